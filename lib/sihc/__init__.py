@@ -1,0 +1,1 @@
+"""Bayesian SIHC models of an epidemic, from confirmed case counts."""

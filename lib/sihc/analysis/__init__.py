@@ -1,0 +1,1 @@
+"""Fitting, and everything computed from a fit. Results are tidy tables."""

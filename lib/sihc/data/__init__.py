@@ -1,0 +1,1 @@
+"""Case series, and the public files that they come from."""

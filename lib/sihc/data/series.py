@@ -1,0 +1,97 @@
+"""One region's confirmed cases over time."""
+
+import datetime
+import hashlib
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from sihc.errors import InputError
+
+Date = str | datetime.date
+DAY = pd.Timedelta(days=1)
+
+
+def as_date(value: Date, what: str = "date") -> pd.Timestamp:
+    """Read a date given as a setting. Text must be ISO, since 05/06 has two meanings."""
+    try:
+        day = datetime.datetime.fromisoformat(value.strip()) if isinstance(value, str) else value
+        if isinstance(day, datetime.date | np.datetime64) and not pd.isna(day):
+            return pd.Timestamp(day).tz_localize(None).normalize()
+    except ValueError:
+        pass
+    raise InputError(f"The {what} {value!r} is not a date of the form YYYY-MM-DD.")
+
+
+@dataclass(frozen=True, eq=False)
+class CaseSeries:
+    """Cumulative confirmed cases on the dates that have a report.
+
+    Attributes
+    ----------
+    dates
+        Increasing report dates. A day without a report is absent, never a zero.
+    cumulative
+        The total on each of those dates.
+    region
+        The region's name, for labels.
+    """
+
+    dates: pd.DatetimeIndex
+    cumulative: NDArray[np.int64]
+    region: str = ""
+
+    def __post_init__(self) -> None:
+        dates = pd.DatetimeIndex(self.dates).normalize().as_unit("s")
+        counts = np.asarray(self.cumulative, dtype=float)
+        if counts.shape != (len(dates),) or len(dates) == 0:
+            raise InputError("A case series needs at least one date, and one count for each.")
+        if not (dates.is_monotonic_increasing and dates.is_unique):
+            raise InputError("The dates of a case series must increase, with none repeated.")
+        if not np.all(np.isfinite(counts) & (counts >= 0) & (counts == np.round(counts))):
+            raise InputError("Cumulative cases must be whole numbers, none negative or missing.")
+        object.__setattr__(self, "dates", dates)
+        object.__setattr__(self, "cumulative", counts.astype(np.int64))
+
+    def __len__(self) -> int:
+        return len(self.dates)
+
+    def __repr__(self) -> str:
+        return (
+            f"CaseSeries({self.region!r}, {len(self)} reports from {self.start:%Y-%m-%d} to "
+            f"{self.end:%Y-%m-%d}, {self.cumulative[-1]:,} cases)"
+        )
+
+    @property
+    def start(self) -> pd.Timestamp:
+        return self.dates[0]
+
+    @property
+    def end(self) -> pd.Timestamp:
+        return self.dates[-1]
+
+    def between(self, start: Date | None = None, end: Date | None = None) -> "CaseSeries":
+        """The reports from `start` to `end`, both included."""
+        first = self.start if start is None else as_date(start, "start date")
+        last = self.end if end is None else as_date(end, "end date")
+        for what, day in (("start", first), ("end", last)):
+            if not self.start <= day <= self.end:
+                raise InputError(
+                    f"The {what} date {day:%Y-%m-%d} is outside the data, which run from "
+                    f"{self.start:%Y-%m-%d} to {self.end:%Y-%m-%d}."
+                )
+        keep = (self.dates >= first) & (self.dates <= last)
+        if not keep.any():
+            raise InputError(f"There is no report from {first:%Y-%m-%d} to {last:%Y-%m-%d}.")
+        return CaseSeries(self.dates[keep], self.cumulative[keep], self.region)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Columns `date` and `cases` (cumulative)."""
+        return pd.DataFrame({"date": self.dates, "cases": self.cumulative})
+
+    def sha256(self) -> str:
+        """A digest of the dates and counts."""
+        text = self.to_frame().to_csv(index=False, lineterminator="\n")
+        return hashlib.sha256(text.encode()).hexdigest()

@@ -1,0 +1,35 @@
+"""The New York Times' state series, as the authors saved them and as later revised."""
+
+from functools import cache
+
+import pandas as pd
+import rdata
+
+from sihc.data.series import CaseSeries
+from sihc.data.sources import fetch
+
+AUTHORS_FILES = {
+    "New York": "NY_dat.RData",
+    "New Jersey": "NJ_dat.RData",
+    "Connecticut": "CT_dat.RData",
+    "California": "CA_dat.RData",
+}
+TIMES_JUNE_2020 = "us-states-2020-06-30.csv"
+TIMES_FINAL = "us-states-2023-03-23.csv"
+
+
+def authors_series(state: str) -> tuple[CaseSeries, int]:
+    """The exact input of Tian et al., and the population that they used."""
+    matrix, population = rdata.read_rda(fetch(AUTHORS_FILES[state]))["dat"]
+    dates = pd.date_range("2020-03-13", periods=len(matrix))
+    return CaseSeries(dates, matrix[:, 2], state), int(population[0])
+
+
+@cache
+def times_series(edition: str) -> dict[str, CaseSeries]:
+    """Every state and territory in one edition of the Times' file."""
+    table = pd.read_csv(fetch(edition), parse_dates=["date"])
+    return {
+        str(state): CaseSeries(rows["date"], rows["cases"], str(state))
+        for state, rows in table.groupby("state")
+    }

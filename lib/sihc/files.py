@@ -1,0 +1,37 @@
+"""Where files live, and how to write one without ever leaving half of it."""
+
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import platformdirs
+
+PACKAGE = Path(__file__).resolve().parent
+
+
+def checkout() -> Path | None:
+    """The repository that this package runs from, or None when it is installed elsewhere."""
+    root = PACKAGE.parents[1]
+    return root if PACKAGE.parent.name == "lib" and (root / "pyproject.toml").exists() else None
+
+
+def cache_folder() -> Path:
+    return platformdirs.user_cache_path("sihc")
+
+
+@contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """Yield a scratch path that replaces `path` only if the block succeeds."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    scratch = path.with_name(f".{uuid.uuid4().hex}.partial")
+    try:
+        yield scratch
+        scratch.replace(path)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with atomic(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", newline="\n")

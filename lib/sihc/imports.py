@@ -1,0 +1,44 @@
+"""Which of this package's source files a piece of code depends on.
+
+One answer keys the compiled-code cache, dates stored posteriors and feeds the Makefile's graph.
+It relies on the package's rule of absolute imports.
+"""
+
+import hashlib
+import re
+from functools import cache
+from pathlib import Path
+
+from sihc.files import PACKAGE
+
+_IMPORT = re.compile(r"^\s*(?:from|import) (sihc[\w.]*)(?: import (\([^)]*\)|.*))?", re.MULTILINE)
+
+
+def _imported_files(code: str) -> set[Path]:
+    found = set()
+    for module, names in _IMPORT.findall(code):
+        stem = PACKAGE.joinpath(*module.split(".")[1:])
+        found |= {stem.with_suffix(".py"), stem / "__init__.py"}
+        found |= {stem / f"{name}.py" for name in re.findall(r"\b[a-z_]+\b", names)}
+    return {path for path in found if path.is_file()}
+
+
+def source_files(code: str) -> list[Path]:
+    """The package files that `code` imports, directly or through one another."""
+    seen: set[Path] = set()
+    waiting = _imported_files(code)
+    while waiting:
+        path = waiting.pop()
+        seen.add(path)
+        waiting |= _imported_files(path.read_text(encoding="utf-8")) - seen
+    return sorted(seen)
+
+
+@cache
+def source_hash(path: str) -> str:
+    """A digest of one source file and of all that it imports from this package."""
+    code = Path(path).read_text(encoding="utf-8")
+    digest = hashlib.sha256(code.encode())
+    for imported in source_files(code):
+        digest.update(imported.read_bytes())
+    return digest.hexdigest()[:16]

@@ -1,0 +1,81 @@
+"""What a model hands to the samplers and to the analysis."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sihc.compiling import Array
+
+Draws = dict[str, Array]
+PER = 100_000
+
+
+class Target(NamedTuple):
+    """A log density on unconstrained space.
+
+    `function(x, gradient, data)` is compiled, returns the log density and fills `gradient`.
+    `data` is a plain tuple of numbers and arrays. `start` is any point of finite density.
+    """
+
+    function: Callable[[Array, Array, Any], float]
+    data: tuple[Any, ...]
+    start: Array
+
+    def evaluate(self, x: Array) -> tuple[float, Array]:
+        gradient = np.zeros(len(x))
+        return self.function(np.ascontiguousarray(x, dtype=float), gradient, self.data), gradient
+
+
+@dataclass(frozen=True)
+class Reopening:
+    """Transmission is raised from `date` for `days` days. The paper's equation (6) has seven."""
+
+    date: pd.Timestamp
+    days: int = 7
+
+
+@dataclass(frozen=True)
+class Paths:
+    """Simulated histories, each array indexed [draw, day].
+
+    Stocks are those of the date. Flows are those since the day before, and NaN on the first day.
+    """
+
+    dates: pd.DatetimeIndex
+    population: int
+    infectious: Array
+    healed: Array
+    confirmed: Array
+    new_infections: Array
+    expected_cases: Array  # The mean of the day's confirmed cases.
+    new_cases: Array  # What might be reported: that mean, with the model's noise.
+    alpha: Array
+    rt: Array
+
+    @property
+    def infected(self) -> Array:
+        """Everyone ever infected: N - S."""
+        return self.infectious + self.healed + self.confirmed
+
+    @property
+    def infected_percent(self) -> Array:
+        return 100 * self.infected / self.population
+
+    @property
+    def unconfirmed_percent(self) -> Array:
+        return 100 * (self.infectious + self.healed) / self.infected
+
+    @property
+    def infectious_per_100k(self) -> Array:
+        return self.infectious * (PER / self.population)
+
+    @property
+    def confirmed_per_100k(self) -> Array:
+        return self.confirmed * (PER / self.population)
+
+    def on(self, date: Any, quantity: str) -> Array:
+        """The draws of one quantity on one date."""
+        return getattr(self, quantity)[:, self.dates.get_loc(pd.Timestamp(date))]

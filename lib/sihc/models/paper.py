@@ -1,0 +1,109 @@
+"""The SIHC model of Tian et al. (doi:10.1101/2020.05.16.20103747), bound to one region's data."""
+
+import math
+from dataclasses import astuple, dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+from scipy.special import logit
+
+from sihc.compiling import Array, kernel
+from sihc.data.series import CaseSeries
+from sihc.models.base import Draws, Paths, Reopening, Target
+from sihc.models.dynamics import DAYS_TO_HEAL
+from sihc.models.paper_density import ETA, FIRST_I, Data, constrain, log_density
+from sihc.models.paper_paths import simulate
+
+OMEGA = ("alpha0", "eta", "m", "D_C")
+FLAT = (1.0, math.inf)
+
+
+@dataclass(frozen=True)
+class Priors:
+    """The paper's priors.
+
+    eta has a Beta(a, b) prior. The others are log-normal, given as (median, sd of the log), where
+    an infinite sd means flat and an sd of zero fixes the value.
+    """
+
+    alpha0: tuple[float, float] = FLAT
+    eta: tuple[float, float] = (1.0, 1.0)
+    m: tuple[float, float] = (30.0, math.log(1.05))
+    D_C: tuple[float, float] = (5.1, math.log(1.05))
+    I_1: tuple[float, float] = FLAT
+
+
+@dataclass(frozen=True)
+class PaperModel:
+    """Transmission falls once, starting on day `d`. The series' first date is day 1."""
+
+    name: ClassVar[str] = "paper"
+
+    series: CaseSeries
+    population: int
+    d: int
+    priors: Priors = Priors()  # noqa: RUF009 (it is immutable)
+    D_H: float = DAYS_TO_HEAL
+    depleted_rt: bool = False  # The May version multiplies equation (3) by S / N.
+
+    @property
+    def data(self) -> Data:
+        priors = np.array(astuple(self.priors), dtype=float)
+        confirmed = self.series.cumulative.astype(float)
+        return Data(confirmed, float(self.population), float(self.d), 1 / self.D_H, priors)
+
+    def target(self) -> Target:
+        return Target(log_density, tuple(self.data), _unconstrain(self.first_guess()))
+
+    def first_guess(self) -> Array:
+        """Omega and I from the data: each day confirms about I / D_C people."""
+        m, d_c = self.priors.m[0], self.priors.D_C[0]
+        daily = pd.Series(np.gradient(self.series.cumulative.astype(float)))
+        smooth = daily.rolling(7, center=True, min_periods=1).mean().clip(lower=0.5).to_numpy()
+        ceiling = 0.25 * (self.population - self.series.cumulative.max())
+        scale = min(d_c, ceiling / (smooth.max() + smooth.sum() / self.D_H))
+        leave = 1 / d_c + 1 / self.D_H
+        rates = np.clip(np.gradient(np.log(smooth)) + leave, 0.05, 1.5)
+        third = max(len(rates) // 3, 1)
+        alpha0 = rates[:third].mean()
+        eta = np.clip(1 - rates[-third:].mean() / alpha0, 0.05, 0.9)
+        return np.concatenate([[alpha0, eta, m, d_c], scale * smooth])
+
+    def constrain(self, x: Array) -> Array:
+        """Unconstrained points, [draw, k], as rows of Omega and I."""
+        return _constrain_rows(np.ascontiguousarray(x), self.data.priors)
+
+    def name_draws(self, thetas: Array) -> Draws:
+        draws = {name: thetas[:, k] for k, name in enumerate(OMEGA)}
+        draws["D_I"] = 1 / (1 / draws["D_C"] + 1 / self.D_H)  # The mean infectious period.
+        return draws | {"I": thetas[:, FIRST_I:]}
+
+    def paths(self, draws: Draws, days: int, reopening: Reopening | None, seed: int) -> Paths:
+        """The first `days` days of each draw. One seed gives every scenario the same luck."""
+        thetas = np.column_stack([*(draws[name] for name in OMEGA), draws["I"]])
+        noise = np.random.default_rng(seed).standard_normal((days, len(thetas), 2))
+        h, length = math.inf, 0.0
+        if reopening:
+            h, length = (reopening.date - self.series.start).days + 1.0, float(reopening.days)
+        fields = simulate(np.ascontiguousarray(thetas), self.data, h, length, noise)
+        paths = Paths(pd.date_range(self.series.start, periods=days), self.population, *fields)
+        if self.depleted_rt:
+            paths = replace(paths, rt=paths.rt * (1 - paths.infected / self.population))
+        return paths
+
+
+def _unconstrain(theta: Array) -> Array:
+    x = np.log(theta)
+    x[ETA] = logit(theta[ETA])
+    root = np.sqrt(theta[FIRST_I:])
+    x[FIRST_I:] = root + np.log(-np.expm1(-root))
+    return x
+
+
+@kernel
+def _constrain_rows(x: Array, priors: Array) -> Array:
+    thetas, unused = np.empty(x.shape), np.empty((2, x.shape[1]))
+    for n in range(len(x)):
+        constrain(x[n], priors, thetas[n], unused[0], unused[1])
+    return thetas

@@ -1,0 +1,1 @@
+"""Each paper's settings and printed numbers, as data."""

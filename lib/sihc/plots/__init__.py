@@ -1,0 +1,1 @@
+"""Functions from tidy tables to figures. They compute no statistics."""

@@ -1,0 +1,1 @@
+"""The two samplers and their diagnostics. Raw draws are indexed [chain, draw, ...]."""

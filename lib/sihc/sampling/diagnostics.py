@@ -1,0 +1,50 @@
+"""Did the chains converge? Rank-normalised R-hat and bulk ESS (doi:10.1214/20-BA1221)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from arviz_stats.base import array_stats
+
+from sihc.compiling import Array
+
+MAX_R_HAT = 1.01
+MIN_ESS = 400
+
+
+def r_hat(draws: Array) -> float:
+    """Of one quantity's draws, [chain, draw]."""
+    return float(array_stats.rhat(draws))
+
+
+def ess(draws: Array) -> float:
+    """Of one quantity's draws, [chain, draw]."""
+    return float(array_stats.ess(draws))
+
+
+@dataclass(frozen=True)
+class Convergence:
+    max_r_hat: float
+    min_ess: float
+    divergences: int
+
+    @property
+    def ok(self) -> bool:
+        return self.max_r_hat <= MAX_R_HAT and self.min_ess >= MIN_ESS and self.divergences == 0
+
+    def __str__(self) -> str:
+        numbers = (
+            f"largest R-hat {self.max_r_hat:.3f}, smallest ESS {self.min_ess:,.0f}, "
+            f"{self.divergences} divergences"
+        )
+        if self.ok:
+            return f"Converged: {numbers}."
+        remedies = []
+        if not (self.max_r_hat <= MAX_R_HAT and self.min_ess >= MIN_ESS):
+            factor = max(2, int(np.ceil(MIN_ESS / np.fmax(self.min_ess, 1))))
+            remedies.append(f"run at least {factor} times as many draws")
+        if self.divergences:
+            remedies.append("raise target_acceptance toward 0.99")
+        return (
+            f"The fit has not converged: {numbers} (wanted: R-hat at most {MAX_R_HAT}, ESS at "
+            f"least {MIN_ESS}, no divergences). Remedy: {' and '.join(remedies)}."
+        )

@@ -1,0 +1,187 @@
+"""The No-U-Turn Sampler, in whitened coordinates. It knows only a log density.
+
+Hoffman and Gelman (arXiv:1111.4246) give the trajectory and the step-size adaptation, and
+Betancourt (arXiv:1701.02434) the multinomial choice of a point on the trajectory.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+
+from sihc.compiling import Array, kernel
+from sihc.models.base import Target
+from sihc.sampling.chains import Run, Samples, run_chains
+from sihc.sampling.whitening import Whitening, whiten
+
+MAX_DEPTH = 10
+ORIGIN = 2**MAX_DEPTH  # The row where a trajectory starts, with room to grow either way.
+DIVERGENCE = 1000.0  # An energy error that only a failing integrator makes.
+BLOCK = 100  # Iterations between updates of the progress bar.
+STATS = ("lp", "acceptance_rate", "n_steps", "diverging", "step_size")
+
+
+class Trajectory(NamedTuple):
+    """One row for each point, in time order."""
+
+    position: Array
+    momentum: Array
+    gradient: Array
+    log_density: Array
+    scratch: Array
+
+
+@kernel
+def _evaluate(function: Any, data: Any, space: Whitening, path: Trajectory, row: int) -> None:
+    x, gradient = path.scratch[0], path.scratch[1]
+    np.dot(space.factor, path.position[row], x)
+    for k in range(len(x)):
+        x[k] += space.centre[k]
+    path.log_density[row] = function(x, gradient, data)
+    np.dot(gradient, space.factor, path.gradient[row])
+
+
+@kernel
+def _leapfrog(
+    function: Any, data: Any, space: Whitening, path: Trajectory, old: int, new: int, step: float
+) -> None:
+    z, p, gradient = path.position, path.momentum, path.gradient
+    for k in range(z.shape[1]):
+        p[new, k] = p[old, k] + 0.5 * step * gradient[old, k]
+        z[new, k] = z[old, k] + step * p[new, k]
+    _evaluate(function, data, space, path, new)
+    for k in range(z.shape[1]):
+        p[new, k] += 0.5 * step * gradient[new, k]
+
+
+@kernel
+def _energy(path: Trajectory, row: int) -> float:
+    return 0.5 * np.dot(path.momentum[row], path.momentum[row]) - path.log_density[row]
+
+
+@kernel
+def _turned(path: Trajectory, one_end: int, other_end: int) -> bool:
+    """Whether a stretch has doubled back, overall or across the join of its two halves."""
+    first, last = min(one_end, other_end), max(one_end, other_end)
+    middle = (first + last) // 2
+    for a, b in ((first, last), (first, middle + 1), (middle, last)):
+        along_a, along_b = 0.0, 0.0
+        for k in range(path.position.shape[1]):
+            span = path.position[b, k] - path.position[a, k]
+            along_a += span * path.momentum[a, k]
+            along_b += span * path.momentum[b, k]
+        if along_a < 0 or along_b < 0:
+            return True
+    return False
+
+
+@kernel
+def _transition(
+    function: Any, data: Any, space: Whitening, path: Trajectory, step: float, rng: Any
+) -> tuple[int, float, int, bool]:
+    """Double the trajectory until it turns. Returns (row, acceptance, steps, diverged)."""
+    for k in range(path.momentum.shape[1]):
+        path.momentum[ORIGIN, k] = rng.standard_normal()
+    left = right = chosen = np.int64(ORIGIN).item()
+    start_energy = _energy(path, chosen)
+    log_weight, acceptance, steps = 0.0, 0.0, 0
+    for depth in range(MAX_DEPTH):
+        direction = 1 if rng.random() < 0.5 else -1
+        row = candidate = right if direction == 1 else left
+        new_log_weight = -math.inf
+        for leaf in range(1, 2**depth + 1):
+            _leapfrog(function, data, space, path, row, row + direction, direction * step)
+            row, steps = row + direction, steps + 1
+            error = _energy(path, row) - start_energy
+            if not error < DIVERGENCE:
+                return chosen, acceptance / steps, steps, True
+            acceptance += min(1.0, math.exp(-error))
+            new_log_weight = np.logaddexp(new_log_weight, -error)
+            if rng.random() < math.exp(-error - new_log_weight):
+                candidate = row
+            size = 2
+            while leaf % size == 0:  # Every subtree that this leaf completes.
+                if _turned(path, row - direction * (size - 1), row):
+                    return chosen, acceptance / steps, steps, False
+                size *= 2
+        if rng.random() < math.exp(new_log_weight - log_weight):
+            chosen = candidate
+        log_weight = np.logaddexp(log_weight, new_log_weight)
+        left, right = min(left, row), max(right, row)
+        if _turned(path, left, right):
+            break
+    return chosen, acceptance / steps, steps, False
+
+
+@kernel
+def _adapt(tuner: Array, shortfall: float) -> None:
+    """Dual averaging. `tuner` is (iterations, mean shortfall, log step, averaged log step)."""
+    tuner[0] += 1
+    tuner[1] += (shortfall - tuner[1]) / (tuner[0] + 10)
+    tuner[2] = -math.sqrt(tuner[0]) / 0.05 * tuner[1]
+    tuner[3] += tuner[0] ** -0.75 * (tuner[2] - tuner[3])
+
+
+@kernel
+def _advance(
+    function: Any,
+    data: Any,
+    space: Whitening,
+    path: Trajectory,
+    tuner: Array,
+    target_acceptance: float,
+    rng: Any,
+    draws: Array,
+    stats: Array,
+) -> None:
+    """Fill `draws` and `stats`. The step size adapts only when `target_acceptance` is above 0."""
+    _evaluate(function, data, space, path, np.int64(ORIGIN).item())
+    for n in range(len(draws)):
+        step = math.exp(tuner[2] if target_acceptance > 0 else tuner[3])
+        row, acceptance, steps, diverged = _transition(function, data, space, path, step, rng)
+        for k in range(draws.shape[1]):
+            draws[n, k] = path.position[ORIGIN, k] = path.position[row, k]
+            path.gradient[ORIGIN, k] = path.gradient[row, k]
+        stats[n, 0] = path.log_density[ORIGIN] = path.log_density[row]
+        stats[n, 1], stats[n, 2], stats[n, 3], stats[n, 4] = acceptance, steps, diverged, step
+        if target_acceptance > 0:
+            _adapt(tuner, target_acceptance - acceptance)
+
+
+def _compiled_for(target: Target, space: Whitening, path: Trajectory) -> Any:
+    """`_advance`, typed by the log density's signature and not its identity, so that it caches."""
+    vector, matrix, data = numba.float64[::1], numba.float64[:, ::1], numba.typeof(target.data)
+    function = numba.types.FunctionType(numba.float64(vector, vector, data))
+    rng = numba.typeof(np.random.default_rng(0))
+    types = (numba.typeof(space), numba.typeof(path), vector, numba.float64, rng, matrix, matrix)
+    return _advance.compile((function, data, *types))  # type: ignore[attr-defined]
+
+
+def sample_nuts(target: Target, run: Run, target_acceptance: float = 0.85) -> Samples:
+    """Draw from `target`. A higher `target_acceptance` takes smaller steps and diverges less."""
+    space, size, total = whiten(target), len(target.start), run.warmup + run.draws
+    z, stats = np.empty((run.chains, total, size)), np.empty((run.chains, total, len(STATS)))
+    generators = run.generators()
+
+    def chain(k: int) -> Iterator[int]:
+        rows = 2 * ORIGIN + 1
+        position, momentum, gradient = np.empty((3, rows, size))
+        path = Trajectory(position, momentum, gradient, np.empty(rows), np.zeros((2, size)))
+        path.position[ORIGIN] = space.dispersed_start(target, generators[k])
+        tuner = np.array([0.0, 0.0, -2.0, -2.0])
+        advance = _compiled_for(target, space, path)
+        for first, last, aim in ((0, run.warmup, target_acceptance), (run.warmup, total, 0.0)):
+            for start in range(first, last, BLOCK):
+                block = slice(start, min(start + BLOCK, last))
+                advance(
+                    target.function, target.data, space, path, tuner, aim, generators[k],
+                    z[k, block], stats[k, block],
+                )  # fmt: skip
+                yield block.stop - block.start
+        z[k] = space.centre + z[k] @ space.factor.T
+
+    run_chains(chain, run, total, "NUTS")
+    kept = stats[:, run.warmup :]
+    return Samples(z[:, run.warmup :], {name: kept[..., k] for k, name in enumerate(STATS)})
