@@ -1,5 +1,6 @@
 """Where files live, and how to write one without ever leaving half of it."""
 
+import os
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,7 +18,7 @@ def checkout() -> Path | None:
 
 
 def cache_folder() -> Path:
-    return platformdirs.user_cache_path("sihc")
+    return Path(os.environ.get("SIHC_CACHE") or platformdirs.user_cache_path("sihc"))
 
 
 @contextmanager

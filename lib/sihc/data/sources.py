@@ -1,13 +1,12 @@
 """Find a pinned public file: on disk, then in a mirror, then at its address."""
 
+import hashlib
 import os
 import shutil
 import tomllib
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-
-import pooch
 
 from sihc.errors import DataUnavailableError
 from sihc.files import atomic, cache_folder, checkout
@@ -24,7 +23,7 @@ class Source:
     terms: str = ""
 
     def matches(self, path: Path) -> bool:
-        return path.is_file() and pooch.file_hash(str(path)) == self.sha256
+        return path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() == self.sha256
 
 
 @cache
@@ -77,6 +76,8 @@ def collect(source: Source, folder: Path) -> Path:
 
 
 def _download(source: Source, path: Path) -> None:
+    import pooch  # Slow to import, and rarely needed.
+
     # pooch downloads to a temporary file, and renames it only once the checksum matches.
     downloader = pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS)
     pooch.retrieve(source.url, source.sha256, path.name, path.parent, downloader=downloader)

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
 
 from sihc.compiling import Array
+from sihc.data.series import CaseSeries
 
 Draws = dict[str, Array]
 PER = 100_000
@@ -79,3 +80,27 @@ class Paths:
     def on(self, date: Any, quantity: str) -> Array:
         """The draws of one quantity on one date."""
         return getattr(self, quantity)[:, self.dates.get_loc(pd.Timestamp(date))]
+
+
+class Model(Protocol):
+    """A single-region model bound to its data."""
+
+    name: ClassVar[str]
+
+    @property
+    def series(self) -> CaseSeries: ...
+
+    @property
+    def population(self) -> int: ...
+
+    def target(self) -> Target:
+        """The posterior, for NUTS."""
+
+    def unpack(self, x: Array) -> Draws:
+        """Points of the target, [draw, k], as named quantities."""
+
+    def paths(self, draws: Draws, days: int, reopening: Reopening | None, seed: int) -> Paths:
+        """The first `days` days of each draw. One seed gives every scenario the same luck."""
+
+    def settings(self) -> dict[str, Any]:
+        """What `from_settings` needs to rebuild the model, in types that JSON can hold."""

@@ -1,8 +1,8 @@
 """The SIHC model of Tian et al. (doi:10.1101/2020.05.16.20103747), bound to one region's data."""
 
 import math
-from dataclasses import astuple, dataclass, replace
-from typing import ClassVar
+from dataclasses import asdict, astuple, dataclass, replace
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -43,7 +43,7 @@ class PaperModel:
     series: CaseSeries
     population: int
     d: int
-    priors: Priors = Priors()  # noqa: RUF009 (it is immutable)
+    priors: Priors = Priors()
     D_H: float = DAYS_TO_HEAL
     depleted_rt: bool = False  # The May version multiplies equation (3) by S / N.
 
@@ -79,8 +79,10 @@ class PaperModel:
         draws["D_I"] = 1 / (1 / draws["D_C"] + 1 / self.D_H)  # The mean infectious period.
         return draws | {"I": thetas[:, FIRST_I:]}
 
+    def unpack(self, x: Array) -> Draws:
+        return self.name_draws(self.constrain(x))
+
     def paths(self, draws: Draws, days: int, reopening: Reopening | None, seed: int) -> Paths:
-        """The first `days` days of each draw. One seed gives every scenario the same luck."""
         thetas = np.column_stack([*(draws[name] for name in OMEGA), draws["I"]])
         noise = np.random.default_rng(seed).standard_normal((days, len(thetas), 2))
         h, length = math.inf, 0.0
@@ -91,6 +93,15 @@ class PaperModel:
         if self.depleted_rt:
             paths = replace(paths, rt=paths.rt * (1 - paths.infected / self.population))
         return paths
+
+    def settings(self) -> dict[str, Any]:
+        priors = asdict(self.priors)
+        return {"d": self.d, "priors": priors, "D_H": self.D_H, "depleted_rt": self.depleted_rt}
+
+
+def from_settings(series: CaseSeries, population: int, settings: dict[str, Any]) -> PaperModel:
+    priors = Priors(**{name: tuple(pair) for name, pair in settings["priors"].items()})
+    return replace(PaperModel(series, population, **settings), priors=priors)
 
 
 def _unconstrain(theta: Array) -> Array:

@@ -1,0 +1,130 @@
+# Notebooks in, tables and figures out. `make` lists the commands. Works with GNU Make 3.81.
+
+.DEFAULT_GOAL := help
+.DELETE_ON_ERROR:
+.SUFFIXES:
+.PHONY: help all test lint lab bench notebooks clean FORCE
+MAKEFLAGS += --no-print-directory
+
+help: ## List these commands
+	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "  make %-10s %s\n", $$1, $$2}' Makefile
+	@echo "  DATA=real fails without the real counts. DATA=simulated does without them."
+
+# ---- Python: the conda environment of environment.yml if it is active, or else .venv ----
+
+ifneq ($(SIHC_CONDA)$(filter sihc,$(CONDA_DEFAULT_ENV)),)
+PYTHON := python
+INSTALLED :=
+else
+SYSTEM_PYTHON ?= python3
+PYTHON := .venv/bin/python
+INSTALLED := .venv/installed
+endif
+
+.venv/installed: requirements.txt pyproject.toml
+	@$(SYSTEM_PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
+	    "sihc needs Python 3.11 or later. Name one with SYSTEM_PYTHON=python3.13")'
+	$(SYSTEM_PYTHON) -m venv .venv
+	$(PYTHON) -m pip install --quiet --requirement requirements.txt
+	$(PYTHON) -m pip install --quiet --no-deps --editable .
+	@touch $@
+
+export JUPYTER_PREFER_ENV_PATH := 1
+
+# ---- Data: real when it can be had, or else simulated ----
+
+ifneq ($(wildcard ../shared/data),)
+export SIHC_DATA_MIRROR ?= $(CURDIR)/../shared/data
+endif
+
+VERIFIED := data/raw/VERIFIED
+DATA ?= auto
+ifeq ($(filter auto real simulated,$(DATA)),)
+$(error DATA must be auto, real or simulated)
+endif
+MODE := $(if $(filter auto,$(DATA)),$(if $(wildcard $(VERIFIED)),real,auto),$(DATA))
+export SIHC_DATA := $(MODE)
+
+$(VERIFIED): lib/sihc/data/sources.toml | $(INSTALLED)
+	@$(PYTHON) -m sihc.pipeline.mode
+	@touch $@
+
+ifeq ($(MODE),simulated)
+RUN := build/simulated/notebooks
+INPUTS := $(INSTALLED)
+else
+RUN := build/notebooks
+INPUTS := $(INSTALLED) $(VERIFIED)
+endif
+
+define simulated_notice
+@printf '\n%s\n%s\n%s\n%s\n%s\n\n' \
+    '########################################################################' \
+    '#  SIMULATED DATA: this run did not use the real case counts.' \
+    '#  Any results are under build/simulated/. The committed ones are untouched.' \
+    '#  Skipped, as they need other downloads: $(or $(NEED_DOWNLOADS),none)' \
+    '########################################################################'
+endef
+
+# ---- The graph: each target is a notebook that papermill has run ----
+
+# Each run leaves a .d file with the library files it imported and the results it wrote. So an
+# edit to lib/, or a deleted figure, reruns exactly the notebooks concerned.
+force_if_missing = $(if $(filter-out $(wildcard $(1)),$(1)),FORCE)
+-include $(wildcard $(RUN)/*.d)
+PAPERMILL = $(PYTHON) -m sihc.pipeline.run_notebook
+runs = $(patsubst %,$(RUN)/%.ipynb,$(1))
+
+$(RUN)/%.ipynb: notebooks/%.ipynb $(INPUTS)
+	$(PAPERMILL) $< $@
+
+$(RUN)/03_september_%.ipynb: notebooks/03_estimate.ipynb $(INPUTS)
+	$(PAPERMILL) $< $@ version=september state="$(subst _, ,$*)"
+
+SEPTEMBER_FITS := $(addprefix 03_september_,New_York New_Jersey Connecticut California)
+FROM_SEPTEMBER := 04_table1 05_figure5 06_figure6_table2 07_figure7
+STANDALONE := 01_collect_data 02_the_model
+NEED_DOWNLOADS :=
+
+$(call runs,$(FROM_SEPTEMBER)): $(call runs,$(SEPTEMBER_FITS))
+
+STEPS := $(STANDALONE) $(SEPTEMBER_FITS) $(FROM_SEPTEMBER)
+SKIPPED := $(if $(filter simulated,$(MODE)),$(NEED_DOWNLOADS))
+
+# ---- Commands ----
+
+ifeq ($(MODE),auto)
+# Not known yet. Try for the real files, then start again with the answer.
+all test: $(INSTALLED)
+	@if $(MAKE) $(VERIFIED); then $(MAKE) $@ DATA=real; else $(MAKE) $@ DATA=simulated; fi
+else
+all: $(call runs,$(filter-out $(SKIPPED),$(STEPS))) ## Regenerate every paper table and figure
+	$(if $(filter simulated,$(MODE)),$(simulated_notice))
+
+# On simulated data, nbval compares only the cells whose output does not depend on the data.
+test: $(INPUTS) ## Run pytest, and nbval on every notebook
+	$(PYTHON) -m pytest tests notebooks --nbval-current-env \
+	    $(if $(filter simulated,$(MODE)),--nbval-lax,--nbval) \
+	    $(patsubst %,--ignore=notebooks/%.ipynb,$(SKIPPED))
+	$(if $(filter simulated,$(MODE)),$(simulated_notice))
+endif
+
+lint: $(INSTALLED) ## Run ruff on everything and mypy on lib/
+	$(PYTHON) -m ruff check .
+	$(PYTHON) -m ruff format --check .
+	$(PYTHON) -m mypy
+
+lab: $(INSTALLED) ## Open the notebooks in JupyterLab
+	$(PYTHON) -m jupyterlab notebooks
+
+bench: $(INSTALLED) ## Measure the samplers against NumPyro
+	$(PYTHON) -m pip install --quiet --constraint requirements.txt --editable '.[bench]'
+	rm -rf build/bench-cache
+	SIHC_CACHE=build/bench-cache $(PYTHON) benchmarks/samplers.py
+
+notebooks: $(INSTALLED) $(VERIFIED) ## Refresh the outputs stored in notebooks/
+	for notebook in notebooks/*.ipynb; do \
+	    SIHC_DATA=real $(PAPERMILL) $$notebook $$notebook || exit 1; done
+
+clean: ## Remove build/ and the stored posteriors
+	rm -rf build data/processed/posteriors

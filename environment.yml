@@ -1,0 +1,48 @@
+# conda env create -f environment.yml && conda activate sihc
+# While it is active, make uses it in place of .venv.
+name: sihc
+channels:
+  - conda-forge
+variables:
+  SIHC_CONDA: "1"
+dependencies:
+  - python>=3.11,<3.14
+  - make
+  - pip
+  - pip:
+      - --constraint requirements.txt
+      - --editable .
+      - arviz==0.23.4
+      - arviz-stats==0.8.0
+      - charset-normalizer==3.5.3
+      - distributed==2026.11.0
+      - h5netcdf==1.9.0
+      - h5py==3.16.0
+      - hypothesis==6.177.1
+      - ipykernel==7.4.0
+      - jinja2==3.1.6
+      - joblib==1.6.0
+      - jupyterlab==4.7.0
+      - matplotlib==3.11.2
+      - mypy==2.5.0
+      - nbconvert==7.18.0
+      - nbformat==5.11.1
+      - nbval==0.11.0
+      - numba==0.68.1
+      - numpy==2.4.6
+      - openpyxl==3.1.5
+      - pandas==3.1.2
+      - papermill==2.7.0
+      - platformdirs==4.15.1
+      - pooch==1.9.0
+      - pyarrow==26.0.1
+      - pytest==9.2.0
+      - rdata==1.1.0
+      - ruff==0.17.8
+      - scipy==1.17.1
+      - scoringrules==0.10.0
+      - seaborn==0.13.2
+      - tabulate==0.10.0
+      - threadpoolctl==3.8.0
+      - tqdm==4.70.2
+      - xarray==2026.9.0

@@ -1,0 +1,117 @@
+"""A fitted model, and the questions that it answers."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from sihc.analysis import storage
+from sihc.analysis.summaries import interval, trajectories
+from sihc.data.series import DAY, Date, as_date
+from sihc.errors import InputError
+from sihc.models.base import PER, Draws, Model, Paths, Reopening
+from sihc.sampling.diagnostics import Convergence, ess, r_hat
+
+LONGEST_FORECAST_DAYS = 730
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """Posterior draws, indexed [chain, draw, ...], with the model and data that gave them."""
+
+    model: Model
+    posterior: Draws
+    stats: Draws
+    seed: int
+    sampler: str
+    code_hash: str  # Of the sources that made the draws.
+
+    def __repr__(self) -> str:
+        return f"Fit({self.model.name} model, {self.model.series!r})\n{self.convergence}"
+
+    @property
+    def draws(self) -> Draws:
+        """The posterior with its chains pooled, [draw, ...]."""
+        return {name: x.reshape(-1, *x.shape[2:]) for name, x in self.posterior.items()}
+
+    def summary(self) -> pd.DataFrame:
+        """Columns parameter, median, lower, upper, ess and r_hat. Fixed values are left out."""
+        return self._summary.copy()
+
+    @cached_property
+    def _summary(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {"parameter": name} | interval(x.ravel()) | {"ess": ess(x), "r_hat": r_hat(x)}
+            for name, x in self.posterior.items()
+            if x.ndim == 2 and np.ptp(x) > 0
+        )
+
+    @cached_property
+    def convergence(self) -> Convergence:
+        """Over every parameter, and up to eight evenly spaced days of each latent series."""
+        latent = [
+            x[..., k]
+            for x in self.posterior.values()
+            if x.ndim == 3
+            for k in np.unique(np.linspace(0, x.shape[2] - 1, 8, dtype=int))
+            if np.ptp(x[..., k]) > 0
+        ]
+        return Convergence(
+            max_r_hat=float(np.max([*self._summary["r_hat"], *map(r_hat, latent)])),
+            min_ess=float(np.min([*self._summary["ess"], *map(ess, latent)])),
+            divergences=int(np.sum(self.stats.get("diverging", 0))),
+        )
+
+    def paths(self, until: Date | None = None, reopen: Date | None = None) -> Paths:
+        """Every draw's history, from the first date of the data to `until`."""
+        series = self.model.series
+        last = series.end if until is None else as_date(until, "forecast date")
+        if not series.end <= last <= series.end + LONGEST_FORECAST_DAYS * DAY:
+            raise InputError(
+                f"The forecast date {last:%Y-%m-%d} must be on or after the last day of data, "
+                f"{series.end:%Y-%m-%d}, and at most {LONGEST_FORECAST_DAYS} days later."
+            )
+        reopening = None if reopen is None else Reopening(as_date(reopen, "reopening date"))
+        if reopening and not series.end <= reopening.date < last:
+            raise InputError(
+                f"The reopening date {reopening.date:%Y-%m-%d} must lie between the last day of "
+                f"data, {series.end:%Y-%m-%d}, and the end of the forecast, {last:%Y-%m-%d}."
+            )
+        return self.model.paths(self.draws, (last - series.start).days + 1, reopening, self.seed)
+
+    def forecast(self, until: Date | None = None, reopen: Date | None = None) -> pd.DataFrame:
+        """Columns date, quantity, median, lower and upper, from the first date to `until`."""
+        return trajectories(self.paths(until, reopen))
+
+    def reopening_cost(self, dates: Iterable[Date], until: Date) -> pd.DataFrame:
+        """Confirmed cases by `until`, in excess of not reopening, for each reopening date.
+
+        The columns are those of `forecast`. The quantities are excess_cases, excess_per_100k and
+        excess_percent.
+        """
+        closed = self.paths(until).confirmed[:, -1]
+        rows = []
+        for date in dates:
+            excess = self.paths(until, date).confirmed[:, -1] - closed
+            for quantity, draws in (
+                ("excess_cases", excess),
+                ("excess_per_100k", excess * PER / self.model.population),
+                ("excess_percent", 100 * excess / np.maximum(closed, 1)),
+            ):
+                rows.append({"date": as_date(date), "quantity": quantity} | interval(draws))
+        return pd.DataFrame(rows)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a netCDF file that `load` and ArviZ open."""
+        about = {"seed": self.seed, "sampler": self.sampler, "code_hash": self.code_hash}
+        storage.write(Path(path), self.model, self.posterior, self.stats, about)
+
+
+def load(path: str | PathLike[str]) -> Fit:
+    """Open a saved fit. It forecasts exactly as it did when it was saved."""
+    model, posterior, stats, about = storage.read(Path(path))
+    return Fit(model, posterior, stats, int(about["seed"]), about["sampler"], about["code_hash"])

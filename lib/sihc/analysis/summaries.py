@@ -1,0 +1,51 @@
+"""Reduce draws to a median and a central 95% interval."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from sihc.compiling import Array
+from sihc.models.base import Paths
+
+LEVELS = {"median": 0.5, "lower": 0.025, "upper": 0.975}
+QUANTITIES = (
+    "infectious",
+    "infectious_per_100k",
+    "confirmed",
+    "confirmed_per_100k",
+    "new_infections",
+    "expected_cases",
+    "new_cases",
+    "infected_percent",
+    "unconfirmed_percent",
+    "alpha",
+    "rt",
+)
+
+
+def interval(draws: Array) -> dict[str, Array]:
+    """`median`, `lower` and `upper` over the first axis."""
+    return dict(zip(LEVELS, np.quantile(draws, list(LEVELS.values()), axis=0), strict=True))
+
+
+def trajectories(paths: Paths, quantities: Iterable[str] = QUANTITIES) -> pd.DataFrame:
+    """Columns date, quantity, median, lower and upper."""
+    tables = [
+        pd.DataFrame({"date": paths.dates, "quantity": name} | interval(getattr(paths, name)))
+        for name in quantities
+    ]
+    return pd.concat(tables).dropna().reset_index(drop=True)
+
+
+def with_interval(table: pd.DataFrame, digits: int = 2, prefix: str = "") -> pd.Series:
+    """Each row as the text `median (lower, upper)`."""
+
+    def text(median: float, lower: float, upper: float) -> str:
+        if np.isnan(median):
+            return ""
+        bounds = "" if np.isnan(lower) else f" ({lower:.{digits}f}, {upper:.{digits}f})"
+        return f"{median:.{digits}f}{bounds}"
+
+    rows = table[[prefix + level for level in LEVELS]].to_numpy(dtype=float)
+    return pd.Series([text(*row) for row in rows], index=table.index)

@@ -1,0 +1,70 @@
+"""One version of the paper: its data, its models and its posteriors."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from sihc.analysis.estimation import DEFAULT_RUN, code_hash, estimate
+from sihc.analysis.fit import Fit, load
+from sihc.analysis.simulation import STAND_INS
+from sihc.data.series import CaseSeries
+from sihc.data.states import TIMES_JUNE_2020, authors_series, times_series
+from sihc.errors import InputError
+from sihc.models.paper import PaperModel, Priors
+from sihc.papers.tian import SEPTEMBER, START, VERSIONS
+from sihc.pipeline.workspace import Workspace
+
+
+class Study(Workspace):
+    def __init__(self, version: str = "september", publish: bool = False) -> None:
+        if version not in VERSIONS:
+            raise InputError(f"The version must be one of {', '.join(VERSIONS)}, not {version!r}.")
+        super().__init__(publish)
+        self.version = VERSIONS[version]
+        self.states = self.version.states
+
+    def figure_name(self, number: int | str) -> str:
+        return f"tian2020_{self.version.name}_figure{number}"
+
+    def observed(self, state: str, until: str, edition: str = TIMES_JUNE_2020) -> CaseSeries:
+        """The Times' counts from March 13, which run on past the fitted days."""
+        if self.simulated:
+            days = len(pd.date_range(START, SEPTEMBER.horizon))
+            return STAND_INS[state].series(days, region=state).between(START, until)
+        return times_series(edition)[state].between(START, until)
+
+    def model(self, state: str) -> PaperModel:
+        version = self.version
+        if state not in self.states:
+            raise InputError(f"The state must be one of {', '.join(self.states)}, not {state!r}.")
+        if self.simulated:
+            series, population = self.observed(state, version.end), STAND_INS[state].population
+        else:
+            series, population = authors_series(state)
+            if not version.authors_files:
+                series = self.observed(state, version.end)
+        priors = Priors(m=(version.fixed_m, 0.0)) if version.fixed_m else Priors()
+        d = version.d[state]
+        return PaperModel(series, population, d, priors, depleted_rt=version.depleted_rt)
+
+    def _posterior_file(self, state: str) -> Path:
+        name = f"{self.version.posterior}_{state.replace(' ', '_')}.nc"
+        return self.tables / "posteriors" / name
+
+    def store(self, fit: Fit) -> None:
+        if self.publish:
+            fit.save(self.record(self._posterior_file(fit.model.series.region)))
+
+    def fit(self, state: str) -> Fit:
+        """The estimation notebook's posterior, or a new one if that is missing or out of date."""
+        model, path = self.model(state), self._posterior_file(state)
+        if path.exists():
+            stored = load(path)
+            made_from = (stored.code_hash, stored.model.series.sha256(), stored.model.settings())
+            if made_from == (code_hash(), model.series.sha256(), model.settings()):
+                return stored
+        return estimate(model, replace(DEFAULT_RUN, progress=False))
+
+    def fits(self) -> dict[str, Fit]:
+        return {state: self.fit(state) for state in self.states}

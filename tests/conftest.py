@@ -1,0 +1,31 @@
+import os
+
+import pytest
+from hypothesis import settings
+
+from sihc.analysis.estimation import estimate
+from sihc.analysis.simulation import Epidemic
+from sihc.models.paper import PaperModel
+from sihc.pipeline.mode import use_simulated_data
+from sihc.sampling.chains import Run
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)
+settings.load_profile("seeded")
+os.environ["SIHC_OFFLINE"] = "1"  # make has collected the data. Tests use loopback only.
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("real_data") and use_simulated_data():
+        pytest.skip("needs the real case counts")
+
+
+@pytest.fixture(scope="session")
+def model():
+    truth = Epidemic()
+    return PaperModel(truth.series(days=60), truth.population, truth.d)
+
+
+@pytest.fixture(scope="session")
+def fit(model):
+    """One small fit, shared by many tests. Its data end on 2020-05-11."""
+    return estimate(model, Run(200, 500, progress=False))

@@ -1,0 +1,89 @@
+"""NUTS on distributions with known answers, beside wrong samplers that the same test rejects."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from sihc.compiling import kernel
+from sihc.models.base import Target
+from sihc.sampling.chains import Run
+from sihc.sampling.diagnostics import Convergence, ess
+from sihc.sampling.nuts import sample_nuts
+from sihc.sampling.whitening import whiten
+
+RUN = Run(500, 4000, progress=False)
+MIXING = np.array([[1.0, 0, 0], [30.0, 1.0, 0], [0.01, 0.02, 0.001]])
+
+
+@kernel
+def density(x, gradient, data):
+    """After unmixing: a normal, the log of a Gamma(3) and a t(8), all raised to `power`."""
+    unmix, power = data
+    a, b, c = unmix @ x
+    gradient[:] = power * np.array([-a, 3 - np.exp(b), -9 * c / (8 + c * c)]) @ unmix
+    return power * (-a * a / 2 + 3 * b - np.exp(b) - 4.5 * np.log1p(c * c / 8))
+
+
+@kernel
+def funnel(x, gradient, data):
+    precision = np.exp(-x[0])
+    gradient[0] = -x[0] / 9 - 0.5 + 0.5 * precision * x[1] ** 2
+    gradient[1] = -precision * x[1]
+    return -(x[0] ** 2) / 18 - 0.5 * x[0] - 0.5 * precision * x[1] ** 2
+
+
+def target(power=1.0):
+    return Target(density, (np.ascontiguousarray(np.linalg.inv(MIXING)), power), np.zeros(3))
+
+
+def worst_error(draws):
+    """The largest miss of a known quantile's probability, in Monte Carlo standard errors."""
+    unmixed, errors = draws @ np.linalg.inv(MIXING).T, []
+    for k, truth in enumerate([stats.norm(), stats.loggamma(3), stats.t(8)]):
+        for p in (0.025, 0.25, 0.5, 0.75, 0.975):
+            below = (unmixed[..., k] < truth.ppf(p)).astype(float)
+            errors.append(abs(below.mean() - p) / np.sqrt(p * (1 - p) / ess(below)))
+    return max(errors)
+
+
+def test_known_quantiles():
+    samples = sample_nuts(target(), RUN)
+    assert worst_error(samples.draws) < 4
+    assert samples.stats["diverging"].sum() == 0
+
+
+def test_negative_control_a_slightly_tempered_sampler_is_rejected():
+    assert worst_error(sample_nuts(target(power=0.8), RUN).draws) > 4
+
+
+def test_negative_control_the_gaussian_at_the_mode_is_rejected():
+    space = whiten(target())
+    z = np.random.default_rng(1).standard_normal((4, 4000, 3))
+    assert worst_error(space.centre + z @ space.factor.T) > 4
+
+
+def test_a_higher_target_acceptance_takes_smaller_steps():
+    loose, tight = (sample_nuts(target(), RUN, aim).stats for aim in (0.7, 0.97))
+    assert tight["step_size"].max() < loose["step_size"].min()
+    assert tight["acceptance_rate"].mean() == pytest.approx(0.97, abs=0.02)
+
+
+def test_divergences_are_counted():
+    neck = Target(funnel, target().data, np.array([0.0, 0.1]))
+    assert sample_nuts(neck, RUN, 0.6).stats["diverging"].sum() > 0
+
+
+def test_draws_depend_on_the_seed_and_not_on_the_threads():
+    one, two, other = (
+        sample_nuts(target(), Run(50, 50, seed=seed, threads=threads, progress=False)).draws
+        for seed, threads in ((1, 1), (1, 2), (2, 2))
+    )
+    np.testing.assert_array_equal(one, two)
+    assert not np.allclose(one, other) and not np.allclose(one[0], one[1])
+
+
+def test_an_unconverged_fit_gives_numbers_and_remedies():
+    text = str(Convergence(1.25, 40, 3))
+    for part in ("not converged", "1.250", "ESS 40", "10 times", "target_acceptance"):
+        assert part in text
+    assert not Convergence(np.nan, np.nan, 0).ok
