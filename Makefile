@@ -81,14 +81,20 @@ $(RUN)/%.ipynb: notebooks/%.ipynb $(INPUTS)
 $(RUN)/03_september_%.ipynb: notebooks/03_estimate.ipynb $(INPUTS)
 	$(PAPERMILL) $< $@ version=september state="$(subst _, ,$*)"
 
+$(RUN)/03_may_%.ipynb: notebooks/03_estimate.ipynb $(INPUTS)
+	$(PAPERMILL) $< $@ version=may state="$(subst _, ,$*)"
+
 SEPTEMBER_FITS := $(addprefix 03_september_,New_York New_Jersey Connecticut California)
-FROM_SEPTEMBER := 04_table1 05_figure5 06_figure6_table2 07_figure7
-STANDALONE := 01_collect_data 02_the_model
-NEED_DOWNLOADS :=
+MAY_FITS := $(addprefix 03_may_,New_York New_Jersey California)
+FROM_SEPTEMBER := 04_table1 05_figure5 06_figure6_table2 07_figure7 12_july_version 14_audit
+FROM_MAY := 13_may_version 14_audit
+STANDALONE := 01_collect_data 02_the_model 10_background 11_county_maps
+NEED_DOWNLOADS := 11_county_maps 14_audit
 
 $(call runs,$(FROM_SEPTEMBER)): $(call runs,$(SEPTEMBER_FITS))
+$(call runs,$(FROM_MAY)): $(call runs,$(MAY_FITS))
 
-STEPS := $(STANDALONE) $(SEPTEMBER_FITS) $(FROM_SEPTEMBER)
+STEPS := $(sort $(STANDALONE) $(SEPTEMBER_FITS) $(MAY_FITS) $(FROM_SEPTEMBER) $(FROM_MAY))
 SKIPPED := $(if $(filter simulated,$(MODE)),$(NEED_DOWNLOADS))
 
 # ---- Commands ----

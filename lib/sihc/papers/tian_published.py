@@ -122,7 +122,12 @@ PRINTED: dict[str, dict[tuple[str, str | None], list[tuple[float, ...]]]] = {
 # fmt: on
 
 RECOMMENDED_DATES = {
-    "september": {"New York": "2020-06-01", "New Jersey": "2020-06-22", "Connecticut": "2020-06-22"}
+    "september": {
+        "New York": "2020-06-01",
+        "New Jersey": "2020-06-22",
+        "Connecticut": "2020-06-22",
+    },
+    "july": {"New York": "2020-06-01", "New Jersey": "2020-06-15", "Connecticut": "2020-06-22"},
 }
 
 

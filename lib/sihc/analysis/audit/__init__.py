@@ -1,0 +1,1 @@
+"""How far the conclusions of Tian et al. hold."""
