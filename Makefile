@@ -3,7 +3,7 @@
 .DEFAULT_GOAL := help
 .DELETE_ON_ERROR:
 .SUFFIXES:
-.PHONY: help all test lint lab bench notebooks clean FORCE
+.PHONY: help all test region states lint lab bench notebooks clean FORCE
 MAKEFLAGS += --no-print-directory
 
 help: ## List these commands
@@ -89,7 +89,7 @@ MAY_FITS := $(addprefix 03_may_,New_York New_Jersey California)
 FROM_SEPTEMBER := 04_table1 05_figure5 06_figure6_table2 07_figure7 12_july_version 14_audit
 FROM_MAY := 13_may_version 14_audit
 STANDALONE := 01_collect_data 02_the_model 10_background 11_county_maps
-NEED_DOWNLOADS := 11_county_maps 14_audit
+NEED_DOWNLOADS := 11_county_maps 14_audit 21_all_states
 
 $(call runs,$(FROM_SEPTEMBER)): $(call runs,$(SEPTEMBER_FITS))
 $(call runs,$(FROM_MAY)): $(call runs,$(MAY_FITS))
@@ -114,6 +114,18 @@ test: $(INPUTS) ## Run pytest, and nbval on every notebook
 	    $(patsubst %,--ignore=notebooks/%.ipynb,$(SKIPPED))
 	$(if $(filter simulated,$(MODE)),$(simulated_notice))
 endif
+
+# Users' text reaches Python through the environment, so neither make nor the shell reads it.
+REGION_SETTINGS := FILE REGION POPULATION MODEL INTERVENTION START END UNTIL REOPEN OPTIONS OUT
+$(foreach name,$(REGION_SETTINGS) SCHEDULER,$(eval unexport $(name)) \
+    $(eval export SIHC_MAKE_$(name) := $$(if $$(filter command,$$(origin $(name))),$$(value $(name)))))
+
+region: $(INSTALLED) ## Your own data as an HTML report: FILE=... REGION=... POPULATION=...
+	@$(PYTHON) -m sihc.pipeline.region_report
+
+states: $(INSTALLED) $(VERIFIED) ## Fit the 50 states and DC (SCHEDULER=address for Dask)
+	$(PAPERMILL) notebooks/21_all_states.ipynb $(RUN)/21_all_states.ipynb \
+	    scope=all scheduler="$$SIHC_MAKE_SCHEDULER"
 
 lint: $(INSTALLED) ## Run ruff on everything and mypy on lib/
 	$(PYTHON) -m ruff check .

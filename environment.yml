@@ -37,6 +37,7 @@ dependencies:
       - pooch==1.9.0
       - pyarrow==26.0.1
       - pytest==9.2.0
+      - python-dateutil==4.0.0
       - rdata==1.1.0
       - ruff==0.17.8
       - scipy==1.17.1

@@ -1,8 +1,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT
 
+from helpers import ROOT
 from sihc.analysis.audit.hindsight import daily_check
 from sihc.analysis.audit.verdicts import judge
 from sihc.analysis.estimation import estimate

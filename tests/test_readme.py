@@ -1,6 +1,7 @@
 """Every headline number in the README is the one in the result tables."""
 
 import pandas as pd
+
 from helpers import ROOT
 
 README = " ".join((ROOT / "README.md").read_text().split())

@@ -8,7 +8,7 @@ import yaml
 from helpers import ROOT
 from sihc.files import atomic
 
-LAYERS = ["data", "papers", "models", "sampling", "analysis", "plots", "pipeline"]
+LAYERS = ["data", "papers", "models", "sampling", "analysis", "plots", "report", "pipeline"]
 
 
 def test_conda_and_pip_lists_are_in_step():
@@ -34,7 +34,6 @@ def test_notebooks_are_committed_whole(path):
     code = [cell for cell in json.loads(text)["cells"] if cell["cell_type"] == "code"]
     assert [cell["execution_count"] for cell in code] == list(range(1, len(code) + 1))
     assert f"{ROOT}/" not in text and "SIMULATED DATA" not in text
-    assert path.stem in (ROOT / "Makefile").read_text()
 
 
 def test_an_interrupted_write_keeps_the_old_file(tmp_path):

@@ -1,1 +1,36 @@
-"""Bayesian SIHC models of an epidemic, from confirmed case counts."""
+"""Bayesian SIHC models of an epidemic, from confirmed case counts.
+
+The names in `__all__` are the stable interface. The modules beneath them may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from sihc.errors import FitWarning, InputError
+
+if TYPE_CHECKING:
+    from sihc.analysis.fit import Fit, load
+    from sihc.analysis.fitting import fit
+    from sihc.data.reading.reader import read_cases
+    from sihc.data.series import CaseSeries
+
+__all__ = ["CaseSeries", "Fit", "FitWarning", "InputError", "fit", "load", "read_cases"]
+
+# Imported on first use, so that `sihc --help` does not wait for numba and pandas.
+_HOMES = {
+    "CaseSeries": "data.series",
+    "Fit": "analysis.fit",
+    "fit": "analysis.fitting",
+    "load": "analysis.fit",
+    "read_cases": "data.reading.reader",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'sihc' has no attribute {name!r}")
+    return getattr(import_module(f"sihc.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

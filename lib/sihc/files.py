@@ -1,6 +1,8 @@
 """Where files live, and how to write one without ever leaving half of it."""
 
+import hashlib
 import os
+import re
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -33,6 +35,18 @@ def atomic(path: Path) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 
-def write_text(path: Path, text: str) -> None:
+def slug(text: str) -> str:
+    """A safe file name for a user's text. A digest keeps apart names that would look the same."""
+    stem = "-".join(re.findall(r"\w+", text))[:50]
+    if stem and stem.replace("-", " ") == text:
+        return stem
+    return f"{stem or 'region'}-{hashlib.sha256(text.encode()).hexdigest()[:6]}"
+
+
+def write_bytes(path: Path, content: bytes) -> None:
     with atomic(path) as scratch:
-        scratch.write_text(text, encoding="utf-8", newline="\n")
+        scratch.write_bytes(content)
+
+
+def write_text(path: Path, text: str) -> None:
+    write_bytes(path, text.encode())

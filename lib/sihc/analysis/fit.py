@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from sihc.analysis import storage
-from sihc.analysis.summaries import interval, trajectories
+from sihc.analysis.misfit import recent_misfit
+from sihc.analysis.summaries import LEVELS, interval, trajectories
 from sihc.data.series import DAY, Date, as_date
 from sihc.errors import InputError
 from sihc.models.base import PER, Draws, Model, Paths, Reopening
@@ -31,7 +32,8 @@ class Fit:
     code_hash: str  # Of the sources that made the draws.
 
     def __repr__(self) -> str:
-        return f"Fit({self.model.name} model, {self.model.series!r})\n{self.convergence}"
+        status = "\n".join(self.warnings) or self.convergence
+        return f"Fit({self.model.name} model, {self.model.series!r})\n{status}"
 
     @property
     def draws(self) -> Draws:
@@ -65,6 +67,17 @@ class Fit:
             min_ess=float(np.min([*self._summary["ess"], *map(ess, latent)])),
             divergences=int(np.sum(self.stats.get("diverging", 0))),
         )
+
+    @cached_property
+    def misfit(self) -> str | None:
+        """Why the model does not fit the recent counts, or None when it does."""
+        return recent_misfit(self.paths(), self.model.series)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Every reason to distrust this fit."""
+        unconverged = None if self.convergence.ok else str(self.convergence)
+        return [text for text in (self.misfit, unconverged) if text]
 
     def paths(self, until: Date | None = None, reopen: Date | None = None) -> Paths:
         """Every draw's history, from the first date of the data to `until`."""
@@ -103,7 +116,7 @@ class Fit:
                 ("excess_percent", 100 * excess / np.maximum(closed, 1)),
             ):
                 rows.append({"date": as_date(date), "quantity": quantity} | interval(draws))
-        return pd.DataFrame(rows)
+        return pd.DataFrame(rows, columns=["date", "quantity", *LEVELS])
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a netCDF file that `load` and ArviZ open."""

@@ -47,9 +47,9 @@ def write(path: Path, model: Model, posterior: Draws, stats: Draws, about: dict[
         "input_sha256": model.series.sha256(),
         "posterior_sha256": _checksum(posterior),
     }
-    observed = xr.Dataset(
-        {"cases": ("date", model.series.cumulative)}, {"date": model.series.dates}
-    )
+    series = model.series
+    columns = {"cases": series.cumulative, "unsure": series.dates.isin(series.unsure)}
+    observed = xr.Dataset({k: ("date", v) for k, v in columns.items()}, {"date": series.dates})
     groups = {"/": xr.Dataset(attrs=attributes), "posterior": _dataset(posterior)}
     groups["observed_data"] = observed
     if stats:
@@ -85,7 +85,8 @@ def _unpack(tree: xr.DataTree, path: Path) -> tuple[Model, Draws, Draws, dict[st
 
     observed, posterior = tree["observed_data"], arrays("posterior")
     dates = pd.DatetimeIndex(observed["date"].to_numpy())
-    series = CaseSeries(dates, observed["cases"].to_numpy(), str(about["region"]))
+    unsure = dates[observed["unsure"].to_numpy()]
+    series = CaseSeries(dates, observed["cases"].to_numpy(), str(about["region"]), unsure)
     if (series.sha256(), _checksum(posterior)) != (
         about["input_sha256"],
         about["posterior_sha256"],

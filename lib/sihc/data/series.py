@@ -2,7 +2,7 @@
 
 import datetime
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -37,11 +37,18 @@ class CaseSeries:
         The total on each of those dates.
     region
         The region's name, for labels.
+    unsure
+        Reports from a file of daily counts that follow a gap, or lack a sub-region. Nobody can
+        tell whether they include the missing cases.
+    notes
+        How the file was understood, and what is irregular in it.
     """
 
     dates: pd.DatetimeIndex
     cumulative: NDArray[np.int64]
     region: str = ""
+    unsure: pd.DatetimeIndex = field(default_factory=lambda: pd.DatetimeIndex([]))
+    notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         dates = pd.DatetimeIndex(self.dates).normalize().as_unit("s")
@@ -53,6 +60,7 @@ class CaseSeries:
         if not np.all(np.isfinite(counts) & (counts >= 0) & (counts == np.round(counts))):
             raise InputError("Cumulative cases must be whole numbers, none negative or missing.")
         object.__setattr__(self, "dates", dates)
+        object.__setattr__(self, "unsure", dates[dates.isin(pd.DatetimeIndex(self.unsure))])
         object.__setattr__(self, "cumulative", counts.astype(np.int64))
 
     def __len__(self) -> int:
@@ -85,7 +93,7 @@ class CaseSeries:
         keep = (self.dates >= first) & (self.dates <= last)
         if not keep.any():
             raise InputError(f"There is no report from {first:%Y-%m-%d} to {last:%Y-%m-%d}.")
-        return CaseSeries(self.dates[keep], self.cumulative[keep], self.region)
+        return CaseSeries(self.dates[keep], self.cumulative[keep], self.region, self.unsure)
 
     def to_frame(self) -> pd.DataFrame:
         """Columns `date` and `cases` (cumulative)."""

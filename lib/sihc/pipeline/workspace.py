@@ -9,7 +9,8 @@ from IPython.display import Image, Markdown, display
 from matplotlib.figure import Figure
 from PIL import Image as Bitmap
 
-from sihc.files import atomic, checkout, write_text
+from sihc.data.writing import csv_text
+from sihc.files import checkout, write_bytes, write_text
 from sihc.pipeline.mode import use_simulated_data
 from sihc.plots.style import RED, render
 
@@ -52,8 +53,7 @@ class Workspace:
         return path
 
     def write_bytes(self, path: Path, content: bytes) -> None:
-        with atomic(self.record(path)) as scratch:
-            scratch.write_bytes(content)
+        write_bytes(self.record(path), content)
 
     def figure(self, figure: Figure, name: str | None = None) -> Image:
         """Show a figure. One with a name is also published, as PNG and PDF."""
@@ -73,7 +73,7 @@ class Workspace:
         markdown = text.to_markdown(index=False, disable_numparse=True) + "\n"
         if self.publish:
             for kind, content in (
-                ("csv", tidy.to_csv(index=False, float_format="%.6g", lineterminator="\n")),
+                ("csv", csv_text(tidy)),
                 ("md", markdown),
                 ("tex", text.to_latex(index=False, escape=True)),
             ):

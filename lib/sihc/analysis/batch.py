@@ -1,0 +1,79 @@
+"""Run many independent jobs, on the local cores or on a Dask cluster, and resume if interrupted."""
+
+import hashlib
+import json
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import joblib
+from tqdm import tqdm
+
+from sihc.data.series import CaseSeries
+from sihc.errors import InputError
+from sihc.files import slug, write_text
+from sihc.imports import source_hash
+
+Result = dict[str, Any]  # Anything that JSON can hold.
+
+
+@contextmanager
+def _workers(scheduler: str | None) -> Iterator[None]:
+    if not scheduler:
+        yield
+        return
+    try:
+        from distributed import Client
+
+        client = Client(scheduler, timeout=10)
+    except ImportError:
+        raise InputError("A cluster needs Dask: pip install distributed.") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"No Dask scheduler answers at {scheduler!r} ({error}).") from None
+    with client, joblib.parallel_config(backend="dask"):
+        yield
+
+
+def _attempt(work: Callable[..., Result], name: str, job: tuple[Any, ...]) -> tuple[str, Result]:
+    try:
+        return name, work(*job)
+    except Exception as error:  # One region's failure must not stop the others.
+        return name, {"error": f"{type(error).__name__}: {error}"}
+
+
+def run_batch(
+    work: Callable[..., Result],
+    jobs: Mapping[str, tuple[Any, ...]],
+    folder: Path | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> dict[str, Result]:
+    """`work(*job)` for every job, in order. A job that raises gives {"error": message}.
+
+    Each success is kept in `folder`, under a hash of its arguments and of the code. So a rerun
+    does only what is missing, failed or out of date.
+    """
+    code = source_hash(work.__code__.co_filename)
+    files = {x: folder / f"{slug(x)}.{_digest(code, jobs[x])}.json" for x in jobs} if folder else {}
+    results = {name: json.loads(file.read_bytes()) for name, file in files.items() if file.exists()}
+    waiting = [joblib.delayed(_attempt)(work, x, jobs[x]) for x in jobs if x not in results]
+    bar = tqdm(
+        total=len(jobs), initial=len(results), unit="fit", disable=not progress, mininterval=1.0,
+        file=sys.stderr,
+    )  # fmt: skip
+    with bar, _workers(scheduler):
+        parallel = joblib.Parallel(n_jobs=-1, batch_size=1, return_as="generator_unordered")
+        for name, result in parallel(waiting):
+            text = json.dumps(result)
+            results[name] = json.loads(text)  # So that a resumed result equals a fresh one.
+            if folder and "error" not in result:
+                write_text(files[name], text)
+            bar.update()
+    return {name: results[name] for name in jobs}
+
+
+def _digest(code: str, job: tuple[Any, ...]) -> str:
+    parts = [part.sha256() if isinstance(part, CaseSeries) else repr(part) for part in job]
+    return hashlib.sha256(" ".join([code, *parts]).encode()).hexdigest()[:12]

@@ -1,0 +1,127 @@
+"""The `sihc` command. Heavy imports wait inside the commands, so that --help is immediate."""
+
+import argparse
+import os
+import re
+import sys
+import warnings
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from sihc.errors import FitWarning, InputError
+
+if TYPE_CHECKING:
+    from sihc.data.series import CaseSeries
+
+READING: dict[str, dict[str, Any]] = {
+    "region": {"help": "a name or a code, from any column; its sub-regions are summed"},
+    "start": {"metavar": "DATE", "help": "the first date to use, as YYYY-MM-DD"},
+    "end": {"metavar": "DATE", "help": "the last date to use"},
+    "date_column": {"metavar": "NAME"},
+    "region_column": {"metavar": "NAME"},
+    "cases_column": {"metavar": "NAME"},
+    "counts": {"choices": ["daily", "cumulative"]},
+    "date_order": {"choices": ["day-first", "month-first"]},
+    "duplicates": {"choices": ["sum", "last"], "help": "for rows that share a date"},
+    "thousands": {"metavar": "MARK", "help": "the mark that groups thousands: , or ."},
+    "sheet": {"metavar": "NAME", "help": "of a workbook"},
+    "encoding": {"metavar": "NAME", "help": "such as cp1250"},
+}
+FITTING = ("population", "model", "intervention", "seed", "draws", "target_acceptance")
+OUTLOOK = ("until", "reopen")
+
+
+def _people(text: str) -> int:
+    if not re.fullmatch(r"\d+|\d{1,3}([,_ ]\d{3})+", text.strip()):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of people")
+    return int(re.sub(r"\D", "", text))
+
+
+def _add_reading(command: argparse.ArgumentParser) -> None:
+    command.add_argument("file", metavar="FILE", type=Path, help="CSV, TSV or xlsx")
+    group = command.add_argument_group("reading (a message names the option when one is needed)")
+    for name, settings in READING.items():
+        group.add_argument("--" + name.replace("_", "-"), **settings)
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        prog="sihc",
+        description="Estimate unidentified infectious people, and the cost of reopening.",
+    )
+    commands = top.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, run: Any, summary: str) -> argparse.ArgumentParser:
+        # Without abbreviations, a new option can never break an old command line.
+        added = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        added.set_defaults(run=run)
+        return added
+
+    _add_reading(command("read", _read, "Print a file's cumulative cases as date,cases."))
+
+    fit = command("fit", _fit, "Fit one region, and write its tables, posterior and figures.")
+    _add_reading(fit)
+    add = fit.add_argument
+    add("--population", required=True, type=_people, metavar="N")
+    add("--out", required=True, type=Path, metavar="DIR")
+    add("--model", choices=["paper"], default="paper", help="default: %(default)s")
+    add("--intervention", metavar="DATE", help="when transmission began to fall (paper model)")
+    add("--until", metavar="DATE", help="the end of the forecast; default: eight weeks on")
+    add("--reopen", metavar="DATE", nargs="+", action="extend", help="default: next four Mondays")
+    add("--seed", type=int, metavar="N", help="default: 1")
+    add("--draws", type=int, metavar="N", help="for each chain; default: 1000")
+    add("--target-acceptance", type=float, metavar="P", help="default: 0.85")
+    return top
+
+
+def chosen(arguments: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
+    """The options that the user gave, so that Python's own defaults fill the rest."""
+    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+
+
+def _tell(*lines: object) -> None:
+    for line in lines:
+        print(line, file=sys.stderr)
+
+
+def _series(arguments: argparse.Namespace) -> "CaseSeries":
+    from sihc.data.reading.reader import read_cases
+
+    series = read_cases(arguments.file, **chosen(arguments, READING))
+    _tell(*series.notes)
+    return series
+
+
+def _read(arguments: argparse.Namespace) -> None:
+    sys.stdout.write(_series(arguments).to_frame().to_csv(index=False, lineterminator="\n"))
+
+
+def _fit(arguments: argparse.Namespace) -> None:
+    series = _series(arguments)
+    from sihc.analysis.answer import Answer
+    from sihc.analysis.fitting import fit
+    from sihc.report.region import write_answer
+
+    with warnings.catch_warnings(action="ignore", category=FitWarning):  # They are told below.
+        result = fit(series, progress=sys.stderr.isatty(), **chosen(arguments, FITTING))
+    answer = Answer.of(result, **chosen(arguments, OUTLOOK))
+    write_answer(answer, arguments.out)
+    print(*answer.lines(), sep="\n")
+    _tell(*[f"Warning: {text}" for text in result.warnings] or [str(result.convergence)])
+    _tell(f"The tables, posterior and figures are in {arguments.out}.")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = parser().parse_args(argv)
+    try:
+        arguments.run(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:  # As with `sihc read FILE | head`.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (InputError, OSError) as error:
+        _tell(f"sihc: {error}")
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return 0

@@ -1,0 +1,114 @@
+"""Find the table inside a grid of cells: under any titles, and without the empty rows."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from sihc.data.reading.cells import as_text
+from sihc.data.reading.dates import is_serial, looks_like_date
+from sihc.data.reading.numbers import looks_like_number
+from sihc.data.reading.words import DATES, plain
+from sihc.errors import InputError
+
+SEARCHED_ROWS = 100
+
+
+def date_headings(headings: Iterable[str]) -> list[str]:
+    """The headings of a wide table's day columns, or none if it is not wide."""
+    names = list(headings)
+    dated = [name for name in names if looks_like_date(name.removesuffix(" (again)"))]
+    if len(dated) >= 2:
+        return dated
+    # Five-digit headings are spreadsheet dates only if evenly spaced. County codes are not.
+    serials = [name for name in names if is_serial(name) and name.isdigit()]
+    steps = set(pd.Series(serials, dtype=str).astype(int).diff().dropna().abs())
+    return serials if len(serials) >= 5 and min(steps) in (1, 7) and max(steps) <= 14 else []
+
+
+def _heads(row: list[str], below: list[list[str]]) -> bool:
+    """Whether `row` reads as the header of the rows below it."""
+    if sum(map(bool, row)) < sum(map(bool, below[0])) / 2 or not all(map(_is_data, below)):
+        return False
+    if days := date_headings(row):
+        return not any(looks_like_date(below[0][row.index(day)]) for day in days)
+    if any(map(looks_like_date, row)):
+        return False
+    return not any(map(looks_like_number, row)) or any(map(looks_like_date, below[0]))
+
+
+def _is_data(row: list[str]) -> bool:
+    dated = any(map(looks_like_date, row))
+    return (dated or any(map(looks_like_number, row))) and not (dated and _is_wide_header(row))
+
+
+def _is_wide_header(row: list[str]) -> bool:
+    return len(date_headings(row)) > max(sum(map(bool, row)) / 2, 2)
+
+
+def _names_dates(row: list[str]) -> bool:
+    return any(plain(cell) in DATES for cell in row) and not _is_data(row)
+
+
+def _tidy(grid: pd.DataFrame) -> pd.DataFrame:
+    """Trim cells, undo a spreadsheet's ="text" and 'text guards, and drop empty rows."""
+    grid = grid.apply(
+        lambda cells: cells.str.strip().str.replace(r"^=\"(.*)\"$|^'", r"\1", regex=True)
+    )
+    return grid[(grid != "").any(axis=1)]
+
+
+def _with_headings(rows: pd.DataFrame, headings: list[str]) -> pd.DataFrame:
+    if rows.empty:
+        raise InputError("The table has no rows of data.")
+    names: list[str] = []
+    for k, heading in enumerate(headings):
+        name = " ".join(heading.split()) or f"column {k + 1}"
+        while name in names:
+            name += " (again)"
+        names.append(name)
+    table = rows.set_axis(names, axis=1)
+    return table.loc[:, (table != "").any().to_numpy() | [bool(x) for x in headings]]
+
+
+def find_table(grid: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    grid = _tidy(grid)
+    # Humanitarian (HXL) files have a row of #tags under the header.
+    grid = grid[~grid.iloc[:, :2].apply(lambda cells: cells.str.match("#[a-z]")).all(axis=1)]
+    top = grid.head(SEARCHED_ROWS).to_numpy().tolist()
+    at = next((k for k in range(len(top) - 1) if _heads(top[k], top[k + 1 : k + 4])), None)
+    if at is None:
+        if top and _is_data(top[0]) and any(map(looks_like_date, top[0])):
+            notes.append("The file has no header row.")
+            return _with_headings(grid, [""] * grid.shape[1])
+        at = max(range(len(top)), key=lambda k: sum(map(bool, top[k])), default=None)
+    if at is None:
+        raise InputError("The table is empty.")
+    if (
+        at
+        and _names_dates(top[at - 1])
+        and not _names_dates(top[at])
+        and all(above for above, cell in zip(top[at - 1], top[at], strict=True) if cell)
+    ):
+        at -= 1  # What we found is a row of units.
+    if at:
+        notes.append(f"The header is on row {grid.index[at]}. The rows above it were skipped.")
+    rows, width = grid.iloc[at + 1 :], max(k for k, cell in enumerate(top[at]) if cell) + 1
+    rows = rows[(rows != top[at]).any(axis=1)]  # Joined files repeat their header.
+    beyond = rows.iloc[:, width:]
+    spilled = beyond.index[beyond.apply(lambda x: x.str.fullmatch(r"\d+")).any(axis=1)]
+    if len(spilled):
+        raise InputError(
+            f"Row {spilled[0]} has more cells than the header. A number such as 1,234 must be in "
+            "quotes in a comma-separated file."
+        )
+    return _with_headings(rows.iloc[:, :width], top[at][:width])
+
+
+def from_frame(frame: pd.DataFrame) -> pd.DataFrame:
+    if frame.empty:
+        raise InputError("The table is empty.")
+    if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index):
+        frame = frame.reset_index(allow_duplicates=True)
+    cells = frame.astype(object).map(as_text).astype(str).set_axis(range(1, len(frame) + 1))
+    headings = [as_text(name) for name in frame]
+    return _with_headings(_tidy(cells.set_axis(range(len(headings)), axis=1)), headings)

@@ -1,0 +1,56 @@
+import arviz
+import h5py
+import pandas as pd
+import pytest
+
+import sihc
+from helpers import ROOT
+
+
+@pytest.fixture
+def saved(fit, tmp_path):
+    fit.save(tmp_path / "fit.nc")
+    return tmp_path / "fit.nc"
+
+
+def test_a_saved_fit_forecasts_identically(fit, saved):
+    loaded = sihc.load(saved)
+    pd.testing.assert_frame_equal(loaded.summary(), fit.summary(), check_exact=True)
+    before, after = (one.forecast("2020-07-01", reopen="2020-06-01") for one in (fit, loaded))
+    pd.testing.assert_frame_equal(before, after, check_exact=True)
+
+
+def test_arviz_opens_it(fit, saved):
+    data = arviz.from_netcdf(saved)
+    assert float(arviz.rhat(data)["eta"]) == pytest.approx(fit.summary().r_hat[1])
+    assert data.sample_stats["diverging"].shape == (4, 500)
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("tests/stored/*.nc")), ids=lambda path: path.stem)
+def test_fits_stored_by_every_release_still_open(path):
+    """These come from simulated data, and must never be regenerated."""
+    forecast = sihc.load(path).forecast("2020-04-20", reopen="2020-04-06")
+    expected = pd.read_csv(path.with_suffix(".csv")).set_index("quantity").drop(columns="date")
+    found = forecast[forecast.date == "2020-04-20"].set_index("quantity")
+    pd.testing.assert_frame_equal(found.loc[expected.index, list(expected)], expected, rtol=1e-6)
+
+
+@pytest.mark.parametrize("keep", [0, 100, 50_000])
+def test_a_truncated_file(saved, keep):
+    saved.write_bytes(saved.read_bytes()[:keep])
+    with pytest.raises(sihc.InputError, match="damaged"):
+        sihc.load(saved)
+
+
+def test_an_altered_draw(saved):
+    with h5py.File(saved, "r+") as file:
+        file["posterior/eta"][0, 0] = 0.9
+    with pytest.raises(sihc.InputError, match="checksums"):
+        sihc.load(saved)
+
+
+def test_a_newer_file(saved):
+    with h5py.File(saved, "r+") as file:
+        file.attrs["format_version"] = 99
+    with pytest.raises(sihc.InputError, match="newer sihc"):
+        sihc.load(saved)
