@@ -13,13 +13,24 @@ if TYPE_CHECKING:
     from sihc.analysis.fitting import fit
     from sihc.data.reading.reader import read_cases
     from sihc.data.series import CaseSeries
+    from sihc.models.base import Reopening
 
-__all__ = ["CaseSeries", "Fit", "FitWarning", "InputError", "fit", "load", "read_cases"]
+__all__ = [
+    "CaseSeries",
+    "Fit",
+    "FitWarning",
+    "InputError",
+    "Reopening",
+    "fit",
+    "load",
+    "read_cases",
+]
 
 # Imported on first use, so that `sihc --help` does not wait for numba and pandas.
 _HOMES = {
     "CaseSeries": "data.series",
     "Fit": "analysis.fit",
+    "Reopening": "models.base",
     "fit": "analysis.fitting",
     "load": "analysis.fit",
     "read_cases": "data.reading.reader",

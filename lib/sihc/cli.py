@@ -28,8 +28,17 @@ READING: dict[str, dict[str, Any]] = {
     "sheet": {"metavar": "NAME", "help": "of a workbook"},
     "encoding": {"metavar": "NAME", "help": "such as cp1250"},
 }
-FITTING = ("population", "model", "intervention", "seed", "draws", "target_acceptance")
-OUTLOOK = ("until", "reopen")
+FITTING = (
+    "population",
+    "model",
+    "intervention",
+    "weeks",
+    "serosurvey",
+    "seed",
+    "draws",
+    "target_acceptance",
+)
+OUTLOOK = ("until", "reopen", "reopen_days", "reopen_rt")
 
 
 def _people(text: str) -> int:
@@ -65,13 +74,22 @@ def parser() -> argparse.ArgumentParser:
     add = fit.add_argument
     add("--population", required=True, type=_people, metavar="N")
     add("--out", required=True, type=Path, metavar="DIR")
-    add("--model", choices=["paper"], default="paper", help="default: %(default)s")
+    add("--model", choices=["adaptive", "paper"], help="default: adaptive")
+    add("--weeks", type=int, metavar="N", help="recent weeks to fit; default: 10, or since --start")
+    add(
+        "--serosurvey",
+        nargs=4,
+        metavar=("DATE", "ESTIMATE", "LOWER", "UPPER"),
+        help="percent of residents with antibodies, and its 95%% interval",
+    )
     add("--intervention", metavar="DATE", help="when transmission began to fall (paper model)")
     add("--until", metavar="DATE", help="the end of the forecast; default: eight weeks on")
     add("--reopen", metavar="DATE", nargs="+", action="extend", help="default: next four Mondays")
+    add("--reopen-days", type=int, metavar="N", help="how long a reopening lasts; default: 7")
+    add("--reopen-rt", type=float, metavar="R", help="the reproduction number while it lasts")
     add("--seed", type=int, metavar="N", help="default: 1")
     add("--draws", type=int, metavar="N", help="for each chain; default: 1000")
-    add("--target-acceptance", type=float, metavar="P", help="default: 0.85")
+    add("--target-acceptance", type=float, metavar="P", help="default: 0.9")
     return top
 
 
@@ -100,11 +118,14 @@ def _read(arguments: argparse.Namespace) -> None:
 def _fit(arguments: argparse.Namespace) -> None:
     series = _series(arguments)
     from sihc.analysis.answer import Answer
-    from sihc.analysis.fitting import fit
+    from sihc.analysis.fitting import fit, with_all_weeks
     from sihc.report.region import write_answer
 
     with warnings.catch_warnings(action="ignore", category=FitWarning):  # They are told below.
-        result = fit(series, progress=sys.stderr.isatty(), **chosen(arguments, FITTING))
+        options = chosen(arguments, FITTING)
+        if arguments.start:
+            options = with_all_weeks(series, options)
+        result = fit(series, progress=sys.stderr.isatty(), **options)
     answer = Answer.of(result, **chosen(arguments, OUTLOOK))
     write_answer(answer, arguments.out)
     print(*answer.lines(), sep="\n")

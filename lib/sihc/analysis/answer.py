@@ -3,15 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from sihc.analysis.decisions import SAFE_LEVEL, mondays
 from sihc.analysis.fit import Fit
 from sihc.data.reports import reports
 from sihc.data.series import DAY, Date, as_date
+from sihc.models.adaptive import REOPENED_RT
+from sihc.models.base import Reopening
+from sihc.models.dynamics import DAYS_TO_HEAL
 
 HORIZON_DAYS = 57  # As in the paper: May 24 to July 20.
-DAYS_AFTER_REOPENING = 21
+DAYS_AFTER_REOPENING = 14
 DEFAULT_REOPENINGS = 4
 
 
@@ -20,15 +24,27 @@ class Answer:
     fit: Fit
     trajectories: pd.DataFrame
     costs: pd.DataFrame
+    scenarios: list[Reopening]
 
     @classmethod
-    def of(cls, fit: Fit, until: Date | None = None, reopen: Sequence[Date] = ()) -> "Answer":
+    def of(
+        cls,
+        fit: Fit,
+        until: Date | None = None,
+        reopen: Sequence[Date] = (),
+        reopen_days: int = 7,
+        reopen_rt: float | None = None,
+    ) -> "Answer":
         """By default, look eight weeks ahead and reopen on each of the next four Mondays."""
         end, dates = fit.model.series.end, [as_date(day, "reopening date") for day in reopen]
-        ends = [end + HORIZON_DAYS * DAY, *(day + DAYS_AFTER_REOPENING * DAY for day in dates)]
+        ends = [
+            end + HORIZON_DAYS * DAY,
+            *(day + (reopen_days + DAYS_AFTER_REOPENING) * DAY for day in dates),
+        ]
         last = max(ends) if until is None else as_date(until, "forecast date")
         dates = sorted(set(dates)) or list(mondays(end, last - DAY)[:DEFAULT_REOPENINGS])
-        return cls(fit, fit.forecast(last), fit.reopening_cost(dates, last))
+        scenarios = [Reopening(date, reopen_days, reopen_rt) for date in dates]
+        return cls(fit, fit.forecast(last), fit.reopening_cost(scenarios, last), scenarios)
 
     def quantity(self, name: str) -> pd.DataFrame:
         return self.trajectories[self.trajectories["quantity"] == name].set_index("date")
@@ -66,15 +82,28 @@ class Answer:
         infectious, rt = (self.quantity(x).loc[series.end] for x in ("infectious_per_100k", "rt"))
         lines = [
             f"{series.region or 'Your region'} on {series.end:%Y-%m-%d}, by the "
-            f"{self.fit.model.name} model (medians, with 95% intervals)",
+            f"{self.fit.model.name} model of the data since {series.start:%Y-%m-%d} (medians, with 95% "
+            "intervals)",
             f"Infectious and unidentified: {text(infectious, 1)} per 100,000.",
             f"R(t): {text(rt, 2)}.",
             self._safe_date(),
         ]
+        if self.scenarios:
+            first = self.scenarios[0]
+            usual = (
+                "its initial level" if self.fit.model.name == "paper" else f"{REOPENED_RT} or more"
+            )
+            lines.append(f"A reopening means {first.days} days with R(t) at {first.rt or usual}.")
         for date, rows in self.costs.groupby("date"):
             cost = rows.set_index("quantity")
             lines.append(
                 f"Reopening on {date:%Y-%m-%d} adds {text(cost.loc['excess_cases'], 0)} cases by "
                 f"{until:%Y-%m-%d}, or {cost.loc['excess_percent', 'median']:.1f}%."
             )
-        return lines
+        basis = "the serosurvey" if getattr(self.fit.model, "survey", None) else "an assumption"
+        share = np.median(self.fit.draws["D_C"] / (self.fit.draws["D_C"] + DAYS_TO_HEAL))
+        return [
+            *lines,
+            f"The level rests on {basis}, as case counts cannot show it: {share:.0%} of infections "
+            "are never confirmed.",
+        ]

@@ -10,6 +10,7 @@ from sihc.data.series import CaseSeries
 from sihc.errors import InputError
 
 FEWEST_DAYS = 14
+LONGEST_SILENCE_DAYS = 28
 PAPER_MOST_DAYS = 365
 PAPER_CORRECTION_SDS = 5.0
 
@@ -37,9 +38,23 @@ def check_series(series: CaseSeries, population: int) -> None:
         raise InputError("New cases are all zero in these dates, so there is no epidemic to fit.")
 
 
+def check_for_adaptive_model(recent: CaseSeries) -> None:
+    table = reports(recent)
+    if (usable := (table["kind"] == "regular").sum()) < 3:
+        raise InputError(
+            f"Too few days: only {usable} reports since {recent.start:%Y-%m-%d} say how many cases "
+            "arose, and a fit needs 3. Use more --weeks, or an earlier --end."
+        )
+    if (silence := (recent.end - table["date"].max()).days) > LONGEST_SILENCE_DAYS:
+        raise InputError(
+            f"The total has stood still for {silence} days, as if reporting had stopped. End the "
+            f"series at its last report with --end {table['date'].max():%Y-%m-%d}."
+        )
+
+
 def check_for_paper_model(series: CaseSeries) -> None:
     """Its likelihood needs one plausible cumulative count on every day."""
-    advice = "Choose other dates with --start and --end."
+    advice = "Use the adaptive model, or choose other dates with --start and --end."
     table = reports(series)
     weekly = weekly_reports(table)
     if weekly["cases"].sum() > 0.1 * table["cases"].sum() or series.end in set(weekly["date"]):

@@ -79,7 +79,7 @@ class Fit:
         unconverged = None if self.convergence.ok else str(self.convergence)
         return [text for text in (self.misfit, unconverged) if text]
 
-    def paths(self, until: Date | None = None, reopen: Date | None = None) -> Paths:
+    def paths(self, until: Date | None = None, reopen: Date | Reopening | None = None) -> Paths:
         """Every draw's history, from the first date of the data to `until`."""
         series = self.model.series
         last = series.end if until is None else as_date(until, "forecast date")
@@ -88,7 +88,7 @@ class Fit:
                 f"The forecast date {last:%Y-%m-%d} must be on or after the last day of data, "
                 f"{series.end:%Y-%m-%d}, and at most {LONGEST_FORECAST_DAYS} days later."
             )
-        reopening = None if reopen is None else Reopening(as_date(reopen, "reopening date"))
+        reopening = None if reopen is None else Reopening.of(reopen)
         if reopening and not series.end <= reopening.date < last:
             raise InputError(
                 f"The reopening date {reopening.date:%Y-%m-%d} must lie between the last day of "
@@ -96,11 +96,13 @@ class Fit:
             )
         return self.model.paths(self.draws, (last - series.start).days + 1, reopening, self.seed)
 
-    def forecast(self, until: Date | None = None, reopen: Date | None = None) -> pd.DataFrame:
+    def forecast(
+        self, until: Date | None = None, reopen: Date | Reopening | None = None
+    ) -> pd.DataFrame:
         """Columns date, quantity, median, lower and upper, from the first date to `until`."""
         return trajectories(self.paths(until, reopen))
 
-    def reopening_cost(self, dates: Iterable[Date], until: Date) -> pd.DataFrame:
+    def reopening_cost(self, dates: Iterable[Date | Reopening], until: Date) -> pd.DataFrame:
         """Confirmed cases by `until`, in excess of not reopening, for each reopening date.
 
         The columns are those of `forecast`. The quantities are excess_cases, excess_per_100k and
@@ -115,7 +117,9 @@ class Fit:
                 ("excess_per_100k", excess * PER / self.model.population),
                 ("excess_percent", 100 * excess / np.maximum(closed, 1)),
             ):
-                rows.append({"date": as_date(date), "quantity": quantity} | interval(draws))
+                rows.append(
+                    {"date": Reopening.of(date).date, "quantity": quantity} | interval(draws)
+                )
         return pd.DataFrame(rows, columns=["date", "quantity", *LEVELS])
 
     def save(self, path: str | PathLike[str]) -> None:

@@ -16,7 +16,7 @@ from sihc.files import atomic
 from sihc.models.base import Draws, Model
 
 FORMAT_VERSION = 1
-MODELS = ("paper",)  # Modules of sihc.models, imported only when a file needs one.
+MODELS = ("paper", "adaptive")  # Modules of sihc.models, imported only when a file needs one.
 
 
 def _checksum(posterior: Draws) -> str:

@@ -2,16 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
 
 from sihc.compiling import Array
-from sihc.data.series import CaseSeries
+from sihc.data.series import CaseSeries, as_date
+from sihc.errors import InputError
 
 Draws = dict[str, Array]
 PER = 100_000
+HIGHEST_RT = 6  # Beyond this, one step a day is too coarse.
 
 
 class Target(NamedTuple):
@@ -32,10 +35,27 @@ class Target(NamedTuple):
 
 @dataclass(frozen=True)
 class Reopening:
-    """Transmission is raised from `date` for `days` days. The paper's equation (6) has seven."""
+    """From `date`, for `days` days, transmission is set so that R(t) is `rt`.
 
-    date: pd.Timestamp
+    Without `rt`, the paper's model returns to alpha0, as in equation (6), and the adaptive model
+    raises R(t) to 1.5.
+    """
+
+    date: Any  # Text or a date, kept as a Timestamp.
     days: int = 7
+    rt: float | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "date", as_date(self.date, "reopening date"))
+        if not (isinstance(self.days, Integral) and self.days >= 1):
+            raise InputError(f"A reopening lasts a whole number of days, not {self.days!r}.")
+        if self.rt is not None and not 0 < self.rt <= HIGHEST_RT:
+            raise InputError(f"A reopening's R(t) must be above 0 and at most {HIGHEST_RT}.")
+
+    @classmethod
+    def of(cls, given: Any) -> "Reopening":
+        """A bare date means the default length and level."""
+        return given if isinstance(given, cls) else cls(given)
 
 
 @dataclass(frozen=True)

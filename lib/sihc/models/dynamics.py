@@ -8,8 +8,12 @@ Equation (1) of Tian et al. (doi:10.1101/2020.05.16.20103747), with alpha consta
 The step returns the day's three flows, so people are conserved by construction.
 """
 
+import math
+
 from sihc.compiling import kernel
 
+DAYS_TO_CONFIRM = 5.1  # The prior median of D_C, from Lauer et al. (doi:10.7326/M20-0504).
+PRIOR_WIDTH = math.log(1.05)  # The sd of log D_C and of log m under the paper's priors.
 DAYS_TO_HEAL = 9.5  # D_H, which the paper takes from Hu et al. (doi:10.1007/s11427-020-1661-4).
 
 

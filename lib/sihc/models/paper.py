@@ -11,7 +11,7 @@ from scipy.special import logit
 from sihc.compiling import Array, kernel
 from sihc.data.series import CaseSeries
 from sihc.models.base import Draws, Paths, Reopening, Target
-from sihc.models.dynamics import DAYS_TO_HEAL
+from sihc.models.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL, PRIOR_WIDTH
 from sihc.models.paper_density import ETA, FIRST_I, Data, constrain, log_density
 from sihc.models.paper_paths import simulate
 
@@ -29,8 +29,8 @@ class Priors:
 
     alpha0: tuple[float, float] = FLAT
     eta: tuple[float, float] = (1.0, 1.0)
-    m: tuple[float, float] = (30.0, math.log(1.05))
-    D_C: tuple[float, float] = (5.1, math.log(1.05))
+    m: tuple[float, float] = (30.0, PRIOR_WIDTH)
+    D_C: tuple[float, float] = (DAYS_TO_CONFIRM, PRIOR_WIDTH)
     I_1: tuple[float, float] = FLAT
 
 
@@ -85,10 +85,11 @@ class PaperModel:
     def paths(self, draws: Draws, days: int, reopening: Reopening | None, seed: int) -> Paths:
         thetas = np.column_stack([*(draws[name] for name in OMEGA), draws["I"]])
         noise = np.random.default_rng(seed).standard_normal((days, len(thetas), 2))
-        h, length = math.inf, 0.0
+        h, length, rt = math.inf, 0.0, 0.0
         if reopening:
             h, length = (reopening.date - self.series.start).days + 1.0, float(reopening.days)
-        fields = simulate(np.ascontiguousarray(thetas), self.data, h, length, noise)
+            rt = float(reopening.rt or 0)
+        fields = simulate(np.ascontiguousarray(thetas), self.data, h, length, rt, noise)
         paths = Paths(pd.date_range(self.series.start, periods=days), self.population, *fields)
         if self.depleted_rt:
             paths = replace(paths, rt=paths.rt * (1 - paths.infected / self.population))

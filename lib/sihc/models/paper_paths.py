@@ -17,7 +17,7 @@ def reopened_alpha(day: float, theta: Array, d: float, h: float, length: float) 
 
 
 @kernel
-def simulate(thetas: Array, data: Data, h: float, length: float, noise: Array) -> Array:
+def simulate(thetas: Array, data: Data, h: float, length: float, rt: float, noise: Array) -> Array:
     """Replay each draw over the observed days, then feed equation (5) forward.
 
     `noise` holds standard normal deviates, [day, draw, I or C]. Days come first so that a longer
@@ -31,6 +31,8 @@ def simulate(thetas: Array, data: Data, h: float, length: float, noise: Array) -
         confirm_rate = 1 / theta[D_C]
         for t in range(days):
             rate = reopened_alpha(t + 1.0, theta, data.d, h, length)
+            if rt > 0 and h <= t + 1 < h + length:  # The user's level, in place of alpha0.
+                rate = rt * (confirm_rate + data.heal_rate)
             out[0, n, t], out[1, n, t], out[2, n, t] = i, healed, c
             out[6, n, t], out[7, n, t] = rate, rate / (confirm_rate + data.heal_rate)
             if t + 1 == days:

@@ -16,7 +16,7 @@ def _holds_dates(name: str, cells: pd.Series) -> bool:
     sample = cells[~is_missing(cells)].head(50)
     if words(name) & DATES and sample.map(is_serial).astype(float).mean() > 0.6:
         return True
-    return sample.map(looks_like_date).astype(float).mean() > 0.6
+    return sample.map(looks_like_date).astype(float).mean() >= 0.5
 
 
 def date_cells(table: pd.DataFrame, options: Options) -> pd.Series:

@@ -1,0 +1,44 @@
+"""The weighted interval score (Bracher et al., doi:10.1371/journal.pcbi.1008618), and two yardsticks."""
+
+import numpy as np
+import scoringrules
+
+from sihc.compiling import Array
+
+QUANTILES = np.array([0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975])  # Those of the Hub's case scores.
+WEEKS = 4
+YARDSTICK_DRAWS = 4000
+DAMPING = 0.5
+
+
+def score(quantiles: Array, truth: Array) -> dict[str, Array]:
+    """WIS and coverage. The last axis of `quantiles` runs over QUANTILES."""
+    # The WIS is twice the mean quantile loss.
+    losses = scoringrules.quantile_score(truth[..., None], quantiles, QUANTILES, backend="numpy")
+    return {
+        "wis": 2 * losses.mean(axis=-1),
+        "coverage_50": (quantiles[..., 2] <= truth) & (truth <= quantiles[..., 4]),
+        "coverage_95": (quantiles[..., 0] <= truth) & (truth <= quantiles[..., 6]),
+    }
+
+
+def _symmetric_walk(steps: Array) -> Array:
+    """Quantiles, [week, level], of a walk whose steps are past ones of either sign."""
+    both = np.concatenate([steps, -steps])
+    levels = np.random.default_rng(1).random((YARDSTICK_DRAWS, WEEKS))
+    walks = np.cumsum(np.quantile(both, levels), axis=1)
+    return np.quantile(np.concatenate([walks, -walks]), QUANTILES, axis=0).T
+
+
+def hub_baseline(weekly: Array) -> Array:
+    """Last week's count, spread by the past weekly differences."""
+    return np.maximum(weekly[-1] + _symmetric_walk(np.diff(weekly)), 0)
+
+
+def damped_growth(weekly: Array) -> Array:
+    """Last week's log growth, halved each week, spread by the rule's last twelve weekly errors."""
+    logs = np.log1p(np.maximum(weekly, 0))
+    growth = np.clip(np.diff(logs), -np.log(2), np.log(2))  # A week without a report is no trend.
+    centre = logs[-1] + growth[-1] * np.cumsum(DAMPING ** np.arange(1, WEEKS + 1))
+    errors = (growth[1:] - DAMPING * growth[:-1])[-12:]
+    return np.maximum(np.expm1(centre[:, None] + _symmetric_walk(errors)), 0)
