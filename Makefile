@@ -3,7 +3,7 @@
 .DEFAULT_GOAL := help
 .DELETE_ON_ERROR:
 .SUFFIXES:
-.PHONY: help all test region states lint lab bench notebooks clean FORCE
+.PHONY: help all test region states backtest lint lab bench notebooks clean FORCE
 MAKEFLAGS += --no-print-directory
 
 help: ## List these commands
@@ -88,8 +88,8 @@ SEPTEMBER_FITS := $(addprefix 03_september_,New_York New_Jersey Connecticut Cali
 MAY_FITS := $(addprefix 03_may_,New_York New_Jersey California)
 FROM_SEPTEMBER := 04_table1 05_figure5 06_figure6_table2 07_figure7 12_july_version 14_audit
 FROM_MAY := 13_may_version 14_audit
-STANDALONE := 01_collect_data 02_the_model 10_background 11_county_maps
-NEED_DOWNLOADS := 11_county_maps 14_audit 21_all_states
+STANDALONE := 01_collect_data 02_the_model 10_background 11_county_maps 30_adaptive_model
+NEED_DOWNLOADS := 11_county_maps 14_audit 21_all_states 30_adaptive_model 31_backtest
 
 $(call runs,$(FROM_SEPTEMBER)): $(call runs,$(SEPTEMBER_FITS))
 $(call runs,$(FROM_MAY)): $(call runs,$(MAY_FITS))
@@ -125,6 +125,10 @@ region: $(INSTALLED) ## Your own data as an HTML report: FILE=... REGION=... POP
 
 states: $(INSTALLED) $(VERIFIED) ## Fit the 50 states and DC (SCHEDULER=address for Dask)
 	$(PAPERMILL) notebooks/21_all_states.ipynb $(RUN)/21_all_states.ipynb \
+	    scope=all scheduler="$$SIHC_MAKE_SCHEDULER"
+
+backtest: $(INSTALLED) $(VERIFIED) ## Score 4,692 forecasts of each model (SCHEDULER=address)
+	$(PAPERMILL) notebooks/31_backtest.ipynb $(RUN)/31_backtest.ipynb \
 	    scope=all scheduler="$$SIHC_MAKE_SCHEDULER"
 
 lint: $(INSTALLED) ## Run ruff on everything and mypy on lib/
