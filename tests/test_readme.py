@@ -3,6 +3,7 @@
 import pandas as pd
 
 from helpers import ROOT
+from sihc.papers.hub import HUB_SCORES
 
 README = " ".join((ROOT / "README.md").read_text().split())
 
@@ -33,3 +34,12 @@ def test_hindsight():
     survey = result("audit_serosurveys").iloc[1]
     assert f"{survey['median']:.1f}% of Connecticut" in README
     assert f"serosurvey found {survey.survey_estimate:.1f}%" in README
+
+
+def test_backtest():
+    ours = result("backtest_summary").set_index("model").loc["adaptive"]
+    assert f"Over {ours.forecasts:,.0f} forecasts" in README
+    assert f"score is {ours.relative_wis:.2f} of the baseline's" in README
+    assert f"intervals cover {ours.coverage_95:.0%}." in README
+    ensemble, best = (score.relative_wis for score in HUB_SCORES.values())
+    assert f"ensemble scored {ensemble:.2f} and its best entry {best:.2f}" in README

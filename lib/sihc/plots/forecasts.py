@@ -54,11 +54,11 @@ def scores(by_horizon: pd.DataFrame, by_date: pd.DataFrame, hub: Mapping[str, Hu
             low.plot(rows[x], 100 * rows["coverage_95"], ".-", color=shade)
     for (label, score), dashes in zip(hub.items(), ("--", ":"), strict=True):
         top_left.plot([1, 2, 3, 4], score.by_horizon, dashes, color=INK, linewidth=1, label=label)
-    top_left.set(yscale="log", ylabel="WIS over the baseline's (lower is better)")
-    ticks = [x for x in (0.25, 0.5, 0.7, 1, 1.5, 2, 3, 5) if x < top_left.get_ylim()[1]]
+    top_left.set(yscale="log", ylabel="Relative WIS (lower is better)")
+    ticks = [x for x in (0.5, 0.7, 1, 1.5, 2, 3, 5) if x < top_left.get_ylim()[1]]
     top_left.set_yticks(ticks, [f"{x:g}" for x in ticks])
     top_left.yaxis.set_minor_formatter(NullFormatter())
-    low_left.set(ylabel="Outcomes in the 95% interval (%)", ylim=(0, 102))
+    low_left.set(ylabel="Inside the 95% interval (%)", ylim=(0, 102))
     for ax in (top_left, low_left):
         ax.set(xticks=[1, 2, 3, 4], xlabel="Weeks ahead")
     for ax in (top_right, low_right):
