@@ -3,7 +3,7 @@
 .DEFAULT_GOAL := help
 .DELETE_ON_ERROR:
 .SUFFIXES:
-.PHONY: help all test region states backtest lint lab bench notebooks clean FORCE
+.PHONY: help all test region states backtest spatial lint lab bench notebooks clean FORCE
 MAKEFLAGS += --no-print-directory
 
 help: ## List these commands
@@ -89,7 +89,8 @@ MAY_FITS := $(addprefix 03_may_,New_York New_Jersey California)
 FROM_SEPTEMBER := 04_table1 05_figure5 06_figure6_table2 07_figure7 12_july_version 14_audit
 FROM_MAY := 13_may_version 14_audit
 STANDALONE := 01_collect_data 02_the_model 10_background 11_county_maps 30_adaptive_model
-NEED_DOWNLOADS := 11_county_maps 14_audit 21_all_states 30_adaptive_model 31_backtest
+NEED_DOWNLOADS := 11_county_maps 14_audit 21_all_states 30_adaptive_model 31_backtest \
+    40_county_network
 
 $(call runs,$(FROM_SEPTEMBER)): $(call runs,$(SEPTEMBER_FITS))
 $(call runs,$(FROM_MAY)): $(call runs,$(MAY_FITS))
@@ -131,6 +132,9 @@ backtest: $(INSTALLED) $(VERIFIED) ## Score 4,692 forecasts of each model (SCHED
 	$(PAPERMILL) notebooks/31_backtest.ipynb $(RUN)/31_backtest.ipynb \
 	    scope=all scheduler="$$SIHC_MAKE_SCHEDULER"
 
+spatial: $(INSTALLED) $(VERIFIED) ## Fit and compare the county network models
+	$(PAPERMILL) notebooks/40_county_network.ipynb $(RUN)/40_county_network.ipynb scope=all
+
 lint: $(INSTALLED) ## Run ruff on everything and mypy on lib/
 	$(PYTHON) -m ruff check .
 	$(PYTHON) -m ruff format --check .
@@ -143,6 +147,7 @@ bench: $(INSTALLED) ## Measure the samplers against NumPyro
 	$(PYTHON) -m pip install --quiet --constraint requirements.txt --editable '.[bench]'
 	rm -rf build/bench-cache
 	SIHC_CACHE=build/bench-cache $(PYTHON) benchmarks/samplers.py
+	$(PYTHON) benchmarks/network.py
 
 notebooks: $(INSTALLED) $(VERIFIED) ## Refresh the outputs stored in notebooks/
 	for notebook in notebooks/*.ipynb; do \

@@ -25,7 +25,9 @@ TUNING_DATES = pd.date_range("2021-02-06", "2022-04-30", freq="21D")
 RUN = Run(warmup=100, draws=200, chains=2, progress=False, threads=1)
 
 
-def scored(series: CaseSeries, people: int, date: pd.Timestamp, weeks: int, tuning: Tuning) -> Result:
+def scored(
+    series: CaseSeries, people: int, date: pd.Timestamp, weeks: int, tuning: Tuning
+) -> Result:
     model = replace(adaptive_model(series.between(end=date), people, weeks), tuning=tuning)
     quantiles = np.quantile(weekly_cases(estimate(model, RUN, warn=False)), QUANTILES, axis=0).T
     truth = weekly_totals(series, date)[date:].to_numpy()[1:5]

@@ -1,10 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import assert_gradient
 from scipy import stats
 
 import sihc
+from helpers import assert_gradient
 from sihc.analysis.estimation import estimate
 from sihc.analysis.fitting import adaptive_model
 from sihc.analysis.summaries import interval
@@ -37,7 +37,9 @@ def fitted():
 @pytest.mark.parametrize("survey", [None, (1.2, 0.2)])
 def test_gradient(series, survey):
     target = AdaptiveModel(series, 500_000, survey).target()
-    assert_gradient(target, target.start + np.random.default_rng(0).normal(0, 0.1, len(target.start)))
+    assert_gradient(
+        target, target.start + np.random.default_rng(0).normal(0, 0.1, len(target.start))
+    )
 
 
 def test_the_likelihood_is_negative_binomial():
@@ -54,7 +56,9 @@ def test_intervals_cover_the_truth_of_two_waves(weeks):
         paths = estimate(model, Run(150, 250, progress=False), warn=False).paths()
         for quantity, found in covered.items():
             bounds = interval(getattr(paths, quantity))
-            found.append(truth.loc[paths.dates, quantity].between(bounds["lower"], bounds["upper"]).mean())
+            found.append(
+                truth.loc[paths.dates, quantity].between(bounds["lower"], bounds["upper"]).mean()
+            )
     assert all(0.90 <= np.mean(found) <= 0.99 for found in covered.values())
 
 
@@ -83,7 +87,9 @@ def test_growth_is_damped_and_counts_are_never_negative():
 
 def test_a_long_series_with_most_people_infected_uses_recent_weeks():
     dates = pd.date_range("2020-03-01", periods=1100)
-    fit = fit_adaptive(sihc.CaseSeries(dates, np.cumsum(np.random.default_rng(1).poisson(700, 1100))), 10**6)
+    fit = fit_adaptive(
+        sihc.CaseSeries(dates, np.cumsum(np.random.default_rng(1).poisson(700, 1100))), 10**6
+    )
     assert len(fit.model.series) == 71 and not fit.warnings
     assert np.median(on_last_day(fit, "rt")) == pytest.approx(1, abs=0.05)
 
@@ -117,6 +123,8 @@ def test_refusals(options, message):
 
 @pytest.mark.parametrize("which", ["fit", "fitted"], ids=["paper", "adaptive"])
 def test_a_reopening_has_the_users_length_and_level(request, which):
-    paths = request.getfixturevalue(which).paths("2020-09-01", sihc.Reopening("2020-08-01", 10, 1.7))
+    paths = request.getfixturevalue(which).paths(
+        "2020-09-01", sihc.Reopening("2020-08-01", 10, 1.7)
+    )
     raised = np.isclose(paths.rt, 1.7).all(axis=0)
     assert list(paths.dates[raised]) == list(pd.date_range("2020-08-01", periods=10))

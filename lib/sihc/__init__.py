@@ -11,6 +11,7 @@ from sihc.errors import FitWarning, InputError
 if TYPE_CHECKING:
     from sihc.analysis.fit import Fit, load
     from sihc.analysis.fitting import fit
+    from sihc.analysis.network_fit import NetworkFit, fit_network
     from sihc.data.reading.reader import read_cases
     from sihc.data.series import CaseSeries
     from sihc.models.base import Reopening
@@ -20,8 +21,10 @@ __all__ = [
     "Fit",
     "FitWarning",
     "InputError",
+    "NetworkFit",
     "Reopening",
     "fit",
+    "fit_network",
     "load",
     "read_cases",
 ]
@@ -30,8 +33,10 @@ __all__ = [
 _HOMES = {
     "CaseSeries": "data.series",
     "Fit": "analysis.fit",
+    "NetworkFit": "analysis.network_fit",
     "Reopening": "models.base",
     "fit": "analysis.fitting",
+    "fit_network": "analysis.network_fit",
     "load": "analysis.fit",
     "read_cases": "data.reading.reader",
 }

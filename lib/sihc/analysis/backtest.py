@@ -21,7 +21,9 @@ from sihc.sampling.chains import Run
 SCORED_DATES = pd.date_range("2020-07-25", "2020-12-26", freq="7D")
 MODELS = ("adaptive", "paper", "damped_growth", "baseline")
 ADAPTIVE_RUN = Run(warmup=150, draws=350, progress=False, threads=1)
-PAPER_RUN = Run(warmup=100, draws=400, chains=2, progress=False, threads=1)  # It has up to 293 unknowns.
+PAPER_RUN = Run(
+    warmup=100, draws=400, chains=2, progress=False, threads=1
+)  # It has up to 293 unknowns.
 R_HAT_LIMIT = 1.05
 
 Region = tuple[CaseSeries, int, pd.Timestamp]  # The whole series, the population, the order's date.

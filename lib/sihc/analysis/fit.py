@@ -10,14 +10,12 @@ import numpy as np
 import pandas as pd
 
 from sihc.analysis import storage
+from sihc.analysis.horizon import check_horizon
 from sihc.analysis.misfit import recent_misfit
-from sihc.analysis.summaries import LEVELS, interval, trajectories
-from sihc.data.series import DAY, Date, as_date
-from sihc.errors import InputError
+from sihc.analysis.summaries import LEVELS, interval, parameter_table, trajectories
+from sihc.data.series import Date
 from sihc.models.base import PER, Draws, Model, Paths, Reopening
 from sihc.sampling.diagnostics import Convergence, ess, r_hat
-
-LONGEST_FORECAST_DAYS = 730
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,11 +44,7 @@ class Fit:
 
     @cached_property
     def _summary(self) -> pd.DataFrame:
-        return pd.DataFrame(
-            {"parameter": name} | interval(x.ravel()) | {"ess": ess(x), "r_hat": r_hat(x)}
-            for name, x in self.posterior.items()
-            if x.ndim == 2 and np.ptp(x) > 0
-        )
+        return parameter_table(self.posterior)
 
     @cached_property
     def convergence(self) -> Convergence:
@@ -82,18 +76,7 @@ class Fit:
     def paths(self, until: Date | None = None, reopen: Date | Reopening | None = None) -> Paths:
         """Every draw's history, from the first date of the data to `until`."""
         series = self.model.series
-        last = series.end if until is None else as_date(until, "forecast date")
-        if not series.end <= last <= series.end + LONGEST_FORECAST_DAYS * DAY:
-            raise InputError(
-                f"The forecast date {last:%Y-%m-%d} must be on or after the last day of data, "
-                f"{series.end:%Y-%m-%d}, and at most {LONGEST_FORECAST_DAYS} days later."
-            )
-        reopening = None if reopen is None else Reopening.of(reopen)
-        if reopening and not series.end <= reopening.date < last:
-            raise InputError(
-                f"The reopening date {reopening.date:%Y-%m-%d} must lie between the last day of "
-                f"data, {series.end:%Y-%m-%d}, and the end of the forecast, {last:%Y-%m-%d}."
-            )
+        last, reopening = check_horizon(series.end, until, reopen)
         return self.model.paths(self.draws, (last - series.start).days + 1, reopening, self.seed)
 
     def forecast(

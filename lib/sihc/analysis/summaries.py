@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from sihc.compiling import Array
-from sihc.models.base import Paths
+from sihc.models.base import Draws, Paths
+from sihc.sampling.diagnostics import ess, r_hat
 
 LEVELS = {"median": 0.5, "lower": 0.025, "upper": 0.975}
 QUANTITIES = (
@@ -27,6 +28,15 @@ QUANTITIES = (
 def interval(draws: Array) -> dict[str, Array]:
     """`median`, `lower` and `upper` over the first axis."""
     return dict(zip(LEVELS, np.quantile(draws, list(LEVELS.values()), axis=0), strict=True))
+
+
+def parameter_table(posterior: Draws) -> pd.DataFrame:
+    """One row for each scalar, [chain, draw], that is not fixed."""
+    return pd.DataFrame(
+        {"parameter": name} | interval(x.ravel()) | {"ess": ess(x), "r_hat": r_hat(x)}
+        for name, x in posterior.items()
+        if x.ndim == 2 and np.ptp(x) > 0
+    )
 
 
 def trajectories(paths: Paths, quantities: Iterable[str] = QUANTITIES) -> pd.DataFrame:

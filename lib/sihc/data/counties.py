@@ -13,18 +13,29 @@ Outlines = dict[str, list[NDArray[np.float64]]]
 FIRST_SPECIAL_CODE = 80_000  # From here on, the codes are "Unassigned" and "Out of state" rows.
 
 
-def county_cases(states: Iterable[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
+def county_cases(
+    states: Iterable[str], share_unassigned: bool = False
+) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The counties (name, state, latitude, longitude), and their cumulative cases [date, county].
 
-    Cases that a state had not assigned to a county are left out.
+    Cases that a state had not assigned to a county are left out. With `share_unassigned`, they are
+    shared among its counties in proportion to their totals on the same day.
     """
     table = pd.read_csv(fetch("time_series_covid19_confirmed_US.csv"))
-    table = table[table["Province_State"].isin(list(states)) & (table["FIPS"] < FIRST_SPECIAL_CODE)]
+    table = table[table["Province_State"].isin(list(states))]
     table.index = pd.Index([f"{code:05.0f}" for code in table["FIPS"]], name="region")
-    names = {"Admin2": "name", "Province_State": "state", "Lat": "latitude", "Long_": "longitude"}
-    cases = table.filter(regex=r"^\d+/\d+/\d+$").T
+    counts, state = table.filter(regex=r"^\d+/\d+/\d+$"), table["Province_State"]
+    is_county = table["FIPS"] < FIRST_SPECIAL_CODE
+    if share_unassigned:
+        assigned, unassigned = (
+            counts.mul(rows, axis=0).groupby(state).transform("sum")
+            for rows in (is_county, table["Admin2"] == "Unassigned")
+        )
+        counts = (counts * (1 + unassigned / assigned.clip(lower=1))).round().astype(int)
+    cases = counts[is_county].T
     cases.index = pd.to_datetime(cases.index, format="%m/%d/%y")
-    return table[list(names)].rename(columns=names), cases
+    names = {"Admin2": "name", "Province_State": "state", "Lat": "latitude", "Long_": "longitude"}
+    return table.loc[is_county, list(names)].rename(columns=names), cases
 
 
 def county_outlines(codes: Iterable[str]) -> Outlines:

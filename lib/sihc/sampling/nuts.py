@@ -6,6 +6,7 @@ Betancourt (arXiv:1701.02434) the multinomial choice of a point on the trajector
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numba
@@ -14,12 +15,14 @@ import numpy as np
 from sihc.compiling import Array, kernel
 from sihc.models.base import Target
 from sihc.sampling.chains import Run, Samples, run_chains
-from sihc.sampling.whitening import Whitening, whiten
+from sihc.sampling.whitening import Whitening, rewhiten, whiten
 
 MAX_DEPTH = 10
 ORIGIN = 2**MAX_DEPTH  # The row where a trajectory starts, with room to grow either way.
 DIVERGENCE = 1000.0  # An energy error that only a failing integrator makes.
 BLOCK = 100  # Iterations between updates of the progress bar.
+PILOT_ROUNDS, PILOT_ITERATIONS = 2, 50
+HIERARCHY_DEPTH = 6
 STATS = ("lp", "acceptance_rate", "n_steps", "diverging", "step_size")
 
 
@@ -31,6 +34,7 @@ class Trajectory(NamedTuple):
     gradient: Array
     log_density: Array
     scratch: Array
+    depths: tuple[int, int]  # The fewest and the most doublings.
 
 
 @kernel
@@ -65,6 +69,8 @@ def _energy(path: Trajectory, row: int) -> float:
 def _turned(path: Trajectory, one_end: int, other_end: int) -> bool:
     """Whether a stretch has doubled back, overall or across the join of its two halves."""
     first, last = min(one_end, other_end), max(one_end, other_end)
+    if last - first + 1 < 2 ** path.depths[0]:
+        return False
     middle = (first + last) // 2
     for a, b in ((first, last), (first, middle + 1), (middle, last)):
         along_a, along_b = 0.0, 0.0
@@ -87,7 +93,7 @@ def _transition(
     left = right = chosen = np.int64(ORIGIN).item()
     start_energy = _energy(path, chosen)
     log_weight, acceptance, steps = 0.0, 0.0, 0
-    for depth in range(MAX_DEPTH):
+    for depth in range(path.depths[1]):
         direction = 1 if rng.random() < 0.5 else -1
         row = candidate = right if direction == 1 else left
         new_log_weight = -math.inf
@@ -159,16 +165,17 @@ def _compiled_for(target: Target, space: Whitening, path: Trajectory) -> Any:
     return _advance.compile((function, data, *types))  # type: ignore[attr-defined]
 
 
-def sample_nuts(target: Target, run: Run, target_acceptance: float = 0.85) -> Samples:
-    """Draw from `target`. A higher `target_acceptance` takes smaller steps and diverges less."""
-    space, size, total = whiten(target), len(target.start), run.warmup + run.draws
+def _sample(
+    target: Target, space: Whitening, run: Run, target_acceptance: float, depths: tuple[int, int]
+) -> Samples:
+    size, total = len(target.start), run.warmup + run.draws
     z, stats = np.empty((run.chains, total, size)), np.empty((run.chains, total, len(STATS)))
     generators = run.generators()
 
     def chain(k: int) -> Iterator[int]:
         rows = 2 * ORIGIN + 1
         position, momentum, gradient = np.empty((3, rows, size))
-        path = Trajectory(position, momentum, gradient, np.empty(rows), np.zeros((2, size)))
+        path = Trajectory(position, momentum, gradient, np.empty(rows), np.zeros((2, size)), depths)
         path.position[ORIGIN] = space.dispersed_start(target, generators[k])
         tuner = np.array([0.0, 0.0, -2.0, -2.0])
         advance = _compiled_for(target, space, path)
@@ -185,3 +192,17 @@ def sample_nuts(target: Target, run: Run, target_acceptance: float = 0.85) -> Sa
     run_chains(chain, run, total, "NUTS")
     kept = stats[:, run.warmup :]
     return Samples(z[:, run.warmup :], {name: kept[..., k] for k, name in enumerate(STATS)})
+
+
+def sample_nuts(target: Target, run: Run, target_acceptance: float = 0.85) -> Samples:
+    """Draw from `target`. A higher `target_acceptance` takes smaller steps and diverges less."""
+    space = whiten(target)
+    if not target.held:
+        return _sample(target, space, run, target_acceptance, (0, MAX_DEPTH))
+    # A hierarchy's mode is only a guide, so pilot runs correct it. Its scales move slowly, and
+    # the many quick directions would turn the trajectory too soon, so that has a least length.
+    pilot = replace(run, warmup=PILOT_ITERATIONS, draws=PILOT_ITERATIONS)
+    for _ in range(PILOT_ROUNDS):
+        draws = _sample(target, space, pilot, 0.8, (HIERARCHY_DEPTH, HIERARCHY_DEPTH)).draws
+        space = rewhiten(target, np.concatenate(draws))
+    return _sample(target, space, run, target_acceptance, (HIERARCHY_DEPTH, HIERARCHY_DEPTH + 1))

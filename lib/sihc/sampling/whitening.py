@@ -14,6 +14,10 @@ from sihc.errors import InputError
 from sihc.models.base import Target
 from sihc.sampling.chains import one_blas_thread
 
+HELD_SD = 0.1
+HELD_STRETCH = 3.0  # A scale ranges further than its local curvature suggests.
+HESSIANS = 8
+STEP = 1e-5
 DISPERSION = 2.0  # Chains start this many times wider than the Gaussian at the mode.
 
 
@@ -32,14 +36,27 @@ class Whitening(NamedTuple):
         return z
 
 
-def curvature(target: Target, x: Array, step: float = 1e-5) -> Array:
-    """Minus the Hessian, by central differences of the analytic gradient."""
-    rows = [target.evaluate(x - h)[1] - target.evaluate(x + h)[1] for h in step * np.eye(len(x))]
-    matrix = np.nan_to_num(np.array(rows) / (2 * step))
+def _curvature_rows(target: Target, x: Array, rows: np.ndarray | slice) -> Array:
+    """Rows of minus the Hessian, by central differences of the analytic gradient."""
+    steps = STEP * np.eye(len(x))[rows]
+    differences = [target.evaluate(x - h)[1] - target.evaluate(x + h)[1] for h in steps]
+    return np.nan_to_num(np.array(differences) / (2 * STEP))
+
+
+def curvature(target: Target, x: Array) -> Array:
+    matrix = _curvature_rows(target, x, slice(None))
     return (matrix + matrix.T) / 2
 
 
-def find_mode(target: Target, iterations: int = 200) -> Array:
+def _conditional_curvature(target: Target, x: Array) -> Array:
+    matrix, held = curvature(target, x), list(target.held)
+    own = np.maximum(matrix[held, held], HELD_SD**-2)
+    matrix[held], matrix[:, held] = 0.0, 0.0
+    matrix[held, held] = own
+    return matrix
+
+
+def find_mode(target: Target, iterations: int) -> Array:
     """Newton's method with Levenberg-Marquardt damping.
 
     scipy's trust-region methods stop when a trial point has no density, which happens here
@@ -50,7 +67,8 @@ def find_mode(target: Target, iterations: int = 200) -> Array:
     if not np.isfinite(value):
         raise InputError("The model gives these data no probability at its starting values.")
     for _ in range(iterations):
-        matrix = curvature(target, x)
+        matrix = _conditional_curvature(target, x)
+        gradient[list(target.held)] = 0.0
         scale = np.diag(np.abs(np.diag(matrix)) + 0.1)
         while damping < 1e12:
             try:
@@ -72,8 +90,8 @@ def find_mode(target: Target, iterations: int = 200) -> Array:
 
 def whiten(target: Target) -> Whitening:
     with one_blas_thread():
-        mode = find_mode(target)
-        precisions, axes = np.linalg.eigh(curvature(target, mode))
+        mode = find_mode(target, 40 if target.held else 200)  # `rewhiten` needs only a guide.
+        precisions, axes = np.linalg.eigh(_conditional_curvature(target, mode))
     factor = axes * np.maximum(np.abs(precisions), 1e-8) ** -0.5
     # A direction can be flat at the mode and steep nearby. One sd should cost about 0.5.
     floor = target.evaluate(mode)[0] - 2.0
@@ -81,3 +99,25 @@ def whiten(target: Target) -> Whitening:
         while not max(target.evaluate(mode + side * axis)[0] for side in (-1, 1)) > floor:
             axis *= 0.7
     return Whitening(mode, np.ascontiguousarray(factor))
+
+
+def rewhiten(target: Target, pilot: Array) -> Whitening:
+    """A whitening from draws, [draw, k], for a hierarchy whose mode is not typical of it.
+
+    The axes are those of the mean Hessian. Each held scale gets an axis along which the other
+    unknowns follow it. On any axis, a normal's sd is one over the sd of the gradient.
+    """
+    held = np.array(target.held)
+    rest = np.setdiff1d(np.arange(pilot.shape[1]), held)
+    with one_blas_thread():
+        some = pilot[np.linspace(0, len(pilot) - 1, HESSIANS, dtype=int)]
+        within = np.mean([curvature(target, x) for x in some], axis=0)[np.ix_(rest, rest)]
+        across = np.mean([_curvature_rows(target, x, held) for x in pilot], axis=0)[:, rest]
+        gradients = np.array([target.evaluate(x)[1] for x in pilot])
+        axes = np.linalg.eigh(within)[1]
+        axes /= (gradients[:, rest] @ axes).std(axis=0)
+        factor = np.eye(pilot.shape[1])
+        factor[np.ix_(rest, rest)] = axes
+        factor[np.ix_(rest, held)] = -axes @ axes.T @ across.T
+        factor[:, held] *= HELD_STRETCH / (gradients @ factor[:, held]).std(axis=0)
+    return Whitening(pilot.mean(axis=0), factor)

@@ -1,0 +1,28 @@
+"""Check the dates of a forecast."""
+
+import pandas as pd
+
+from sihc.data.series import DAY, Date, as_date
+from sihc.errors import InputError
+from sihc.models.base import Reopening
+
+LONGEST_FORECAST_DAYS = 730
+
+
+def check_horizon(
+    end: pd.Timestamp, until: Date | None, reopen: Date | Reopening | None
+) -> tuple[pd.Timestamp, Reopening | None]:
+    """The forecast's last day and its reopening, for data that stop on `end`."""
+    last = end if until is None else as_date(until, "forecast date")
+    if not end <= last <= end + LONGEST_FORECAST_DAYS * DAY:
+        raise InputError(
+            f"The forecast date {last:%Y-%m-%d} must be on or after the last day of data, "
+            f"{end:%Y-%m-%d}, and at most {LONGEST_FORECAST_DAYS} days later."
+        )
+    reopening = None if reopen is None else Reopening.of(reopen)
+    if reopening and not end <= reopening.date < last:
+        raise InputError(
+            f"The reopening date {reopening.date:%Y-%m-%d} must lie between the last day of "
+            f"data, {end:%Y-%m-%d}, and the end of the forecast, {last:%Y-%m-%d}."
+        )
+    return last, reopening
