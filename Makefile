@@ -86,14 +86,17 @@ $(RUN)/03_may_%.ipynb: notebooks/03_estimate.ipynb $(INPUTS)
 
 SEPTEMBER_FITS := $(addprefix 03_september_,New_York New_Jersey Connecticut California)
 MAY_FITS := $(addprefix 03_may_,New_York New_Jersey California)
-FROM_SEPTEMBER := 04_table1 05_figure5 06_figure6_table2 07_figure7 12_july_version 14_audit
+FROM_SEPTEMBER := 04_table1 05_figure5 06_figure6_table2 07_figure7 12_july_version 14_audit \
+    51_workplace_plans
 FROM_MAY := 13_may_version 14_audit
-STANDALONE := 01_collect_data 02_the_model 10_background 11_county_maps 30_adaptive_model
+STANDALONE := 01_collect_data 02_the_model 10_background 11_county_maps 30_adaptive_model \
+    50_workplace
 NEED_DOWNLOADS := 11_county_maps 14_audit 21_all_states 30_adaptive_model 31_backtest \
     40_county_network
 
 $(call runs,$(FROM_SEPTEMBER)): $(call runs,$(SEPTEMBER_FITS))
 $(call runs,$(FROM_MAY)): $(call runs,$(MAY_FITS))
+$(call runs,51_workplace_plans): examples/workplace.toml
 
 STEPS := $(sort $(STANDALONE) $(SEPTEMBER_FITS) $(MAY_FITS) $(FROM_SEPTEMBER) $(FROM_MAY))
 SKIPPED := $(if $(filter simulated,$(MODE)),$(NEED_DOWNLOADS))
@@ -148,6 +151,7 @@ bench: $(INSTALLED) ## Measure the samplers against NumPyro
 	rm -rf build/bench-cache
 	SIHC_CACHE=build/bench-cache $(PYTHON) benchmarks/samplers.py
 	$(PYTHON) benchmarks/network.py
+	$(PYTHON) benchmarks/workplace.py
 
 notebooks: $(INSTALLED) $(VERIFIED) ## Refresh the outputs stored in notebooks/
 	for notebook in notebooks/*.ipynb; do \

@@ -15,7 +15,7 @@ MODEL_RUN = "build/simulated/notebooks/02_the_model.ipynb"
 @pytest.fixture(scope="module")
 def copy(tmp_path_factory):
     root = tmp_path_factory.mktemp("parent") / "a copy"
-    for folder in ("lib", "notebooks"):
+    for folder in ("lib", "notebooks", "examples"):
         shutil.copytree(ROOT / folder, root / folder, ignore=shutil.ignore_patterns("__pycache__"))
     for file in ("Makefile", "pyproject.toml"):
         shutil.copy(ROOT / file, root)

@@ -90,6 +90,23 @@ def parser() -> argparse.ArgumentParser:
     add("--seed", type=int, metavar="N", help="default: 1")
     add("--draws", type=int, metavar="N", help="for each chain; default: 1000")
     add("--target-acceptance", type=float, metavar="P", help="default: 0.9")
+
+    add = command(
+        "workplace", _workplace, "Weigh one business's infections against its profit."
+    ).add_argument
+    add(
+        "settings",
+        nargs="?",
+        type=Path,
+        metavar="SETTINGS.toml",
+        help="default: Miao et al.'s case",
+    )
+    add("--out", required=True, type=Path, metavar="DIR")
+    add("--on-site", type=_people, metavar="N", help="people who work on site")
+    add("--remote", type=_people, metavar="N", help="people who work from home")
+    add("--carriers", type=float, metavar="N", help="people on site who are infected on day 0")
+    add("--days", type=int, metavar="N", help="default: 200")
+    add("--fit", type=Path, metavar="FILE", help="a region's posterior.nc, to choose a Monday")
     return top
 
 
@@ -131,6 +148,16 @@ def _fit(arguments: argparse.Namespace) -> None:
     print(*answer.lines(), sep="\n")
     _tell(*[f"Warning: {text}" for text in result.warnings] or [str(result.convergence)])
     _tell(f"The tables, posterior and figures are in {arguments.out}.")
+
+
+def _workplace(arguments: argparse.Namespace) -> None:
+    from sihc.analysis.workplace.settings import read_workplace
+    from sihc.report.workplace import write_workplace
+
+    given = chosen(arguments, ("on_site", "remote", "carriers", "days"))
+    workplace = read_workplace(arguments.settings, **given)
+    print(*write_workplace(workplace, arguments.out, arguments.fit), sep="\n")
+    _tell(f"The tables and figures are in {arguments.out}.")
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -9,11 +9,10 @@ def _inert(value: object) -> object:
     return f"'{value}" if risky else value
 
 
-def _short(value: float) -> str:
-    return f"{value:.0f}" if abs(value) >= 1e5 else f"{value:.6g}"
+def csv_text(table: pd.DataFrame, digits: int = 6) -> str:
+    def number(value: float) -> str:
+        return f"{value:.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value:.{digits}g}"
 
-
-def csv_text(table: pd.DataFrame) -> str:
     words = table.select_dtypes(exclude=["number", "datetime", "bool"])
     safe = table.assign(**{name: words[name].map(_inert) for name in words})
-    return safe.to_csv(index=False, float_format=_short, lineterminator="\n")
+    return safe.to_csv(index=False, float_format=number, lineterminator="\n")

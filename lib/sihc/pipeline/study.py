@@ -1,5 +1,6 @@
 """One version of the paper: its data, its models and its posteriors."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -59,7 +60,7 @@ class Study(Workspace):
     def fit(self, state: str) -> Fit:
         """The estimation notebook's posterior, or a new one if that is missing or out of date."""
         model, path = self.model(state), self._posterior_file(state)
-        if path.exists():
+        with suppress(InputError):  # Missing or damaged.
             stored = load(path)
             made_from = (stored.code_hash, stored.model.series.sha256(), stored.model.settings())
             if made_from == (code_hash(), model.series.sha256(), model.settings()):

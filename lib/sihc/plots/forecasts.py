@@ -33,7 +33,8 @@ def two_models(curves: Mapping[str, pd.DataFrame], observed: pd.DataFrame) -> Fi
         style.mark_end_of_data(growth, observed.loc[observed["fitted"], "date"].max())
         style.date_axis(growth)
         cases.set_title(name)
-    style.count_axis(grid[0, 0], "Cases per day in California")
+    grid[0, 0].set(yscale="log", ylabel="Cases per day in California (log scale)")
+    grid[0, 0].yaxis.set_major_formatter("{x:,.0f}")
     grid[1, 0].set_ylabel("$R(t)$")
     style.legend_below(figure)
     return figure

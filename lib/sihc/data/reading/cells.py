@@ -55,7 +55,7 @@ def as_text(value: object) -> str:
     return str(value)
 
 
-def _encoding(content: bytes, region: str | None) -> str:
+def guess_encoding(content: bytes, region: str | None = None) -> str:
     for mark, encoding in BYTE_ORDER_MARKS.items():
         if content.startswith(mark):
             return encoding
@@ -79,7 +79,7 @@ def _encoding(content: bytes, region: str | None) -> str:
 
 
 def _from_text(content: bytes, options: Options, notes: list[str]) -> tuple[pd.DataFrame, str]:
-    encoding = options.encoding or _encoding(content, options.region)
+    encoding = options.encoding or guess_encoding(content, options.region)
     try:
         text = content.decode(encoding, "strict" if options.encoding else "replace")
         text = text.replace("\ufeff", "").rstrip("\x1a\0")

@@ -1,0 +1,1 @@
+"""Infection risk against profit, for one business."""

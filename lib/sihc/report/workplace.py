@@ -1,0 +1,81 @@
+"""The files and the lines of `sihc workplace`."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from sihc.analysis.workplace import plans, scenarios
+from sihc.data.writing import csv_text
+from sihc.files import write_bytes
+from sihc.models.workplace import Workplace
+from sihc.plots import workplace as plots
+from sihc.plots.style import render
+
+SMALL_WORKPLACE = 1000  # Up to this many people on site, chance is simulated too.
+
+
+def _lines(workplace: Workplace, outcomes: pd.DataFrame, every_plan: pd.DataFrame) -> list[str]:
+    lines = [
+        f"{workplace.on_site:,.0f} people on site and {workplace.remote:,.0f} remote, for "
+        f"{workplace.days} days. Carriers on day 0: {workplace.first_carriers:,.4g}. Prevalence "
+        f"outside: {1000 * workplace.outside_prevalence:.3g} per 1,000."
+    ]
+    for row in outcomes.itertuples():
+        why = (
+            f"prevalence is higher than outside on {row.days_over} days"
+            if row.days_over
+            else "it makes a loss"
+        )
+        lines.append(
+            f"Scenario {row.scenario}: {row.infections:,.1f} infections, {row.deaths:,.1f} deaths, net "
+            f"profit {row.mean_net_profit:,.0f} a day. "
+            + ("Feasible." if row.feasible else f"Not feasible: {why}.")
+        )
+    best, wanted = (
+        plans.best_plan(every_plan),
+        f"feasible with probability {plans.CONFIDENCE:.0%} or more",
+    )
+    if best is None:
+        best = every_plan.loc[every_plan["probability_feasible"].idxmax()]
+        lines.append(f"No plan is {wanted}. The likeliest is: {best['plan']}.")
+    else:
+        lines.append(f"The most profitable plan that is {wanted}: {best['plan']}.")
+    return [
+        *lines,
+        f"It is feasible with probability {best['probability_feasible']:.0%}, and nets "
+        f"{best['mean_net_profit']:,.0f} a day.",
+    ]
+
+
+def write_workplace(workplace: Workplace, folder: Path, fit_file: Path | None = None) -> list[str]:
+    """Write everything, once it has all been computed, and return the answer's lines."""
+    days, every_plan = scenarios.trajectories(workplace), plans.evaluate_plans(workplace)
+    tables = {
+        "workplace": days,
+        "scenarios": scenarios.outcomes(workplace, days),
+        "plans": every_plan,
+    }
+    lines = _lines(workplace, tables["scenarios"], every_plan)
+    if workplace.on_site <= SMALL_WORKPLACE:
+        tables["chance"] = scenarios.chance_outcomes(workplace)
+        lines += [
+            f"By chance, scenario {row.scenario} infects nobody in {row.no_infection:.0%} of runs, and "
+            f"a tenth of the staff or more in {row.outbreak:.0%}."
+            for row in tables["chance"].itertuples()
+        ]
+    if fit_file:
+        from sihc.analysis.fit import load
+        from sihc.analysis.workplace.mondays import monday_plans, recommendation
+
+        tables["mondays"] = monday_plans(workplace, load(fit_file))
+        lines.append(recommendation(tables["mondays"]))
+    figures = {
+        "scenarios": plots.scenarios(days),
+        "profit": plots.profit_and_prevalence(days, workplace.outside_prevalence),
+        "frontier": plots.frontier(every_plan),
+    }
+    files = {f"{name}.csv": csv_text(table, digits=12).encode() for name, table in tables.items()}
+    files |= {f"{name}.png": render(figure, dpi=150) for name, figure in figures.items()}
+    for name, content in files.items():
+        write_bytes(folder / name, content)
+    return lines

@@ -1,0 +1,65 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import re
+import shlex
+import shutil
+
+import pandas as pd
+import pytest
+from helpers import ROOT
+
+import sihc
+from sihc.analysis.two_waves import two_waves
+from sihc.cli import main
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+EXAMPLES = [
+    pytest.param(language, code, id=f"{page.stem}-{language}")
+    for page in PAGES
+    for language, code in re.findall(r"```(python|sh)\n(.*?)```", page.read_text(), re.S)
+    if language == "python" or re.search("^sihc ", code, re.M)
+]
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """The files that the examples name."""
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "examples", "examples")
+    two_waves(1).series.to_frame().assign(city="Springfield").to_csv("cases.csv", index=False)
+    names = ["North", "Middle", "South"]
+    towns = [two_waves(k, days=71).series.to_frame().assign(region=x) for k, x in enumerate(names)]
+    pd.concat(towns).to_csv("region_cases.csv")
+    pd.DataFrame({"region": names, "population": 5e6, "density": [1, 3, 2]}).to_csv("regions.csv")
+    pd.DataFrame({"origin": names[:2], "destination": names[1:], "flow": 5000}).to_csv("flows.csv")
+
+
+@pytest.mark.filterwarnings("ignore::sihc.FitWarning")
+@pytest.mark.parametrize(("language", "code"), EXAMPLES)
+def test_examples_run(folder, capsys, language, code):
+    if language == "python":
+        exec(code, {})
+    for command in re.findall("^sihc (.*)", code, re.M):
+        assert main(shlex.split(command, comments=True)) == 0
+    assert capsys.readouterr().out
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
+        assert (page.parent / link).exists(), link
+
+
+def test_the_map_of_figures_and_tables_is_complete_and_true():
+    rows = re.findall(
+        r"^\|.*\| \d\d[\d, ]* \|(.*)\|$", (ROOT / "docs/reproduction.md").read_text(), re.M
+    )
+    mapped = set(re.findall(r"`(\w+)`", " ".join(rows)))
+    figures = {path.stem for path in ROOT.glob("figures/*")}
+    assert {name for name in figures if name.startswith(("tian", "miao"))} <= mapped
+    assert mapped <= figures | {path.stem for path in ROOT.glob("data/processed/*.csv")}
+
+
+def test_the_reference_lists_the_whole_interface():
+    listed = (ROOT / "docs/reference.md").read_text()
+    assert all(f"`{getattr(sihc, name).__name__}" in listed for name in sihc.__all__)
