@@ -113,6 +113,7 @@ all: $(call runs,$(filter-out $(SKIPPED),$(STEPS))) ## Regenerate every paper ta
 
 # On simulated data, nbval compares only the cells whose output does not depend on the data.
 test: $(INPUTS) ## Run pytest, and nbval on every notebook
+	$(if $(filter real,$(MODE)),$(PYTHON) -m sihc.pipeline.mode --all)
 	$(PYTHON) -m pytest tests notebooks --nbval-current-env \
 	    $(if $(filter simulated,$(MODE)),--nbval-lax,--nbval) \
 	    $(patsubst %,--ignore=notebooks/%.ipynb,$(SKIPPED))

@@ -5,6 +5,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from pathlib import Path
 from subprocess import DEVNULL
 from typing import Any
 
@@ -16,6 +17,8 @@ import numpyro_peer
 from sihc.analysis.simulation import Epidemic
 from sihc.compiling import Array
 from sihc.data.states import authors_series
+from sihc.data.writing import csv_text
+from sihc.files import write_text
 from sihc.models.paper import PaperModel
 from sihc.sampling.chains import Run
 from sihc.sampling.diagnostics import ess, r_hat
@@ -95,7 +98,9 @@ def compare_samplers(model: PaperModel) -> pd.DataFrame:
 
 def main() -> None:
     model = PaperModel(*authors_series("New York"), d=8)
-    print(compare_samplers(model).to_markdown(index=False, floatfmt=",.2f"))
+    table = compare_samplers(model)
+    print(table.to_markdown(index=False, floatfmt=",.2f"))
+    write_text(Path("build/bench_samplers.csv"), csv_text(table, digits=4))
 
     gradient = seconds_per_gradient(model.target())
     theta = model.constrain(whiten(model.target()).centre[None])[0]

@@ -1,9 +1,9 @@
-"""Real data or simulated? As a program, it collects the real files or fails."""
+"""Real data or simulated? As a program, it collects the paper's files (or --all), or fails."""
 
 import os
 import sys
 
-from sihc.data.sources import fetch
+from sihc.data.sources import fetch, sources
 from sihc.data.states import AUTHORS_FILES, TIMES_JUNE_2020
 from sihc.errors import DataUnavailableError, InputError
 
@@ -29,7 +29,7 @@ def use_simulated_data() -> bool:
 
 if __name__ == "__main__":
     try:
-        for file in PAPER_FILES:
-            print(f"verified {fetch(file).name}")
+        for file in sources() if "--all" in sys.argv else PAPER_FILES:
+            fetch(file)
     except DataUnavailableError as error:
         sys.exit(str(error))
