@@ -128,3 +128,9 @@ def test_a_reopening_has_the_users_length_and_level(request, which):
     )
     raised = np.isclose(paths.rt, 1.7).all(axis=0)
     assert list(paths.dates[raised]) == list(pd.date_range("2020-08-01", periods=10))
+
+
+def test_isolated_first_cases_are_dropped():
+    totals = np.append(np.repeat([1, 3], 15), 3 + SERIES.cumulative[:30] * 5)
+    series = sihc.CaseSeries(pd.date_range("2020-02-01", periods=60), totals)
+    assert adaptive_model(series, POPULATION).series.start == pd.Timestamp("2020-03-01")

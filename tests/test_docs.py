@@ -6,9 +6,9 @@ import shutil
 
 import pandas as pd
 import pytest
-from helpers import ROOT
 
 import sihc
+from helpers import ROOT
 from sihc.analysis.two_waves import two_waves
 from sihc.cli import main
 

@@ -36,6 +36,14 @@ def read(tmp_path):
         ("year,month,day,cases|2020,3,1,4|2020,3,2,6", None, [4, 6]),
         ("date,cases|,people|@1,4|@2,6|Total,6|Source: a ministry,", None, [4, 6]),
         (",date,n|0,@1,4|1,@2,6|2,@2,6", None, [4, 6]),
+        ("date,state,town,cases|@1,S,,10|@1,S,A,5|@1,S,B,3|@2,S,,20|@2,S,A,9", "S", [10, 20]),
+        ("date,country,province,cases|@1,F,,90|@1,F,Isle,1|@2,F,,95|@2,F,Isle,2", "F", [91, 97]),
+        (
+            "date,age,cases|@1,0-59,1|@1,60+,2|@1,All ages,3|@2,0-59,2|@2,60+,3|@2,All ages,5",
+            None,
+            [3, 5],
+        ),
+        ("Datum,Neuinfektionen|@1,4|@2,6|@3,-999", None, [4, 10]),
         ("@1,4|@2,6", "Only a label", [4, 6]),
     ],
 )
@@ -54,6 +62,12 @@ def test_shapes(read, text, region, expected):
         ("date,cases|@1,1|@2,2|@2,3", "--duplicates", {"duplicates": "last"}, 3),
         ("date,new_cases|@1,1|@2,2|@2,2", "--duplicates", {"duplicates": "sum"}, 5),
         ("date,source,cases|@1,a,1|@1,b,2|@2,a,3|@2,b,4", "--duplicates", {"duplicates": "sum"}, 7),
+        (
+            "date,cases|@0,9|@1,12|@2,16|@3,14|@4,25|@5,33|@6,41|@7,50",
+            "--counts",
+            {"counts": "daily"},
+            200,
+        ),
         ("date,cases|@1,1.234|@2,2.345", "--thousands", {"thousands": "."}, 2345),
         ("date,state,cases|@1,A,1|@2,A,2|@1,B,1", "--region", {"region": "A"}, 2),
     ],
@@ -78,6 +92,8 @@ def test_an_ambiguity_names_the_option_that_settles_it(read, text, flag, options
         ("date,cases|@1,1|2020-02-31,2|@3,3", {}, "Row 3 has '2020-02-31'"),
         ("date,cases|@1,1|@2,<5|@3,7", {}, "Row 3 has '<5'"),
         ("date,cases|@1,1|@2,1,234", {}, "Row 3 has more cells"),
+        ("date,case_id,age|@1,1,40|@1,2,61", {}, "a row for each case"),
+        ("date,weekly_cases|@1,70|@2,75|@3,71", {}, "rolling sum"),
         ("date,cases", {}, "no rows"),
         ("", {}, "empty"),
     ],
@@ -127,3 +143,12 @@ def test_a_weekly_count_is_not_a_daily_one(counts, step):
 
 def test_a_small_place_keeps_its_true_zeros():
     assert set(reports(from_daily([1, 0, 0, 2, 0, 1, 0] * 4)).days) == {1}
+
+
+def test_stray_cases_after_a_weekly_report_join_the_next():
+    table = reports(from_daily([700] + [0, 0, 0, 0, 0, 0, 700] * 2 + [2, 0, 0, 0, 0, 0, 700]))
+    assert list(zip(table.days, table.cases, strict=True)) == [(7, 700), (7, 700), (7, 702)]
+
+
+def test_a_week_named_by_its_first_day_ends_six_days_later(read):
+    assert read("week_start,new_cases|@0,5|@7,9").end == pd.Timestamp("2020-03-23")

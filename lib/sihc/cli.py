@@ -105,6 +105,7 @@ def parser() -> argparse.ArgumentParser:
     add("--on-site", type=_people, metavar="N", help="people who work on site")
     add("--remote", type=_people, metavar="N", help="people who work from home")
     add("--carriers", type=float, metavar="N", help="people on site who are infected on day 0")
+    add("--outside-per-1000", type=float, metavar="N", help="prevalence in the general population")
     add("--days", type=int, metavar="N", help="default: 200")
     add("--fit", type=Path, metavar="FILE", help="a region's posterior.nc, to choose a Monday")
     return top
@@ -145,8 +146,8 @@ def _fit(arguments: argparse.Namespace) -> None:
         result = fit(series, progress=sys.stderr.isatty(), **options)
     answer = Answer.of(result, **chosen(arguments, OUTLOOK))
     write_answer(answer, arguments.out)
-    print(*answer.lines(), sep="\n")
     _tell(*[f"Warning: {text}" for text in result.warnings] or [str(result.convergence)])
+    print(*answer.lines(), sep="\n", flush=True)
     _tell(f"The tables, posterior and figures are in {arguments.out}.")
 
 
@@ -154,7 +155,7 @@ def _workplace(arguments: argparse.Namespace) -> None:
     from sihc.analysis.workplace.settings import read_workplace
     from sihc.report.workplace import write_workplace
 
-    given = chosen(arguments, ("on_site", "remote", "carriers", "days"))
+    given = chosen(arguments, ("on_site", "remote", "carriers", "outside_per_1000", "days"))
     workplace = read_workplace(arguments.settings, **given)
     print(*write_workplace(workplace, arguments.out, arguments.fit), sep="\n")
     _tell(f"The tables and figures are in {arguments.out}.")

@@ -55,7 +55,7 @@ class Answer:
         return table.assign(per_day=table["cases"] / table["days"])
 
     def _safe_date(self) -> str:
-        if self.fit.warnings:
+        if not self.fit.gives_dates:
             return "No safe date is given, because of the warning about this fit."
         ahead = self.quantity("infectious_per_100k")[self.fit.model.series.end :]
 
@@ -67,8 +67,8 @@ class Answer:
             return "already" if len(under) == len(ahead) else f"from {under[0]:%Y-%m-%d}"
 
         return (
-            f"Under {SAFE_LEVEL:g} per 100,000, and staying there: {from_when('median')} (median); "
-            f"{from_when('upper')} (with 97.5% probability)."
+            f"Under {SAFE_LEVEL:g} per 100,000, and staying there: {from_when('median')}. "
+            f"To be 97.5% sure of it: {from_when('upper')}."
         )
 
     def lines(self) -> list[str]:
@@ -80,11 +80,12 @@ class Answer:
             )
 
         infectious, rt = (self.quantity(x).loc[series.end] for x in ("infectious_per_100k", "rt"))
+        digits = 1 if infectious["median"] >= 1 else 3
         lines = [
             f"{series.region or 'Your region'} on {series.end:%Y-%m-%d}, by the "
             f"{self.fit.model.name} model of the data since {series.start:%Y-%m-%d} (medians, with 95% "
             "intervals)",
-            f"Infectious and unidentified: {text(infectious, 1)} per 100,000.",
+            f"Infectious and unidentified: {text(infectious, digits)} per 100,000.",
             f"R(t): {text(rt, 2)}.",
             self._safe_date(),
         ]
@@ -98,7 +99,7 @@ class Answer:
             cost = rows.set_index("quantity")
             lines.append(
                 f"Reopening on {date:%Y-%m-%d} adds {text(cost.loc['excess_cases'], 0)} cases by "
-                f"{until:%Y-%m-%d}, or {cost.loc['excess_percent', 'median']:.1f}%."
+                f"{until:%Y-%m-%d}, or {cost.loc['excess_percent', 'median']:.1f}% of the total by then."
             )
         basis = "the serosurvey" if getattr(self.fit.model, "survey", None) else "an assumption"
         share = np.median(self.fit.draws["D_C"] / (self.fit.draws["D_C"] + DAYS_TO_HEAL))

@@ -43,7 +43,8 @@ def check_for_adaptive_model(recent: CaseSeries) -> None:
     if (usable := (table["kind"] == "regular").sum()) < 3:
         raise InputError(
             f"Too few days: only {usable} reports since {recent.start:%Y-%m-%d} say how many cases "
-            "arose, and a fit needs 3. Use more --weeks, or an earlier --end."
+            "arose, and a fit needs 3. Use more --weeks or an earlier --end, and check the last date, "
+            f"{recent.end:%Y-%m-%d}."
         )
     if (silence := (recent.end - table["date"].max()).days) > LONGEST_SILENCE_DAYS:
         raise InputError(

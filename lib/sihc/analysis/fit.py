@@ -17,6 +17,8 @@ from sihc.data.series import Date
 from sihc.models.base import PER, Draws, Model, Paths, Reopening
 from sihc.sampling.diagnostics import Convergence, ess, r_hat
 
+RARE_DIVERGENCES = 0.005
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
@@ -72,6 +74,12 @@ class Fit:
         """Every reason to distrust this fit."""
         unconverged = None if self.convergence.ok else str(self.convergence)
         return [text for text in (self.misfit, unconverged) if text]
+
+    @property
+    def gives_dates(self) -> bool:
+        """Whether a safe date may be stated. A handful of divergences warns, but does not forbid it."""
+        rare = np.mean(self.stats.get("diverging", 0)) < RARE_DIVERGENCES
+        return bool(self.misfit is None and self.convergence.mixed and rare)
 
     def paths(self, until: Date | None = None, reopen: Date | Reopening | None = None) -> Paths:
         """Every draw's history, from the first date of the data to `until`."""

@@ -26,11 +26,21 @@ from sihc.sampling.diagnostics import Convergence
 
 RUN = Run(warmup=300, draws=1000)
 TARGET_ACCEPTANCE, CAREFUL_ACCEPTANCE = 0.9, 0.99
+FEW_CASES = 50
 WEEKS, MOST_WEEKS = 10, 52
 
 
 def _from_first_case(series: CaseSeries) -> CaseSeries:
     return series.between(series.dates[(series.cumulative > 0).argmax()])
+
+
+def _from_take_off(series: CaseSeries) -> CaseSeries:
+    """Drop a week or more of isolated first cases, which no smooth transmission rate explains."""
+    few = series.cumulative <= min(0.005 * series.cumulative[-1], FEW_CASES)
+    quiet = series.dates[few & (series.dates <= series.end - 21 * DAY)]
+    return (
+        series.between(quiet[-1]) if len(quiet) and quiet[-1] >= series.start + 7 * DAY else series
+    )
 
 
 def paper_model(series: CaseSeries, population: int, intervention: Date | None) -> PaperModel:
@@ -59,6 +69,7 @@ def adaptive_model(
         raise InputError(f"weeks must be a whole number from 3 to {MOST_WEEKS}, not {weeks!r}.")
     series = _from_first_case(series)
     check_series(series, population)
+    series = _from_take_off(series)
     reported = reports(series)["date"]
     earlier = reported[reported <= series.end - 7 * weeks * DAY]
     recent = series.between(earlier.max() if len(earlier) else None)

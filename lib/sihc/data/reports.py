@@ -7,6 +7,8 @@ from sihc.data.series import DAY, CaseSeries
 
 SILENT_LEVEL = 7.0  # At this many cases a day, a true zero has a chance under 1 in 1,000.
 SILENT_RUN_CASES = 14.0  # The same, for a run of zeros in a smaller place.
+WEEKLY_DAYS = 6
+STRAGGLER_SHARE = 0.005
 BACKLOG_FACTOR = 4.0
 BACKLOG_LEAST = 30
 
@@ -27,6 +29,13 @@ def _silent_days(days: np.ndarray, totals: np.ndarray) -> np.ndarray:
     return silent
 
 
+def _stragglers(days: np.ndarray, totals: np.ndarray) -> np.ndarray:
+    """The places of a few stray cases just after a weekly report. They are no day's full count."""
+    gaps, cases = np.diff(days), np.diff(totals)
+    tiny = (cases[1:] > 0) & (cases[1:] < STRAGGLER_SHARE * cases[:-1])
+    return 2 + np.flatnonzero(tiny & (gaps[:-1] >= WEEKLY_DAYS))
+
+
 def reports(series: CaseSeries) -> pd.DataFrame:
     """One row for each report after the first: its `date`, its `cases`, the `days` that they
     cover, and its `kind`.
@@ -37,6 +46,7 @@ def reports(series: CaseSeries) -> pd.DataFrame:
     """
     days = (series.dates - series.start).days.to_numpy()
     keep = ~_silent_days(days, series.cumulative)
+    keep[np.flatnonzero(keep)[_stragglers(days[keep], series.cumulative[keep])]] = False
     table = pd.DataFrame(
         {
             "date": series.dates[keep][1:],
@@ -60,7 +70,7 @@ def missing_days(series: CaseSeries) -> pd.DatetimeIndex:
 
 def weekly_reports(table: pd.DataFrame) -> pd.DataFrame:
     """The rows of `reports` that cover about a week or more, if there are enough for a habit."""
-    long = table[table["days"] >= 6]
+    long = table[table["days"] >= WEEKLY_DAYS]
     return long if len(long) >= 2 else long.head(0)
 
 
@@ -75,9 +85,12 @@ def irregularities(series: CaseSeries) -> list[str]:
     if len(weekly := weekly_reports(table)):
         since = weekly["date"].iloc[0] - weekly["days"].iloc[0] * DAY
         found.append(
-            f"Weekly reporting: {len(weekly)} reports cover a week, from {since:%Y-%m-%d}."
+            f"Weekly reporting: {len(weekly)} reports cover a week or more, from {since:%Y-%m-%d}."
         )
-    if len(missing := missing_days(series)):
+    missing = missing_days(series)
+    for date, days in zip(weekly["date"], weekly["days"], strict=True):
+        missing = missing[(missing <= date - days * DAY) | (missing > date)]
+    if len(missing):
         found.append(f"Missing days, not taken as zeros: {some_dates(missing)}.")
     if len(silent := series.dates[1:].difference(pd.DatetimeIndex(table["date"]))):
         found.append(f"The total stands still, as if no report was made, on {some_dates(silent)}.")

@@ -14,7 +14,7 @@ from sihc.plots.style import render
 
 
 def figures(answer: Answer) -> dict[str, Figure]:
-    heading = answer.fit.model.series.region, bool(answer.fit.warnings)
+    heading = answer.fit.model.series.region, not answer.fit.gives_dates
     drawn = {
         "overview": region.overview(answer.trajectories, answer.reported(), SAFE_LEVEL, *heading)
     }

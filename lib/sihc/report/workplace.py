@@ -15,10 +15,11 @@ SMALL_WORKPLACE = 1000  # Up to this many people on site, chance is simulated to
 
 
 def _lines(workplace: Workplace, outcomes: pd.DataFrame, every_plan: pd.DataFrame) -> list[str]:
+    assumed = " (assumed; --outside-per-1000 sets it)" if workplace.outside_per_1000 is None else ""
     lines = [
-        f"{workplace.on_site:,.0f} people on site and {workplace.remote:,.0f} remote, for "
-        f"{workplace.days} days. Carriers on day 0: {workplace.first_carriers:,.4g}. Prevalence "
-        f"outside: {1000 * workplace.outside_prevalence:.3g} per 1,000."
+        f"On site: {workplace.on_site:,.0f}. Remote: {workplace.remote:,.0f}. Days: {workplace.days}. "
+        f"Carriers on day 0: {workplace.first_carriers:,.4g}.",
+        f"Prevalence outside: {1000 * workplace.outside_prevalence:.3g} per 1,000{assumed}.",
     ]
     for row in outcomes.itertuples():
         why = (
@@ -27,7 +28,8 @@ def _lines(workplace: Workplace, outcomes: pd.DataFrame, every_plan: pd.DataFram
             else "it makes a loss"
         )
         lines.append(
-            f"Scenario {row.scenario}: {row.infections:,.1f} infections, {row.deaths:,.1f} deaths, net "
+            f"Scenario {row.scenario} ({plans.label(workplace.plans[row.scenario])}): "
+            f"{row.infections:,.1f} new infections, {row.deaths:,.1f} deaths, net "
             f"profit {row.mean_net_profit:,.0f} a day. "
             + ("Feasible." if row.feasible else f"Not feasible: {why}.")
         )
@@ -44,6 +46,7 @@ def _lines(workplace: Workplace, outcomes: pd.DataFrame, every_plan: pd.DataFram
         *lines,
         f"It is feasible with probability {best['probability_feasible']:.0%}, and nets "
         f"{best['mean_net_profit']:,.0f} a day.",
+        "These figures take the paper's effects at face value, such as 99.6% for protective equipment.",
     ]
 
 
@@ -67,7 +70,9 @@ def write_workplace(workplace: Workplace, folder: Path, fit_file: Path | None = 
         from sihc.analysis.fit import load
         from sihc.analysis.workplace.mondays import monday_plans, recommendation
 
-        tables["mondays"] = monday_plans(workplace, load(fit_file))
+        stored = fit_file / "posterior.nc" if fit_file.is_dir() else fit_file
+        tables["mondays"] = monday_plans(workplace, load(stored))
+        lines.append("With carriers and prevalence from the region's fit, in place of those above:")
         lines.append(recommendation(tables["mondays"]))
     figures = {
         "scenarios": plots.scenarios(days),

@@ -28,8 +28,12 @@ class Convergence:
     divergences: int
 
     @property
+    def mixed(self) -> bool:
+        return self.max_r_hat <= MAX_R_HAT and self.min_ess >= MIN_ESS
+
+    @property
     def ok(self) -> bool:
-        return self.max_r_hat <= MAX_R_HAT and self.min_ess >= MIN_ESS and self.divergences == 0
+        return self.mixed and self.divergences == 0
 
     def __str__(self) -> str:
         numbers = (
@@ -39,12 +43,12 @@ class Convergence:
         if self.ok:
             return f"Converged: {numbers}."
         remedies = []
-        if not (self.max_r_hat <= MAX_R_HAT and self.min_ess >= MIN_ESS):
+        if not self.mixed:
             factor = max(2, int(np.ceil(MIN_ESS / np.fmax(self.min_ess, 1))))
-            remedies.append(f"run at least {factor} times as many draws")
+            remedies.append(f"run at least {factor} times as many draws, or fit fewer days")
         if self.divergences:
-            remedies.append("raise target_acceptance toward 0.99")
+            remedies.append("raise --target-acceptance (in Python, target_acceptance) toward 0.99")
         return (
             f"The fit has not converged: {numbers} (wanted: R-hat at most {MAX_R_HAT}, ESS at "
-            f"least {MIN_ESS}, no divergences). Remedy: {' and '.join(remedies)}."
+            f"least {MIN_ESS}, no divergences). Remedy: {'; '.join(remedies)}."
         )

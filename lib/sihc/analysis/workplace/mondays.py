@@ -25,7 +25,7 @@ def monday_plans(workplace: Workplace, fit: Fit, seed: int = 1) -> pd.DataFrame:
     Staff start with the region's share of I as carriers. The outside prevalence must be like the
     workplace's C + Q, so it is I plus the confirmed cases who are still ill.
     """
-    if fit.warnings:
+    if not fit.gives_dates:
         raise InputError(f"No date can be given from this fit. {fit.warnings[0]}")
     end, people = fit.model.series.end, fit.model.population
     paths = fit.paths(end + (7 * WEEKS_AHEAD + JUDGED_DAYS) * DAY)

@@ -38,7 +38,8 @@ def date_cells(table: pd.DataFrame, options: Options) -> pd.Series:
         year, month, day = (table[named_column(table, x)] for x in ("year", "month", "day"))
         return (year + "-" + month + "-" + day).rename("year, month and day")
     raise InputError(
-        f"No column holds dates with a day, a month and a year. The columns are "
+        f"No column holds dates with a day, a month and a year (week numbers are not read). "
+        "The columns are "
         f"{listing(list(table))}. {settle('date_column')}"
     )
 
@@ -66,7 +67,8 @@ def row_dates(
 def case_columns(table: pd.DataFrame) -> list[str]:
     """The columns with the best claim to be the cases."""
     numeric = [x for x in table if is_numeric(table[x]) and not vocabulary.names_a_place(x)]
-    counts = [x for x in numeric if not vocabulary.names_a_rate(x)]
+    counts = [x for x in numeric if not (vocabulary.names_a_rate(x) or vocabulary.names_a_code(x))]
+    counts = [x for x in counts if words(x) & CASES or not vocabulary.names_a_group(x)]
     counts = [x for x in counts if not words(x) & vocabulary.OTHER_MEASURES]
     counts = [x for x in counts if not (x.startswith("column ") and _numbers_rows(table[x]))]
     understood = CASES | POSITIVES | CUMULATIVE | DAILY | vocabulary.FILLER | {"again"}
@@ -85,8 +87,8 @@ def case_columns(table: pd.DataFrame) -> list[str]:
         )
     if not found:
         raise InputError(
-            f"No column holds case counts. The columns are {listing(list(table))}. "
-            + settle("cases_column")
+            f"No column holds case counts. The columns are {listing(list(table))}. A list with a row "
+            "for each case must be counted by date first. " + settle("cases_column")
         )
     return found
 

@@ -13,7 +13,7 @@ _NUMBER = re.compile(r"[-+−(]?\d[\d,.'’\s]*(?:[eE][-+]?\d+)?[)%]?")
 
 
 def is_missing(cells: pd.Series) -> pd.Series:
-    return cells.str.lower().isin(MISSING)
+    return cells.str.lower().isin(MISSING | {"-999", "-9999"})
 
 
 def looks_like_number(text: str) -> bool:

@@ -14,7 +14,7 @@ from sihc.data.reading.numbers import parse_counts
 from sihc.data.reading.options import Options, listing, named_column, settle
 from sihc.data.reading.totals import cumulative_series
 from sihc.data.reports import irregularities
-from sihc.data.series import CaseSeries, Date
+from sihc.data.series import DAY, CaseSeries, Date
 from sihc.errors import InputError
 
 
@@ -99,6 +99,10 @@ def _read_long(
     """One row for each day, or for each day and place."""
     cells = columns.date_cells(table, options)
     dates = columns.row_dates(table, cells, options, notes)
+    heading = words.words(str(cells.name))
+    if "week" in heading and heading & {"start", "starting", "beginning", "commencing"}:
+        notes.append("The dates start their weeks, so each count was moved to its week's last day.")
+        dates += 6 * DAY
     table = table.loc[dates.index].drop(columns=cells.name, errors="ignore")
     if table.empty:
         raise InputError("The table needs a column of dates and a column of cases.")

@@ -126,8 +126,9 @@ def only_cases(table: pd.DataFrame, options: Options, notes: list[str]) -> pd.Da
 
 
 def sub_regions(table: pd.DataFrame, options: Options) -> pd.Series:
-    """A label for each row's sub-region, the same for all when there is none."""
+    """A label for each row's sub-region or age band, the same for all when there is none."""
     places = [x for x in label_columns(table, options) if names_a_place(x)]
+    places += [x for x in table if vocabulary.names_a_group(x) and not words(x) & vocabulary.CASES]
     labels = pd.Series("", table.index)
     for name in places:
         if (keys := table[name].map(_key)).nunique() > 1:

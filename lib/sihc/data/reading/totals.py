@@ -20,7 +20,10 @@ def _kind_by_shape(values: pd.Series) -> str | None:
         return "daily" if len(falls) > 2 else None
     share, depth = len(falls) / (len(falls) + len(rises)), falls.sum() / rises.sum()
     if (share <= 0.12 or len(falls) == 1) and depth < 0.35:
-        return "cumulative"
+        # Daily counts rise steadily too while an epidemic takes off, so there a dip is a doubt.
+        known = values.dropna().to_numpy()
+        soaring = len(known) > 7 and known[-1] > 1.5 * known[-8]
+        return None if soaring and (steps < -0.02 * known[:-1]).any() else "cumulative"
     return "daily" if share >= 0.25 and len(falls) > 2 and depth >= 0.15 else None
 
 
@@ -28,6 +31,12 @@ def _kind(values: pd.Series, heading: str, options: Options, notes: list[str]) -
     if options.counts:
         return options.counts
     by_shape, named = _kind_by_shape(values), words(heading)
+    daily_rows = values[values != 0].index.to_series().diff().dt.days.median() == 1
+    if "weekly" in named and daily_rows:
+        raise InputError(
+            f"{heading!r} has a value on every day, so it looks like a rolling sum and not a count "
+            f"of each day's cases. {settle('cases_column')}"
+        )
     if named & vocabulary.DAILY:
         kind, reason = "daily", "the heading says so"
     elif named & vocabulary.CUMULATIVE and by_shape != "daily":
@@ -52,15 +61,20 @@ def _by_sub_region(rows: pd.DataFrame, options: Options, notes: list[str]) -> pd
     if repeated.any() and not options.duplicates:
         raise _duplicate_error(repeated.idxmax()[0])
     grid = (groups.sum(min_count=1) if options.duplicates == "sum" else groups.last()).unstack()
+    if options.duplicates and (groups.size() > 1).any():
+        notes.append(f"Took the {options.duplicates} of the rows that share a date.")
     sizes = grid.sum()
     largest = sizes.idxmax()
     parts = sizes.sum() - sizes[largest]
     is_sum = (sizes > 0).sum() > 2 and abs(sizes[largest] - parts) <= 0.001 * parts
+    # An unnamed row is the total if the others nearly fill it, and the mainland if they are small.
+    is_sum |= largest == "" and 0.5 <= parts / max(sizes[largest], 1) <= 1
     if grid.shape[1] > 1 and (is_sum or words(largest) & vocabulary.TOTALS):
         notes.append("Used the rows that already total the sub-regions.")
         return grid[[largest]]
     if grid.shape[1] > 1:
-        notes.append(f"Summed {grid.shape[1]} sub-regions.")
+        unnamed = ", one of them unnamed" if "" in grid else ""
+        notes.append(f"Summed {grid.shape[1]} sub-regions or groups{unnamed}.")
     return grid
 
 

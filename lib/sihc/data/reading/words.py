@@ -10,7 +10,7 @@ def _set(text: str) -> frozenset[str]:
 
 CASES = _set(
     "case cases confirmed infections infected casi casos cas confirmados confirmes confermati "
-    "falle faelle fall fallzahl gevallen contagi contagios"
+    "falle faelle fall fallzahl gevallen contagi contagios anzahlfall neuinfektionen"
 )
 POSITIVES = _set("positive positives positivi positivos positifs")
 CUMULATIVE = _set(
@@ -18,7 +18,8 @@ CUMULATIVE = _set(
     "acumulados acumulado cumules kumulativ kumuliert gesamt"
 )
 DAILY = _set(
-    "new daily weekly increase incident nuovi nuevos novos nouveaux neue neu nieuwe diarios"
+    "new daily weekly increase incident nuovi nuevos novos nouveaux neue neu nieuwe diarios "
+    "neuinfektionen neuerkrankungen"
 )
 FILLER = _set(
     "number num no n of de count covid covid19 19 reported anzahl by specimen publish date"
@@ -41,7 +42,7 @@ TOTALS = _set("total all overall totale gesamt statewide nationwide todos")
 _PLACE = re.compile(
     "state$|state |stato|estado|etat|provin|count(y|ies|ry|ries)|regi|city|distri|area|location|"
     "admin|munici|borough|kreis|land|canton|kanton|depart|comun|commun|name|geo|place|town|ward|"
-    "prefect|zone|territor|jurisdiction|entity|nation|pais|pays|parish|combined key|^ort$"
+    "prefect|zone|territor|jurisdiction|entity|nation|pais|pays|parish|combined key|^(ort|dep|reg)$"
 )
 
 
@@ -71,3 +72,8 @@ def names_a_code(heading: str) -> bool:
 def names_a_place(heading: str) -> bool:
     counted = words(heading) & (CASES | POSITIVES | OTHER_MEASURES | DATES)
     return not counted and (names_a_code(heading) or bool(_PLACE.search(plain(heading))))
+
+
+def names_a_group(heading: str) -> bool:
+    """Age bands and the like, which add up as sub-regions do."""
+    return any(re.match("age|sex|gender|alter|geschlecht|edad", word) for word in words(heading))
