@@ -89,7 +89,7 @@ def parser() -> argparse.ArgumentParser:
     add("--reopen-rt", type=float, metavar="R", help="the reproduction number while it lasts")
     add("--seed", type=int, metavar="N", help="default: 1")
     add("--draws", type=int, metavar="N", help="for each chain; default: 1000")
-    add("--target-acceptance", type=float, metavar="P", help="default: 0.9")
+    add("--target-acceptance", type=float, metavar="P", help="default: 0.95")
 
     add = command(
         "workplace", _workplace, "Weigh one business's infections against its profit."

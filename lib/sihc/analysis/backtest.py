@@ -50,7 +50,7 @@ def forecast(model: str, known: CaseSeries, population: int, intervention: pd.Ti
         return {"quantiles": rule(weekly_totals(known, known.end).to_numpy()).tolist()}
     if model == "adaptive":
         bound = adaptive_model(known, population)
-        fit = estimate_carefully(bound, ADAPTIVE_RUN, lambda c: c.max_r_hat <= R_HAT_LIMIT)
+        fit = estimate_carefully(bound, ADAPTIVE_RUN, lambda c: c.max_r_hat <= R_HAT_LIMIT, 0.9)
     else:
         # No series is refused for its irregularities here: every forecast must be scored.
         known = known.between(max(known.start, pd.Timestamp(START)))

@@ -25,7 +25,7 @@ from sihc.sampling.chains import Run
 from sihc.sampling.diagnostics import Convergence
 
 RUN = Run(warmup=300, draws=1000)
-TARGET_ACCEPTANCE, CAREFUL_ACCEPTANCE = 0.9, 0.99
+TARGET_ACCEPTANCE, CAREFUL_ACCEPTANCE = 0.95, 0.99
 FEW_CASES = 50
 WEEKS, MOST_WEEKS = 10, 52
 

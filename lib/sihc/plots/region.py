@@ -22,8 +22,14 @@ def overview(
     figure, axes = style.panels(titles, columns=1, height=2.0, sharex=True)
     cases, infectious, growth = axes.values()
     rows = dict(list(curves.groupby("quantity")))
+    # A backlog would flatten everything else, so it is drawn at the edge of the panel.
+    top = max(
+        reported.loc[reported["kind"] == "regular", "per_day"].max(),
+        rows["expected_cases"]["upper"].max(),
+    )
+    reported = reported.assign(per_day=reported["per_day"].clip(0, 1.05 * top))
     for regular, own in reported.groupby(reported["kind"] == "regular"):
-        look = ("o", "Reported") if regular else ("x", "Irregular report")
+        look = ("o", "Reported") if regular else ("x", "Irregular report (may be off scale)")
         cases.plot(own["date"], own["per_day"], look[0], ms=3, color=INK, label=look[1])
     band(cases, rows["expected_cases"], BLUE, label="Model: median and 95% interval")
     band(infectious, rows["infectious_per_100k"], BLUE)
