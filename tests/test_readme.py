@@ -43,3 +43,13 @@ def test_backtest():
     assert f"intervals cover {ours.coverage_95:.0%}." in README
     ensemble, best = (score.relative_wis for score in HUB_SCORES.values())
     assert f"ensemble scored {ensemble:.2f} and its best entry {best:.2f}" in README
+
+
+def test_speed():
+    table = pd.read_csv(ROOT / "benchmarks/samplers.csv", index_col="sampler")
+    ratios = table["default is x"]
+    assert table["run s"].iloc[0] < 1 and "takes under a second" in README
+    assert ratios["NumPyro, dense mass"] > 100 and "over 100 times NumPyro's dense-mass" in README
+    assert (
+        ratios["NumPyro, vectorised and whitened"] > 2 and "over twice NumPyro vectorised" in README
+    )

@@ -4,6 +4,7 @@ import hashlib
 import time
 import warnings
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -25,7 +26,8 @@ AREAS = {
     "California": ("California",),
 }
 VARIANTS = ("full", "no movement", "no covariates")
-DRAWS = {"full": 3200, "no movement": 900, "no covariates": 3200}  # Movement mixes slowest.
+# For each chain, by area and variant. The movement scale mixes slowest, most of all in the east.
+DRAWS = dict(zip(product(AREAS, VARIANTS), (3200, 900, 6000, 3200, 900, 3200), strict=True))
 
 
 @dataclass(frozen=True, eq=False)

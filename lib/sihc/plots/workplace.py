@@ -62,8 +62,8 @@ def by_parameter(table: pd.DataFrame, label: str, notable: float | None = None) 
         if notable:
             ax.axhspan(-notable, notable, color="#EFEFEF", label=f"Under {notable} in size")
         for k, (name, own) in enumerate(rows.groupby("parameter", sort=False)):
-            look = {"color": (*PALETTE, INK, GREY)[k], "linestyle": "--" if k in (1, 4, 5) else "-"}
-            ax.plot(own["day"], own["value"], linewidth=1.2, label=SYMBOLS[str(name)], **look)
+            shade, dashes = (*PALETTE, INK, GREY)[k], "--" if k in (1, 4, 5) else "-"
+            ax.plot(own["day"], own["value"], dashes, color=shade, lw=1.2, label=SYMBOLS[str(name)])
         ax.set_xlabel("Day")
     figure.supylabel(label)
     style.legend_below(figure, columns=9)
@@ -189,7 +189,7 @@ def chance(infected: Array, expected: Array) -> Figure:
     paths.plot(expected, color=RED, linewidth=2, linestyle="--", label="The equations")
     paths.set(xlabel="Day", ylabel="People infected after day 0")
     share = np.full(len(infected), 100 / len(infected))
-    bins = np.arange(-0.5, infected.max() + 2, 2)
+    bins = np.arange(-0.5, infected.max() + 2, 2).tolist()
     totals.hist(infected[:, -1], bins, weights=share, orientation="horizontal", color=SKY)
     totals.set_xlabel("Runs (%)")
     style.legend_below(figure)
