@@ -86,9 +86,10 @@ def estimate_carefully(
     """Try again, with smaller steps and longer chains, if the first run does not converge."""
     result = estimate(model, run, target_acceptance=target_acceptance, warn=False)
     if not good_enough(result.convergence):
-        longer = replace(run, warmup=2 * run.warmup, draws=2 * run.draws)
+        if not result.convergence.mixed:  # Divergences alone need no more draws.
+            run = replace(run, warmup=2 * run.warmup, draws=2 * run.draws)
         careful = max(target_acceptance, CAREFUL_ACCEPTANCE)
-        result = estimate(model, longer, target_acceptance=careful, warn=False)
+        result = estimate(model, run, target_acceptance=careful, warn=False)
     return result
 
 
@@ -122,7 +123,7 @@ def fit(
         (date, estimate, lower, upper), in percent of residents, with a 95% interval. It tells the
         adaptive model what share of infections is never confirmed, which counts alone cannot.
     draws
-        For each chain. An unconverged run is repeated once, with twice as many.
+        For each chain. An unconverged run is repeated once, more carefully.
     target_acceptance
         Between 0 and 1. Higher values take smaller steps, and diverge less.
     """
