@@ -27,7 +27,8 @@ def date_headings(headings: Iterable[str]) -> list[str]:
 
 def _heads(row: list[str], below: list[list[str]]) -> bool:
     """Whether `row` reads as the header of the rows below it."""
-    if sum(map(bool, row)) < sum(map(bool, below[0])) / 2 or not all(map(_is_data, below)):
+    widest = max(sum(map(bool, other)) for other in below)
+    if sum(map(bool, row)) < widest / 2 or not all(map(_is_data, below)):
         return False
     if days := date_headings(row):
         return not any(looks_like_date(below[0][row.index(day)]) for day in days)
