@@ -145,7 +145,7 @@ lint: $(INSTALLED) ## Run ruff on everything and mypy on lib/
 	$(PYTHON) -m mypy
 
 lab: $(INSTALLED) ## Open the notebooks in JupyterLab
-	$(PYTHON) -m jupyterlab notebooks
+	$(PYTHON) -m jupyterlab --LabApp.default_url=/lab/tree/notebooks
 
 bench: $(INSTALLED) ## Measure the samplers against NumPyro
 	$(PYTHON) -m pip install --quiet --constraint requirements.txt --editable '.[bench]'
