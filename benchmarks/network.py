@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from sihc.data.county_network import commuters, county_facts
-from sihc.data.network import make_network
-from sihc.models.spatial import SpatialModel
+from sihc.network.inputs import make_network
+from sihc.network.model import NetworkModel
+from sihc.network.us_counties import commuters, county_facts
 from timing import seconds_per_gradient
 
 
@@ -18,7 +18,7 @@ def main() -> None:
         totals = np.outer(np.arange(len(dates)), regions["population"]) // 20_000
         cases = pd.DataFrame(totals, dates.rename("date"), regions.index).stack().rename("cases")
         network = make_network(regions, cases.reset_index(), commuters(regions.index), ["aged_65"])
-        seconds = seconds_per_gradient(SpatialModel(network).target(), times=10)
+        seconds = seconds_per_gradient(NetworkModel(network).target(), times=10)
         rows.append({"counties": count, "links": network.flows.nnz // 2, "ms": 1e3 * seconds})
     table = pd.DataFrame(rows)
     size = table["counties"] + table["links"]

@@ -14,12 +14,12 @@ import pandas as pd
 import psutil
 
 import numpyro_peer
-from sihc.analysis.simulation import Epidemic
 from sihc.compiling import Array
 from sihc.data.states import authors_series
 from sihc.data.writing import csv_text
 from sihc.files import write_text
 from sihc.models.paper import PaperModel
+from sihc.paper.simulation import Epidemic
 from sihc.sampling.chains import Run
 from sihc.sampling.diagnostics import ess, r_hat
 from sihc.sampling.gibbs import sample_gibbs, sweep
@@ -28,7 +28,7 @@ from sihc.sampling.whitening import whiten
 from timing import seconds_per_gradient
 
 ONE_FIT = """
-from sihc.analysis.estimation import estimate
+from sihc.posterior.run import estimate
 from sihc.data.states import authors_series
 from sihc.models.paper import PaperModel
 estimate(PaperModel(*authors_series("New York"), d=8))

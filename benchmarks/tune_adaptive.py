@@ -11,14 +11,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from sihc.analysis.backtest import backtest, states, weekly_totals
-from sihc.analysis.batch import Result, run_batch
-from sihc.analysis.estimation import estimate
-from sihc.analysis.fitting import WEEKS, adaptive_model
-from sihc.analysis.hub import weekly_cases
-from sihc.analysis.scoring import QUANTILES, score
 from sihc.data.series import CaseSeries
-from sihc.models.adaptive import Tuning
+from sihc.evaluation.backtest import backtest, states, weekly_totals
+from sihc.posterior.run import estimate
+from sihc.posterior.scoring import QUANTILES, score
+from sihc.region.adaptive import Tuning
+from sihc.region.batch import Result, run_batch
+from sihc.region.fit import WEEKS, adaptive_model
+from sihc.region.hub import weekly_cases
 from sihc.sampling.chains import Run
 
 TUNING_DATES = pd.date_range("2021-02-06", "2022-04-30", freq="21D")

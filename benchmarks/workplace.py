@@ -2,9 +2,9 @@
 
 import time
 
-from sihc.analysis.workplace import plans
-from sihc.analysis.workplace.sensitivity import latin_hypercube
-from sihc.models.workplace import Workplace, adjusted, transmission
+from sihc.workplace import plans
+from sihc.workplace.model import Workplace, adjusted, transmission
+from sihc.workplace.sensitivity import latin_hypercube
 
 
 def main() -> None:

@@ -3,10 +3,10 @@ import os
 import pytest
 from hypothesis import settings
 
-from sihc.analysis.estimation import estimate
-from sihc.analysis.simulation import Epidemic
 from sihc.models.paper import PaperModel
+from sihc.paper.simulation import Epidemic
 from sihc.pipeline.mode import use_simulated_data
+from sihc.posterior.run import estimate
 from sihc.sampling.chains import Run
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)

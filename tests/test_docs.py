@@ -9,8 +9,8 @@ import pytest
 
 import sihc
 from helpers import ROOT
-from sihc.analysis.two_waves import two_waves
 from sihc.cli import main
+from sihc.region.two_waves import two_waves
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 EXAMPLES = [

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from helpers import ROOT
-from sihc.papers.hub import HUB_SCORES
+from sihc.evaluation.hub_scores import HUB_SCORES
 
 README = " ".join((ROOT / "README.md").read_text().split())
 

@@ -8,7 +8,14 @@ import yaml
 from helpers import ROOT
 from sihc.files import atomic
 
-LAYERS = ["data", "papers", "models", "sampling", "analysis", "plots", "report", "pipeline"]
+SHARED = ["data", "models", "sampling", "posterior", "plots"]
+BUILT_ON_THEM = ["paper", "region", "network", "workplace"]
+MAY_IMPORT = (
+    {name: SHARED[: k + 1] for k, name in enumerate(SHARED)}
+    | {name: [*SHARED, name] for name in BUILT_ON_THEM}
+    | {"evaluation": [*SHARED, "region", "evaluation"]}
+    | {"pipeline": [*SHARED, "paper", "region", "pipeline"]}
+)
 
 
 def test_conda_and_pip_lists_are_in_step():
@@ -20,11 +27,18 @@ def test_conda_and_pip_lists_are_in_step():
     assert {x for x in conda if not x.startswith("--")} == {f"{x}=={pins[x]}" for x in wanted}
 
 
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_run_one_way(layer):
-    later = {*LAYERS[LAYERS.index(layer) + 1 :], "cli"}
-    for path in (ROOT / "lib/sihc" / layer).rglob("*.py"):
-        assert not later & set(re.findall(r"from sihc\.(\w+)", path.read_text())), path
+@pytest.mark.parametrize("folder", MAY_IMPORT)
+def test_imports_run_one_way(folder):
+    forbidden = {*MAY_IMPORT, "cli"} - set(MAY_IMPORT[folder])
+    paths = list((ROOT / "lib/sihc" / folder).rglob("*.py"))
+    assert paths
+    for path in paths:
+        assert not forbidden & set(re.findall(r"from sihc\.(\w+)", path.read_text())), path
+
+
+def test_the_core_is_as_small_as_the_readme_says():
+    core = [*ROOT.glob("lib/sihc/models/*.py"), *ROOT.glob("lib/sihc/sampling/*.py")]
+    assert sum(len(path.read_text().splitlines()) for path in core) < 1550
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)

@@ -1,20 +1,32 @@
 """Bayesian SIHC models of an epidemic, from confirmed case counts.
 
-The names in `__all__` are the stable interface. The modules beneath them may change.
+The core is two folders, of about 1,400 lines. Read them first:
+
+    models/      the SIHC step, and the paper's posterior and projection
+    sampling/    the paper's Algorithms 1 to 3, NUTS and diagnostics
+
+`data/`, `posterior/` and `plots/` serve every model. `paper/`, `region/`, `network/`,
+`workplace/` and `evaluation/` each hold one thing that is built on the core.
+
+The names in `__all__` are the stable interface.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from sihc import old_paths
 from sihc.errors import FitWarning, InputError
 
 if TYPE_CHECKING:
-    from sihc.analysis.fit import Fit, load
-    from sihc.analysis.fitting import fit
-    from sihc.analysis.network_fit import NetworkFit, fit_network
     from sihc.data.reading.reader import read_cases
     from sihc.data.series import CaseSeries
+    from sihc.loading import load
     from sihc.models.base import Reopening
+    from sihc.network.fit import NetworkFit, fit_network
+    from sihc.posterior.fit import Fit
+    from sihc.region.fit import fit
+
+old_paths.install()
 
 __all__ = [
     "CaseSeries",
@@ -32,12 +44,12 @@ __all__ = [
 # Imported on first use, so that `sihc --help` does not wait for numba and pandas.
 _HOMES = {
     "CaseSeries": "data.series",
-    "Fit": "analysis.fit",
-    "NetworkFit": "analysis.network_fit",
+    "Fit": "posterior.fit",
+    "NetworkFit": "network.fit",
     "Reopening": "models.base",
-    "fit": "analysis.fitting",
-    "fit_network": "analysis.network_fit",
-    "load": "analysis.fit",
+    "fit": "region.fit",
+    "fit_network": "network.fit",
+    "load": "loading",
     "read_cases": "data.reading.reader",
 }
 

@@ -135,9 +135,9 @@ def _read(arguments: argparse.Namespace) -> None:
 
 def _fit(arguments: argparse.Namespace) -> None:
     series = _series(arguments)
-    from sihc.analysis.answer import Answer
-    from sihc.analysis.fitting import fit, with_all_weeks
-    from sihc.report.region import write_answer
+    from sihc.region.answer import Answer
+    from sihc.region.fit import fit, with_all_weeks
+    from sihc.region.report import write_answer
 
     with warnings.catch_warnings(action="ignore", category=FitWarning):  # They are told below.
         options = chosen(arguments, FITTING)
@@ -152,8 +152,8 @@ def _fit(arguments: argparse.Namespace) -> None:
 
 
 def _workplace(arguments: argparse.Namespace) -> None:
-    from sihc.analysis.workplace.settings import read_workplace
-    from sihc.report.workplace import write_workplace
+    from sihc.workplace.report import write_workplace
+    from sihc.workplace.settings import read_workplace
 
     given = chosen(arguments, ("on_site", "remote", "carriers", "outside_per_1000", "days"))
     workplace = read_workplace(arguments.settings, **given)

@@ -10,6 +10,7 @@ from functools import cache
 from pathlib import Path
 
 from sihc.files import PACKAGE
+from sihc.old_paths import HOMES
 
 _IMPORT = re.compile(r"^\s*(?:from|import) (sihc[\w.]*)(?: import (\([^)]*\)|.*))?", re.MULTILINE)
 
@@ -17,9 +18,11 @@ _IMPORT = re.compile(r"^\s*(?:from|import) (sihc[\w.]*)(?: import (\([^)]*\)|.*)
 def _imported_files(code: str) -> set[Path]:
     found = set()
     for module, names in _IMPORT.findall(code):
-        stem = PACKAGE.joinpath(*module.split(".")[1:])
-        found |= {stem.with_suffix(".py"), stem / "__init__.py"}
-        found |= {stem / f"{name}.py" for name in re.findall(r"\b[a-z_]+\b", names)}
+        own = module.split(".")[1:]
+        for parts in (own, *([*own, name] for name in re.findall(r"\b[a-z_]+\b", names))):
+            for home in HOMES.get(".".join(parts), ["/".join(parts)]):
+                stem = PACKAGE / home.replace(".", "/")
+                found |= {stem.with_suffix(".py"), stem / "__init__.py"}
     return {path for path in found if path.is_file()}
 
 

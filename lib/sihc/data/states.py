@@ -3,7 +3,6 @@
 from functools import cache
 
 import pandas as pd
-import rdata
 
 from sihc.data.series import CaseSeries
 from sihc.data.sources import fetch
@@ -14,14 +13,17 @@ AUTHORS_FILES = {
     "Connecticut": "CT_dat.RData",
     "California": "CA_dat.RData",
 }
+START, END = "2020-03-13", "2020-05-24"  # The first and the last day in the authors' files.
 TIMES_JUNE_2020 = "us-states-2020-06-30.csv"
 TIMES_FINAL = "us-states-2023-03-23.csv"
 
 
 def authors_series(state: str) -> tuple[CaseSeries, int]:
     """The exact input of Tian et al., and the population that they used."""
+    import rdata  # Slow to import.
+
     matrix, population = rdata.read_rda(fetch(AUTHORS_FILES[state]))["dat"]
-    dates = pd.date_range("2020-03-13", periods=len(matrix))
+    dates = pd.date_range(START, periods=len(matrix))
     return CaseSeries(dates, matrix[:, 2], state), int(population[0])
 
 

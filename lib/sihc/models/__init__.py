@@ -1,1 +1,4 @@
-"""The SIHC step, and the models built on it. Arrays of draws are indexed [draw, day]."""
+"""The core: the SIHC step, the paper's posterior and projection, and what all models share.
+
+Arrays of draws are indexed [draw, day].
+"""

@@ -7,6 +7,7 @@ import numpy as np
 from sihc.compiling import Array, kernel
 from sihc.models.special import log_gamma_and_slope
 
+TYPICAL_SIZE = 15.0  # The prior median of a day's negative binomial size.
 # Six orthonormal contrasts, so that the seven log weekday effects sum to zero.
 _ANGLES = 2 * np.pi * np.outer(np.arange(7), [1, 2, 3]) / 7
 WEEKDAY_CONTRASTS = np.sqrt(2 / 7) * np.hstack([np.cos(_ANGLES), np.sin(_ANGLES)])

@@ -6,15 +6,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from sihc.analysis.estimation import DEFAULT_RUN, code_hash, estimate
-from sihc.analysis.fit import Fit, load
-from sihc.analysis.simulation import STAND_INS
 from sihc.data.series import CaseSeries
-from sihc.data.states import TIMES_JUNE_2020, authors_series, times_series
+from sihc.data.states import START, TIMES_JUNE_2020, authors_series, times_series
 from sihc.errors import InputError
-from sihc.models.paper import PaperModel, Priors
-from sihc.papers.tian import SEPTEMBER, START, VERSIONS
+from sihc.models.paper import PaperModel, Priors, from_settings
+from sihc.paper.simulation import STAND_INS
+from sihc.paper.versions import SEPTEMBER, VERSIONS
 from sihc.pipeline.workspace import Workspace
+from sihc.posterior.fit import Fit
+from sihc.posterior.run import DEFAULT_RUN, code_hash, estimate
 
 
 class Study(Workspace):
@@ -61,7 +61,7 @@ class Study(Workspace):
         """The estimation notebook's posterior, or a new one if that is missing or out of date."""
         model, path = self.model(state), self._posterior_file(state)
         with suppress(InputError):  # Missing or damaged.
-            stored = load(path)
+            stored = Fit.read(path, {PaperModel.name: from_settings})
             made_from = (stored.code_hash, stored.model.series.sha256(), stored.model.settings())
             if made_from == (code_hash(), model.series.sha256(), model.settings()):
                 return stored

@@ -1,1 +1,1 @@
-"""Functions from tidy tables to figures. They compute no statistics."""
+"""The one style, and the pieces that several folders draw. Plots compute no statistics."""

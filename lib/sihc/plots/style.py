@@ -139,3 +139,9 @@ def legend_below(figure: Figure, columns: int = 4, neutral: bool = False) -> Non
     for key in legend.legend_handles if neutral else []:
         if isinstance(key, Line2D):
             key.set_color(INK)
+
+
+def observed_points(ax: Axes, observed: pd.DataFrame, column: str) -> None:
+    for fitted, rows in observed.groupby("fitted", sort=False):
+        label, fill = ("Observed", INK) if fitted else ("Observed later", "white")
+        ax.plot(rows["date"], rows[column], "o", ms=2.3, mew=0.5, c=INK, mfc=fill, label=label)

@@ -1,1 +1,1 @@
-"""The two samplers and their diagnostics. Raw draws are indexed [chain, draw, ...]."""
+"""The core: Algorithms 1 to 3, NUTS and diagnostics. Raw draws are indexed [chain, draw, ...]."""

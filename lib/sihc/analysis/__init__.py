@@ -1,1 +1,0 @@
-"""Fitting, and everything computed from a fit. Results are tidy tables."""

@@ -1,1 +1,0 @@
-"""Infection risk against profit, for one business."""

@@ -1,0 +1,46 @@
+"""Figures of scores."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
+
+from sihc.evaluation.hub_scores import HubScore
+from sihc.plots import style
+from sihc.plots.style import BLUE, GREY, INK, PURPLE, SKY, styled
+
+MODELS = {
+    "adaptive": ("Adaptive model", BLUE),
+    "paper": ("The paper's model", PURPLE),
+    "damped_growth": ("Damped growth", SKY),
+    "baseline": ("Baseline", GREY),
+}
+
+
+@styled
+def scores(by_horizon: pd.DataFrame, by_date: pd.DataFrame, hub: Mapping[str, HubScore]) -> Figure:
+    titles = ["Score by horizon", "Score by date", "Coverage by horizon", "Coverage by date"]
+    figure, axes = style.panels(titles, height=2.5, width_ratios=[2, 3], sharey="row")
+    top_left, top_right, low_left, low_right = axes.values()
+    for model, (label, shade) in MODELS.items():
+        for table, x, top, low in (
+            (by_horizon, "horizon", top_left, low_left),
+            (by_date, "date", top_right, low_right),
+        ):
+            rows = table[table["model"] == model]
+            top.plot(rows[x], rows["relative_wis"], ".-", color=shade, label=label)
+            low.plot(rows[x], 100 * rows["coverage_95"], ".-", color=shade)
+    for (label, score), dashes in zip(hub.items(), ("--", ":"), strict=True):
+        top_left.plot([1, 2, 3, 4], score.by_horizon, dashes, color=INK, linewidth=1, label=label)
+    top_left.set(yscale="log", ylabel="Relative WIS (lower is better)")
+    ticks = [x for x in (0.5, 0.7, 1, 1.5, 2, 3, 5) if x < top_left.get_ylim()[1]]
+    top_left.set_yticks(ticks, [f"{x:g}" for x in ticks])
+    top_left.yaxis.set_minor_formatter(NullFormatter())
+    low_left.set(ylabel="Inside the 95% interval (%)", ylim=(0, 102))
+    for ax in (top_left, low_left):
+        ax.set(xticks=[1, 2, 3, 4], xlabel="Weeks ahead")
+    for ax in (top_right, low_right):
+        style.date_axis(ax)
+    style.legend_below(figure, columns=3)
+    return figure

@@ -1,0 +1,1 @@
+"""The rejoinder's network of counties. `fit.py` is the way in."""

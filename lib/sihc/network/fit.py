@@ -1,0 +1,129 @@
+"""`sihc.fit_network`, and the questions that its result answers."""
+
+import warnings
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from sihc.compiling import Array
+from sihc.data.series import Date
+from sihc.errors import FitWarning
+from sihc.models.base import PER, Reopening
+from sihc.network.inputs import check_names, make_network
+from sihc.network.model import NetworkModel, NetworkPaths
+from sihc.posterior.decisions import SAFE_LEVEL
+from sihc.posterior.horizon import check_horizon
+from sihc.posterior.summaries import interval, parameter_table
+from sihc.sampling.chains import Run
+from sihc.sampling.diagnostics import Convergence, ess, r_hat
+from sihc.sampling.nuts import sample_nuts
+
+RUN = Run(warmup=150, draws=3200)
+PROJECTED_DRAWS = 1000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class NetworkFit:
+    model: NetworkModel
+    x: Array  # Unconstrained draws, [chain, draw, k].
+    divergences: int
+    seed: int
+
+    def __repr__(self) -> str:
+        return f"NetworkFit({len(self.model.network.population)} regions)\n{self.convergence}"
+
+    @cached_property
+    def convergence(self) -> Convergence:
+        """Over every unknown, the regions' own included."""
+        columns = np.moveaxis(self.x, -1, 0)
+        return Convergence(max(map(r_hat, columns)), min(map(ess, columns)), self.divergences)
+
+    def summary(self) -> pd.DataFrame:
+        """Columns parameter, median, lower, upper, ess and r_hat.
+
+        A coefficient is the change in a log for one sd of its covariate.
+        """
+        return parameter_table(self.model.name_draws(self.x))
+
+    @property
+    def projected(self) -> Array:
+        pooled = self.x.reshape(-1, self.x.shape[-1])
+        return pooled[:: max(len(pooled) // PROJECTED_DRAWS, 1)]
+
+    def paths(
+        self,
+        until: Date | None = None,
+        reopen: Date | Reopening | None = None,
+        regions: Iterable[Hashable] | None = None,
+    ) -> NetworkPaths:
+        network = self.model.network
+        last, reopening = check_horizon(network.end, until, reopen)
+        where = None
+        if regions is not None:
+            names = [regions] if isinstance(regions, str) else list(regions)
+            check_names(names, network.population.index, "The reopening")
+            where = network.population.index.isin(names)
+        days = (last - network.start).days + 1
+        return self.model.paths(self.projected, days, self.seed, reopening, where)
+
+    def forecast(
+        self,
+        until: Date | None = None,
+        reopen: Date | Reopening | None = None,
+        regions: Iterable[Hashable] | None = None,
+    ) -> pd.DataFrame:
+        """Columns date, region, quantity, median, lower and upper. Only `regions` reopen, if given.
+
+        The quantities are infectious_per_100k, with its probability_under_20, and expected_cases.
+        """
+        paths, population = self.paths(until, reopen, regions), self.model.network.population
+
+        def table(quantity: str, draws: Array) -> pd.DataFrame:
+            index = pd.MultiIndex.from_product([paths.dates[-draws.shape[1] :], population.index])
+            columns = {"quantity": quantity} | interval(draws.reshape(len(draws), -1))
+            return pd.DataFrame(columns, index.set_names(["date", "region"]))
+
+        per_100k = paths.infectious * (PER / population.to_numpy())
+        infectious = table("infectious_per_100k", per_100k)
+        infectious["probability_under_20"] = np.mean(per_100k < SAFE_LEVEL, axis=0).ravel()
+        return pd.concat(
+            [infectious, table("expected_cases", np.diff(paths.cases, axis=1))]
+        ).reset_index()
+
+
+def fit_network(
+    regions: pd.DataFrame,
+    cases: pd.DataFrame,
+    flows: pd.DataFrame | str | None,
+    *,
+    transmission: Sequence[str] = (),
+    confirmation: Sequence[str] = (),
+    seed: int = 1,
+    draws: int = RUN.draws,
+    target_acceptance: float = 0.9,
+    progress: bool = True,
+) -> NetworkFit:
+    """Fit the SIHC network model by NUTS, with four chains.
+
+    Parameters
+    ----------
+    regions
+        Columns `region` and `population`, and any covariates.
+    cases
+        Columns `date`, `region` and `cases` (cumulative).
+    flows
+        Columns `origin`, `destination` and `flow`, in people a day. Or "distance", for a kernel on
+        the regions' `latitude` and `longitude`. Or None, for no movement.
+    transmission, confirmation
+        The columns of `regions` on which log alpha and log D_C are regressed.
+    """
+    model = NetworkModel(make_network(regions, cases, flows, transmission, confirmation))
+    run = replace(RUN, draws=draws, seed=seed, progress=progress)
+    samples = sample_nuts(model.target(), run, target_acceptance)
+    fit = NetworkFit(model, samples.draws, int(samples.stats["diverging"].sum()), seed)
+    if not fit.convergence.ok:
+        warnings.warn(str(fit.convergence), FitWarning, stacklevel=2)
+    return fit

@@ -1,0 +1,158 @@
+"""The network model, bound to a network's data."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sihc.compiling import Array
+from sihc.models.base import Draws, Reopening, Target
+from sihc.models.counts import TYPICAL_SIZE
+from sihc.models.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL, PRIOR_WIDTH
+from sihc.models.fading import HALF_LIFE, REOPENED_RT, SURPRISE, SURPRISE_SPREAD, fade
+from sihc.network import density as layout
+from sihc.network.density import SCALARS, Data, log_density, parameters
+from sihc.network.dynamics import C, I, Links, S, run
+from sihc.network.inputs import Network
+
+SHARED_STEP_SD = 0.2  # Of the shared log alpha, from one week to the next.
+DAYS_PER_WOBBLE = 18
+TYPICAL_SD = 0.08  # The prior median of the levels' and the wobbles' sds.
+COEFFICIENT_SD = 0.2  # For a change of one sd in a covariate.
+MOST_LEAVING = 0.5  # No region may swap a larger share of its people in a day.
+
+
+class NetworkPaths(NamedTuple):
+    """Arrays indexed [draw, day, region]. `cases` is the mean cumulative count."""
+
+    dates: pd.DatetimeIndex
+    infectious: Array
+    cases: Array
+
+
+@dataclass(frozen=True, eq=False)
+class NetworkModel:
+    network: Network
+
+    @cached_property
+    def data(self) -> Data:
+        network = self.network
+        steps, regions = (network.end - network.start).days, len(network.population)
+        population, flows = network.population.to_numpy(float), network.flows
+        leaving = flows.sum(axis=1) / population
+        reports = network.weekly_reports()
+
+        days = np.arange(steps)
+        weeks = np.arange(0, steps - 7, 7)
+        ramps = SHARED_STEP_SD * np.clip((days[:, None] - weeks) / 7, 0, 1)
+        # Cosines with falling weights are the shapes of a random walk that averages zero.
+        waves = np.arange(1, max(steps // DAYS_PER_WOBBLE, 1) + 1)
+        wobbles = math.sqrt(2) * np.cos(np.pi * np.outer(days + 0.5, waves) / steps) / waves
+        own_basis = TYPICAL_SD * np.column_stack([np.ones(steps), wobbles])
+
+        # How well each region's reports fix each weight, in a linear model of their logs.
+        region, last, covered, cases = reports.T
+        leave = 1 / DAYS_TO_CONFIRM + 1 / DAYS_TO_HEAL
+        design = leave * np.cumsum(own_basis, axis=0)[last - 1 - covered // 2]
+        design = np.column_stack([np.full(len(design), layout.SEED_SD), design])
+        precision = 1 / (1 / (cases + 0.1) + 1 / (0.2 * TYPICAL_SIZE * covered))
+        information = np.tile(np.eye(design.shape[1]), (regions, 1, 1))
+        np.add.at(
+            information, region, precision[:, None, None] * design[:, :, None] * design[:, None]
+        )
+        centring = 1 - np.linalg.inv(information).diagonal(axis1=1, axis2=2)[:, 1:]
+
+        early = cases[last == last.min()].sum() + 1.0
+        seed = math.log(DAYS_TO_CONFIRM * early / 7 / population.sum())
+        scalars = [
+            (-2, 1.5),
+            (math.log(TYPICAL_SIZE), 1.5),
+            (math.log(DAYS_TO_CONFIRM), PRIOR_WIDTH),
+        ]
+        scalars += [(seed, 2), (0, 0.7), (0, 0.7)]
+        shared = [(math.log(1.3 * leave), 0.5)] + [(0, 1)] * len(weeks)
+        betas = [(0, COEFFICIENT_SD)] * (
+            network.transmission.shape[1] + network.confirmation.shape[1]
+        )
+        return Data(
+            starts=flows.indptr.astype(np.uint32),
+            neighbours=flows.indices.astype(np.uint32),
+            flows=flows.data.astype(float),
+            population=population.copy(),
+            largest_scale=MOST_LEAVING / leaving.max() if flows.nnz else 0.0,
+            heal_rate=1 / DAYS_TO_HEAL,
+            first_cases=np.array(network.cases.iloc[0], dtype=float),
+            reports=np.ascontiguousarray(reports),
+            shared_basis=np.column_stack([np.ones(steps), ramps]),
+            own_basis=own_basis,
+            transmission=np.array(network.transmission, dtype=float, order="C"),
+            confirmation=np.array(network.confirmation, dtype=float, order="C"),
+            centring=np.ascontiguousarray(centring),
+            priors=np.array([*scalars, *shared, *betas], dtype=float),
+        )
+
+    def target(self) -> Target:
+        data = self.data
+        own = np.zeros(len(data.population) * (layout.OWN_LEVEL + data.own_basis.shape[1]))
+        start = np.concatenate([data.priors[:, 0], own])
+        start[SCALARS] = math.log(1 / DAYS_TO_CONFIRM + 1 / DAYS_TO_HEAL)  # A steady epidemic.
+        return Target(
+            log_density,
+            tuple(data),
+            start,
+            held=(layout.MOVEMENT, layout.LEVEL_SD, layout.WOBBLE_SD),
+        )
+
+    def name_draws(self, x: Array) -> Draws:
+        """The network-wide parameters of x, whose last axis is the target's."""
+        data, network = self.data, self.network
+        draws = {
+            "D_C": np.exp(x[..., layout.D_C]),
+            "size": np.exp(x[..., layout.SIZE]),
+            "level_sd": TYPICAL_SD * np.exp(x[..., layout.LEVEL_SD]),
+            "wobble_sd": TYPICAL_SD * np.exp(x[..., layout.WOBBLE_SD]),
+        }
+        if data.largest_scale:
+            draws["movement_scale"] = data.largest_scale / (1 + np.exp(-x[..., layout.MOVEMENT]))
+        names = [f"transmission: {name}" for name in network.transmission]
+        names += [f"D_C: {name}" for name in network.confirmation]
+        first = len(data.priors) - len(names)
+        return draws | {name: x[..., first + k] for k, name in enumerate(names)}
+
+    def paths(
+        self,
+        x: Array,
+        days: int,
+        seed: int,
+        reopening: Reopening | None = None,
+        where: Array | None = None,
+    ) -> NetworkPaths:
+        """Project each draw of x. `where` marks the regions that reopen.
+
+        Growth fades as in the adaptive model. Half of the variance of its surprises is shared.
+        """
+        data = self.data
+        links, regions = Links(*data[:4]), len(data.population)
+        dates = pd.date_range(self.network.start, periods=days)
+        infectious, cases = np.empty((2, len(x), days, regions))
+        for n, rng in enumerate(np.random.default_rng(seed).spawn(len(x))):
+            at = parameters(np.ascontiguousarray(x[n]), data)
+            settings = (1 / at.d_c, data.heal_rate, at.scale, links)
+            past = run(at.first, at.alpha, *settings)[0]
+            steady = (1 / at.d_c + data.heal_rate) * past[-1].sum(axis=1) / past[-1, :, S]
+            sd = SURPRISE * math.exp(SURPRISE_SPREAD * rng.standard_normal())
+            shocks = rng.standard_normal((days - len(past), regions + 1))
+            shocks = (shocks[:, 1:] + shocks[:, :1]) / math.sqrt(2)
+            rt = np.exp(fade(np.log(at.alpha[-1] / steady)[:, None], shocks, HALF_LIFE, sd).T[1:])
+            if reopening:
+                first = (reopening.date - self.network.end).days
+                span = rt[first : first + reopening.days]
+                raised = reopening.rt or np.maximum(span, REOPENED_RT)
+                span[:] = np.where(True if where is None else where, raised, span)
+            future = run(past[-1], np.ascontiguousarray(rt * steady), *settings)[0]
+            states = np.concatenate([past, future[1:]])
+            infectious[n], cases[n] = states[..., I], states[..., C]
+        return NetworkPaths(dates, infectious, cases)

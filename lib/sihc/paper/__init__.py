@@ -1,0 +1,1 @@
+"""Tian et al.: the settings, the printed numbers, the tables, the audit and the figures."""

@@ -1,0 +1,1 @@
+"""The figures of Tian et al., and of the audit."""

@@ -1,1 +1,0 @@
-"""Each paper's settings and printed numbers, as data."""

@@ -1,1 +1,0 @@
-"""What the commands write into a user's folder."""

@@ -1,0 +1,1 @@
+"""Miao et al.: infection risk against profit, for one business."""

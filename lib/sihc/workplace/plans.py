@@ -1,0 +1,77 @@
+"""All 512 combinations of the nine guidelines."""
+
+from collections import defaultdict
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from sihc.compiling import Array
+from sihc.workplace.dynamics import S
+from sihc.workplace.miao import GUIDELINES
+from sihc.workplace.model import TABLE_1, Plan, Workplace, adjusted, feasible, transmission
+from sihc.workplace.sensitivity import latin_hypercube
+
+ALL_PLANS = [plan for size in range(10) for plan in combinations(GUIDELINES, size)]
+DRAWS = 1000
+CONFIDENCE = 0.9  # A recommended plan must be feasible with at least this probability.
+
+
+def label(plan: Plan) -> str:
+    return " + ".join(GUIDELINES[number].name for number in plan) or "none"
+
+
+def by_transmission() -> dict[float, list[Plan]]:
+    """Plans in one group differ only in money, so they share a solve."""
+    groups = defaultdict(list)
+    for plan in ALL_PLANS:
+        groups[transmission(plan)].append(plan)
+    return groups
+
+
+def evaluate_plans(
+    workplace: Workplace, seed: int = 1, carriers: Array | None = None, outside: Array | None = None
+) -> pd.DataFrame:
+    """One row for each plan, the most profitable first.
+
+    `probability_feasible` is over DRAWS rows from Table 1's ranges. The other columns are at its
+    values. `carriers` [draw] and `outside` [draw, day] may replace the workplace's own.
+    """
+    parameters = np.vstack([TABLE_1, latin_hypercube(DRAWS, seed)])
+    if carriers is not None and outside is not None:
+        carriers, outside = (
+            np.concatenate([[np.median(x, axis=0)], x]) for x in (carriers, outside)
+        )
+    rows = []
+    for factor, plans in by_transmission().items():
+        states = workplace.solve(adjusted(parameters, factor), carriers, steps_a_day=4)
+        days_over = workplace.days_over(states, outside)
+        for plan in plans:
+            net_profit = workplace.net_profit(states, plan)
+            allowed = feasible(net_profit, days_over)
+            rows.append(
+                {
+                    "plan": label(plan),
+                    "guidelines": len(plan),
+                    "transmission": factor,
+                    "infections": states[0, 0, S] - states[0, -1, S],
+                    "mean_net_profit": net_profit[0].mean(),
+                    "feasible": allowed[0],
+                    "probability_feasible": allowed[1:].mean(),
+                }
+            )
+    table = pd.DataFrame(rows).sort_values(
+        ["mean_net_profit", "infections", "guidelines"],
+        ascending=[False, True, True],
+        ignore_index=True,
+    )
+    # On the frontier, no other plan earns as much with fewer infections.
+    return table.assign(
+        frontier=table["infections"] < table["infections"].cummin().shift(fill_value=np.inf)
+    )
+
+
+def best_plan(table: pd.DataFrame) -> pd.Series | None:
+    """The most profitable plan that is feasible with the required probability."""
+    safe = table[table["probability_feasible"] >= CONFIDENCE]
+    return safe.iloc[0] if len(safe) else None

@@ -1,0 +1,165 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.integrate import solve_ivp
+
+import sihc
+from helpers import assert_gradient
+from sihc.models.dynamics import step
+from sihc.network.dynamics import C, Links, run
+from sihc.network.inputs import make_network
+from sihc.network.model import NetworkModel
+from sihc.network.questions import spillover
+
+COUNT, DAYS, HEAL = 24, 57, 1 / 9.5
+TRUTH = {"transmission: age": 0.1, "D_C: tests": -0.15, "movement_scale": 0.3}
+
+
+def links_of(network):
+    flows, people = network.flows, network.population.to_numpy(float).copy()
+    return Links(flows.indptr.astype("uint32"), flows.indices.astype("uint32"), flows.data, people)
+
+
+@pytest.fixture(scope="module")
+def world():
+    """Towns on a ring, simulated from the continuous equations and not from the model's code."""
+    rng, names = np.random.default_rng(1), [f"town {k}" for k in range(COUNT)]
+    people = rng.integers(200_000, 900_000, COUNT).astype(float)
+    age, tests = (rng.permutation(np.linspace(-1.7, 1.7, COUNT)) for _ in range(2))
+    age, tests = (x / x.std(ddof=1) for x in (age, tests))
+    regions = pd.DataFrame({"region": names, "population": people, "age": age, "tests": tests})
+    regions = regions.assign(latitude=40 + 0.2 * np.arange(COUNT), longitude=-74.0)
+    flow = rng.uniform(5_000, 40_000, COUNT)
+    flows = pd.DataFrame({"origin": names, "destination": np.roll(names, -1), "flow": flow})
+
+    matrix = np.roll(np.diag(flow), 1, axis=1)
+    omega = TRUTH["movement_scale"] * (matrix + matrix.T) / 2 / people
+    level = TRUTH["transmission: age"] * age + rng.normal(0, 0.03, COUNT)
+    rate = np.exp(-TRUTH["D_C: tests"] * tests) / 5.1
+    alpha = np.exp(np.interp(np.arange(DAYS - 1), [7, 28], np.log([0.42, 0.27]))[:, None] + level)
+    first = np.zeros((COUNT, 4))
+    first[:, 1] = people * np.exp(rng.normal(-9, 1.5, COUNT))
+    first[:, 0] = people - first[:, 1]
+
+    def rates(t, y):
+        s, i, h, c = y.reshape(COUNT, 4).T
+        infected = alpha[min(int(t), DAYS - 2)] * s * i / (s + i + h + c)
+        ds, di, dh = (omega @ x - omega.sum(axis=0) * x for x in (s, i, h))
+        return np.column_stack(
+            [ds - infected, di + infected - (rate + HEAL) * i, dh + HEAL * i, rate * i]
+        ).ravel()
+
+    solved = solve_ivp(
+        rates, (0, DAYS - 1), first.ravel(), t_eval=range(DAYS), rtol=1e-7, max_step=0.25
+    )
+    exact = solved.y.T.reshape(DAYS, COUNT, 4)
+    daily = rng.negative_binomial(20, 20 / (20 + np.diff(exact[..., C], axis=0)))
+    totals = np.vstack([np.zeros(COUNT), np.cumsum(daily, axis=0)])
+    cases = pd.DataFrame(
+        totals,
+        pd.date_range("2020-03-01", periods=DAYS, name="date"),
+        pd.Index(names, name="region"),
+    )
+    tables = {
+        "regions": regions,
+        "cases": cases.stack().rename("cases").reset_index(),
+        "flows": flows,
+    }
+    return tables, (first, alpha, rate, HEAL), exact
+
+
+@pytest.fixture(scope="module")
+def fitted(world):
+    return sihc.fit_network(
+        **world[0], transmission=["age"], confirmation=["tests"], draws=500, progress=False
+    )
+
+
+def test_people_are_conserved_and_populations_do_not_drift(world):
+    network = make_network(**world[0])
+    states = run(*world[1], 0.3, links_of(network))[0]
+    np.testing.assert_allclose(states.sum(axis=(1, 2)), network.population.sum(), rtol=1e-13)
+    healthy = np.outer(network.population, [1.0, 0, 0, 0])
+    still = run(healthy, *world[1][1:], 0.3, links_of(network))[0]
+    np.testing.assert_allclose(still[-1], healthy, rtol=1e-12)
+
+
+def test_daily_steps_follow_the_continuous_equations(world):
+    links = links_of(make_network(**world[0]))
+    moving, static = (run(*world[1], scale, links)[0][-1, :, C] for scale in (0.3, 0.0))
+    np.testing.assert_allclose(moving, world[2][-1, :, C], rtol=0.06)
+    assert np.abs(static / world[2][-1, :, C] - 1).max() > 0.5
+
+
+def test_no_movement_is_the_single_region_model(world):
+    first, alpha, rate, _ = world[1]
+    states = run(*world[1], 0.0, links_of(make_network(**world[0])))[0]
+    (s, i, h, c), people = first[3], first[3].sum()
+    for today in alpha[:, 3]:
+        new_i, new_h, new_c = step(s, i, today / people, rate[3], HEAL)
+        s, i, h, c = s - new_i, i + new_i - new_h - new_c, h + new_h, c + new_c
+    np.testing.assert_allclose(states[-1, 3], [s, i, h, c], rtol=1e-10)
+
+
+@pytest.mark.parametrize("flows", ["given", "distance", None])
+def test_gradient(world, flows):
+    tables = world[0] | ({} if flows == "given" else {"flows": flows})
+    target = NetworkModel(
+        make_network(**tables, transmission=["age"], confirmation=["tests"])
+    ).target()
+    x = target.start + np.random.default_rng(0).normal(0, 0.05, len(target.start))
+    assert_gradient(target, x, tolerance=1e-3)
+
+
+@pytest.mark.filterwarnings("ignore::sihc.FitWarning")
+def test_the_coefficients_and_the_movement_scale_are_recovered(fitted):
+    summary = fitted.summary().set_index("parameter")
+    # One data set misses one of three 95% intervals too often, so the bound is in posterior sds.
+    sds = (summary.upper - summary.lower) / (2 * 1.96)
+    for name, truth in TRUTH.items():
+        assert abs(summary["median"][name] - truth) < 3.5 * sds[name], summary
+    assert summary.lower["transmission: age"] > 0 > summary.upper["D_C: tests"]
+    assert summary.upper["movement_scale"] < 1.6 * summary.lower["movement_scale"]
+    assert fitted.convergence.max_r_hat < 1.05
+
+
+def test_a_reopening_spills_over_only_through_movement(fitted):
+    halves = pd.Series(np.repeat(["A", "B"], COUNT // 2), fitted.model.network.population.index)
+    few = replace(fitted, x=fitted.x[:, :20])
+    own, other = spillover(few, halves, "2020-05-01", "2020-06-01")["median"][:2]
+    assert own > other > 0
+    apart = replace(
+        few, model=NetworkModel(replace(few.model.network, flows=0 * few.model.network.flows[:, :]))
+    )
+    apart.model.network.flows.eliminate_zeros()
+    assert spillover(apart, halves, "2020-05-01", "2020-06-01")["upper"][1] == 0
+
+
+def test_a_falling_week_is_left_out_and_a_missing_one_is_merged(world):
+    cases = world[0]["cases"].set_index(["region", "date"])
+    cases.loc[("town 0", "2020-04-26"), "cases"] = cases.loc[("town 0", "2020-04-19"), "cases"] - 1
+    cases = cases.drop(("town 1", pd.Timestamp("2020-03-15"))).reset_index()
+    reports = make_network(**world[0] | {"cases": cases}).weekly_reports()
+    assert reports[reports[:, 0] == 0, 1].max() == 49
+    assert list(reports[reports[:, 0] == 1, 2][:3]) == [7, 14, 7]
+
+
+@pytest.mark.parametrize(
+    ("table", "change", "message"),
+    [
+        ("flows", lambda x: x.replace("town 3", "Town 3"), "not in the regions table: 'Town 3'"),
+        ("cases", lambda x: x.replace("town 3", "town 99"), "not in the regions table: 'town 99'"),
+        ("cases", lambda x: x[x.region != "town 3"], "no counts for 'town 3'"),
+        ("cases", lambda x: pd.concat([x, x.head(1)]), "one row for each date and region"),
+        ("cases", lambda x: x[x.date < "2020-03-10"], "Too few days"),
+        ("flows", lambda x: x.assign(flow=-x.flow), "cannot be negative"),
+        ("regions", lambda x: x.assign(age=x.age.mask(x.index == 2)), "'age' is missing.*'town 2'"),
+        ("regions", lambda x: x.drop(columns="age"), "lacks the columns 'age'"),
+        ("regions", lambda x: x.assign(age=1), "same in every region"),
+    ],
+)
+def test_bad_tables(world, table, change, message):
+    with pytest.raises(sihc.InputError, match=message):
+        sihc.fit_network(**world[0] | {table: change(world[0][table])}, transmission=["age"])

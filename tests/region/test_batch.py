@@ -1,0 +1,42 @@
+import pytest
+from distributed import LocalCluster
+
+from sihc.paper.simulation import Epidemic
+from sihc.region.all_states import fit_region
+from sihc.region.batch import run_batch
+
+JOBS = {
+    "North": (Epidemic().series(30, seed=1), 9_000_000, "2020-03-20"),
+    "../Broken": (Epidemic().series(5), 9_000_000, "2020-03-14"),
+    "South": (Epidemic().series(30, seed=2), 9_000_000, "2020-03-20"),
+}
+
+
+@pytest.fixture(scope="module")
+def local():
+    return run_batch(fit_region, JOBS, progress=False)
+
+
+def test_one_failure_does_not_stop_the_others(local):
+    assert "Too few days" in local["../Broken"]["error"]
+    assert local["North"]["row"]["converged"] and local["South"]["row"]["converged"]
+
+
+def test_a_batch_resumes_and_notices_new_input(local, tmp_path):
+    run_batch(fit_region, {"North": JOBS["North"]}, tmp_path, progress=False)
+    (kept,) = tmp_path.iterdir()
+    kept.write_text('{"kept": true}')
+    assert run_batch(fit_region, JOBS, tmp_path, progress=False) == local | {
+        "North": {"kept": True}
+    }
+    changed = run_batch(fit_region, {"North": JOBS["South"]}, tmp_path, progress=False)
+    assert changed["North"] == local["South"]
+
+
+def test_a_cluster_gives_the_same_numbers(local):
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        address = cluster.scheduler_address
+        assert run_batch(fit_region, JOBS, scheduler=address, progress=False) == local
+        assert cluster.scheduler.n_tasks >= len(JOBS)

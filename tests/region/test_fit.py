@@ -1,0 +1,59 @@
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import sihc
+from sihc.paper.simulation import Epidemic
+
+DATES = pd.date_range("2020-03-13", periods=40)
+TOTALS = 100 * np.arange(1, 41)
+
+
+def fit_paper(series, population=1_000_000, **options):
+    options = {"intervention": "2020-03-20", "progress": False} | options
+    return sihc.fit(series, population, "paper", **options)
+
+
+@pytest.mark.parametrize(
+    ("dates", "totals", "options", "message"),
+    [
+        (DATES[:6], TOTALS[:6], {}, "Too few days"),
+        (DATES, 0 * TOTALS, {}, "all zero"),
+        (DATES, TOTALS, {"population": 3000}, "more cases"),
+        (DATES, TOTALS, {"population": -1}, "population must be"),
+        (DATES, TOTALS, {"intervention": "2021-01-01"}, "outside the data"),
+        (DATES, TOTALS, {"intervention": None}, "--intervention"),
+        (DATES, TOTALS, {"seed": -1}, "seed must be"),
+        (DATES[::7], TOTALS[::7], {}, "weekly"),
+        (DATES, TOTALS // 700 * 700 + 1, {}, "weekly"),
+        (DATES.delete(9), np.delete(TOTALS, 9), {}, "missing day"),
+        (DATES, TOTALS - 900 * (TOTALS > 2000), {}, "downward correction on 2020-04-02"),
+    ],
+)
+def test_refusals(dates, totals, options, message):
+    with pytest.raises(sihc.InputError, match=message):
+        fit_paper(sihc.CaseSeries(dates, totals), **options)
+
+
+@pytest.mark.parametrize(
+    ("daily", "population"),
+    [
+        ([0] * 9 + [1, 0, 0, 2, 1, 0] * 5 + [1], 5000),
+        ([1] + [0] * 20 + [1] + [0] * 18, 900),
+        ([20] * 40, 1500),
+    ],
+    ids=["small", "two cases", "half the town"],
+)
+def test_awkward_series_find_their_own_start(daily, population):
+    with warnings.catch_warnings(action="ignore", category=sihc.FitWarning):
+        fit = fit_paper(sihc.CaseSeries(DATES, np.cumsum(daily)), population, draws=500)
+    assert np.isfinite(fit.forecast("2020-05-20")["upper"]).all()
+    assert fit.convergence.max_r_hat < 1.1
+
+
+def test_a_good_fit_is_silent_and_seeded():
+    with warnings.catch_warnings(action="error", category=sihc.FitWarning):
+        one, two = (fit_paper(Epidemic().series(50), 9_000_000, seed=5) for _ in range(2))
+    assert one.summary().equals(two.summary())
