@@ -3,7 +3,7 @@
 .DEFAULT_GOAL := help
 .DELETE_ON_ERROR:
 .SUFFIXES:
-.PHONY: help all test region states backtest spatial lint lab bench notebooks clean FORCE
+.PHONY: help all paper all-runs paper-runs test region states backtest spatial lint lab bench notebooks clean FORCE
 MAKEFLAGS += --no-print-directory
 
 help: ## List these commands
@@ -76,21 +76,19 @@ PAPERMILL = $(PYTHON) -m sihc.pipeline.run_notebook
 runs = $(patsubst %,$(RUN)/%.ipynb,$(1))
 
 $(RUN)/%.ipynb: notebooks/%.ipynb $(INPUTS)
-	$(PAPERMILL) $< $@
+	@$(PAPERMILL) $< $@
 
 $(RUN)/03_september_%.ipynb: notebooks/03_estimate.ipynb $(INPUTS)
-	$(PAPERMILL) $< $@ version=september state="$(subst _, ,$*)"
+	@$(PAPERMILL) $< $@ version=september state="$(subst _, ,$*)"
 
 $(RUN)/03_may_%.ipynb: notebooks/03_estimate.ipynb $(INPUTS)
-	$(PAPERMILL) $< $@ version=may state="$(subst _, ,$*)"
+	@$(PAPERMILL) $< $@ version=may state="$(subst _, ,$*)"
 
 SEPTEMBER_FITS := $(addprefix 03_september_,New_York New_Jersey Connecticut California)
 MAY_FITS := $(addprefix 03_may_,New_York New_Jersey California)
 FROM_SEPTEMBER := 04_table1 05_figure5 06_figure6_table2 07_figure7 12_july_version 14_audit \
     51_workplace_plans
 FROM_MAY := 13_may_version 14_audit
-STANDALONE := 01_collect_data 02_the_model 10_background 11_county_maps 30_adaptive_model \
-    50_workplace
 NEED_DOWNLOADS := 11_county_maps 14_audit 21_all_states 30_adaptive_model 31_backtest \
     40_county_network
 
@@ -98,23 +96,41 @@ $(call runs,$(FROM_SEPTEMBER)): $(call runs,$(SEPTEMBER_FITS))
 $(call runs,$(FROM_MAY)): $(call runs,$(MAY_FITS))
 $(call runs,51_workplace_plans): examples/workplace.toml
 
-STEPS := $(sort $(STANDALONE) $(SEPTEMBER_FITS) $(MAY_FITS) $(FROM_SEPTEMBER) $(FROM_MAY))
+# make starts them in this order. The paper comes first, then the longest of the rest.
+PAPER := $(SEPTEMBER_FITS) 01_collect_data 02_the_model 04_table1 05_figure5 06_figure6_table2 \
+    07_figure7
+STEPS := $(PAPER) $(MAY_FITS) 14_audit 51_workplace_plans 30_adaptive_model 11_county_maps \
+    50_workplace 12_july_version 13_may_version 10_background
 SKIPPED := $(if $(filter simulated,$(MODE)),$(NEED_DOWNLOADS))
+
+paper-runs: $(call runs,$(PAPER))
+	@:
+all-runs: $(call runs,$(filter-out $(SKIPPED),$(STEPS)))
+	@:
+
+# Every core works, unless JOBS or -j says otherwise. Bars would garble the notebooks' one line each.
+JOBS ?= $(shell n=$$(getconf _NPROCESSORS_ONLN 2>/dev/null || echo 2); echo $$((n < 8 ? n : 8)))
+SIDE_BY_SIDE = SIHC_NO_BARS=1 $(if $(findstring -j,$(MAKEFLAGS)),,-j$(JOBS))
 
 # ---- Commands ----
 
 ifeq ($(MODE),auto)
 # Not known yet. Try for the real files, then start again with the answer.
-all test: $(INSTALLED)
+all paper test: $(INSTALLED)
 	@if $(MAKE) $(VERIFIED); then $(MAKE) $@ DATA=real; else $(MAKE) $@ DATA=simulated; fi
 else
-all: $(call runs,$(filter-out $(SKIPPED),$(STEPS))) ## Regenerate every paper table and figure
+all: $(INPUTS) ## Regenerate every paper table and figure
+	@$(MAKE) $(SIDE_BY_SIDE) all-runs
+	$(if $(filter simulated,$(MODE)),$(simulated_notice))
+
+paper: $(INPUTS) ## Only the final paper: notebooks 01 to 07
+	@$(MAKE) $(SIDE_BY_SIDE) paper-runs
 	$(if $(filter simulated,$(MODE)),$(simulated_notice))
 
 # On simulated data, nbval compares only the cells whose output does not depend on the data.
 test: $(INPUTS) ## Run pytest, and nbval on every notebook
 	$(if $(filter real,$(MODE)),$(PYTHON) -m sihc.pipeline.mode --all)
-	$(PYTHON) -m pytest tests notebooks --nbval-current-env \
+	$(PYTHON) -m pytest tests notebooks --nbval-current-env -n $(JOBS) --dist loadfile \
 	    $(if $(filter simulated,$(MODE)),--nbval-lax,--nbval) \
 	    $(patsubst %,--ignore=notebooks/%.ipynb,$(SKIPPED))
 	$(if $(filter simulated,$(MODE)),$(simulated_notice))
@@ -129,15 +145,15 @@ region: $(INSTALLED) ## Your own data as an HTML report: FILE=... REGION=... POP
 	@$(PYTHON) -m sihc.pipeline.region_report
 
 states: $(INSTALLED) $(VERIFIED) ## Fit the 50 states and DC (SCHEDULER=address for Dask)
-	$(PAPERMILL) notebooks/21_all_states.ipynb $(RUN)/21_all_states.ipynb \
+	@$(PAPERMILL) notebooks/21_all_states.ipynb $(RUN)/21_all_states.ipynb \
 	    scope=all scheduler="$$SIHC_MAKE_SCHEDULER"
 
 backtest: $(INSTALLED) $(VERIFIED) ## Score 4,692 forecasts of each model (SCHEDULER=address)
-	$(PAPERMILL) notebooks/31_backtest.ipynb $(RUN)/31_backtest.ipynb \
+	@$(PAPERMILL) notebooks/31_backtest.ipynb $(RUN)/31_backtest.ipynb \
 	    scope=all scheduler="$$SIHC_MAKE_SCHEDULER"
 
 spatial: $(INSTALLED) $(VERIFIED) ## Fit and compare the county network models
-	$(PAPERMILL) notebooks/40_county_network.ipynb $(RUN)/40_county_network.ipynb scope=all
+	@$(PAPERMILL) notebooks/40_county_network.ipynb $(RUN)/40_county_network.ipynb scope=all
 
 lint: $(INSTALLED) ## Run ruff on everything and mypy on lib/
 	$(PYTHON) -m ruff check .

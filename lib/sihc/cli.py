@@ -9,25 +9,14 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from sihc.data.reading.options import SETTINGS, flag
 from sihc.errors import FitWarning, InputError
+from sihc.progress import explain_compiling
 
 if TYPE_CHECKING:
     from sihc.data.series import CaseSeries
 
-READING: dict[str, dict[str, Any]] = {
-    "region": {"help": "a name or a code, from any column; its sub-regions are summed"},
-    "start": {"metavar": "DATE", "help": "the first date to use, as YYYY-MM-DD"},
-    "end": {"metavar": "DATE", "help": "the last date to use"},
-    "date_column": {"metavar": "NAME"},
-    "region_column": {"metavar": "NAME"},
-    "cases_column": {"metavar": "NAME"},
-    "counts": {"choices": ["daily", "cumulative"]},
-    "date_order": {"choices": ["day-first", "month-first"]},
-    "duplicates": {"choices": ["sum", "last"], "help": "for rows that share a date"},
-    "thousands": {"metavar": "MARK", "help": "the mark that groups thousands: , or ."},
-    "sheet": {"metavar": "NAME", "help": "of a workbook"},
-    "encoding": {"metavar": "NAME", "help": "such as cp1250"},
-}
+READING = tuple(SETTINGS)
 FITTING = (
     "population",
     "model",
@@ -50,8 +39,8 @@ def _people(text: str) -> int:
 def _add_reading(command: argparse.ArgumentParser) -> None:
     command.add_argument("file", metavar="FILE", type=Path, help="CSV, TSV or xlsx")
     group = command.add_argument_group("reading (a message names the option when one is needed)")
-    for name, settings in READING.items():
-        group.add_argument("--" + name.replace("_", "-"), **settings)
+    for name, settings in SETTINGS.items():
+        group.add_argument(flag(name), **settings)
 
 
 def parser() -> argparse.ArgumentParser:
@@ -143,7 +132,7 @@ def _fit(arguments: argparse.Namespace) -> None:
         options = chosen(arguments, FITTING)
         if arguments.start:
             options = with_all_weeks(series, options)
-        result = fit(series, progress=sys.stderr.isatty(), **options)
+        result = fit(series, **options)
     answer = Answer.of(result, **chosen(arguments, OUTLOOK))
     write_answer(answer, arguments.out)
     _tell(*[f"Warning: {text}" for text in result.warnings] or [str(result.convergence)])
@@ -163,6 +152,7 @@ def _workplace(arguments: argparse.Namespace) -> None:
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = parser().parse_args(argv)
+    explain_compiling()
     try:
         arguments.run(arguments)
         sys.stdout.flush()

@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 import sihc
-from sihc.data.reports import reports
 
 
 @pytest.fixture
@@ -120,14 +119,14 @@ def from_daily(counts, step="D"):
 )
 def test_an_odd_day_is_reported(count, kind, note):
     series = from_daily([100] * 10 + [count] + [100] * 10)
-    assert list(reports(series).kind) == ["regular"] * 9 + [kind] + ["regular"] * 10
+    assert list(series.reports.kind) == ["regular"] * 9 + [kind] + ["regular"] * 10
     assert note in series.notes[-1] and "2020-03-11" in series.notes[-1]
 
 
 def test_a_missing_day_is_not_a_zero():
     series = from_daily([100] * 10 + [np.nan] + [100] * 10)
     assert pd.Timestamp("2020-03-11") not in series.dates
-    assert tuple(reports(series).iloc[9][["days", "kind"]]) == (2, "unsure")
+    assert tuple(series.reports.iloc[9][["days", "kind"]]) == (2, "unsure")
     assert any("Missing days" in note for note in series.notes)
 
 
@@ -136,17 +135,17 @@ def test_a_missing_day_is_not_a_zero():
 )
 def test_a_weekly_count_is_not_a_daily_one(counts, step):
     series = from_daily(counts, step)
-    table = reports(series)
+    table = series.reports
     assert set(zip(table.days, table.cases, table.kind, strict=True)) == {(7, 700, "regular")}
     assert any("Weekly" in note for note in series.notes)
 
 
 def test_a_small_place_keeps_its_true_zeros():
-    assert set(reports(from_daily([1, 0, 0, 2, 0, 1, 0] * 4)).days) == {1}
+    assert set(from_daily([1, 0, 0, 2, 0, 1, 0] * 4).reports.days) == {1}
 
 
 def test_stray_cases_after_a_weekly_report_join_the_next():
-    table = reports(from_daily([700] + [0, 0, 0, 0, 0, 0, 700] * 2 + [2, 0, 0, 0, 0, 0, 700]))
+    table = from_daily([700] + [0, 0, 0, 0, 0, 0, 700] * 2 + [2, 0, 0, 0, 0, 0, 700]).reports
     assert list(zip(table.days, table.cases, strict=True)) == [(7, 700), (7, 700), (7, 702)]
 
 

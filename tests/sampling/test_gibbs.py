@@ -6,7 +6,7 @@ import pytest
 from sihc.compiling import kernel
 from sihc.errors import FitWarning
 from sihc.models.paper import PaperModel, Priors
-from sihc.models.paper_density import log_transitions
+from sihc.models.paper_density import blank_tape, log_transitions
 from sihc.paper.simulation import Epidemic
 from sihc.posterior.run import estimate
 from sihc.sampling.chains import Run
@@ -56,7 +56,7 @@ def test_negative_control_a_different_posterior_disagrees(village, by_nuts):
 
 @kernel
 def push(thetas, data, which, rng):
-    tape, sds = np.empty((len(data.confirmed), 4)), np.full(thetas.shape[1], 0.3)
+    tape, sds = blank_tape(data), np.full(thetas.shape[1], 0.3)
     for theta in thetas:
         current = log_transitions(theta, data, tape)
         for _ in range(15):

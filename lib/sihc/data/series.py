@@ -3,11 +3,13 @@
 import datetime
 import hashlib
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from sihc.data.reports import tabulate_reports
 from sihc.errors import InputError
 
 Date = str | datetime.date
@@ -79,6 +81,11 @@ class CaseSeries:
     @property
     def end(self) -> pd.Timestamp:
         return self.dates[-1]
+
+    @cached_property
+    def reports(self) -> pd.DataFrame:
+        """The new cases between reports: see `tabulate_reports`. Shared, so never edit it."""
+        return tabulate_reports(self.dates, self.cumulative, self.unsure)
 
     def between(self, start: Date | None = None, end: Date | None = None) -> "CaseSeries":
         """The reports from `start` to `end`, both included."""

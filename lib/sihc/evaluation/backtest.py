@@ -10,10 +10,10 @@ from sihc.data.policies import state_policies
 from sihc.data.series import DAY, CaseSeries
 from sihc.data.states import START, TIMES_FINAL, times_series
 from sihc.models.paper import PaperModel
-from sihc.posterior.run import estimate
+from sihc.posterior.run import estimate, estimate_carefully
 from sihc.posterior.scoring import QUANTILES, damped_growth, hub_baseline, score
 from sihc.region.batch import Result, run_batch
-from sihc.region.fit import adaptive_model, estimate_carefully
+from sihc.region.fit import adaptive_model
 from sihc.region.hub import HORIZONS, weekly_cases
 from sihc.sampling.chains import Run
 

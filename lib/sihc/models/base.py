@@ -1,7 +1,7 @@
 """What a model hands to the samplers and to the analysis."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any, ClassVar, NamedTuple, Protocol
 
@@ -61,6 +61,23 @@ class Reopening:
         return given if isinstance(given, cls) else cls(given)
 
 
+class Histories(NamedTuple):
+    """The arrays of `Paths`, in a form that a compiled simulation can fill."""
+
+    infectious: Array
+    healed: Array
+    confirmed: Array
+    new_infections: Array
+    expected_cases: Array
+    new_cases: Array
+    alpha: Array
+    rt: Array
+
+    @classmethod
+    def blank(cls, draws: int, days: int) -> "Histories":
+        return cls(*np.full((len(cls._fields), draws, days), np.nan))
+
+
 @dataclass(frozen=True)
 class Paths:
     """Simulated histories, each array indexed [draw, day].
@@ -99,6 +116,11 @@ class Paths:
     @property
     def confirmed_per_100k(self) -> Array:
         return self.confirmed * (PER / self.population)
+
+    def first(self, days: int) -> "Paths":
+        """A copy of the first `days` days."""
+        arrays = {name: getattr(self, name)[:, :days].copy() for name in Histories._fields}
+        return replace(self, dates=self.dates[:days], **arrays)
 
     def on(self, date: Any, quantity: str) -> Array:
         """The draws of one quantity on one date."""

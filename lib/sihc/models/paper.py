@@ -10,10 +10,10 @@ from scipy.special import logit
 
 from sihc.compiling import Array, kernel
 from sihc.data.series import CaseSeries
-from sihc.models.base import Draws, Paths, Reopening, Target
+from sihc.models.base import Draws, Histories, Paths, Reopening, Target
 from sihc.models.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL, PRIOR_WIDTH
 from sihc.models.paper_density import ETA, FIRST_I, Data, constrain, log_density
-from sihc.models.paper_paths import simulate
+from sihc.models.paper_paths import Shock, simulate
 
 OMEGA = ("alpha0", "eta", "m", "D_C")
 FLAT = (1.0, math.inf)
@@ -85,12 +85,14 @@ class PaperModel:
     def paths(self, draws: Draws, days: int, reopening: Reopening | None, seed: int) -> Paths:
         thetas = np.column_stack([*(draws[name] for name in OMEGA), draws["I"]])
         noise = np.random.default_rng(seed).standard_normal((days, len(thetas), 2))
-        h, length, rt = math.inf, 0.0, 0.0
+        shock, out = Shock(), Histories.blank(len(thetas), days)
         if reopening:
-            h, length = (reopening.date - self.series.start).days + 1.0, float(reopening.days)
-            rt = float(reopening.rt or 0)
-        fields = simulate(np.ascontiguousarray(thetas), self.data, h, length, rt, noise)
-        paths = Paths(pd.date_range(self.series.start, periods=days), self.population, *fields)
+            h = (reopening.date - self.series.start).days + 1.0
+            shock = Shock(h, float(reopening.days), float(reopening.rt or 0))
+        simulate(np.ascontiguousarray(thetas), self.data, shock, noise, out)
+        paths = Paths(
+            pd.date_range(self.series.start, periods=days), self.population, **out._asdict()
+        )
         if self.depleted_rt:
             paths = replace(paths, rt=paths.rt * (1 - paths.infected / self.population))
         return paths

@@ -29,6 +29,21 @@ class Data(NamedTuple):
     priors: Array  # One row of two numbers for each of Omega and I_1; see `Priors`.
 
 
+class Tape(NamedTuple):
+    """What the forward pass leaves for the backward one, by day."""
+
+    s: Array
+    alpha: Array
+    mean_i: Array  # Of the next day.
+    mean_c: Array
+
+
+@kernel
+def blank_tape(data: Data) -> Tape:
+    days = len(data.confirmed)
+    return Tape(np.empty(days), np.empty(days), np.empty(days), np.empty(days))
+
+
 @kernel
 def remaining(day: float, d: float, m: float) -> float:
     """The share of the fall in transmission still to come: 0.99 on day d, 0.01 on day d + m."""
@@ -63,11 +78,8 @@ def log_prior(which: int, value: float, priors: Array) -> tuple[float, float]:
 
 
 @kernel
-def log_transitions(theta: Array, data: Data, tape: Array) -> float:
-    """The sum of equation (5)'s log masses, without their factorials, carrying H from H_1 = 0.
-
-    Row t of `tape` receives S and alpha on that day, and the next day's means of I and C.
-    """
+def log_transitions(theta: Array, data: Data, tape: Tape) -> float:
+    """The sum of equation (5)'s log masses, without their factorials, carrying H from H_1 = 0."""
     infectious, confirmed = theta[FIRST_I:], data.confirmed
     total, healed = 0.0, 0.0
     for t in range(len(confirmed) - 1):
@@ -81,19 +93,19 @@ def log_transitions(theta: Array, data: Data, tape: Array) -> float:
         mean_i, mean_c = infectious[t] + new_i - new_h - new_c, confirmed[t] + new_c
         total += log_poisson(infectious[t + 1], mean_i) + log_poisson(confirmed[t + 1], mean_c)
         healed += new_h
-        tape[t, 0], tape[t, 1], tape[t, 2], tape[t, 3] = s, rate, mean_i, mean_c
+        tape.s[t], tape.alpha[t], tape.mean_i[t], tape.mean_c[t] = s, rate, mean_i, mean_c
     return total
 
 
 @kernel
-def _add_transitions_gradient(theta: Array, data: Data, tape: Array, gradient: Array) -> None:
+def _add_transitions_gradient(theta: Array, data: Data, tape: Tape, gradient: Array) -> None:
     """Run `log_transitions` backwards: one pass gives every derivative."""
     infectious, d_infectious = theta[FIRST_I:], gradient[FIRST_I:]
     alpha0, eta, m, confirm_rate = theta[ALPHA0], theta[ETA], theta[M], 1 / theta[D_C]
     per_person = 1 / data.population
     d_healed = 0.0
     for t in range(len(infectious) - 2, -1, -1):
-        s, rate, mean_i, mean_c = tape[t, 0], tape[t, 1], tape[t, 2], tape[t, 3]
+        s, rate, mean_i, mean_c = tape.s[t], tape.alpha[t], tape.mean_i[t], tape.mean_c[t]
         d_mean_i = infectious[t + 1] / mean_i - 1
         d_mean_c = data.confirmed[t + 1] / mean_c - 1
         d_s, d_i, d_contact, d_confirm_rate = step_adjoint(
@@ -145,7 +157,7 @@ def log_density(x: Array, gradient: Array, packed: tuple[Any, ...]) -> float:
     """The log posterior of unconstrained x, up to a constant. Fills `gradient`."""
     data = Data(*packed)
     theta, slope, d_log_slope = np.empty(len(x)), np.empty(len(x)), np.empty(len(x))
-    tape = np.empty((len(data.confirmed), 4))
+    tape = blank_tape(data)
     total = constrain(x, data.priors, theta, slope, d_log_slope)
     total += log_transitions(theta, data, tape)
     if not math.isfinite(total):

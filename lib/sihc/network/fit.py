@@ -17,8 +17,9 @@ from sihc.network.model import NetworkModel, NetworkPaths
 from sihc.posterior.decisions import SAFE_LEVEL
 from sihc.posterior.horizon import check_horizon
 from sihc.posterior.summaries import interval, parameter_table
+from sihc.progress import explain_compiling
 from sihc.sampling.chains import Run
-from sihc.sampling.diagnostics import Convergence, ess, r_hat
+from sihc.sampling.diagnostics import Convergence
 from sihc.sampling.nuts import sample_nuts
 
 RUN = Run(warmup=150, draws=3200)
@@ -38,8 +39,7 @@ class NetworkFit:
     @cached_property
     def convergence(self) -> Convergence:
         """Over every unknown, the regions' own included."""
-        columns = np.moveaxis(self.x, -1, 0)
-        return Convergence(max(map(r_hat, columns)), min(map(ess, columns)), self.divergences)
+        return Convergence.of(np.moveaxis(self.x, -1, 0), self.divergences)
 
     def summary(self) -> pd.DataFrame:
         """Columns parameter, median, lower, upper, ess and r_hat.
@@ -120,6 +120,8 @@ def fit_network(
     transmission, confirmation
         The columns of `regions` on which log alpha and log D_C are regressed.
     """
+    if progress:
+        explain_compiling()
     model = NetworkModel(make_network(regions, cases, flows, transmission, confirmation))
     run = replace(RUN, draws=draws, seed=seed, progress=progress)
     samples = sample_nuts(model.target(), run, target_acceptance)

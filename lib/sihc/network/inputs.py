@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from sihc.data.reading.options import listing
+from sihc.data.reading.names import listing
 from sihc.errors import InputError
 
 FEWEST_WEEKS = 4

@@ -10,6 +10,7 @@ the notebook's committed outputs are refreshed and nothing is published.
 import os
 import sys
 import tempfile
+import time
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from traitlets.config import Config
 from sihc.errors import InputError
 from sihc.files import atomic, checkout, write_text
 from sihc.imports import source_files
+from sihc.progress import QUIET
 
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
@@ -62,6 +64,9 @@ def make_rules(target: Path, notebook: Any, outputs: list[str]) -> str:
 def main(source: Path, target: Path, *settings: str) -> None:
     # Values stay text: papermill's own -p would turn a code such as 06037 into a number.
     parameters: dict[str, Any] = dict(setting.split("=", 1) for setting in settings)
+    began = time.perf_counter()
+    if not sys.stderr.isatty():
+        os.environ[QUIET] = "1"
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder) / "outputs"
         log.touch()
@@ -74,6 +79,7 @@ def main(source: Path, target: Path, *settings: str) -> None:
             write_text(target.with_suffix(".d"), make_rules(target, notebook, outputs))
     with atomic(target) as scratch:
         nbformat.write(nbformat.from_dict(notebook), scratch)
+    print(f"{target.stem:28}{time.perf_counter() - began:6.1f} s")
 
 
 if __name__ == "__main__":

@@ -13,7 +13,9 @@ from sihc.data.writing import csv_text
 from sihc.files import checkout, write_bytes, write_text
 from sihc.pipeline.mode import use_simulated_data
 from sihc.plots.style import RED, render
+from sihc.progress import explain_compiling
 
+SCREEN_DPI = 110
 OUTPUT_LOG = "SIHC_OUTPUT_LOG"  # Names a file that lists what was written, for the Makefile.
 
 
@@ -22,11 +24,15 @@ def say(text: str) -> None:
     display(Markdown(text))
 
 
-def picture(figure: Figure) -> Image:
-    """A figure as a small PNG, which keeps the committed notebooks light."""
+def picture(figure: Figure, published: bytes | None = None) -> Image:
+    """A figure as a small PNG, which keeps the committed notebooks light.
+
+    It is scaled down from `published`, if the figure has been drawn already.
+    """
+    bitmap = Bitmap.open(BytesIO(published or render(figure, dpi=SCREEN_DPI))).convert("RGB")
+    width, height = (int(inches * SCREEN_DPI) for inches in figure.get_size_inches())
     buffer = BytesIO()
-    bitmap = Bitmap.open(BytesIO(render(figure, dpi=110))).convert("RGB")
-    bitmap.quantize(256, Bitmap.Quantize.FASTOCTREE).save(buffer, "png", optimize=True)
+    bitmap.resize((width, height)).quantize(256, Bitmap.Quantize.FASTOCTREE).save(buffer, "png")
     return Image(buffer.getvalue())
 
 
@@ -39,6 +45,8 @@ class Workspace:
 
     def __init__(self, publish: bool = False) -> None:
         self.publish = publish
+        if publish:
+            explain_compiling()
         self.simulated = use_simulated_data()
         self.root = checkout() or Path.cwd()
         home = self.root / "build" / "simulated" if self.simulated else self.root
@@ -60,10 +68,12 @@ class Workspace:
         if self.simulated:
             stamp = {"size": 60, "color": RED, "alpha": 0.25, "rotation": 20}
             figure.text(0.5, 0.5, "simulated", stamp, ha="center", va="center")
-        if self.publish and name:
-            for kind in ("png", "pdf"):
-                self.write_bytes(self.figures / f"{name}.{kind}", render(figure, kind))
-        return picture(figure)
+        if not (self.publish and name):
+            return picture(figure)
+        files = {kind: render(figure, kind) for kind in ("png", "pdf")}
+        for kind, content in files.items():
+            self.write_bytes(self.figures / f"{name}.{kind}", content)
+        return picture(figure, files["png"])
 
     def table(
         self, tidy: pd.DataFrame, name: str, readable: pd.DataFrame | None = None

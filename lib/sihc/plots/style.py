@@ -68,6 +68,8 @@ def render(figure: Figure, kind: str = "png", dpi: int = 200) -> bytes:
     buffer = BytesIO()
     metadata = {"CreationDate": None} if kind == "pdf" else {"Software": None}
     figure.savefig(buffer, format=kind, dpi=dpi, metadata=metadata)
+    with mpl.rc_context({"figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)  # Laying out costs more than drawing, so it is done once.
     return buffer.getvalue()
 
 

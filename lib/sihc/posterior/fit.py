@@ -15,7 +15,7 @@ from sihc.posterior import storage
 from sihc.posterior.horizon import check_horizon
 from sihc.posterior.misfit import recent_misfit
 from sihc.posterior.summaries import LEVELS, interval, parameter_table, trajectories
-from sihc.sampling.diagnostics import Convergence, ess, r_hat
+from sihc.sampling.diagnostics import Convergence
 
 RARE_DIVERGENCES = 0.005
 
@@ -51,18 +51,14 @@ class Fit:
     @cached_property
     def convergence(self) -> Convergence:
         """Over every parameter, and up to eight evenly spaced days of each latent series."""
+        scalars = [x for x in self.posterior.values() if x.ndim == 2]
         latent = [
             x[..., k]
             for x in self.posterior.values()
             if x.ndim == 3
             for k in np.unique(np.linspace(0, x.shape[2] - 1, 8, dtype=int))
-            if np.ptp(x[..., k]) > 0
         ]
-        return Convergence(
-            max_r_hat=float(np.max([*self._summary["r_hat"], *map(r_hat, latent)])),
-            min_ess=float(np.min([*self._summary["ess"], *map(ess, latent)])),
-            divergences=int(np.sum(self.stats.get("diverging", 0))),
-        )
+        return Convergence.of(scalars + latent, int(np.sum(self.stats.get("diverging", 0))))
 
     @cached_property
     def misfit(self) -> str | None:
@@ -85,7 +81,14 @@ class Fit:
         """Every draw's history, from the first date of the data to `until`."""
         series = self.model.series
         last, reopening = check_horizon(series.end, until, reopen)
-        return self.model.paths(self.draws, (last - series.start).days + 1, reopening, self.seed)
+        days = (last - series.start).days + 1
+        if reopening:
+            return self.model.paths(self.draws, days, reopening, self.seed)
+        # A longer horizon leaves the earlier days as they were, so the longest serves for all.
+        longest = vars(self).get("_longest")
+        if longest is None or len(longest.dates) < days:
+            longest = vars(self)["_longest"] = self.model.paths(self.draws, days, None, self.seed)
+        return longest.first(days)
 
     def forecast(
         self, until: Date | None = None, reopen: Date | Reopening | None = None

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from sihc.data.reports import reports
 from sihc.data.series import DAY, CaseSeries
 from sihc.models.base import Paths
 
@@ -13,7 +12,7 @@ POISSON_SDS = 3.0  # In a small place, a gap must also be too large for chance.
 
 def recent_misfit(paths: Paths, series: CaseSeries) -> str | None:
     """A sentence when the fitted cases are far from the reported ones. Irregular reports aside."""
-    table = reports(series)
+    table = series.reports
     table = table[table["kind"] == "regular"]
     daily = np.cumsum(np.nan_to_num(np.median(paths.expected_cases, axis=0)))
     ends = paths.dates.get_indexer(table["date"])

@@ -1,6 +1,8 @@
 """Run a sampler on a model, and say so when it has not converged."""
 
 import warnings
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,11 +11,14 @@ from sihc.imports import source_hash
 from sihc.models.base import Draws, Model
 from sihc.models.paper import PaperModel
 from sihc.posterior.fit import Fit
+from sihc.progress import explain_compiling
 from sihc.sampling.chains import Run
+from sihc.sampling.diagnostics import Convergence
 from sihc.sampling.gibbs import sample_gibbs
 from sihc.sampling.nuts import sample_nuts
 
 DEFAULT_RUN = Run(warmup=300, draws=2500)
+TARGET_ACCEPTANCE, CAREFUL_ACCEPTANCE = 0.95, 0.99
 
 
 def code_hash() -> str:
@@ -33,6 +38,8 @@ def estimate(
     warn: bool = True,
 ) -> Fit:
     """Fit by `sampler`: "nuts", or "gibbs" for the paper's Algorithms 1 to 3 thinned by ten."""
+    if run.progress:
+        explain_compiling()
     if sampler == "nuts":
         samples = sample_nuts(model.target(), run, target_acceptance)
         draws = model.unpack(np.concatenate(samples.draws))
@@ -48,3 +55,19 @@ def estimate(
     if warn and not fit.convergence.ok:
         warnings.warn(str(fit.convergence), FitWarning, stacklevel=2)
     return fit
+
+
+def estimate_carefully(
+    model: Model,
+    run: Run,
+    good_enough: Callable[[Convergence], bool] = lambda convergence: convergence.ok,
+    target_acceptance: float = TARGET_ACCEPTANCE,
+) -> Fit:
+    """Try again, with smaller steps and longer chains, if the first run does not converge."""
+    result = estimate(model, run, target_acceptance=target_acceptance, warn=False)
+    if not good_enough(result.convergence):
+        if not result.convergence.mixed:  # Divergences alone need no more draws.
+            run = replace(run, warmup=2 * run.warmup, draws=2 * run.draws)
+        careful = max(target_acceptance, CAREFUL_ACCEPTANCE)
+        result = estimate(model, run, target_acceptance=careful, warn=False)
+    return result

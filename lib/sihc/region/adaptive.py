@@ -10,15 +10,14 @@ import pandas as pd
 from scipy.special import softmax
 
 from sihc.compiling import Array
-from sihc.data.reports import reports
 from sihc.data.series import CaseSeries
-from sihc.models.base import Draws, Paths, Reopening, Target
+from sihc.models.base import Draws, Histories, Paths, Reopening, Target
 from sihc.models.counts import TYPICAL_SIZE, WEEKDAY_CONTRASTS
 from sihc.models.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL, PRIOR_WIDTH
 from sihc.models.fading import HALF_LIFE, REOPENED_RT, SURPRISE, SURPRISE_SPREAD, fade
 from sihc.region import adaptive_density as layout
 from sihc.region.adaptive_density import WEEKDAYS, WEIGHTS, Data, log_density
-from sihc.region.adaptive_paths import simulate
+from sihc.region.adaptive_paths import Courses, Setting, simulate
 
 DAYS_PER_WEIGHT = 4
 SURVEYED_WIDTH = 1.0  # With a serosurvey, D_C's prior is this wide, so that the survey decides.
@@ -70,13 +69,6 @@ class AdaptiveModel:
         return np.interp(np.arange(days[-1] + 1), days, self.series.cumulative)
 
     @cached_property
-    def _reports(self) -> np.ndarray:
-        table = reports(self.series)
-        table = table[table["kind"] == "regular"]
-        last = (table["date"] - self.series.start).dt.days
-        return np.column_stack([last, table["days"], table["cases"]]).astype(np.int64)
-
-    @cached_property
     def _setup(self) -> tuple[Data, Array]:
         """The data, and a start, from a linear model of the log reports.
 
@@ -84,7 +76,9 @@ class AdaptiveModel:
         sampled as it is, and a loose one in units of the volatility, so neither makes a funnel.
         """
         tuning, days = self.tuning, len(self.confirmed)
-        last, covered, cases = self._reports.T
+        table = self.series.reports.query("kind == 'regular'")
+        last = np.array((table["date"] - self.series.start).dt.days, dtype=np.int64)
+        covered, cases = np.array(table["days"]), np.array(table["cases"], dtype=float)
         leave = 1 / DAYS_TO_CONFIRM + 1 / DAYS_TO_HEAL
         basis, reporting = _bases(days, tuning.smoothness, tuning.reporting_half_life)
         design = leave * tuning.volatility * np.cumsum(basis, axis=0)[last - 1 - covered // 2]
@@ -106,12 +100,15 @@ class AdaptiveModel:
             heal_rate=1 / DAYS_TO_HEAL,
             usual_leave_rate=leave,
             first_weekday=self.series.start.weekday(),
-            reports=self._reports,
+            reported=cases,
+            report_starts=last - covered,
+            report_ends=last,
             basis=np.ascontiguousarray(tuning.volatility * basis @ rotation),
             centring=information / (1 + information),
             reporting_basis=np.ascontiguousarray(tuning.reporting_sd * reporting),
             priors=priors,
-            survey=np.array(self.survey or (0.0, math.inf)),
+            survey_mean=self.survey[0] if self.survey else 0.0,
+            survey_sd=self.survey[1] if self.survey else math.inf,
         )
         return data, np.concatenate([priors[:, 0], weights, np.zeros(reporting.shape[1])])
 
@@ -154,15 +151,24 @@ class AdaptiveModel:
             first = dates.get_loc(reopening.date)
             reopened[first : first + reopening.days] = reopening.rt or REOPENED_RT
         pace = draws["D_I"] * (1 / DAYS_TO_CONFIRM + 1 / DAYS_TO_HEAL)  # gamma_0 / gamma.
-        log_rt = g * pace[:, None]
-        caution = pace * scale.uniform(0, 2 * tuning.caution, count)
-        first_i, d_c = np.ascontiguousarray(draws["I_1"]), np.ascontiguousarray(draws["D_C"])
-        fields = simulate(
-            first_i, d_c, caution, log_rt, factors, chance.standard_normal((days, count)),
-            self.confirmed, float(self.population), 1 / DAYS_TO_HEAL,
-            reopened, not (reopening and reopening.rt),
-        )  # fmt: skip
-        return Paths(dates, self.population, *fields)
+        courses = Courses(
+            first_i=np.ascontiguousarray(draws["I_1"]),
+            d_c=np.ascontiguousarray(draws["D_C"]),
+            log_rt=g * pace[:, None],
+            caution=pace * scale.uniform(0, 2 * tuning.caution, count),
+            factors=factors,
+            noise=chance.standard_normal((days, count)),
+        )
+        setting = Setting(
+            confirmed=self.confirmed,
+            population=float(self.population),
+            heal_rate=1 / DAYS_TO_HEAL,
+            reopened=reopened,
+            raise_only=not (reopening and reopening.rt),
+        )
+        out = Histories.blank(count, days)
+        simulate(courses, setting, out)
+        return Paths(dates, self.population, **out._asdict())
 
     def settings(self) -> dict[str, Any]:
         return {"survey": self.survey, "tuning": asdict(self.tuning)}

@@ -7,6 +7,8 @@ With gamma = 1 / D_C + 1 / D_H, transmission wanders around the level that holds
 g is a smooth Gaussian process with mean zero. gamma_0 is gamma at the prior's centre, and that
 ratio lets g mean the same growth in cases whatever D_C is. I follows the SIHC step, and reports
 are negative binomial around the step's confirmed cases, times weekday and reporting factors.
+
+Each part has its adjoint beside it. A name `d_x` is the derivative of the log density in x.
 """
 
 import math
@@ -29,12 +31,15 @@ class Data(NamedTuple):
     heal_rate: float
     usual_leave_rate: float  # gamma_0.
     first_weekday: int
-    reports: NDArray[np.int64]  # Rows of (last day, days covered, cases).
+    reported: Array  # The cases in each report.
+    report_starts: NDArray[np.int64]  # It covers the steps from its start up to its end.
+    report_ends: NDArray[np.int64]
     basis: Array  # [day, weight], for g.
     centring: Array  # For each weight of g: 1 if the data pin it down, 0 if they do not.
     reporting_basis: Array  # [day, weight], for the log reporting factor.
     priors: Array  # Normal (mean, sd) for each element of x before WEIGHTS.
-    survey: Array  # (log of infected over confirmed, its sd), with an infinite sd for no survey.
+    survey_mean: float  # The log of infected over confirmed.
+    survey_sd: float  # Infinite for no survey.
 
 
 @kernel
@@ -43,82 +48,180 @@ def susceptible(confirmed_share: float, d_c: float, heal_rate: float, population
     return population * math.exp(-confirmed_share * (1 + d_c * heal_rate))
 
 
+# ---- Priors ----
+
+
 @kernel
-def log_density(x: Array, gradient: Array, packed: tuple[Any, ...]) -> float:
-    """The log posterior, up to a constant. Fills `gradient`."""
-    data = Data(*packed)
-    days, terms = data.basis.shape
+def _log_prior(x: Array, gradient: Array, data: Data) -> float:
+    """Independent normals. A weight of g has the sd volatility^centring. Starts `gradient`."""
     total = 0.0
     for k in range(len(x)):
         mean, sd = (data.priors[k, 0], data.priors[k, 1]) if k < WEIGHTS else (0.0, 1.0)
-        if WEIGHTS <= k < WEIGHTS + terms:
+        if WEIGHTS <= k < WEIGHTS + len(data.centring):
             sd = math.exp(data.centring[k - WEIGHTS] * x[VOLATILITY])
             total -= math.log(sd)
             gradient[VOLATILITY] += data.centring[k - WEIGHTS] * ((x[k] / sd) ** 2 - 1)
         total -= 0.5 * ((x[k] - mean) / sd) ** 2
         gradient[k] = -(x[k] - mean) / sd**2
+    return total
 
-    d_c = math.exp(x[D_C])
-    confirm_rate, never_confirmed = 1 / d_c, d_c * data.heal_rate
-    leave = confirm_rate + data.heal_rate
-    miss = (math.log1p(never_confirmed) - data.survey[0]) / data.survey[1]
-    total -= 0.5 * miss * miss
-    gradient[D_C] -= miss / data.survey[1] * never_confirmed / (1 + never_confirmed)
 
+@kernel
+def _log_survey(x: Array, gradient: Array, data: Data) -> float:
+    """The surveyed log of infections per case ~ Normal(log(1 + D_C / D_H), its sd)."""
+    never_confirmed = math.exp(x[D_C]) * data.heal_rate
+    miss = (math.log1p(never_confirmed) - data.survey_mean) / data.survey_sd
+    gradient[D_C] -= miss / data.survey_sd * never_confirmed / (1 + never_confirmed)
+    return -0.5 * miss * miss
+
+
+# ---- Transmission ----
+
+
+class Transmission(NamedTuple):
+    log_rt: Array  # By day.
+    scales: Array  # From x to each weight of the basis.
+
+
+@kernel
+def _transmission(x: Array, data: Data) -> Transmission:
+    """log R(t) = (gamma_0 / gamma) g(t), where g is a weighted sum of the basis."""
+    terms, leave = len(data.centring), 1 / math.exp(x[D_C]) + data.heal_rate
     scales, weights = np.empty(terms), np.empty(terms)
     for k in range(terms):
         scales[k] = math.exp((1 - data.centring[k]) * x[VOLATILITY]) * data.usual_leave_rate / leave
         weights[k] = scales[k] * x[WEIGHTS + k]
-    log_rt = data.basis @ weights
-    factor = data.reporting_basis @ x[WEIGHTS + terms :]
-    weekday = weekday_factors(x[WEEKDAYS:WEIGHTS])
+    return Transmission(np.dot(data.basis, weights), scales)
 
-    # Step t runs from day t to day t + 1, whose report it feeds.
-    tape = np.empty((days, 4))
-    i = d_c * math.exp(x[FIRST_CASES])
+
+@kernel
+def _transmission_adjoint(
+    x: Array, gradient: Array, data: Data, at: Transmission, d_log_rt: Array
+) -> None:
+    d_weights = np.dot(d_log_rt, data.basis)
+    confirmed_share = 1 / (1 + math.exp(x[D_C]) * data.heal_rate)  # -d log gamma / d log D_C.
+    for k in range(len(d_weights)):
+        d_x = d_weights[k] * at.scales[k]
+        gradient[WEIGHTS + k] += d_x
+        gradient[VOLATILITY] += d_x * x[WEIGHTS + k] * (1 - data.centring[k])
+        gradient[D_C] += d_x * x[WEIGHTS + k] * confirmed_share
+
+
+# ---- The epidemic ----
+
+
+class Epidemic(NamedTuple):
+    """By step. Step t runs from day t to day t + 1, whose report it feeds."""
+
+    s: Array
+    i: Array
+    contact: Array
+    cases: Array
+    possible: bool
+
+
+@kernel
+def _epidemic(x: Array, data: Data, log_rt: Array) -> Epidemic:
+    """The SIHC step, from I_1, with alpha / N = gamma R(t) / S."""
+    days, d_c = len(log_rt), math.exp(x[D_C])
+    s, i, contact, cases = np.empty(days), np.empty(days), np.empty(days), np.empty(days)
+    confirm_rate, now = 1 / d_c, d_c * math.exp(x[FIRST_CASES])
     for t in range(days - 1):
-        s = susceptible(data.confirmed_share[t], d_c, data.heal_rate, data.population)
-        contact = leave * math.exp(log_rt[t]) / s
-        new_i, new_h, new_c = step(s, i, contact, confirm_rate, data.heal_rate)
-        factor[t] = math.exp(factor[t]) * weekday[(data.first_weekday + t + 1) % 7]
-        tape[t, 0], tape[t, 1], tape[t, 2], tape[t, 3] = s, i, contact, new_c
-        i += new_i - new_h - new_c
-        if not (i > 0 and new_c > 0):
-            return -math.inf
+        s[t], i[t] = susceptible(data.confirmed_share[t], d_c, data.heal_rate, data.population), now
+        contact[t] = (confirm_rate + data.heal_rate) * math.exp(log_rt[t]) / s[t]
+        new_i, new_h, new_c = step(s[t], now, contact[t], confirm_rate, data.heal_rate)
+        now, cases[t] = now + (new_i - new_h - new_c), new_c
+        if not (now > 0 and new_c > 0):
+            return Epidemic(s, i, contact, cases, False)
+    return Epidemic(s, i, contact, cases, True)
 
-    d_reported, size = np.zeros(days), math.exp(x[SIZE])
-    for r in range(len(data.reports)):
-        last, covered, cases = data.reports[r, 0], data.reports[r, 1], data.reports[r, 2]
-        mean = 0.0
-        for t in range(last - covered, last):
-            mean += factor[t] * tape[t, 3]
-        mass, d_mean, d_log_size = log_negative_binomial(float(cases), mean, size * covered)
-        total += mass
-        gradient[SIZE] += d_log_size
-        for t in range(last - covered, last):
-            d_reported[t] = d_mean
 
-    d_log_rt, d_log_factor, d_log_weekday = np.zeros(days), np.zeros(days), np.zeros(7)
-    d_next, d_confirm_rate = 0.0, 0.0
-    for t in range(days - 2, -1, -1):
-        s, i, contact, new_c = tape[t, 0], tape[t, 1], tape[t, 2], tape[t, 3]
-        d_new_c = d_reported[t] * factor[t]
+@kernel
+def _epidemic_adjoint(x: Array, gradient: Array, data: Data, at: Epidemic, d_cases: Array) -> Array:
+    """Returns d_log_rt."""
+    d_c = math.exp(x[D_C])
+    confirm_rate, never_confirmed = 1 / d_c, d_c * data.heal_rate
+    d_log_rt, d_next, d_confirm_rate = np.zeros(len(d_cases)), 0.0, 0.0
+    for t in range(len(d_cases) - 2, -1, -1):
         d_s, d_i, d_contact, d_rate = step_adjoint(
-            s, i, contact, confirm_rate, data.heal_rate, d_next, -d_next, d_new_c - d_next
-        )
+            at.s[t], at.i[t], at.contact[t], confirm_rate, data.heal_rate,
+            d_next, -d_next, d_cases[t] - d_next,
+        )  # fmt: skip
         d_next += d_i
-        d_log_rt[t], d_log_factor[t] = d_contact * contact, d_new_c * new_c
-        d_log_weekday[(data.first_weekday + t + 1) % 7] += d_log_factor[t]
-        d_confirm_rate += d_rate + d_log_rt[t] * (1 - log_rt[t]) / leave
-        gradient[D_C] -= (d_s * s - d_log_rt[t]) * data.confirmed_share[t] * never_confirmed
-    gradient[FIRST_CASES] += d_next * tape[0, 1]
-    gradient[D_C] += d_next * tape[0, 1] - d_confirm_rate * confirm_rate
+        d_log_rt[t] = d_contact * at.contact[t]
+        d_confirm_rate += d_rate + d_log_rt[t] / (confirm_rate + data.heal_rate)
+        gradient[D_C] -= (d_s * at.s[t] - d_log_rt[t]) * data.confirmed_share[t] * never_confirmed
+    gradient[FIRST_CASES] += d_next * at.i[0]
+    gradient[D_C] += d_next * at.i[0] - d_confirm_rate * confirm_rate
+    return d_log_rt
 
-    add_weekday_gradient(weekday, d_log_weekday, gradient[WEEKDAYS:WEIGHTS])
-    d_weights, d_reporting = d_log_rt @ data.basis, d_log_factor @ data.reporting_basis
-    for k in range(terms):
-        gradient[WEIGHTS + k] += d_weights[k] * scales[k]
-        gradient[VOLATILITY] += d_weights[k] * weights[k] * (1 - data.centring[k])
-    for k in range(len(d_reporting)):
-        gradient[WEIGHTS + terms + k] += d_reporting[k]
-    return total if math.isfinite(total) else -math.inf
+
+# ---- Reporting ----
+
+
+class Reporting(NamedTuple):
+    factor: Array  # By step.
+    weekday: Array
+
+
+@kernel
+def _reporting(x: Array, data: Data) -> Reporting:
+    """Reports per case = the weekday's factor times exp(a short-lived Gaussian process)."""
+    factor = np.dot(data.reporting_basis, x[WEIGHTS + len(data.centring) :])
+    weekday = weekday_factors(x[WEEKDAYS:WEIGHTS])
+    for t in range(len(factor)):
+        factor[t] = math.exp(factor[t]) * weekday[(data.first_weekday + t + 1) % 7]
+    return Reporting(factor, weekday)
+
+
+@kernel
+def _reporting_adjoint(gradient: Array, data: Data, at: Reporting, d_log_factor: Array) -> None:
+    d_log_weekday = np.zeros(7)
+    for t in range(len(d_log_factor)):
+        d_log_weekday[(data.first_weekday + t + 1) % 7] += d_log_factor[t]
+    add_weekday_gradient(at.weekday, d_log_weekday, gradient[WEEKDAYS:WEIGHTS])
+    d_weights = np.dot(d_log_factor, data.reporting_basis)
+    for k in range(len(d_weights)):
+        gradient[WEIGHTS + len(data.centring) + k] += d_weights[k]
+
+
+# ---- The reports ----
+
+
+@kernel
+def _log_reports(
+    x: Array, gradient: Array, data: Data, cases: Array, factor: Array
+) -> tuple[float, Array, Array]:
+    """Each report ~ NegativeBinomial(the sum of factor times cases, size times its days).
+
+    Also returns d_cases and d_log_factor.
+    """
+    total, size = 0.0, math.exp(x[SIZE])
+    d_cases, d_log_factor = np.zeros(len(cases)), np.zeros(len(cases))
+    for r in range(len(data.reported)):
+        first, last, mean = data.report_starts[r], data.report_ends[r], 0.0
+        for t in range(first, last):
+            mean += factor[t] * cases[t]
+        mass, d_mean, d_size = log_negative_binomial(data.reported[r], mean, size * (last - first))
+        total += mass
+        gradient[SIZE] += d_size
+        for t in range(first, last):
+            d_cases[t] = d_mean * factor[t]
+            d_log_factor[t] = d_cases[t] * cases[t]
+    return total, d_cases, d_log_factor
+
+
+@kernel
+def log_density(x: Array, gradient: Array, packed: tuple[Any, ...]) -> float:
+    """The log posterior, up to a constant. Fills `gradient`."""
+    data = Data(*packed)
+    total = _log_prior(x, gradient, data) + _log_survey(x, gradient, data)
+    transmission, reporting = _transmission(x, data), _reporting(x, data)
+    epidemic = _epidemic(x, data, transmission.log_rt)
+    if not epidemic.possible:
+        return -math.inf
+    mass, d_cases, d_log_factor = _log_reports(x, gradient, data, epidemic.cases, reporting.factor)
+    d_log_rt = _epidemic_adjoint(x, gradient, data, epidemic, d_cases)
+    _transmission_adjoint(x, gradient, data, transmission, d_log_rt)
+    _reporting_adjoint(gradient, data, reporting, d_log_factor)
+    return total + mass if math.isfinite(total + mass) else -math.inf

@@ -1,38 +1,43 @@
 """Run the adaptive model forward, with growth damped beyond the data."""
 
 import math
-
-import numpy as np
+from typing import NamedTuple
 
 from sihc.compiling import Array, kernel
+from sihc.models.base import Histories
 from sihc.models.dynamics import step
 from sihc.models.special import poisson_from_normal
 from sihc.region.adaptive_density import susceptible
 
 
-@kernel
-def simulate(
-    first_i: Array,
-    d_c: Array,
-    caution: Array,
-    log_rt: Array,
-    factors: Array,
-    noise: Array,
-    confirmed: Array,
-    population: float,
-    heal_rate: float,
-    reopened: Array,
-    raise_only: bool,
-) -> Array:
-    """The fields of `Paths`, [field, draw, day].
+class Courses(NamedTuple):
+    """What each draw brings to its simulation. Arrays are [draw], or [draw, day]."""
 
-    `log_rt` is [draw, day]. Past the data it is relative to the last day's S, so that further
-    infections slow the spread, and further cases slow it again by `caution`.
-    `factors` turns a step's cases into the mean of a report, and
-    `noise` holds its deviates. `reopened` is the R(t) imposed on each day, or NaN.
-    """
+    first_i: Array
+    d_c: Array
+    log_rt: (
+        Array  # Past the data it is relative to the last day's S, so infections slow the spread.
+    )
+    caution: Array  # How much further cases slow it again.
+    factors: Array  # From a step's cases to the mean of a report.
+    noise: Array  # The reports' standard normal deviates, [day, draw].
+
+
+class Setting(NamedTuple):
+    """What all draws share."""
+
+    confirmed: Array
+    population: float
+    heal_rate: float
+    reopened: Array  # The R(t) imposed on each day, or NaN.
+    raise_only: bool  # Whether an R(t) that is higher already is left alone.
+
+
+@kernel
+def simulate(courses: Courses, setting: Setting, out: Histories) -> None:
+    first_i, d_c, log_rt, caution, factors, noise = courses
+    confirmed, population, heal_rate, reopened, raise_only = setting
     draws, days = log_rt.shape
-    out = np.full((8, draws, days), np.nan)
     for n in range(draws):
         confirm_rate = 1 / d_c[n]
         leave = confirm_rate + heal_rate
@@ -48,16 +53,16 @@ def simulate(
             if reopened[t] > (rt if raise_only else -1.0):
                 rt = reopened[t]
             contact = leave * rt / s
-            out[0, n, t], out[1, n, t], out[2, n, t] = i, healed, c
-            out[6, n, t], out[7, n, t] = contact * population, rt
+            out.infectious[n, t], out.healed[n, t], out.confirmed[n, t] = i, healed, c
+            out.alpha[n, t], out.rt[n, t] = contact * population, rt
             if t + 1 == days:
                 break
             new_i, new_h, new_c = step(s, i, contact, confirm_rate, heal_rate)
             new_i = min(max(new_i, 0.0), 0.5 * s)  # Only an absurd draw comes near these bounds.
             new_h, new_c = max(new_h, 0.0), max(new_c, 0.0)
             reported = poisson_from_normal(new_c * factors[n, t], noise[t, n])
-            out[3, n, t + 1], out[4, n, t + 1], out[5, n, t + 1] = new_i, new_c, reported
+            out.new_infections[n, t + 1], out.expected_cases[n, t + 1] = new_i, new_c
+            out.new_cases[n, t + 1] = reported
             s, i = s - new_i, max(i + new_i - new_h - new_c, 0.0)
             c, healed = c + reported, healed + new_h
             slowing += caution[n] * new_c / population
-    return out

@@ -9,9 +9,10 @@ import pandas as pd
 from sihc.data.policies import state_policies
 from sihc.data.series import CaseSeries
 from sihc.data.states import END, START, TIMES_JUNE_2020, times_series
+from sihc.posterior.run import estimate_carefully
 from sihc.posterior.summaries import LEVELS, trajectories
 from sihc.region.batch import Result, run_batch
-from sihc.region.fit import RUN, estimate_carefully, paper_model
+from sihc.region.fit import RUN, paper_model
 
 
 def fit_region(series: CaseSeries, population: int, intervention: str) -> Result:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sihc.data.reports import reports
 from sihc.data.series import DAY, Date, as_date
 from sihc.models.base import Reopening
 from sihc.models.dynamics import DAYS_TO_HEAL
@@ -51,7 +50,7 @@ class Answer:
 
     def reported(self) -> pd.DataFrame:
         """Each report as cases per day, so that a week's count is never drawn as a day's."""
-        table = reports(self.fit.model.series)
+        table = self.fit.model.series.reports
         return table.assign(per_day=table["cases"] / table["days"])
 
     def _safe_date(self) -> str:

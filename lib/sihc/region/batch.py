@@ -2,19 +2,18 @@
 
 import hashlib
 import json
-import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import joblib
-from tqdm import tqdm
 
 from sihc.data.series import CaseSeries
 from sihc.errors import InputError
 from sihc.files import slug, write_text
 from sihc.imports import source_hash
+from sihc.progress import progress_bar
 
 Result = dict[str, Any]  # Anything that JSON can hold.
 
@@ -59,10 +58,7 @@ def run_batch(
     files = {x: folder / f"{slug(x)}.{_digest(code, jobs[x])}.json" for x in jobs} if folder else {}
     results = {name: json.loads(file.read_bytes()) for name, file in files.items() if file.exists()}
     waiting = [joblib.delayed(_attempt)(work, x, jobs[x]) for x in jobs if x not in results]
-    bar = tqdm(
-        total=len(jobs), initial=len(results), unit="fit", disable=not progress, mininterval=1.0,
-        file=sys.stderr,
-    )  # fmt: skip
+    bar = progress_bar(progress, total=len(jobs), initial=len(results), unit="fit", mininterval=1.0)
     with bar, _workers(scheduler):
         parallel = joblib.Parallel(n_jobs=-1, batch_size=1, return_as="generator_unordered")
         for name, result in parallel(waiting):

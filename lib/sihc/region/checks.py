@@ -5,7 +5,7 @@ from numbers import Real
 
 import numpy as np
 
-from sihc.data.reports import missing_days, reports, some_dates, weekly_reports
+from sihc.data.irregular import missing_days, some_dates, weekly_reports
 from sihc.data.series import CaseSeries
 from sihc.errors import InputError
 
@@ -39,7 +39,7 @@ def check_series(series: CaseSeries, population: int) -> None:
 
 
 def check_for_adaptive_model(recent: CaseSeries) -> None:
-    table = reports(recent)
+    table = recent.reports
     if (usable := (table["kind"] == "regular").sum()) < 3:
         raise InputError(
             f"Too few days: only {usable} reports since {recent.start:%Y-%m-%d} say how many cases "
@@ -56,7 +56,7 @@ def check_for_adaptive_model(recent: CaseSeries) -> None:
 def check_for_paper_model(series: CaseSeries) -> None:
     """Its likelihood needs one plausible cumulative count on every day."""
     advice = "Use the adaptive model, or choose other dates with --start and --end."
-    table = reports(series)
+    table = series.reports
     weekly = weekly_reports(table)
     if weekly["cases"].sum() > 0.1 * table["cases"].sum() or series.end in set(weekly["date"]):
         raise InputError(

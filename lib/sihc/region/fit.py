@@ -1,18 +1,16 @@
 """`sihc.fit`: from any region's series to a checked fit."""
 
 import warnings
-from collections.abc import Callable
 from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
-from sihc.data.reports import reports
 from sihc.data.series import DAY, CaseSeries, Date, as_date
 from sihc.errors import FitWarning, InputError
 from sihc.models.base import Model
 from sihc.models.paper import PaperModel
 from sihc.posterior.fit import Fit
-from sihc.posterior.run import estimate
+from sihc.posterior.run import TARGET_ACCEPTANCE, estimate_carefully
 from sihc.region.adaptive import AdaptiveModel
 from sihc.region.checks import (
     check_for_adaptive_model,
@@ -22,10 +20,8 @@ from sihc.region.checks import (
 )
 from sihc.region.serosurvey import Serosurvey
 from sihc.sampling.chains import Run
-from sihc.sampling.diagnostics import Convergence
 
 RUN = Run(warmup=300, draws=1000)
-TARGET_ACCEPTANCE, CAREFUL_ACCEPTANCE = 0.95, 0.99
 FEW_CASES = 50
 WEEKS, MOST_WEEKS = 10, 52
 
@@ -70,27 +66,11 @@ def adaptive_model(
     series = _from_first_case(series)
     check_series(series, population)
     series = _from_take_off(series)
-    reported = reports(series)["date"]
+    reported = series.reports["date"]
     earlier = reported[reported <= series.end - 7 * weeks * DAY]
     recent = series.between(earlier.max() if len(earlier) else None)
     check_for_adaptive_model(recent)
     return AdaptiveModel(recent, population, serosurvey and serosurvey.per_case(series, population))
-
-
-def estimate_carefully(
-    model: Model,
-    run: Run,
-    good_enough: Callable[[Convergence], bool] = lambda convergence: convergence.ok,
-    target_acceptance: float = TARGET_ACCEPTANCE,
-) -> Fit:
-    """Try again, with smaller steps and longer chains, if the first run does not converge."""
-    result = estimate(model, run, target_acceptance=target_acceptance, warn=False)
-    if not good_enough(result.convergence):
-        if not result.convergence.mixed:  # Divergences alone need no more draws.
-            run = replace(run, warmup=2 * run.warmup, draws=2 * run.draws)
-        careful = max(target_acceptance, CAREFUL_ACCEPTANCE)
-        result = estimate(model, run, target_acceptance=careful, warn=False)
-    return result
 
 
 def fit(

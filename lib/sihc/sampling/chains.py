@@ -1,6 +1,5 @@
 """Run several seeded chains side by side, with one progress bar."""
 
-import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -13,10 +12,10 @@ from typing import Any
 import numpy as np
 from joblib import cpu_count
 from threadpoolctl import ThreadpoolController
-from tqdm import tqdm
 
 from sihc.compiling import Array
 from sihc.errors import InputError
+from sihc.progress import progress_bar
 
 
 @dataclass(frozen=True)
@@ -63,7 +62,7 @@ def one_blas_thread() -> AbstractContextManager[Any]:
 def run_chains(chain: Callable[[int], Iterator[int]], run: Run, total: int, label: str) -> None:
     """Exhaust `chain(k)` for every chain k. It yields the iterations done since it last did."""
     stop = threading.Event()
-    bar = tqdm(total=total * run.chains, desc=label, disable=not run.progress, file=sys.stderr)
+    bar = progress_bar(run.progress, total=total * run.chains, desc=label)
 
     def drive(k: int) -> None:
         for done in chain(k):

@@ -1,9 +1,10 @@
 """Did the chains converge? Rank-normalised R-hat and bulk ESS (doi:10.1214/20-BA1221)."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from arviz_stats.base import array_stats
 
 from sihc.compiling import Array
 
@@ -11,14 +12,20 @@ MAX_R_HAT = 1.01
 MIN_ESS = 400
 
 
+def _arviz() -> Any:
+    from arviz_stats.base import array_stats  # It takes a second, and many notebooks never need it.
+
+    return array_stats
+
+
 def r_hat(draws: Array) -> float:
     """Of one quantity's draws, [chain, draw]."""
-    return float(array_stats.rhat(draws))
+    return float(_arviz().rhat(draws))
 
 
 def ess(draws: Array) -> float:
     """Of one quantity's draws, [chain, draw]."""
-    return float(array_stats.ess(draws))
+    return float(_arviz().ess(draws))
 
 
 @dataclass(frozen=True)
@@ -26,6 +33,14 @@ class Convergence:
     max_r_hat: float
     min_ess: float
     divergences: int
+
+    @classmethod
+    def of(cls, quantities: Iterable[Array], divergences: int) -> "Convergence":
+        """The worst over the quantities, each [chain, draw]. Fixed ones are left out."""
+        found = np.array(
+            [(r_hat(x), ess(x)) for x in quantities if np.ptp(x) != 0] or [(np.nan,) * 2]
+        )
+        return cls(float(found[:, 0].max()), float(found[:, 1].min()), divergences)
 
     @property
     def mixed(self) -> bool:

@@ -21,7 +21,9 @@ from sihc.models.paper_density import (
     ETA,
     FIRST_I,
     Data,
+    Tape,
     alpha,
+    blank_tape,
     log_poisson,
     log_prior,
     log_transitions,
@@ -55,7 +57,7 @@ def _overwrite(theta: Array, proposal: Array) -> None:
 
 @kernel
 def update_omega(
-    theta: Array, current: float, data: Data, sds: Array, accepted: Array, tape: Array, rng: Any
+    theta: Array, current: float, data: Data, sds: Array, accepted: Array, tape: Tape, rng: Any
 ) -> float:
     """Algorithm 1. Like the authors' scripts, it walks on 1 / D_C."""
     for k in range(FIRST_I):
@@ -86,7 +88,7 @@ def update_omega(
 
 
 @kernel
-def update_first_day(theta: Array, current: float, data: Data, tape: Array, rng: Any) -> float:
+def update_first_day(theta: Array, current: float, data: Data, tape: Tape, rng: Any) -> float:
     """Algorithm 2: propose I_1 from the Gamma approximation to its full conditional."""
     shape = theta[FIRST_I + 1] + 1
     rate = math.exp(theta[ALPHA0] - 1 / theta[D_C] - data.heal_rate)
@@ -123,7 +125,7 @@ def _local_day(t: int, i: float, theta: Array, data: Data) -> tuple[float, float
 
 @kernel
 def update_sequentially(
-    theta: Array, current: float, data: Data, sds: Array, accepted: Array, tape: Array, rng: Any
+    theta: Array, current: float, data: Data, sds: Array, accepted: Array, tape: Tape, rng: Any
 ) -> float:
     """The first branch of Algorithm 3: move each I_t in turn, by a log-normal step.
 
@@ -162,7 +164,7 @@ def update_sequentially(
 
 
 @kernel
-def update_as_group(theta: Array, current: float, data: Data, tape: Array, rng: Any) -> float:
+def update_as_group(theta: Array, current: float, data: Data, tape: Tape, rng: Any) -> float:
     """The second branch of Algorithm 3: propose a whole path of I from the model itself.
 
     Correction 4: Poisson draws are whole numbers, which a continuous I never returns to. A Gamma
@@ -176,7 +178,7 @@ def update_as_group(theta: Array, current: float, data: Data, tape: Array, rng: 
             return current
         old, new = theta[FIRST_I + t + 1], rng.standard_gamma(mean_i + 0.5)
         proposal[FIRST_I + t + 1] = new
-        log_ratio += _log_gamma_density(old, tape[t, 2] + 0.5, 1.0) + math.lgamma(old + 1)
+        log_ratio += _log_gamma_density(old, tape.mean_i[t] + 0.5, 1.0) + math.lgamma(old + 1)
         log_ratio -= _log_gamma_density(new, mean_i + 0.5, 1.0) + math.lgamma(new + 1)
     proposed = log_transitions(proposal, data, tape)
     if _accept(log_ratio + proposed - current, rng):
@@ -188,7 +190,7 @@ def update_as_group(theta: Array, current: float, data: Data, tape: Array, rng: 
 @kernel
 def sweep(theta: Array, data: Data, sds: Array, sweeps: int, rng: Any) -> Array:
     """Update `theta` in place. Returns each proposal's acceptance count."""
-    accepted, tape = np.zeros(len(theta)), np.empty((len(data.confirmed), 4))
+    accepted, tape = np.zeros(len(theta)), blank_tape(data)
     current = log_transitions(theta, data, tape)
     for _ in range(sweeps):
         current = update_omega(theta, current, data, sds, accepted, tape, rng)

@@ -23,7 +23,25 @@ DIVERGENCE = 1000.0  # An energy error that only a failing integrator makes.
 BLOCK = 100  # Iterations between updates of the progress bar.
 PILOT_ROUNDS, PILOT_ITERATIONS = 2, 50
 HIERARCHY_DEPTH = 6
-STATS = ("lp", "acceptance_rate", "n_steps", "diverging", "step_size")
+
+
+class Stats(NamedTuple):
+    """One value for each iteration, under ArviZ's names."""
+
+    lp: Array
+    acceptance_rate: Array
+    n_steps: Array
+    diverging: Array
+    step_size: Array
+
+
+class Tuner(NamedTuple):
+    """The state of the step size's dual averaging."""
+
+    iterations: float = 0.0
+    mean_shortfall: float = 0.0  # Of the acceptance rate, under its target.
+    log_step: float = -2.0
+    averaged_log_step: float = -2.0
 
 
 class Trajectory(NamedTuple):
@@ -33,13 +51,14 @@ class Trajectory(NamedTuple):
     momentum: Array
     gradient: Array
     log_density: Array
-    scratch: Array
+    x: Array  # Scratch space for one point and its gradient, in the target's coordinates.
+    x_gradient: Array
     depths: tuple[int, int]  # The fewest and the most doublings.
 
 
 @kernel
 def _evaluate(function: Any, data: Any, space: Whitening, path: Trajectory, row: int) -> None:
-    x, gradient = path.scratch[0], path.scratch[1]
+    x, gradient = path.x, path.x_gradient
     np.dot(space.factor, path.position[row], x)
     for k in range(len(x)):
         x[k] += space.centre[k]
@@ -122,12 +141,11 @@ def _transition(
 
 
 @kernel
-def _adapt(tuner: Array, shortfall: float) -> None:
-    """Dual averaging. `tuner` is (iterations, mean shortfall, log step, averaged log step)."""
-    tuner[0] += 1
-    tuner[1] += (shortfall - tuner[1]) / (tuner[0] + 10)
-    tuner[2] = -math.sqrt(tuner[0]) / 0.05 * tuner[1]
-    tuner[3] += tuner[0] ** -0.75 * (tuner[2] - tuner[3])
+def _adapt(tuner: Tuner, shortfall: float) -> Tuner:
+    n = tuner.iterations + 1
+    mean = tuner.mean_shortfall + (shortfall - tuner.mean_shortfall) / (n + 10)
+    log_step, averaged = -math.sqrt(n) / 0.05 * mean, tuner.averaged_log_step
+    return Tuner(n, mean, log_step, averaged + n**-0.75 * (log_step - averaged))
 
 
 @kernel
@@ -136,62 +154,62 @@ def _advance(
     data: Any,
     space: Whitening,
     path: Trajectory,
-    tuner: Array,
+    tuner: Tuner,
     target_acceptance: float,
     rng: Any,
     draws: Array,
-    stats: Array,
-) -> None:
+    stats: Stats,
+) -> Tuner:
     """Fill `draws` and `stats`. The step size adapts only when `target_acceptance` is above 0."""
     _evaluate(function, data, space, path, np.int64(ORIGIN).item())
     for n in range(len(draws)):
-        step = math.exp(tuner[2] if target_acceptance > 0 else tuner[3])
+        step = math.exp(tuner.log_step if target_acceptance > 0 else tuner.averaged_log_step)
         row, acceptance, steps, diverged = _transition(function, data, space, path, step, rng)
         for k in range(draws.shape[1]):
             draws[n, k] = path.position[ORIGIN, k] = path.position[row, k]
             path.gradient[ORIGIN, k] = path.gradient[row, k]
-        stats[n, 0] = path.log_density[ORIGIN] = path.log_density[row]
-        stats[n, 1], stats[n, 2], stats[n, 3], stats[n, 4] = acceptance, steps, diverged, step
+        stats.lp[n] = path.log_density[ORIGIN] = path.log_density[row]
+        stats.acceptance_rate[n], stats.n_steps[n] = acceptance, steps
+        stats.diverging[n], stats.step_size[n] = diverged, step
         if target_acceptance > 0:
-            _adapt(tuner, target_acceptance - acceptance)
+            tuner = _adapt(tuner, target_acceptance - acceptance)
+    return tuner
 
 
-def _compiled_for(target: Target, space: Whitening, path: Trajectory) -> Any:
+def _compiled_for(target: Target, *others: Any) -> Any:
     """`_advance`, typed by the log density's signature and not its identity, so that it caches."""
-    vector, matrix, data = numba.float64[::1], numba.float64[:, ::1], numba.typeof(target.data)
+    vector, data = numba.float64[::1], numba.typeof(target.data)
     function = numba.types.FunctionType(numba.float64(vector, vector, data))
-    rng = numba.typeof(np.random.default_rng(0))
-    types = (numba.typeof(space), numba.typeof(path), vector, numba.float64, rng, matrix, matrix)
-    return _advance.compile((function, data, *types))  # type: ignore[attr-defined]
+    return _advance.compile((function, data, *map(numba.typeof, others)))  # type: ignore[attr-defined]
 
 
 def _sample(
     target: Target, space: Whitening, run: Run, target_acceptance: float, depths: tuple[int, int]
 ) -> Samples:
-    size, total = len(target.start), run.warmup + run.draws
-    z, stats = np.empty((run.chains, total, size)), np.empty((run.chains, total, len(STATS)))
+    size, total, rows = len(target.start), run.warmup + run.draws, 2 * ORIGIN + 1
+    z = np.empty((run.chains, total, size))
+    stats = Stats(*np.empty((len(Stats._fields), run.chains, total)))
     generators = run.generators()
 
     def chain(k: int) -> Iterator[int]:
-        rows = 2 * ORIGIN + 1
         position, momentum, gradient = np.empty((3, rows, size))
-        path = Trajectory(position, momentum, gradient, np.empty(rows), np.zeros((2, size)), depths)
+        x, x_gradient = np.zeros((2, size))
+        path = Trajectory(position, momentum, gradient, np.empty(rows), x, x_gradient, depths)
         path.position[ORIGIN] = space.dispersed_start(target, generators[k])
-        tuner = np.array([0.0, 0.0, -2.0, -2.0])
-        advance = _compiled_for(target, space, path)
+        tuner, advance = Tuner(), None
         for first, last, aim in ((0, run.warmup, target_acceptance), (run.warmup, total, 0.0)):
             for start in range(first, last, BLOCK):
                 block = slice(start, min(start + BLOCK, last))
-                advance(
-                    target.function, target.data, space, path, tuner, aim, generators[k],
-                    z[k, block], stats[k, block],
-                )  # fmt: skip
+                outputs = z[k, block], Stats(*(values[k, block] for values in stats))
+                arguments = (space, path, tuner, float(aim), generators[k], *outputs)
+                advance = advance or _compiled_for(target, *arguments)
+                tuner = advance(target.function, target.data, *arguments)
                 yield block.stop - block.start
         z[k] = space.centre + z[k] @ space.factor.T
 
     run_chains(chain, run, total, "NUTS")
-    kept = stats[:, run.warmup :]
-    return Samples(z[:, run.warmup :], {name: kept[..., k] for k, name in enumerate(STATS)})
+    kept = {name: values[:, run.warmup :] for name, values in stats._asdict().items()}
+    return Samples(z[:, run.warmup :], kept)
 
 
 def sample_nuts(target: Target, run: Run, target_acceptance: float = 0.85) -> Samples:

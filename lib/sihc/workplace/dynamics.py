@@ -5,7 +5,7 @@ Parameters are rows in the order of Table 1. Results are indexed [run, day, comp
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,21 +16,28 @@ S, C, Q, R, D = range(5)
 MOVES = ((S, C), (C, Q), (Q, C), (Q, R), (Q, D))  # From and to, for each of `_flows`.
 
 
+class Rates(NamedTuple):
+    alpha: float
+    outside: float
+    beta_a: float
+    beta_p: float
+    tau: float
+    omega: float
+    gamma: float
+    delta: float
+
+
+@kernel
+def _named(row: Array) -> Rates:
+    return Rates(row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7])
+
+
 @kernel
 def _flows(
-    s: float, c: float, q: float, r: float, p: Array
+    s: float, c: float, q: float, r: float, p: Rates
 ) -> tuple[float, float, float, float, float]:
     """People a day who are infected, fall ill, relapse, recover and die."""
-    alpha, outside, beta_a, beta_p, tau, omega, gamma, delta = (
-        p[0],
-        p[1],
-        p[2],
-        p[3],
-        p[4],
-        p[5],
-        p[6],
-        p[7],
-    )
+    alpha, outside, beta_a, beta_p, tau, omega, gamma, delta = p
     inside = (beta_a * alpha + beta_p * (1 - alpha)) * c / (s + c + r) if c > 0 else 0.0
     return (outside + inside) * s, tau * (1 - alpha) * c, omega * q, gamma * q, delta * q
 
@@ -39,7 +46,8 @@ def _flows(
 def solve(first: Array, parameters: Array, days: int, steps_a_day: int) -> Array:
     """The classical Runge-Kutta method, for each row of `first` and of `parameters`."""
     out, h = np.empty((len(parameters), days + 1, 5)), 1 / steps_a_day
-    for n, p in enumerate(parameters):
+    for n in range(len(parameters)):
+        p = _named(parameters[n])
         s, c, q, r, d = first[n, S], first[n, C], first[n, Q], first[n, R], first[n, D]
         for day in range(days + 1):
             out[n, day, S], out[n, day, C], out[n, day, Q], out[n, day, R], out[n, day, D] = (
@@ -67,9 +75,9 @@ def solve(first: Array, parameters: Array, days: int, steps_a_day: int) -> Array
 
 
 @kernel
-def simulate(first: Array, p: Array, days: int, rng: Any) -> Array:
+def simulate(first: Array, parameters: Array, days: int, rng: Any) -> Array:
     """Whole people, one event at a time, by Gillespie's method. One run for each row of `first`."""
-    out = np.empty((len(first), days + 1, 5))
+    out, p = np.empty((len(first), days + 1, 5)), _named(parameters)
     for n in range(len(first)):
         state, now, day = first[n].copy(), 0.0, 0
         while day <= days:

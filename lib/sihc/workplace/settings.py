@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from sihc.data.reading.cells import guess_encoding
-from sihc.data.reading.options import listing, similar
+from sihc.data.reading.names import listing, similar
 from sihc.errors import InputError
 from sihc.workplace.miao import GUIDELINES
 from sihc.workplace.model import Workplace

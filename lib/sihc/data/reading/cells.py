@@ -10,7 +10,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from sihc.data.reading.options import Options, listing, settle
+from sihc.data.reading.names import listing
+from sihc.data.reading.options import Options, settle
 from sihc.data.reading.words import plain
 from sihc.errors import InputError
 

@@ -6,8 +6,9 @@ import pandas as pd
 
 from sihc.data.reading import words as vocabulary
 from sihc.data.reading.dates import is_serial, looks_like_date, parse_dates
+from sihc.data.reading.names import listing, named_column
 from sihc.data.reading.numbers import is_missing, is_numeric, looks_like_number
-from sihc.data.reading.options import Options, listing, named_column, settle
+from sihc.data.reading.options import Options, settle
 from sihc.data.reading.words import CASES, CUMULATIVE, DAILY, DATES, POSITIVES, plain, words
 from sihc.errors import InputError
 

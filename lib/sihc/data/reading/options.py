@@ -1,63 +1,48 @@
-"""The options that settle an ambiguous file, and how messages refer to them."""
+"""The reader's options. `read_cases` and the command line both take them from here."""
 
-from dataclasses import dataclass
-from difflib import get_close_matches
+from dataclasses import dataclass, field, fields
+from typing import Any
 
-import pandas as pd
-
-from sihc.data.reading.words import plain
 from sihc.errors import InputError
 
-CHOICES = {
-    "counts": ("daily", "cumulative"),
-    "date_order": ("day-first", "month-first"),
-    "duplicates": ("sum", "last"),
-    "thousands": (",", "."),
-}
+
+def _option(help: str, metavar: str | None = None, **argparse_settings: Any) -> Any:
+    return field(default=None, metadata={"help": help, "metavar": metavar} | argparse_settings)
 
 
 @dataclass(frozen=True)
 class Options:
-    region: str | None = None
-    date_column: str | None = None
-    region_column: str | None = None
-    cases_column: str | None = None
-    counts: str | None = None
-    date_order: str | None = None
-    duplicates: str | None = None
-    thousands: str | None = None
-    sheet: str | None = None
-    encoding: str | None = None
+    region: str | None = _option("a name or a code, from any column; its sub-regions are summed")
+    start: Any = _option(
+        "the first date to use, as YYYY-MM-DD; earlier cases still count toward the totals", "DATE"
+    )
+    end: Any = _option("the last date to use", "DATE")
+    date_column: str | None = _option("the column of dates", "NAME")
+    region_column: str | None = _option("the column of regions", "NAME")
+    cases_column: str | None = _option("the column of counts", "NAME")
+    counts: str | None = _option("what a count is", choices=("daily", "cumulative"))
+    date_order: str | None = _option("for 05/06/2020", choices=("day-first", "month-first"))
+    duplicates: str | None = _option("for rows that share a date", choices=("sum", "last"))
+    thousands: str | None = _option("the mark that groups thousands", "MARK", choices=(",", "."))
+    sheet: str | None = _option("of a workbook", "NAME")
+    encoding: str | None = _option("such as cp1250", "NAME")
 
     def __post_init__(self) -> None:
-        for name, allowed in CHOICES.items():
-            if getattr(self, name) not in (None, *allowed):
-                raise InputError(f"{name} must be one of {allowed}, not {getattr(self, name)!r}.")
+        for name, settings in SETTINGS.items():
+            allowed, given = settings.get("choices"), getattr(self, name)
+            if allowed and given not in (None, *allowed):
+                raise InputError(f"{name} must be one of {allowed}, not {given!r}.")
+
+
+SETTINGS = {option.name: option.metadata for option in fields(Options)}
+
+
+def flag(option: str) -> str:
+    return "--" + option.replace("_", "-")
 
 
 def settle(option: str) -> str:
     """The closing sentence of a message about an ambiguity."""
-    flag = "--" + option.replace("_", "-")
-    uses = " or ".join(f"{flag} {choice}" for choice in CHOICES.get(option, ())) or flag
+    choices = SETTINGS[option].get("choices", ())
+    uses = " or ".join(f"{flag(option)} {choice}" for choice in choices) or flag(option)
     return f"Settle it with {uses} (in Python, {option}=)."
-
-
-def listing(names: list[str], most: int = 8) -> str:
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(repr(name) for name in names[:most]) + more
-
-
-def similar(name: str, names: list[str]) -> list[str]:
-    by_plain = {plain(other): other for other in names}
-    close = get_close_matches(plain(name), by_plain, n=3, cutoff=0.7)
-    close += [other for other in by_plain if plain(name) in other and other not in close]
-    return [by_plain[other] for other in close[:4]]
-
-
-def named_column(table: pd.DataFrame, name: str) -> str:
-    """The column that the user means by `name`, in any letter case."""
-    found = [name] if name in table else [x for x in table if plain(x) == plain(name)]
-    if len(found) != 1:
-        shown = similar(name, list(table)) or list(table)
-        raise InputError(f"There is no column {name!r}. The file has {listing(shown)}.")
-    return found[0]

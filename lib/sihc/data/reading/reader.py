@@ -1,72 +1,64 @@
 """`read_cases`: a file or a DataFrame in, one region's cumulative series out."""
 
+import inspect
+from collections.abc import Callable
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
+from sihc.data.irregular import irregularities
 from sihc.data.reading import columns, header, regions, words
 from sihc.data.reading.cells import read_cells
 from sihc.data.reading.dates import parse_dates
+from sihc.data.reading.names import listing, named_column
 from sihc.data.reading.numbers import parse_counts
-from sihc.data.reading.options import Options, listing, named_column, settle
+from sihc.data.reading.options import SETTINGS, Options, settle
 from sihc.data.reading.totals import cumulative_series
-from sihc.data.reports import irregularities
-from sihc.data.series import DAY, CaseSeries, Date
+from sihc.data.series import DAY, CaseSeries
 from sihc.errors import InputError
 
+Function = TypeVar("Function", bound=Callable[..., Any])
 
+
+def _showing_options(function: Function) -> Function:
+    """List each option in the signature and the docstring, for help() and for completion."""
+    shown = inspect.signature(function)
+    source, region, _ = shown.parameters.values()
+    keywords = list(inspect.signature(Options).parameters.values())[1:]
+    keywords = [one.replace(kind=one.KEYWORD_ONLY) for one in keywords]
+    vars(function)["__signature__"] = shown.replace(parameters=[source, region, *keywords])
+    lines = [
+        f"{name}\n    {about['help']} {about.get('choices', '')}"
+        for name, about in SETTINGS.items()
+    ]
+    function.__doc__ = "\n".join(
+        [inspect.getdoc(function) or "", "", "Parameters", "-" * 10, *lines]
+    )
+    return function
+
+
+@_showing_options
 def read_cases(
-    source: str | PathLike[str] | pd.DataFrame,
-    region: str | None = None,
-    *,
-    start: Date | None = None,
-    end: Date | None = None,
-    date_column: str | None = None,
-    region_column: str | None = None,
-    cases_column: str | None = None,
-    counts: str | None = None,
-    date_order: str | None = None,
-    duplicates: str | None = None,
-    thousands: str | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
+    source: str | PathLike[str] | pd.DataFrame, region: str | None = None, **settings: Any
 ) -> CaseSeries:
     """Read one region's confirmed cases from a CSV, TSV or xlsx file, or from a DataFrame.
 
     The options after `end` are needed only for an ambiguous file, whose `InputError` names the
     one to use. The result's `notes` say how the file was understood.
-
-    Parameters
-    ----------
-    region
-        A name or a code, from any column. Its sub-regions are summed.
-    start, end
-        Keep only these dates. Earlier cases still count toward the totals.
-    counts
-        "daily" or "cumulative".
-    date_order
-        "day-first" or "month-first".
-    duplicates
-        "sum" or "last", for rows that share a date.
-    thousands
-        "," or ".".
     """
-    name = None if region is None else str(region).strip() or None
-    options = Options(
-        name, date_column, region_column, cases_column,
-        counts, date_order, duplicates, thousands, sheet, encoding,
-    )  # fmt: skip
+    options = Options(None if region is None else str(region).strip() or None, **settings)
     notes: list[str] = []
     if isinstance(source, pd.DataFrame):
         table, delimiter = header.from_frame(source), ","
     else:
         grid, delimiter = read_cells(Path(source).expanduser(), options, notes)
         table = header.find_table(grid, notes)
-    read = _read_wide if header.date_headings(table) and not date_column else _read_long
-    series = read(table, delimiter, options, notes).between(start, end)
+    read = _read_wide if header.date_headings(table) and not options.date_column else _read_long
+    series = read(table, delimiter, options, notes).between(options.start, options.end)
     return replace(series, notes=(*notes, *irregularities(series)))
 
 

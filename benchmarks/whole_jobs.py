@@ -1,0 +1,50 @@
+"""Time whole jobs in two checkouts, one after the other, each from an empty cache.
+
+    python benchmarks/whole_jobs.py BEFORE AFTER [all] [paper] [fit] [test]
+
+BEFORE and AFTER are commits. Each is cloned and installed first, outside the timing.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+FIT = ".venv/bin/sihc fit data/raw/us-states-2020-06-30.csv --region Iowa --population 3155070"
+FITS = 5
+
+
+def seconds(command: str, clone: Path, cache: Path) -> float:
+    environment = os.environ | {"SIHC_CACHE": str(cache)}
+    began = time.perf_counter()
+    subprocess.run(command.split(), cwd=clone, env=environment, check=True, capture_output=True)
+    return time.perf_counter() - began
+
+
+def measure(job: str, clone: Path) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        cache = Path(folder)
+        if job == "fit":  # The best of several, of which only the first compiles.
+            return min(seconds(f"{FIT} --out build/fit", clone, cache) for _ in range(FITS + 1))
+        seconds("make clean", clone, cache)
+        has_target = f"\n{job}:" in (clone / "Makefile").read_text(encoding="utf-8")
+        return seconds(f"make {job} DATA=real", clone, cache) if has_target else float("nan")
+
+
+def main(before: str, after: str, *jobs: str) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        clones = [Path(folder, name) for name in ("before", "after")]
+        for commit, clone in zip((before, after), clones, strict=True):
+            subprocess.run(["git", "clone", "--quiet", ROOT, clone], check=True)
+            subprocess.run(["git", "checkout", "--quiet", commit], cwd=clone, check=True)
+            seconds("make data/raw/VERIFIED", clone, Path(folder))
+        for job in jobs or ("all", "paper", "fit", "test"):
+            old, new = (measure(job, clone) for clone in clones)
+            print(f"{job:6}{old:8.1f} s{new:8.1f} s   ratio {new / old:.2f}", flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

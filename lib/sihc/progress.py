@@ -1,0 +1,28 @@
+"""What a person is told while they wait."""
+
+import os
+import sys
+from typing import Any
+
+QUIET = "SIHC_NO_BARS"  # Set for a notebook that make runs, whose output goes to a shared log.
+_notice = {"wanted": False, "given": False}
+
+
+def progress_bar(wanted: bool, **settings: Any) -> Any:
+    """A bar on a terminal or in a notebook, and never in a log."""
+    from tqdm import tqdm
+
+    watched = sys.stderr.isatty() or "ipykernel" in sys.modules
+    shown = wanted and watched and not os.environ.get(QUIET)
+    return tqdm(disable=not shown, file=sys.stderr, **settings)
+
+
+def explain_compiling() -> None:
+    """From now on, say so if a kernel has to be compiled."""
+    _notice["wanted"] = True
+
+
+def note_compiling() -> None:
+    if _notice["wanted"] and not _notice["given"]:
+        _notice["given"] = True
+        print("Compiling for the first run. Later runs skip this.", file=sys.stderr, flush=True)
