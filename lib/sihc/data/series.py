@@ -2,7 +2,7 @@
 
 import datetime
 import hashlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -44,6 +44,19 @@ class CaseSeries:
         tell whether they include the missing cases.
     notes
         How the file was understood, and what is irregular in it.
+    measure
+        What is counted: "cases", "admissions" or "deaths". Only cases give a level and a date.
+    doubts
+        Guesses about the data that could well be wrong. Each warns, and withholds the safe date.
+    absent
+        What the user said of days without a count. "zero": they had no cases, and every zero is a
+        true one. "unknown": the next count is only its own. "included": it holds their cases too.
+    dated_by_event
+        Whether the file says that it dates cases by specimen, onset or the like. Such files'
+        last days are usually incomplete.
+    versions
+        New counts as each version of the file gave them, [date, date of publication], with NaN
+        where a version had none. The last column is the version that this series holds.
     """
 
     dates: pd.DatetimeIndex
@@ -51,6 +64,11 @@ class CaseSeries:
     region: str = ""
     unsure: pd.DatetimeIndex = field(default_factory=lambda: pd.DatetimeIndex([]))
     notes: tuple[str, ...] = ()
+    measure: str = "cases"
+    doubts: tuple[str, ...] = ()
+    absent: str | None = None
+    dated_by_event: bool = False
+    versions: pd.DataFrame | None = None
 
     def __post_init__(self) -> None:
         dates = pd.DatetimeIndex(self.dates).normalize().as_unit("s")
@@ -100,7 +118,7 @@ class CaseSeries:
         keep = (self.dates >= first) & (self.dates <= last)
         if not keep.any():
             raise InputError(f"There is no report from {first:%Y-%m-%d} to {last:%Y-%m-%d}.")
-        return CaseSeries(self.dates[keep], self.cumulative[keep], self.region, self.unsure)
+        return replace(self, dates=self.dates[keep], cumulative=self.cumulative[keep], notes=())
 
     def to_frame(self) -> pd.DataFrame:
         """Columns `date` and `cases` (cumulative)."""
