@@ -23,6 +23,7 @@ FITTING = (
     "intervention",
     "weeks",
     "serosurvey",
+    "incomplete_days",
     "seed",
     "draws",
     "target_acceptance",
@@ -70,6 +71,12 @@ def parser() -> argparse.ArgumentParser:
         nargs=4,
         metavar=("DATE", "ESTIMATE", "LOWER", "UPPER"),
         help="percent of residents with antibodies, and its 95%% interval",
+    )
+    add(
+        "--incomplete-days",
+        type=int,
+        metavar="N",
+        help="how many of the last days are incomplete; 0 for none; default: judged from the file",
     )
     add("--intervention", metavar="DATE", help="when transmission began to fall (paper model)")
     add("--until", metavar="DATE", help="the end of the forecast; default: eight weeks on")
@@ -119,7 +126,9 @@ def _series(arguments: argparse.Namespace) -> "CaseSeries":
 
 
 def _read(arguments: argparse.Namespace) -> None:
-    sys.stdout.write(_series(arguments).to_frame().to_csv(index=False, lineterminator="\n"))
+    series = _series(arguments)
+    _tell(*(f"Warning: {text}" for text in series.doubts))
+    sys.stdout.write(series.to_frame().to_csv(index=False, lineterminator="\n"))
 
 
 def _fit(arguments: argparse.Namespace) -> None:
@@ -134,10 +143,10 @@ def _fit(arguments: argparse.Namespace) -> None:
             options = with_all_weeks(series, options)
         result = fit(series, **options)
     answer = Answer.of(result, **chosen(arguments, OUTLOOK))
-    write_answer(answer, arguments.out)
+    write_answer(answer, arguments.out, series.notes)
     _tell(*[f"Warning: {text}" for text in result.warnings] or [str(result.convergence)])
     print(*answer.lines(), sep="\n", flush=True)
-    _tell(f"The tables, posterior and figures are in {arguments.out}.")
+    _tell(f"Open {arguments.out / 'report.html'}. The tables, posterior and figures are beside it.")
 
 
 def _workplace(arguments: argparse.Namespace) -> None:

@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
-SILENT_LEVEL = 7.0  # At this many cases a day, a true zero has a chance under 1 in 1,000.
-SILENT_RUN_CASES = 14.0  # The same, for a run of zeros in a smaller place.
+from sihc.data.stops import SILENT_LEVEL, SILENT_RUN_CASES, last_report
+
 WEEKLY_DAYS = 6
 STRAGGLER_SHARE = 0.005
 BACKLOG_FACTOR = 4.0
 BACKLOG_LEAST = 30
+LONG_SILENCE_DAYS = 10
 
 
 def _silent_days(days: np.ndarray, totals: np.ndarray) -> np.ndarray:
@@ -18,12 +19,15 @@ def _silent_days(days: np.ndarray, totals: np.ndarray) -> np.ndarray:
     silent = np.zeros(len(days), dtype=bool)
     edges = np.flatnonzero(np.diff(flat, append=False, prepend=False))
     for first, after in zip(edges[::2], edges[1::2], strict=True):
+        if after == len(days):
+            break  # `last_report` judges the last run.
         began, ended = days[first - 1], days[after - 1]
         # The quieter side decides, so that one late backlog cannot hide true zeros before it.
         sides = [(max(began - 7, days[0]), began), (ended, min(ended + 7, days[-1]))]
         rates = [np.ptp(np.interp(side, days, rising)) / 7 for side in sides if side[1] > side[0]]
         level = min(rates, default=0.0) if totals[first] else 0.0
         silent[first:after] = level >= SILENT_LEVEL or level * (ended - began) >= SILENT_RUN_CASES
+    silent[last_report(days, totals) + 1 :] = True
     return silent
 
 
@@ -35,7 +39,7 @@ def _stragglers(days: np.ndarray, totals: np.ndarray) -> np.ndarray:
 
 
 def tabulate_reports(
-    dates: pd.DatetimeIndex, totals: np.ndarray, unsure: pd.DatetimeIndex
+    dates: pd.DatetimeIndex, totals: np.ndarray, unsure: pd.DatetimeIndex, absent: str | None
 ) -> pd.DataFrame:
     """One row for each report after the first: its `date`, its `cases`, the `days` that they
     cover, and its `kind`.
@@ -45,7 +49,7 @@ def tabulate_reports(
     `CaseSeries.unsure`). Only regular reports say how many cases arose on the days they cover.
     """
     days = (dates - dates[0]).days.to_numpy()
-    keep = ~_silent_days(days, totals)
+    keep = np.full(len(days), True) if absent == "zero" else ~_silent_days(days, totals)
     keep[np.flatnonzero(keep)[_stragglers(days[keep], totals[keep])]] = False
     table = pd.DataFrame(
         {
@@ -54,14 +58,20 @@ def tabulate_reports(
             "cases": np.diff(totals[keep]),
         }
     )
+    if absent == "unknown" and len(table):
+        table["days"] = np.diff(np.flatnonzero(keep)) * np.diff(days).min()
     rate = (table["cases"] / table["days"]).clip(lower=0)
     before = rate.shift(1).rolling(7, min_periods=1).quantile(0.75)
     after = rate[::-1].shift(1).rolling(7, min_periods=1).quantile(0.75)
     usual = np.fmax(before, after.sort_index())
     backlog = (rate > BACKLOG_FACTOR * usual) & ((rate - usual) * table["days"] > BACKLOG_LEAST)
+    # After a long silence, a report that is small for its days has not made up for them.
+    resumed = (table["days"] >= max(LONG_SILENCE_DAYS, 2 * table["days"].median())) & (
+        rate < before / 3
+    )
     kinds = {
         "correction": table["cases"] < 0,
-        "unsure": table["date"].isin(unsure),
+        "unsure": table["date"].isin(unsure) | resumed,
         "backlog": backlog,
     }
     return table.assign(kind=np.select(list(kinds.values()), list(kinds), "regular"))

@@ -13,6 +13,7 @@ from sihc.data.reports import tabulate_reports
 from sihc.errors import InputError
 
 Date = str | datetime.date
+MEASURES = ("cases", "admissions", "deaths")
 DAY = pd.Timedelta(days=1)
 
 
@@ -79,7 +80,10 @@ class CaseSeries:
             raise InputError("The dates of a case series must increase, with none repeated.")
         if not np.all(np.isfinite(counts) & (counts >= 0) & (counts == np.round(counts))):
             raise InputError("Cumulative cases must be whole numbers, none negative or missing.")
+        if self.measure not in MEASURES:
+            raise InputError(f"The measure must be one of {MEASURES}, not {self.measure!r}.")
         object.__setattr__(self, "dates", dates)
+        object.__setattr__(self, "doubts", tuple(self.doubts))
         object.__setattr__(self, "unsure", dates[dates.isin(pd.DatetimeIndex(self.unsure))])
         object.__setattr__(self, "cumulative", counts.astype(np.int64))
 
@@ -103,7 +107,11 @@ class CaseSeries:
     @cached_property
     def reports(self) -> pd.DataFrame:
         """The new cases between reports: see `tabulate_reports`. Shared, so never edit it."""
-        return tabulate_reports(self.dates, self.cumulative, self.unsure)
+        return tabulate_reports(self.dates, self.cumulative, self.unsure, self.absent)
+
+    @property
+    def regular_reports(self) -> pd.DataFrame:
+        return self.reports[self.reports["kind"] == "regular"]
 
     def between(self, start: Date | None = None, end: Date | None = None) -> "CaseSeries":
         """The reports from `start` to `end`, both included."""

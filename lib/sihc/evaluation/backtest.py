@@ -1,6 +1,7 @@
 """Refit at each past date with the data up to it, and score the forecasts against what followed."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,10 +11,11 @@ from sihc.data.policies import state_policies
 from sihc.data.series import DAY, CaseSeries
 from sihc.data.states import START, TIMES_FINAL, times_series
 from sihc.models.paper import PaperModel
+from sihc.posterior.fit import Fit
 from sihc.posterior.run import estimate, estimate_carefully
 from sihc.posterior.scoring import QUANTILES, damped_growth, hub_baseline, score
-from sihc.region.batch import Result, run_batch
-from sihc.region.fit import adaptive_model
+from sihc.region.batch import Result, run_every_job
+from sihc.region.fit import adaptive_model, allow_for_newest
 from sihc.region.hub import HORIZONS, weekly_cases
 from sihc.sampling.chains import Run
 
@@ -42,14 +44,20 @@ def weekly_totals(series: CaseSeries, end: pd.Timestamp) -> pd.Series:
     return totals[totals.index.day_of_week == end.day_of_week].diff().dropna()
 
 
+def fit_adaptive(known: CaseSeries, population: int) -> Fit:
+    """The default model, on chains that are long enough for a score."""
+    model, cautions = allow_for_newest(adaptive_model(known, population))
+    fit = estimate_carefully(model, ADAPTIVE_RUN, lambda c: c.max_r_hat <= R_HAT_LIMIT, 0.9)
+    return replace(fit, cautions=cautions) if cautions else fit
+
+
 def forecast(model: str, known: CaseSeries, population: int, intervention: pd.Timestamp) -> Result:
     """Quantiles [horizon, level] from `known`, which ends on the forecast date."""
     if model in ("baseline", "damped_growth"):
         rule = hub_baseline if model == "baseline" else damped_growth
         return {"quantiles": rule(weekly_totals(known, known.end).to_numpy()).tolist()}
     if model == "adaptive":
-        bound = adaptive_model(known, population)
-        fit = estimate_carefully(bound, ADAPTIVE_RUN, lambda c: c.max_r_hat <= R_HAT_LIMIT, 0.9)
+        fit = fit_adaptive(known, population)
     else:
         # No series is refused for its irregularities here: every forecast must be scored.
         known = known.between(max(known.start, pd.Timestamp(START)))
@@ -79,9 +87,7 @@ def backtest(
         )
         for model, name, date in keys
     }
-    results = run_batch(forecast, jobs, folder, scheduler)
-    if failed := {job: result["error"] for job, result in results.items() if "error" in result}:
-        raise RuntimeError(f"No forecast may be dropped from a score, and these failed: {failed}")
+    results = run_every_job(forecast, jobs, folder, scheduler)
     rows = []
     for (model, name, date), result in zip(keys, results.values(), strict=True):
         quantiles = np.array(result.pop("quantiles"))

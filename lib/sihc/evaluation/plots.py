@@ -8,7 +8,7 @@ from matplotlib.ticker import NullFormatter
 
 from sihc.evaluation.hub_scores import HubScore
 from sihc.plots import style
-from sihc.plots.style import BLUE, GREY, INK, PURPLE, SKY, styled
+from sihc.plots.style import BLUE, GREY, INK, PURPLE, RED, SKY, styled
 
 MODELS = {
     "adaptive": ("Adaptive model", BLUE),
@@ -43,4 +43,25 @@ def scores(by_horizon: pd.DataFrame, by_date: pd.DataFrame, hub: Mapping[str, Hu
     for ax in (top_right, low_right):
         style.date_axis(ax)
     style.legend_below(figure, columns=3)
+    return figure
+
+
+@styled
+def reliability(table: pd.DataFrame) -> Figure:
+    """Stated probabilities against how often the event happened."""
+    titles = {"The forecast": "forecast", "If transmission stays steady": "steady"}
+    figure, axes = style.panels(list(titles), height=3.3, sharey=True)
+    for title, ax in axes.items():
+        rows = table[table["scenario"] == titles[title]]
+        stated, happened = 100 * rows["stated"], 100 * rows["happened"]
+        ax.fill_between([0, 100], [0, 100], color=RED, alpha=0.07, linewidth=0, label="Too hopeful")
+        ax.plot(
+            [0, 100], [0, 100], color=GREY, linestyle="--", linewidth=1, label="Perfectly reliable"
+        )
+        ax.plot(stated, happened, color=BLUE, linewidth=1)
+        sizes = 10 + 150 * rows["forecasts"] / table["forecasts"].max()
+        ax.scatter(stated, happened, sizes, color=BLUE, label="A band of forecasts (larger: more)")
+        ax.set_xlabel("Stated chance of being under 20 (%)")
+    figure.supylabel("How often it was (%)")
+    style.legend_below(figure)
     return figure

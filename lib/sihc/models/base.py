@@ -138,14 +138,23 @@ class Model(Protocol):
     @property
     def population(self) -> int: ...
 
+    @property
+    def trusted_reports(self) -> pd.DataFrame:
+        """Columns date, days and cases: what the fitted cases should match."""
+
     def target(self) -> Target:
         """The posterior, for NUTS."""
 
     def unpack(self, x: Array) -> Draws:
         """Points of the target, [draw, k], as named quantities."""
 
-    def paths(self, draws: Draws, days: int, reopening: Reopening | None, seed: int) -> Paths:
-        """The first `days` days of each draw. One seed gives every scenario the same luck."""
+    def paths(
+        self, draws: Draws, days: int, reopening: Reopening | None, seed: int, steady: bool = False
+    ) -> Paths:
+        """The first `days` days of each draw. One seed gives every scenario the same luck.
+
+        With `steady`, transmission stays as it has lately been.
+        """
 
     def settings(self) -> dict[str, Any]:
         """What `from_settings` needs to rebuild the model, in types that JSON can hold."""

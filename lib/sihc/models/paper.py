@@ -53,6 +53,10 @@ class PaperModel:
         confirmed = self.series.cumulative.astype(float)
         return Data(confirmed, float(self.population), float(self.d), 1 / self.D_H, priors)
 
+    @property
+    def trusted_reports(self) -> pd.DataFrame:
+        return self.series.regular_reports
+
     def target(self) -> Target:
         return Target(log_density, tuple(self.data), _unconstrain(self.first_guess()))
 
@@ -82,7 +86,10 @@ class PaperModel:
     def unpack(self, x: Array) -> Draws:
         return self.name_draws(self.constrain(x))
 
-    def paths(self, draws: Draws, days: int, reopening: Reopening | None, seed: int) -> Paths:
+    def paths(
+        self, draws: Draws, days: int, reopening: Reopening | None, seed: int, steady: bool = False
+    ) -> Paths:
+        """Its projection is the steady scenario already."""
         thetas = np.column_stack([*(draws[name] for name in OMEGA), draws["I"]])
         noise = np.random.default_rng(seed).standard_normal((days, len(thetas), 2))
         shock, out = Shock(), Histories.blank(len(thetas), days)

@@ -1,5 +1,6 @@
 """A fitted model, and the questions that it answers."""
 
+import json
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,15 +10,33 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from sihc.data.series import Date
+from sihc.data.series import DAY, Date
+from sihc.errors import InputError
 from sihc.models.base import PER, Draws, Model, Paths, Reopening
 from sihc.posterior import storage
+from sihc.posterior.decisions import SAFE_LEVEL, mondays, probability_under
 from sihc.posterior.horizon import check_horizon
 from sihc.posterior.misfit import recent_misfit
-from sihc.posterior.summaries import LEVELS, interval, parameter_table, trajectories
+from sihc.posterior.summaries import (
+    LEVELS,
+    QUANTITIES,
+    TRENDS,
+    interval,
+    parameter_table,
+    trajectories,
+)
 from sihc.sampling.diagnostics import Convergence
 
 RARE_DIVERGENCES = 0.005
+LEVEL_PARAMETERS = ("D_C", "D_I", "never_confirmed_percent", "I_1")
+CHANCES = ["date", "scenario", "threshold", "probability"]
+
+
+def no_level(measure: str) -> str:
+    return (
+        f"Counts of {measure} give a trend and a forecast, but no level of infection and no safe "
+        "date. Those need confirmed cases."
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,6 +49,7 @@ class Fit:
     seed: int
     sampler: str
     code_hash: str  # Of the sources that made the draws.
+    cautions: tuple[str, ...] = ()  # Faults in the data that the model allows for.
 
     def __repr__(self) -> str:
         status = "\n".join(self.warnings) or self.convergence
@@ -46,7 +66,8 @@ class Fit:
 
     @cached_property
     def _summary(self) -> pd.DataFrame:
-        return parameter_table(self.posterior)
+        hidden = () if self.gives_level else LEVEL_PARAMETERS
+        return parameter_table({k: x for k, x in self.posterior.items() if k not in hidden})
 
     @cached_property
     def convergence(self) -> Convergence:
@@ -63,19 +84,37 @@ class Fit:
     @cached_property
     def misfit(self) -> str | None:
         """Why the model does not fit the recent counts, or None when it does."""
-        return recent_misfit(self.paths(), self.model.series)
+        return recent_misfit(self.paths(), self.model.trusted_reports)
 
     @property
     def warnings(self) -> list[str]:
-        """Every reason to distrust this fit."""
+        """Every reason to distrust this fit, and then its cautions."""
         unconverged = None if self.convergence.ok else str(self.convergence)
-        return [text for text in (self.misfit, unconverged) if text]
+        return [
+            text
+            for text in (*self.model.series.doubts, self.misfit, unconverged, *self.cautions)
+            if text
+        ]
+
+    @property
+    def gives_level(self) -> bool:
+        """Admissions and deaths show the trend, but not how many people are infected."""
+        return self.model.series.measure == "cases"
+
+    def _need_level(self) -> None:
+        if not self.gives_level:
+            raise InputError(no_level(self.model.series.measure))
+
+    @property
+    def sound(self) -> bool:
+        """Whether the answers can be used. A caution or a handful of divergences does not forbid it."""
+        rare = np.mean(self.stats.get("diverging", 0)) < RARE_DIVERGENCES
+        trusted = self.misfit is None and not self.model.series.doubts
+        return bool(trusted and self.convergence.mixed and rare)
 
     @property
     def gives_dates(self) -> bool:
-        """Whether a safe date may be stated. A handful of divergences warns, but does not forbid it."""
-        rare = np.mean(self.stats.get("diverging", 0)) < RARE_DIVERGENCES
-        return bool(self.misfit is None and self.convergence.mixed and rare)
+        return self.gives_level and self.sound
 
     def paths(self, until: Date | None = None, reopen: Date | Reopening | None = None) -> Paths:
         """Every draw's history, from the first date of the data to `until`."""
@@ -94,31 +133,58 @@ class Fit:
         self, until: Date | None = None, reopen: Date | Reopening | None = None
     ) -> pd.DataFrame:
         """Columns date, quantity, median, lower and upper, from the first date to `until`."""
-        return trajectories(self.paths(until, reopen))
+        return trajectories(self.paths(until, reopen), QUANTITIES if self.gives_level else TRENDS)
 
-    def reopening_cost(self, dates: Iterable[Date | Reopening], until: Date) -> pd.DataFrame:
+    def chances(self, until: Date) -> pd.DataFrame:
+        """The probability of being under the threshold on each Monday up to `until`.
+
+        Columns date, scenario, threshold and probability. The scenarios are "forecast", and
+        "steady", in which transmission stays as it has lately been.
+        """
+        self._need_level()
+        forecast = self.paths(until)
+        steady = self.model.paths(self.draws, len(forecast.dates), None, self.seed, steady=True)
+        days = mondays(self.model.series.end, forecast.dates[-1])
+        tables = [
+            probability_under(paths, SAFE_LEVEL, days).assign(scenario=name, threshold=SAFE_LEVEL)
+            for name, paths in (("forecast", forecast), ("steady", steady))
+        ]
+        return pd.concat(tables, ignore_index=True).reindex(columns=CHANCES)
+
+    def reopening_cost(
+        self, dates: Iterable[Date | Reopening], until: Date, within: int | None = None
+    ) -> pd.DataFrame:
         """Confirmed cases by `until`, in excess of not reopening, for each reopening date.
 
         The columns are those of `forecast`. The quantities are excess_cases, excess_per_100k and
-        excess_percent.
+        excess_percent. A later reopening has less time to add to those. `within` adds
+        excess_cases_equal_time, which counts that many days after each reopening.
         """
-        closed = self.paths(until).confirmed[:, -1]
+        self._need_level()
+        last = check_horizon(self.model.series.end, until, None)[0]
         rows = []
-        for date in dates:
-            excess = self.paths(until, date).confirmed[:, -1] - closed
-            for quantity, draws in (
-                ("excess_cases", excess),
-                ("excess_per_100k", excess * PER / self.model.population),
-                ("excess_percent", 100 * excess / np.maximum(closed, 1)),
-            ):
-                rows.append(
-                    {"date": Reopening.of(date).date, "quantity": quantity} | interval(draws)
+        for reopening in map(Reopening.of, dates):
+            check_horizon(self.model.series.end, last, reopening)
+            later = reopening.date + (within or 0) * DAY
+            closed, opened = (self.paths(max(last, later), x) for x in (None, reopening))
+            total = closed.on(last, "confirmed")
+            excess = opened.on(last, "confirmed") - total
+            costs = {
+                "excess_cases": excess,
+                "excess_per_100k": excess * PER / self.model.population,
+                "excess_percent": 100 * excess / np.maximum(total, 1),
+            }
+            if within:
+                costs["excess_cases_equal_time"] = opened.on(later, "confirmed") - closed.on(
+                    later, "confirmed"
                 )
+            rows += [{"date": reopening.date, "quantity": x} | interval(costs[x]) for x in costs]
         return pd.DataFrame(rows, columns=["date", "quantity", *LEVELS])
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a netCDF file that `load` and ArviZ open."""
         about = {"seed": self.seed, "sampler": self.sampler, "code_hash": self.code_hash}
+        about["cautions"] = json.dumps(self.cautions)
         storage.write(Path(path), self.model, self.posterior, self.stats, about)
 
     @classmethod
@@ -126,5 +192,11 @@ class Fit:
         """Open a saved fit of one of `models`."""
         model, posterior, stats, about = storage.read(path, models)
         return cls(
-            model, posterior, stats, int(about["seed"]), about["sampler"], about["code_hash"]
+            model,
+            posterior,
+            stats,
+            int(about["seed"]),
+            about["sampler"],
+            about["code_hash"],
+            tuple(json.loads(about.get("cautions", "[]"))),
         )

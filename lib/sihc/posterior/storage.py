@@ -15,7 +15,8 @@ from sihc.errors import InputError
 from sihc.files import atomic
 from sihc.models.base import Draws, Model
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+READING = ("measure", "doubts", "absent")  # Fields of the series that format 1 lacks.
 Builders = Mapping[str, Callable[[CaseSeries, int, dict[str, Any]], Model]]  # By model name.
 
 
@@ -43,6 +44,7 @@ def write(path: Path, model: Model, posterior: Draws, stats: Draws, about: dict[
         "model": model.name,
         "settings": json.dumps(model.settings()),
         "region": model.series.region,
+        "reading": json.dumps({name: getattr(model.series, name) for name in READING}),
         "population": model.population,
         "input_sha256": model.series.sha256(),
         "posterior_sha256": _checksum(posterior),
@@ -88,7 +90,13 @@ def _unpack(
     observed, posterior = tree["observed_data"], arrays("posterior")
     dates = pd.DatetimeIndex(observed["date"].to_numpy())
     unsure = dates[observed["unsure"].to_numpy()]
-    series = CaseSeries(dates, observed["cases"].to_numpy(), str(about["region"]), unsure)
+    series = CaseSeries(
+        dates,
+        observed["cases"].to_numpy(),
+        str(about["region"]),
+        unsure,
+        **json.loads(about.get("reading", "{}")),
+    )
     if (series.sha256(), _checksum(posterior)) != (
         about["input_sha256"],
         about["posterior_sha256"],

@@ -23,6 +23,7 @@ QUANTITIES = (
     "alpha",
     "rt",
 )
+TRENDS = ("confirmed", "confirmed_per_100k", "expected_cases", "new_cases", "rt")  # Need no level.
 
 
 def interval(draws: Array) -> dict[str, Array]:

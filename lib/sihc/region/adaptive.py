@@ -1,7 +1,7 @@
 """An SIHC model whose transmission follows the data, bound to one region's recent reports."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any, ClassVar
 
@@ -18,8 +18,10 @@ from sihc.models.fading import HALF_LIFE, REOPENED_RT, SURPRISE, SURPRISE_SPREAD
 from sihc.region import adaptive_density as layout
 from sihc.region.adaptive_density import WEEKDAYS, WEIGHTS, Data, log_density
 from sihc.region.adaptive_paths import Courses, Setting, simulate
+from sihc.region.completeness import Completeness
 
 DAYS_PER_WEIGHT = 4
+LATELY_DAYS = 7  # The steady scenario holds transmission at its mean over these last days.
 SURVEYED_WIDTH = 1.0  # With a serosurvey, D_C's prior is this wide, so that the survey decides.
 
 
@@ -38,13 +40,18 @@ class Tuning:
     caution: float = 5.0  # The mean percent fall in R(t) when 1% more of the people are confirmed.
 
 
-@lru_cache(maxsize=16)
-def _bases(days: int, smoothness: float, half_life: float) -> tuple[Array, Array]:
-    """Leading eigenvectors of two covariances, scaled so that standard normal weights give them."""
+def covariances(days: int, smoothness: float, half_life: float) -> tuple[Array, Array]:
+    """Of g and of the log reporting factor, between days, for an sd of 1."""
     lag = np.abs(np.subtract.outer(np.arange(days), np.arange(days)))
     reach = math.sqrt(3) * lag / smoothness
+    return (1 + reach) * np.exp(-reach), 0.5 ** (lag / half_life)
+
+
+@lru_cache(maxsize=16)
+def _bases(days: int, smoothness: float, half_life: float) -> tuple[Array, Array]:
+    """Their leading eigenvectors, scaled so that standard normal weights give them."""
     bases = []
-    for covariance in ((1 + reach) * np.exp(-reach), 0.5 ** (lag / half_life)):
+    for covariance in covariances(days, smoothness, half_life):
         variances, vectors = np.linalg.eigh(covariance)
         kept = slice(-(days // DAYS_PER_WEIGHT + 2), None)
         bases.append(vectors[:, kept] * np.sqrt(variances[kept]))
@@ -61,6 +68,16 @@ class AdaptiveModel:
     population: int
     survey: tuple[float, float] | None = None
     tuning: Tuning = Tuning()
+    completeness: Completeness = field(default_factory=Completeness)
+
+    @property
+    def trusted_reports(self) -> pd.DataFrame:
+        """The regular reports, as they should stand once complete."""
+        table = self.series.regular_reports
+        return table.assign(cases=table["cases"] / self._shares(len(table)))
+
+    def _shares(self, reports: int) -> Array:
+        return np.exp(np.pad(self.completeness.log_share, (reports - len(self.completeness), 0)))
 
     @cached_property
     def confirmed(self) -> Array:
@@ -76,14 +93,15 @@ class AdaptiveModel:
         sampled as it is, and a loose one in units of the volatility, so neither makes a funnel.
         """
         tuning, days = self.tuning, len(self.confirmed)
-        table = self.series.reports.query("kind == 'regular'")
+        table = self.series.regular_reports
         last = np.array((table["date"] - self.series.start).dt.days, dtype=np.int64)
         covered, cases = np.array(table["days"]), np.array(table["cases"], dtype=float)
         leave = 1 / DAYS_TO_CONFIRM + 1 / DAYS_TO_HEAL
         basis, reporting = _bases(days, tuning.smoothness, tuning.reporting_half_life)
         design = leave * tuning.volatility * np.cumsum(basis, axis=0)[last - 1 - covered // 2]
-        precision = 1 / (1 / (cases + 0.5) + 1 / (TYPICAL_SIZE * covered))
-        log_rate = np.log((cases + 0.5) / covered)
+        doubt = np.pad(self.completeness.sd, (len(cases) - len(self.completeness), 0)) ** 2
+        precision = 1 / (1 / (cases + 0.5) + 1 / (TYPICAL_SIZE * covered) + doubt)
+        log_rate = np.log((cases + 0.5) / covered / self._shares(len(cases)))
         centre, level = (np.average(x, 0, precision) for x in (design, log_rate))
         weighted = (design - centre).T * precision
         information, rotation = np.linalg.eigh(weighted @ (design - centre))
@@ -106,11 +124,14 @@ class AdaptiveModel:
             basis=np.ascontiguousarray(tuning.volatility * basis @ rotation),
             centring=information / (1 + information),
             reporting_basis=np.ascontiguousarray(tuning.reporting_sd * reporting),
+            log_completeness=np.array(self.completeness.log_share, dtype=float),
+            completeness_basis=np.ascontiguousarray(self.completeness.factor(table)),
             priors=priors,
             survey_mean=self.survey[0] if self.survey else 0.0,
             survey_sd=self.survey[1] if self.survey else math.inf,
         )
-        return data, np.concatenate([priors[:, 0], weights, np.zeros(reporting.shape[1])])
+        rest = np.zeros(reporting.shape[1] + data.completeness_basis.shape[1])
+        return data, np.concatenate([priors[:, 0], weights, rest])
 
     def target(self) -> Target:
         data, start = self._setup
@@ -118,10 +139,11 @@ class AdaptiveModel:
 
     def unpack(self, x: Array) -> Draws:
         data = self._setup[0]
-        weights, reporting = np.split(x[:, WEIGHTS:], [len(data.centring)], axis=1)
+        edges = np.cumsum([len(data.centring), data.reporting_basis.shape[1]])
+        weights, reporting, completeness = np.split(x[:, WEIGHTS:], edges, axis=1)
         weights = weights * np.exp(np.outer(x[:, layout.VOLATILITY], 1 - data.centring))
         d_c = np.exp(x[:, layout.D_C])
-        return {
+        draws = {
             "D_C": d_c,
             "D_I": 1 / (1 / d_c + data.heal_rate),
             "never_confirmed_percent": 100 * d_c / (d_c + DAYS_TO_HEAL),
@@ -132,8 +154,15 @@ class AdaptiveModel:
             "g": weights @ data.basis.T,
             "reporting": reporting @ data.reporting_basis.T,
         }
+        if len(self.completeness):
+            draws["completeness"] = np.exp(
+                data.log_completeness + completeness @ data.completeness_basis.T
+            )
+        return draws
 
-    def paths(self, draws: Draws, days: int, reopening: Reopening | None, seed: int) -> Paths:
+    def paths(
+        self, draws: Draws, days: int, reopening: Reopening | None, seed: int, steady: bool = False
+    ) -> Paths:
         tuning, count, ahead = self.tuning, len(draws["D_C"]), days - len(self.confirmed)
         dates = pd.date_range(self.series.start, periods=days)
         # Separate streams, days first, so that a longer horizon leaves earlier days as they were.
@@ -141,6 +170,8 @@ class AdaptiveModel:
         wider = np.exp(tuning.surprise_spread * scale.standard_normal(count))
         shocks = growth.standard_normal((ahead, count))
         g = fade(draws["g"], shocks, tuning.half_life, tuning.surprise * wider)
+        if steady:
+            g[:, len(self.confirmed) :] = draws["g"][:, -LATELY_DAYS:].mean(axis=1, keepdims=True)
         shocks, sd = delays.standard_normal((ahead, count)), tuning.future_reporting_sd * wider
         factors = np.exp(fade(draws["reporting"], shocks, tuning.reporting_half_life, sd))
         factors *= draws["weekday"][:, (dates.day_of_week + 1) % 7]
@@ -155,7 +186,7 @@ class AdaptiveModel:
             first_i=np.ascontiguousarray(draws["I_1"]),
             d_c=np.ascontiguousarray(draws["D_C"]),
             log_rt=g * pace[:, None],
-            caution=pace * scale.uniform(0, 2 * tuning.caution, count),
+            caution=pace * scale.uniform(0, 0 if steady else 2 * tuning.caution, count),
             factors=factors,
             noise=chance.standard_normal((days, count)),
         )
@@ -171,9 +202,14 @@ class AdaptiveModel:
         return Paths(dates, self.population, **out._asdict())
 
     def settings(self) -> dict[str, Any]:
-        return {"survey": self.survey, "tuning": asdict(self.tuning)}
+        return {
+            "survey": self.survey,
+            "tuning": asdict(self.tuning),
+            "completeness": asdict(self.completeness),
+        }
 
 
 def from_settings(series: CaseSeries, population: int, settings: dict[str, Any]) -> AdaptiveModel:
     survey = settings["survey"] and tuple(settings["survey"])
-    return AdaptiveModel(series, population, survey, Tuning(**settings["tuning"]))
+    completeness = Completeness(**settings.get("completeness", {}))  # Format 1 has none.
+    return AdaptiveModel(series, population, survey, Tuning(**settings["tuning"]), completeness)

@@ -21,7 +21,8 @@ from sihc.compiling import Array, kernel
 from sihc.models.counts import add_weekday_gradient, log_negative_binomial, weekday_factors
 from sihc.models.dynamics import step, step_adjoint
 
-# x holds four logs, six weekday contrasts, then the weights of g's and the reporting's bases.
+# x holds four logs, six weekday contrasts, then the weights of three bases: g's, the
+# reporting factor's and the completeness's.
 FIRST_CASES, D_C, VOLATILITY, SIZE, WEEKDAYS, WEIGHTS = 0, 1, 2, 3, 4, 10
 
 
@@ -37,6 +38,8 @@ class Data(NamedTuple):
     basis: Array  # [day, weight], for g.
     centring: Array  # For each weight of g: 1 if the data pin it down, 0 if they do not.
     reporting_basis: Array  # [day, weight], for the log reporting factor.
+    log_completeness: Array  # The prior mean, for each of the newest reports.
+    completeness_basis: Array  # [one of those reports, weight].
     priors: Array  # Normal (mean, sd) for each element of x before WEIGHTS.
     survey_mean: float  # The log of infected over confirmed.
     survey_sd: float  # Infinite for no survey.
@@ -167,7 +170,8 @@ class Reporting(NamedTuple):
 @kernel
 def _reporting(x: Array, data: Data) -> Reporting:
     """Reports per case = the weekday's factor times exp(a short-lived Gaussian process)."""
-    factor = np.dot(data.reporting_basis, x[WEIGHTS + len(data.centring) :])
+    first = WEIGHTS + len(data.centring)
+    factor = np.dot(data.reporting_basis, x[first : first + data.reporting_basis.shape[1]])
     weekday = weekday_factors(x[WEEKDAYS:WEIGHTS])
     for t in range(len(factor)):
         factor[t] = math.exp(factor[t]) * weekday[(data.first_weekday + t + 1) % 7]
@@ -185,14 +189,40 @@ def _reporting_adjoint(gradient: Array, data: Data, at: Reporting, d_log_factor:
         gradient[WEIGHTS + len(data.centring) + k] += d_weights[k]
 
 
+# ---- Completeness ----
+
+
+@kernel
+def _completeness(x: Array, data: Data) -> Array:
+    """The share of each report that is in: log-normal for the newest, and 1 for the rest."""
+    newest, terms = data.completeness_basis.shape
+    shares = np.ones(len(data.reported))
+    for r in range(newest):
+        log_share = data.log_completeness[r]
+        for k in range(terms):
+            log_share += data.completeness_basis[r, k] * x[k - terms]
+        shares[r - newest] = math.exp(log_share)
+    return shares
+
+
+@kernel
+def _completeness_adjoint(gradient: Array, data: Data, d_log_factor: Array) -> None:
+    """A report's share acts as a factor on each of its days."""
+    newest, terms = data.completeness_basis.shape
+    for r in range(newest):
+        for t in range(data.report_starts[r - newest], data.report_ends[r - newest]):
+            for k in range(terms):
+                gradient[k - terms] += data.completeness_basis[r, k] * d_log_factor[t]
+
+
 # ---- The reports ----
 
 
 @kernel
 def _log_reports(
-    x: Array, gradient: Array, data: Data, cases: Array, factor: Array
+    x: Array, gradient: Array, data: Data, cases: Array, factor: Array, shares: Array
 ) -> tuple[float, Array, Array]:
-    """Each report ~ NegativeBinomial(the sum of factor times cases, size times its days).
+    """Each report ~ NegativeBinomial(its share of the sum of factor times cases, size times its days).
 
     Also returns d_cases and d_log_factor.
     """
@@ -201,12 +231,12 @@ def _log_reports(
     for r in range(len(data.reported)):
         first, last, mean = data.report_starts[r], data.report_ends[r], 0.0
         for t in range(first, last):
-            mean += factor[t] * cases[t]
+            mean += shares[r] * factor[t] * cases[t]
         mass, d_mean, d_size = log_negative_binomial(data.reported[r], mean, size * (last - first))
         total += mass
         gradient[SIZE] += d_size
         for t in range(first, last):
-            d_cases[t] = d_mean * factor[t]
+            d_cases[t] = d_mean * shares[r] * factor[t]
             d_log_factor[t] = d_cases[t] * cases[t]
     return total, d_cases, d_log_factor
 
@@ -220,8 +250,11 @@ def log_density(x: Array, gradient: Array, packed: tuple[Any, ...]) -> float:
     epidemic = _epidemic(x, data, transmission.log_rt)
     if not epidemic.possible:
         return -math.inf
-    mass, d_cases, d_log_factor = _log_reports(x, gradient, data, epidemic.cases, reporting.factor)
+    mass, d_cases, d_log_factor = _log_reports(
+        x, gradient, data, epidemic.cases, reporting.factor, _completeness(x, data)
+    )
     d_log_rt = _epidemic_adjoint(x, gradient, data, epidemic, d_cases)
     _transmission_adjoint(x, gradient, data, transmission, d_log_rt)
     _reporting_adjoint(gradient, data, reporting, d_log_factor)
+    _completeness_adjoint(gradient, data, d_log_factor)
     return total + mass if math.isfinite(total + mass) else -math.inf

@@ -11,11 +11,24 @@ from sihc.models.base import Reopening
 from sihc.models.dynamics import DAYS_TO_HEAL
 from sihc.models.fading import REOPENED_RT
 from sihc.posterior.decisions import SAFE_LEVEL, mondays
-from sihc.posterior.fit import Fit
+from sihc.posterior.fit import CHANCES, Fit, no_level
+from sihc.posterior.summaries import LEVELS, interval
+from sihc.region.nowcast import nowcast
 
 HORIZON_DAYS = 57  # As in the paper: May 24 to July 20.
 DAYS_AFTER_REOPENING = 14
 DEFAULT_REOPENINGS = 4
+WORTH_DRAWING = 0.05  # A nowcast that can move a report by this share.
+COUNTED_AFTER_REOPENING = 21  # Days past its end, for the cost over an equal time.
+
+
+def percent(probability: float) -> str:
+    """No model is certain, so neither is its rounded chance."""
+    return "<1%" if probability < 0.01 else ">99%" if probability > 0.99 else f"{probability:.0%}"
+
+
+def _text(row: pd.Series, digits: int) -> str:
+    return "{:,.{n}f} ({:,.{n}f} to {:,.{n}f})".format(*row[list(LEVELS)], n=digits)
 
 
 @dataclass(frozen=True)
@@ -24,6 +37,8 @@ class Answer:
     trajectories: pd.DataFrame
     costs: pd.DataFrame
     scenarios: list[Reopening]
+    chances: pd.DataFrame  # Empty when the safe date is withheld.
+    nowcast: pd.DataFrame
 
     @classmethod
     def of(
@@ -43,17 +58,31 @@ class Answer:
         last = max(ends) if until is None else as_date(until, "forecast date")
         dates = sorted(set(dates)) or list(mondays(end, last - DAY)[:DEFAULT_REOPENINGS])
         scenarios = [Reopening(date, reopen_days, reopen_rt) for date in dates]
-        return cls(fit, fit.forecast(last), fit.reopening_cost(scenarios, last), scenarios)
+        curves = fit.forecast(last)
+        if fit.gives_level:
+            costs = fit.reopening_cost(scenarios, last, reopen_days + COUNTED_AFTER_REOPENING)
+        else:
+            costs, scenarios = curves.head(0), []
+        chances = fit.chances(last) if fit.gives_dates else pd.DataFrame(columns=CHANCES)
+        return cls(fit, curves, costs, scenarios, chances, nowcast(fit))
 
     def quantity(self, name: str) -> pd.DataFrame:
         return self.trajectories[self.trajectories["quantity"] == name].set_index("date")
 
     def reported(self) -> pd.DataFrame:
         """Each report as cases per day, so that a week's count is never drawn as a day's."""
-        table = self.fit.model.series.reports
-        return table.assign(per_day=table["cases"] / table["days"])
+        table = self.fit.model.series.reports.merge(self.nowcast[["date", *LEVELS]], how="left")
+        moving = (table["upper"] - table["cases"]).abs() > WORTH_DRAWING * table["cases"]
+        counts = (
+            table[["cases", *LEVELS]]
+            .div(table["days"], axis=0)
+            .rename(columns={"cases": "per_day"})
+        )
+        return counts.assign(date=table["date"], kind=table["kind"].mask(moving, "incomplete"))
 
-    def _safe_date(self) -> str:
+    def safe_date(self) -> str:
+        if not self.fit.gives_level:
+            return no_level(self.fit.model.series.measure)
         if not self.fit.gives_dates:
             return "No safe date is given, because of the warning about this fit."
         ahead = self.quantity("infectious_per_100k")[self.fit.model.series.end :]
@@ -70,40 +99,68 @@ class Answer:
             f"To be 97.5% sure of it: {from_when('upper')}."
         )
 
-    def lines(self) -> list[str]:
-        series, until = self.fit.model.series, self.trajectories["date"].max()
-
-        def text(row: pd.Series, digits: int) -> str:
-            return "{:,.{n}f} ({:,.{n}f} to {:,.{n}f})".format(
-                row["median"], row["lower"], row["upper"], n=digits
-            )
-
-        infectious, rt = (self.quantity(x).loc[series.end] for x in ("infectious_per_100k", "rt"))
-        digits = 1 if infectious["median"] >= 1 else 3
-        lines = [
+    def heading(self) -> str:
+        series = self.fit.model.series
+        return (
             f"{series.region or 'Your region'} on {series.end:%Y-%m-%d}, by the "
             f"{self.fit.model.name} model of the data since {series.start:%Y-%m-%d} (medians, with 95% "
-            "intervals)",
-            f"Infectious and unidentified: {text(infectious, digits)} per 100,000.",
-            f"R(t): {text(rt, 2)}.",
-            self._safe_date(),
+            "intervals)"
+        )
+
+    def chances_by_monday(self) -> list[tuple[str, float, float]]:
+        """Rows of the date, and its probability in the forecast and in the steady scenario."""
+        by_date = self.chances.groupby("date")["probability"]
+        return [(f"{date:%Y-%m-%d}", pair.iloc[0], pair.iloc[1]) for date, pair in by_date]
+
+    def state_now(self) -> list[str]:
+        series, lines = self.fit.model.series, []
+        if self.fit.gives_level:
+            infectious = self.quantity("infectious_per_100k").loc[series.end]
+            digits = 1 if infectious["median"] >= 1 else 3
+            lines.append(f"Infectious and unidentified: {_text(infectious, digits)} per 100,000.")
+        lines.append(f"R(t): {_text(self.quantity('rt').loc[series.end], 2)}.")
+        week = self.fit.paths(series.end + 7 * DAY).new_cases[:, -7:].sum(axis=1).clip(min=0)
+        return [
+            *lines,
+            f"{series.measure.capitalize()} in the next 7 days: {_text(pd.Series(interval(week)), 0)}.",
         ]
-        if self.scenarios:
-            first = self.scenarios[0]
-            usual = (
-                "its initial level" if self.fit.model.name == "paper" else f"{REOPENED_RT} or more"
-            )
-            lines.append(f"A reopening means {first.days} days with R(t) at {first.rt or usual}.")
+
+    def reopenings(self) -> list[str]:
+        if not self.scenarios:
+            return []
+        first, until = self.scenarios[0], self.trajectories["date"].max()
+        usual = "its initial level" if self.fit.model.name == "paper" else f"{REOPENED_RT} or more"
+        lines = [f"A reopening means {first.days} days with R(t) at {first.rt or usual}."]
         for date, rows in self.costs.groupby("date"):
             cost = rows.set_index("quantity")
             lines.append(
-                f"Reopening on {date:%Y-%m-%d} adds {text(cost.loc['excess_cases'], 0)} cases by "
-                f"{until:%Y-%m-%d}, or {cost.loc['excess_percent', 'median']:.1f}% of the total by then."
+                f"Reopening on {date:%Y-%m-%d} adds {_text(cost.loc['excess_cases_equal_time'], 0)} "
+                f"cases in its first {first.days + COUNTED_AFTER_REOPENING} days. By "
+                f"{until:%Y-%m-%d} it adds {_text(cost.loc['excess_cases'], 0)}, or "
+                f"{cost.loc['excess_percent', 'median']:.1f}% of the total by then."
             )
+        return lines
+
+    def basis(self) -> list[str]:
+        if not self.fit.gives_level:
+            return []
         basis = "the serosurvey" if getattr(self.fit.model, "survey", None) else "an assumption"
         share = np.median(self.fit.draws["D_C"] / (self.fit.draws["D_C"] + DAYS_TO_HEAL))
         return [
-            *lines,
             f"The level rests on {basis}, as case counts cannot show it: {share:.0%} of infections "
-            "are never confirmed.",
+            "are never confirmed."
         ]
+
+    def lines(self) -> list[str]:
+        chances = [
+            f"  {date}  {percent(forecast):>8}  {percent(steady):>6}"
+            for date, forecast, steady in self.chances_by_monday()
+        ]
+        if chances:
+            chances[:0] = [
+                f"The chance of being under {SAFE_LEVEL:g} per 100,000, as forecast and if "
+                "transmission stays steady:",
+                "  Monday      forecast  steady",
+            ]
+        parts = (chances, [self.safe_date()], self.state_now(), self.reopenings(), self.basis())
+        return [self.heading(), *(line for part in parts for line in part)]

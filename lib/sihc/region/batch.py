@@ -70,6 +70,19 @@ def run_batch(
     return {name: results[name] for name in jobs}
 
 
+def run_every_job(
+    work: Callable[..., Result],
+    jobs: Mapping[str, tuple[Any, ...]],
+    folder: Path | None = None,
+    scheduler: str | None = None,
+) -> dict[str, Result]:
+    """As `run_batch`, for a score, from which no job may be dropped."""
+    results = run_batch(work, jobs, folder, scheduler)
+    if failed := {job: result["error"] for job, result in results.items() if "error" in result}:
+        raise RuntimeError(f"No forecast may be dropped from a score, and these failed: {failed}")
+    return results
+
+
 def _digest(code: str, job: tuple[Any, ...]) -> str:
     parts = [part.sha256() if isinstance(part, CaseSeries) else repr(part) for part in job]
     return hashlib.sha256(" ".join([code, *parts]).encode()).hexdigest()[:12]

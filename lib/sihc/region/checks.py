@@ -38,18 +38,22 @@ def check_series(series: CaseSeries, population: int) -> None:
         raise InputError("New cases are all zero in these dates, so there is no epidemic to fit.")
 
 
-def check_for_adaptive_model(recent: CaseSeries) -> None:
-    table = recent.reports
-    if (usable := (table["kind"] == "regular").sum()) < 3:
+def check_still_reporting(series: CaseSeries) -> None:
+    last = series.reports["date"].max()
+    if len(series.reports) and (silence := (series.end - last).days) > LONGEST_SILENCE_DAYS:
+        raise InputError(
+            f"The total has all but stood still for {silence} days, too abruptly for the end of an "
+            f"outbreak, as if reporting had stopped. End the series at its last report with --end "
+            f"{last:%Y-%m-%d}. If there really were no more cases, say so with --absent zero."
+        )
+
+
+def check_usable_reports(recent: CaseSeries) -> None:
+    if (usable := len(recent.regular_reports)) < 3:
         raise InputError(
             f"Too few days: only {usable} reports since {recent.start:%Y-%m-%d} say how many cases "
             "arose, and a fit needs 3. Use more --weeks or an earlier --end, and check the last date, "
             f"{recent.end:%Y-%m-%d}."
-        )
-    if (silence := (recent.end - table["date"].max()).days) > LONGEST_SILENCE_DAYS:
-        raise InputError(
-            f"The total has stood still for {silence} days, as if reporting had stopped. End the "
-            f"series at its last report with --end {table['date'].max():%Y-%m-%d}."
         )
 
 

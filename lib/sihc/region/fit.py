@@ -13,16 +13,19 @@ from sihc.posterior.fit import Fit
 from sihc.posterior.run import TARGET_ACCEPTANCE, estimate_carefully
 from sihc.region.adaptive import AdaptiveModel
 from sihc.region.checks import (
-    check_for_adaptive_model,
     check_for_paper_model,
     check_series,
+    check_still_reporting,
+    check_usable_reports,
     checked_population,
 )
+from sihc.region.newest import judge_newest
 from sihc.region.serosurvey import Serosurvey
 from sihc.sampling.chains import Run
 
 RUN = Run(warmup=300, draws=1000)
 FEW_CASES = 50
+TAPERED_REPORTS = 4
 WEEKS, MOST_WEEKS = 10, 52
 
 
@@ -65,12 +68,34 @@ def adaptive_model(
         raise InputError(f"weeks must be a whole number from 3 to {MOST_WEEKS}, not {weeks!r}.")
     series = _from_first_case(series)
     check_series(series, population)
+    check_still_reporting(series)
     series = _from_take_off(series)
     reported = series.reports["date"]
     earlier = reported[reported <= series.end - 7 * weeks * DAY]
     recent = series.between(earlier.max() if len(earlier) else None)
-    check_for_adaptive_model(recent)
+    if series.absent is None and not series.reports["cases"].tail(TAPERED_REPORTS).any():
+        recent = replace(
+            recent, absent="zero"
+        )  # The taper that shows it may lie before these weeks.
+    check_usable_reports(recent)
     return AdaptiveModel(recent, population, serosurvey and serosurvey.per_case(series, population))
+
+
+def allow_for_newest(
+    model: Model, incomplete_days: int | None = None
+) -> tuple[Model, tuple[str, ...]]:
+    """The model, given what is wrong with its newest reports, and the cautions to go with it."""
+    completeness, cautions, doubts = judge_newest(model.series, incomplete_days)
+    if isinstance(model, AdaptiveModel):
+        series = replace(model.series, doubts=(*model.series.doubts, *doubts))
+        return replace(model, series=series, completeness=completeness), cautions
+    assert isinstance(model, PaperModel)
+    if cautions or (doubts and len(completeness)):
+        doubts = (
+            "The newest counts look incomplete, or hold a backlog, and the paper's model takes "
+            "them at face value. Use the adaptive model, or an earlier --end.",
+        )
+    return replace(model, series=replace(model.series, doubts=(*model.series.doubts, *doubts))), ()
 
 
 def fit(
@@ -81,6 +106,7 @@ def fit(
     intervention: Date | None = None,
     weeks: int | None = None,
     serosurvey: tuple[Date, float, float, float] | None = None,
+    incomplete_days: int | None = None,
     seed: int = 1,
     draws: int = RUN.draws,
     target_acceptance: float = TARGET_ACCEPTANCE,
@@ -89,7 +115,8 @@ def fit(
     """Fit a model to one region by NUTS, with four chains.
 
     Raises `InputError` if the model cannot take the series. Warns with `FitWarning` if the chains
-    have not converged, or if the model does not fit the recent counts.
+    have not converged, if the model does not fit the recent counts, or if the data are in doubt
+    or incomplete.
 
     Parameters
     ----------
@@ -102,6 +129,9 @@ def fit(
     serosurvey
         (date, estimate, lower, upper), in percent of residents, with a 95% interval. It tells the
         adaptive model what share of infections is never confirmed, which counts alone cannot.
+    incomplete_days
+        How many of the last days are incomplete, with 0 for none. By default the file's
+        revisions decide, or else the shape of the counts.
     draws
         For each chain. An unconverged run is repeated once, more carefully.
     target_acceptance
@@ -124,8 +154,12 @@ def fit(
     elif serosurvey is not None or weeks is not None:
         raise InputError("Only the adaptive model takes a serosurvey, or a number of weeks.")
     else:
+        check_still_reporting(series)
         bound = paper_model(series, people, intervention)
+        check_usable_reports(bound.series)
+    bound, cautions = allow_for_newest(bound, incomplete_days)
     result = estimate_carefully(bound, run, target_acceptance=target_acceptance)
+    result = replace(result, cautions=cautions) if cautions else result
     for text in result.warnings:
         warnings.warn(text, FitWarning, stacklevel=2)
     return result

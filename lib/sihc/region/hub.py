@@ -10,6 +10,7 @@ from sihc.posterior.fit import Fit
 HUB_QUANTILES = (0.01, 0.025, *np.round(np.arange(0.05, 0.96, 0.05), 2), 0.975, 0.99)
 HORIZONS = (1, 2, 3, 4)
 SATURDAY = 5
+TARGETS = {"cases": "wk inc case", "admissions": "wk inc hosp", "deaths": "wk inc death"}
 
 
 def reference_date(end: pd.Timestamp) -> pd.Timestamp:
@@ -31,7 +32,7 @@ def hub_forecast(fit: Fit) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "reference_date": reference,
-            "target": "wk inc case",
+            "target": TARGETS[fit.model.series.measure],
             "horizon": horizon,
             "target_end_date": reference + 7 * horizon * DAY,
             "location": fit.model.series.region or "unnamed",

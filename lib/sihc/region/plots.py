@@ -1,66 +1,118 @@
 """Figures for a user's region, and for many regions at once."""
 
 from collections.abc import Mapping
+from typing import Any
 
+import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from sihc.plots import style
 from sihc.plots.style import BLUE, GREY, INK, ORANGE, RED, WIDTH, band, observed_points, styled
 
+PAGE_WIDTH = 5.6  # Inches. Narrow, so that the labels can be read on a phone.
+MARKS: dict[str, dict[str, Any]] = {
+    "regular": {"marker": "o", "ms": 2.5, "color": INK, "label": "Reported"},
+    "incomplete": {
+        "marker": "o",
+        "ms": 3.5,
+        "color": RED,
+        "mfc": "white",
+        "label": "Incomplete or doubtful report",
+    },
+    "irregular": {"marker": "x", "ms": 4, "color": INK, "label": "Left out (may be off scale)"},
+}
+
 
 def _heading(figure: Figure, region: str, warned: bool) -> None:
-    text = region[:60] + ("  (do not trust this fit: see its warning)" if warned else "")
+    text = "\n".join(
+        filter(None, [region[:50], warned and "Do not trust this fit: see its warning"])
+    )
     figure.suptitle(text, parse_math=False, weight="bold", color=RED if warned else INK)
+
+
+def _reports(ax: Axes, reported: pd.DataFrame, top: float) -> None:
+    # A backlog would flatten everything else, so it is drawn at the edge of the panel.
+    reported = reported.assign(per_day=reported["per_day"].clip(0, 1.05 * top))
+    kinds = reported["kind"].where(reported["kind"].isin(list(MARKS)), "irregular")
+    for kind, own in reported.groupby(kinds, sort=False):
+        ax.plot(own["date"], own["per_day"], linestyle="", **MARKS[str(kind)])
+        if kind == "incomplete":
+            ax.vlines(own["date"], own["lower"], own["upper"], color=ORANGE, linewidth=1)
+            ax.plot(
+                own["date"],
+                own["median"],
+                "D",
+                ms=2.5,
+                color=ORANGE,
+                label="Nowcast of its final count",
+            )
 
 
 @styled
 def overview(
-    curves: pd.DataFrame, reported: pd.DataFrame, level: float, region: str, warned: bool
+    curves: pd.DataFrame,
+    reported: pd.DataFrame,
+    level: float,
+    region: str,
+    warned: bool,
+    measure: str = "cases",
 ) -> Figure:
-    """Daily cases, I and R(t), from the first day of data to the end of the forecast."""
-    titles = ["Confirmed cases", "Unidentified infectious people", "Reproduction number"]
-    figure, axes = style.panels(titles, columns=1, height=2.0, sharex=True)
-    cases, infectious, growth = axes.values()
+    """Daily counts, I and R(t), from the first day of data to the end of the forecast."""
     rows = dict(list(curves.groupby("quantity")))
-    # A backlog would flatten everything else, so it is drawn at the edge of the panel.
-    top = max(
-        reported.loc[reported["kind"] == "regular", "per_day"].max(),
-        rows["expected_cases"]["upper"].max(),
+    shown = {
+        "expected_cases": (
+            "Confirmed cases" if measure == "cases" else measure.capitalize(),
+            "Per day",
+            None,
+        ),
+        "infectious_per_100k": ("Unidentified infectious people", "Per 100,000", level),
+        "rt": ("Reproduction number", "$R(t)$", 1),
+    }
+    shown = {name: look for name, look in shown.items() if name in rows}
+    figure, axes = style.panels(
+        [look[0] for look in shown.values()], columns=1, height=2.0, sharex=True
     )
-    reported = reported.assign(per_day=reported["per_day"].clip(0, 1.05 * top))
-    for regular, own in reported.groupby(reported["kind"] == "regular"):
-        look = ("o", "Reported") if regular else ("x", "Irregular report (may be off scale)")
-        cases.plot(own["date"], own["per_day"], look[0], ms=3, color=INK, label=look[1])
-    band(cases, rows["expected_cases"], BLUE, label="Model: median and 95% interval")
-    band(infectious, rows["infectious_per_100k"], BLUE)
-    band(growth, rows["rt"], BLUE)
-    infectious.axhline(
-        level, color=RED, linestyle="--", linewidth=1, label=f"{level:g} per 100,000"
-    )
-    growth.axhline(1, color=GREY, linestyle="--", linewidth=1)
-    for ax, unit in zip(axes.values(), ("Per day", "Per 100,000", "$R(t)$"), strict=True):
+    figure.set_figwidth(PAGE_WIDTH)
+    for (name, (_, unit, line)), ax in zip(shown.items(), axes.values(), strict=True):
+        band(ax, rows[name], BLUE, label="Model: median and 95% interval")
+        if line is None:
+            regular = reported.loc[reported["kind"] == "regular", "per_day"]
+            _reports(ax, reported, max(rows[name]["upper"].max(), regular.max()))
+        elif name == "rt":
+            ax.axhline(line, color=GREY, linestyle="--", linewidth=1)
+        else:
+            ax.axhline(line, color=RED, linestyle="--", linewidth=1, label=f"{line:g} per 100,000")
         style.mark_end_of_data(ax, reported["date"].max())
         style.date_axis(ax)
         style.count_axis(ax, unit)
     _heading(figure, region, warned)
-    style.legend_below(figure, columns=3)
+    style.legend_below(figure, columns=2)
     return figure
 
 
 @styled
 def reopening_costs(costs: pd.DataFrame, until: pd.Timestamp, region: str, warned: bool) -> Figure:
-    rows = costs[costs["quantity"] == "excess_cases"]
-    figure, ax = style.single(1.4 + 0.35 * len(rows))
-    labels = rows["date"].dt.strftime("%Y-%m-%d")
-    ax.hlines(labels, rows["lower"], rows["upper"], color=BLUE)
-    ax.plot(rows["median"], labels, "o", color=BLUE)
+    figure, ax = style.single(1.7 + 0.4 * costs["date"].nunique())
+    figure.set_figwidth(PAGE_WIDTH)
+    for quantity, label, shade, shift in (
+        ("excess_cases_equal_time", "In an equal time after each", BLUE, -0.13),
+        ("excess_cases", f"By {until:%Y-%m-%d}", GREY, 0.13),
+    ):
+        rows = costs[costs["quantity"] == quantity]
+        places = np.arange(len(rows))
+        ax.hlines(places + shift, rows["lower"], rows["upper"], color=shade)
+        ax.plot(rows["median"], places + shift, "o", color=shade, markersize=4, label=label)
+    ax.set_yticks(places, rows["date"].dt.strftime("%Y-%m-%d"))
     ax.set(ylim=(len(rows) - 0.5, -0.5), ylabel="Reopening date")
-    ax.set_xlim(left=min(0, rows["lower"].min()))
-    ax.set_xlabel(f"Extra confirmed cases by {until:%Y-%m-%d} (median and 95% interval)")
+    ax.set_xlim(left=min(0, ax.dataLim.x0))
+    ax.set_xlabel("Extra confirmed cases (median and 95% interval)")
+    ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     ax.xaxis.set_major_formatter("{x:,.0f}")
     _heading(figure, region, warned)
+    style.legend_below(figure)
     return figure
 
 

@@ -1,7 +1,10 @@
 """The files of `sihc fit`."""
 
+from base64 import b64encode
+from collections.abc import Sequence
 from pathlib import Path
 
+import jinja2
 from matplotlib.figure import Figure
 
 from sihc.data.writing import csv_text
@@ -9,14 +12,24 @@ from sihc.files import write_bytes
 from sihc.plots.style import render
 from sihc.posterior.decisions import SAFE_LEVEL
 from sihc.region import plots
-from sihc.region.answer import Answer
+from sihc.region.answer import Answer, percent
 from sihc.region.hub import hub_forecast
+
+PAGES = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(Path(__file__).with_name("pages")),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+)
+PAGES.filters |= {"percent": percent, "base64": lambda content: b64encode(content).decode()}
 
 
 def figures(answer: Answer) -> dict[str, Figure]:
-    heading = answer.fit.model.series.region, not answer.fit.gives_dates
+    fit, series = answer.fit, answer.fit.model.series
+    heading = series.region, not fit.sound
     drawn = {
-        "overview": plots.overview(answer.trajectories, answer.reported(), SAFE_LEVEL, *heading)
+        "overview": plots.overview(
+            answer.trajectories, answer.reported(), SAFE_LEVEL, *heading, series.measure
+        )
     }
     if len(answer.costs):
         until = answer.trajectories["date"].max()
@@ -24,19 +37,30 @@ def figures(answer: Answer) -> dict[str, Figure]:
     return drawn
 
 
-def write_answer(answer: Answer, folder: Path) -> None:
-    """Everything is computed before anything is written, so a failure spares an earlier result."""
+def write_answer(answer: Answer, folder: Path, notes: Sequence[str] = ()) -> None:
+    """Everything is computed before anything is written, so a failure spares an earlier result.
+
+    `notes` say how the file was read.
+    """
     fit = answer.fit
-    lines = [*(f"Warning: {text}" for text in fit.warnings), *answer.lines(), ""]
+    pictures = {name: render(figure, dpi=170) for name, figure in figures(answer).items()}
+    page = PAGES.get_template("region.html")
     texts = {
         "parameters.csv": csv_text(fit.summary()),
         "trajectories.csv": csv_text(answer.trajectories),
+        "chances.csv": csv_text(answer.chances),
+        "nowcast.csv": csv_text(answer.nowcast),
         "reopening.csv": csv_text(answer.costs),
         "forecast.csv": csv_text(hub_forecast(fit)),
-        "summary.txt": "\n".join(lines),
+        "summary.txt": "\n".join([*(f"Warning: {x}" for x in fit.warnings), *answer.lines(), ""]),
+        "report.html": page.render(
+            answer=answer, fit=fit, pictures=pictures, notes=notes, threshold=SAFE_LEVEL
+        ),
     }
     files = {name: text.encode() for name, text in texts.items()}
-    files |= {f"{name}.png": render(figure, dpi=150) for name, figure in figures(answer).items()}
+    files |= {f"{name}.png": content for name, content in pictures.items()}
     fit.save(folder / "posterior.nc")
     for name, content in files.items():
         write_bytes(folder / name, content)
+    if "reopening" not in pictures:
+        (folder / "reopening.png").unlink(missing_ok=True)  # It would be an earlier fit's.

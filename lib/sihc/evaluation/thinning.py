@@ -1,0 +1,72 @@
+"""Hide some of a state's newest cases, as late reporting would. Does the forecast still hold?"""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from sihc.data.series import DAY, CaseSeries
+from sihc.evaluation.backtest import Region, fit_adaptive, weekly_totals
+from sihc.posterior.scoring import QUANTILES, score
+from sihc.region.batch import Result, run_every_job
+
+SCORED_DATES = pd.date_range("2020-05-05", "2020-12-22", freq="33D")  # They fall on all weekdays.
+# The share reported, against the delay as a share of the thinned days.
+CURVES = {
+    "straight": lambda x: x,
+    "quick, then slow": stats.expon(scale=0.35).cdf,
+    "slow, then quick": stats.gamma(3, scale=0.15).cdf,
+    "S-shaped": stats.logistic(0.5, 0.13).cdf,
+    "mild": lambda x: 0.5 + x / 2,
+}
+
+
+def thinned(series: CaseSeries, curve: str, rng: np.random.Generator) -> CaseSeries:
+    """Each case of the last 3 to 10 days is kept with the chance that it has been reported."""
+    days = rng.integers(3, 11)
+    daily = np.diff(series.cumulative[-days - 1 :]).clip(min=0)
+    kept = rng.binomial(daily, CURVES[curve](np.arange(days, 0, -1) / (days + 1)))
+    lost = np.pad(np.cumsum(daily - kept), (len(series) - days, 0))
+    return CaseSeries(series.dates, series.cumulative - lost, series.region)
+
+
+def next_week(series: CaseSeries, population: int) -> Result:
+    fit = fit_adaptive(series, population)
+    week = fit.paths(series.end + 7 * DAY).new_cases[:, -7:].sum(axis=1)
+    return {
+        "quantiles": np.quantile(week, QUANTILES).tolist(),
+        "said_incomplete": bool(fit.cautions),
+    }
+
+
+def score_thinning(
+    regions: Mapping[str, Region],
+    dates: Iterable[pd.Timestamp] = SCORED_DATES,
+    folder: Path | None = None,
+) -> pd.DataFrame:
+    """Two rows for each region and date: untouched, and thinned by a curve drawn at random."""
+    rng, jobs, rows = np.random.default_rng(1), {}, []
+    for date in dates:
+        for name, (series, population, _) in regions.items():
+            known, curve = series.between(end=date), str(rng.choice(list(CURVES)))
+            truth = weekly_totals(series, date)[date + 7 * DAY]
+            for kind, given in (("untouched", known), (curve, thinned(known, curve, rng))):
+                jobs[f"{name} {date:%Y%m%d} {kind}"] = (given, population)
+                rows.append({"region": name, "date": date, "curve": kind, "truth": truth})
+    table = pd.DataFrame(rows).join(pd.DataFrame(run_every_job(next_week, jobs, folder).values()))
+    quantiles, truth = np.array(table.pop("quantiles").tolist()), table["truth"].to_numpy()
+    return table.assign(**score(quantiles, truth), too_low=truth > quantiles[:, -1])
+
+
+def summarise_thinning(scores: pd.DataFrame) -> pd.DataFrame:
+    every = scores[scores["curve"] != "untouched"].assign(curve="all thinned")
+    groups = pd.concat([scores, every]).groupby("curve")
+    means = groups[["said_incomplete", "coverage_95", "too_low"]].mean()
+    return (
+        means.assign(forecasts=groups.size())
+        .reindex(["untouched", "all thinned", *CURVES])
+        .dropna()
+        .reset_index()
+    )
