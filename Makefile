@@ -30,6 +30,8 @@ endif
 	@touch $@
 
 export JUPYTER_PREFER_ENV_PATH := 1
+# Notebooks and chains already fill the cores, where idle BLAS threads would only spin.
+export OPENBLAS_NUM_THREADS ?= 1
 
 # ---- Data: real when it can be had, or else simulated ----
 
@@ -72,7 +74,8 @@ endef
 # edit to lib/, or a deleted figure, reruns exactly the notebooks concerned.
 force_if_missing = $(if $(filter-out $(wildcard $(1)),$(1)),FORCE)
 -include $(wildcard $(RUN)/*.d)
-PAPERMILL = $(PYTHON) -m sihc.pipeline.run_notebook
+WARM = $(PYTHON) -m sihc.pipeline.warm
+PAPERMILL = $(WARM) sihc.pipeline.run_notebook
 runs = $(patsubst %,$(RUN)/%.ipynb,$(1))
 
 $(RUN)/%.ipynb: notebooks/%.ipynb $(INPUTS)
@@ -96,9 +99,10 @@ $(call runs,$(FROM_SEPTEMBER)): $(call runs,$(SEPTEMBER_FITS))
 $(call runs,$(FROM_MAY)): $(call runs,$(MAY_FITS))
 $(call runs,51_workplace_plans): examples/workplace.toml
 
-# make starts them in this order. The paper comes first, then the longest of the rest.
-PAPER := $(SEPTEMBER_FITS) 01_collect_data 02_the_model 04_table1 05_figure5 06_figure6_table2 \
-    07_figure7
+# make starts them in this order. The paper comes first, then the longest of the rest. One fit
+# starts alone, since a second would only wait for it to compile.
+PAPER := $(firstword $(SEPTEMBER_FITS)) 01_collect_data 02_the_model $(SEPTEMBER_FITS) 07_figure7 \
+    04_table1 05_figure5 06_figure6_table2
 STEPS := $(PAPER) $(MAY_FITS) 14_audit 51_workplace_plans 30_adaptive_model 11_county_maps \
     50_workplace 12_july_version 13_may_version 10_background
 SKIPPED := $(if $(filter simulated,$(MODE)),$(NEED_DOWNLOADS))
@@ -120,11 +124,11 @@ all paper test: $(INSTALLED)
 	@if $(MAKE) $(VERIFIED); then $(MAKE) $@ DATA=real; else $(MAKE) $@ DATA=simulated; fi
 else
 all: $(INPUTS) ## Regenerate every paper table and figure
-	@$(MAKE) $(SIDE_BY_SIDE) all-runs
+	@$(WARM) serve $(MAKE) $(SIDE_BY_SIDE) all-runs
 	$(if $(filter simulated,$(MODE)),$(simulated_notice))
 
 paper: $(INPUTS) ## Only the final paper: notebooks 01 to 07
-	@$(MAKE) $(SIDE_BY_SIDE) paper-runs
+	@$(WARM) serve $(MAKE) $(SIDE_BY_SIDE) paper-runs
 	$(if $(filter simulated,$(MODE)),$(simulated_notice))
 
 # On simulated data, nbval compares only the cells whose output does not depend on the data.

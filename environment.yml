@@ -16,6 +16,7 @@ dependencies:
       - arviz-stats==0.8.0
       - charset-normalizer==3.5.3
       - distributed==2026.11.0
+      - filelock==4.6.2
       - h5netcdf==1.9.0
       - h5py==3.16.0
       - hypothesis==6.177.1
@@ -37,6 +38,7 @@ dependencies:
       - pooch==1.9.0
       - pyarrow==26.0.1
       - pytest==9.2.0
+      - pytest-xdist==3.9.0
       - python-dateutil==4.0.0
       - rdata==1.1.0
       - ruff==0.17.8
@@ -46,4 +48,3 @@ dependencies:
       - tabulate==0.10.0
       - threadpoolctl==3.8.0
       - tqdm==4.70.2
-      - xarray==2026.9.0

@@ -72,7 +72,7 @@ def test_rt_is_equation_3_and_the_may_version_depletes_it(fit):
 
 
 def test_a_longer_forecast_leaves_earlier_days_alone(fit):
-    short, long = (replace(fit).paths(until) for until in ("2020-05-20", "2020-07-01"))
+    short, long = fit.paths("2020-05-20"), fit.paths("2020-07-01")
     np.testing.assert_array_equal(short.confirmed, long.confirmed[:, : len(short.dates)])
 
 

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -84,9 +82,7 @@ def test_growth_is_damped_and_counts_are_never_negative():
     now, later = (np.median(paths.on(day, "rt")) for day in ("2020-05-30", "2020-06-27"))
     assert now > 1.1 and later - 1 < (now - 1) / 3
     assert np.nanmin(paths.new_cases) >= 0 and (np.diff(paths.confirmed) >= 0).all()
-    np.testing.assert_array_equal(
-        replace(rising).paths("2020-06-09").new_cases, paths.new_cases[:, :81]
-    )
+    np.testing.assert_array_equal(rising.paths("2020-06-09").new_cases, paths.new_cases[:, :81])
 
 
 def test_a_long_series_with_most_people_infected_uses_recent_weeks():

@@ -1,7 +1,7 @@
 """What a model hands to the samplers and to the analysis."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, ClassVar, NamedTuple, Protocol
 
@@ -75,7 +75,9 @@ class Histories(NamedTuple):
 
     @classmethod
     def blank(cls, draws: int, days: int) -> "Histories":
-        return cls(*np.full((len(cls._fields), draws, days), np.nan))
+        arrays = np.empty((len(cls._fields), draws, days))
+        arrays[..., 0] = np.nan  # The first day has no flows.
+        return cls(*arrays)
 
 
 @dataclass(frozen=True)
@@ -117,14 +119,12 @@ class Paths:
     def confirmed_per_100k(self) -> Array:
         return self.confirmed * (PER / self.population)
 
-    def first(self, days: int) -> "Paths":
-        """A copy of the first `days` days."""
-        arrays = {name: getattr(self, name)[:, :days].copy() for name in Histories._fields}
-        return replace(self, dates=self.dates[:days], **arrays)
-
     def on(self, date: Any, quantity: str) -> Array:
         """The draws of one quantity on one date."""
         return getattr(self, quantity)[:, self.dates.get_loc(pd.Timestamp(date))]
+
+
+Simulator = Callable[[Reopening | None], Paths]
 
 
 class Model(Protocol):
@@ -144,8 +144,8 @@ class Model(Protocol):
     def unpack(self, x: Array) -> Draws:
         """Points of the target, [draw, k], as named quantities."""
 
-    def paths(self, draws: Draws, days: int, reopening: Reopening | None, seed: int) -> Paths:
-        """The first `days` days of each draw. One seed gives every scenario the same luck."""
+    def simulator(self, draws: Draws, days: int, seed: int) -> Simulator:
+        """Gives the first `days` days of each draw, with the same luck in every scenario."""
 
     def settings(self) -> dict[str, Any]:
         """What `from_settings` needs to rebuild the model, in types that JSON can hold."""

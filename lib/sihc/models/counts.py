@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from sihc.compiling import Array, kernel
+from sihc.compiling import Array, inner_kernel, kernel
 from sihc.models.special import log_gamma_and_slope
 
 TYPICAL_SIZE = 15.0  # The prior median of a day's negative binomial size.
@@ -13,7 +13,7 @@ _ANGLES = 2 * np.pi * np.outer(np.arange(7), [1, 2, 3]) / 7
 WEEKDAY_CONTRASTS = np.sqrt(2 / 7) * np.hstack([np.cos(_ANGLES), np.sin(_ANGLES)])
 
 
-@kernel
+@inner_kernel
 def log_negative_binomial(count: float, mean: float, size: float) -> tuple[float, float, float]:
     """The log mass without its -log(count!), and its slopes in `mean` and in log `size`.
 

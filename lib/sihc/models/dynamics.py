@@ -10,14 +10,14 @@ The step returns the day's three flows, so people are conserved by construction.
 
 import math
 
-from sihc.compiling import kernel
+from sihc.compiling import inner_kernel
 
 DAYS_TO_CONFIRM = 5.1  # The prior median of D_C, from Lauer et al. (doi:10.7326/M20-0504).
 PRIOR_WIDTH = math.log(1.05)  # The sd of log D_C and of log m under the paper's priors.
 DAYS_TO_HEAL = 9.5  # D_H, which the paper takes from Hu et al. (doi:10.1007/s11427-020-1661-4).
 
 
-@kernel
+@inner_kernel
 def _stages(
     s1: float, i1: float, contact: float, leave: float
 ) -> tuple[float, float, float, float, float, float]:
@@ -30,7 +30,7 @@ def _stages(
     return s2, i2, s3, i3, s1 - flow, i1 + flow - leave * i3
 
 
-@kernel
+@inner_kernel
 def step(
     s: float, i: float, contact: float, confirm_rate: float, heal_rate: float
 ) -> tuple[float, float, float]:
@@ -45,7 +45,7 @@ def step(
     return infected, heal_rate * person_days, confirm_rate * person_days
 
 
-@kernel
+@inner_kernel
 def step_adjoint(
     s: float,
     i: float,

@@ -10,7 +10,7 @@ from scipy.special import logit
 
 from sihc.compiling import Array, kernel
 from sihc.data.series import CaseSeries
-from sihc.models.base import Draws, Histories, Paths, Reopening, Target
+from sihc.models.base import Draws, Histories, Paths, Reopening, Simulator, Target
 from sihc.models.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL, PRIOR_WIDTH
 from sihc.models.paper_density import ETA, FIRST_I, Data, constrain, log_density
 from sihc.models.paper_paths import Shock, simulate
@@ -72,7 +72,7 @@ class PaperModel:
 
     def constrain(self, x: Array) -> Array:
         """Unconstrained points, [draw, k], as rows of Omega and I."""
-        return _constrain_rows(np.ascontiguousarray(x), self.data.priors)
+        return constrain_rows(np.ascontiguousarray(x), self.data.priors)
 
     def name_draws(self, thetas: Array) -> Draws:
         draws = {name: thetas[:, k] for k, name in enumerate(OMEGA)}
@@ -82,20 +82,26 @@ class PaperModel:
     def unpack(self, x: Array) -> Draws:
         return self.name_draws(self.constrain(x))
 
-    def paths(self, draws: Draws, days: int, reopening: Reopening | None, seed: int) -> Paths:
-        thetas = np.column_stack([*(draws[name] for name in OMEGA), draws["I"]])
+    def simulator(self, draws: Draws, days: int, seed: int) -> Simulator:
+        thetas = np.ascontiguousarray(np.column_stack([*(draws[x] for x in OMEGA), draws["I"]]))
         noise = np.random.default_rng(seed).standard_normal((days, len(thetas), 2))
-        shock, out = Shock(), Histories.blank(len(thetas), days)
-        if reopening:
-            h = (reopening.date - self.series.start).days + 1.0
-            shock = Shock(h, float(reopening.days), float(reopening.rt or 0))
-        simulate(np.ascontiguousarray(thetas), self.data, shock, noise, out)
-        paths = Paths(
-            pd.date_range(self.series.start, periods=days), self.population, **out._asdict()
-        )
-        if self.depleted_rt:
-            paths = replace(paths, rt=paths.rt * (1 - paths.infected / self.population))
-        return paths
+        dates = pd.date_range(self.series.start, periods=days)
+
+        def scenario(reopening: Reopening | None) -> Paths:
+            shock, out = Shock(), Histories.blank(len(thetas), days)
+            if reopening:
+                h = (reopening.date - self.series.start).days + 1.0
+                shock = Shock(h, float(reopening.days), float(reopening.rt or 0))
+            simulate(thetas, self.data, shock, noise, out)
+            paths = Paths(dates, self.population, **out._asdict())
+            if self.depleted_rt:
+                paths = replace(paths, rt=paths.rt * (1 - paths.infected / self.population))
+            return paths
+
+        return scenario
+
+    def paths(self, draws: Draws, days: int, reopening: Reopening | None, seed: int) -> Paths:
+        return self.simulator(draws, days, seed)(reopening)
 
     def settings(self) -> dict[str, Any]:
         priors = asdict(self.priors)
@@ -116,7 +122,7 @@ def _unconstrain(theta: Array) -> Array:
 
 
 @kernel
-def _constrain_rows(x: Array, priors: Array) -> Array:
+def constrain_rows(x: Array, priors: Array) -> Array:
     thetas, unused = np.empty(x.shape), np.empty((2, x.shape[1]))
     for n in range(len(x)):
         constrain(x[n], priors, thetas[n], unused[0], unused[1])

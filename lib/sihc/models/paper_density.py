@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sihc.compiling import Array, kernel
+from sihc.compiling import Array, inner_kernel, kernel
 from sihc.models.dynamics import step, step_adjoint
 from sihc.models.special import log_gamma_and_slope, softplus_and_slope
 
@@ -36,33 +36,42 @@ class Tape(NamedTuple):
     alpha: Array
     mean_i: Array  # Of the next day.
     mean_c: Array
+    remaining: Array
+    m: Array  # The one value of m for which `remaining` holds.
 
 
 @kernel
 def blank_tape(data: Data) -> Tape:
     days = len(data.confirmed)
-    return Tape(np.empty(days), np.empty(days), np.empty(days), np.empty(days))
+    return Tape(
+        np.empty(days), np.empty(days), np.empty(days), np.empty(days), np.empty(days), np.zeros(1)
+    )
 
 
-@kernel
+@inner_kernel
 def remaining(day: float, d: float, m: float) -> float:
     """The share of the fall in transmission still to come: 0.99 on day d, 0.01 on day d + m."""
     return 1 / (1 + math.exp(STEEPNESS * ((day - d) / m - 0.5)))
 
 
-@kernel
+@inner_kernel
+def _fallen(left: float, theta: Array) -> float:
+    return theta[ALPHA0] * (theta[ETA] * left + 1 - theta[ETA])
+
+
+@inner_kernel
 def alpha(day: float, theta: Array, d: float) -> float:
     """Equation (2)."""
-    return theta[ALPHA0] * (theta[ETA] * remaining(day, d, theta[M]) + 1 - theta[ETA])
+    return _fallen(remaining(day, d, theta[M]), theta)
 
 
-@kernel
+@inner_kernel
 def log_poisson(count: float, mean: float) -> float:
     """The log Poisson mass, without its -log(count!)."""
     return count * math.log(mean) - mean if mean > 0 else -math.inf
 
 
-@kernel
+@inner_kernel
 def log_prior(which: int, value: float, priors: Array) -> tuple[float, float]:
     """The log prior density of one parameter, and its slope."""
     first, second = priors[which, 0], priors[which, 1]
@@ -81,19 +90,23 @@ def log_prior(which: int, value: float, priors: Array) -> tuple[float, float]:
 def log_transitions(theta: Array, data: Data, tape: Tape) -> float:
     """The sum of equation (5)'s log masses, without their factorials, carrying H from H_1 = 0."""
     infectious, confirmed = theta[FIRST_I:], data.confirmed
-    total, healed = 0.0, 0.0
-    for t in range(len(confirmed) - 1):
-        s = data.population - infectious[t] - confirmed[t] - healed
+    steps, total, healed, confirm_rate = len(confirmed) - 1, 0.0, 0.0, 1 / theta[D_C]
+    if tape.m[0] != theta[M]:  # Most of a sweep's proposals leave m alone.
+        tape.m[0] = theta[M]
+        for t in range(steps):
+            tape.remaining[t] = remaining(t + 1.0, data.d, theta[M])
+    for t in range(steps):
+        s = tape.s[t] = data.population - infectious[t] - confirmed[t] - healed
         if not s > 0:
             return -math.inf
-        rate = alpha(t + 1.0, theta, data.d)
-        new_i, new_h, new_c = step(
-            s, infectious[t], rate / data.population, 1 / theta[D_C], data.heal_rate
-        )
-        mean_i, mean_c = infectious[t] + new_i - new_h - new_c, confirmed[t] + new_c
-        total += log_poisson(infectious[t + 1], mean_i) + log_poisson(confirmed[t + 1], mean_c)
+        tape.alpha[t] = _fallen(tape.remaining[t], theta)
+        contact = tape.alpha[t] / data.population
+        new_i, new_h, new_c = step(s, infectious[t], contact, confirm_rate, data.heal_rate)
+        tape.mean_i[t], tape.mean_c[t] = infectious[t] + new_i - new_h - new_c, confirmed[t] + new_c
         healed += new_h
-        tape.s[t], tape.alpha[t], tape.mean_i[t], tape.mean_c[t] = s, rate, mean_i, mean_c
+    for t in range(steps):  # In a loop of their own, the logs need not wait for the day before.
+        mass_i = log_poisson(infectious[t + 1], tape.mean_i[t])
+        total += mass_i + log_poisson(confirmed[t + 1], tape.mean_c[t])
     return total
 
 
@@ -116,7 +129,7 @@ def _add_transitions_gradient(theta: Array, data: Data, tape: Tape, gradient: Ar
         d_infectious[t] += d_mean_i + d_i - d_s
         d_healed -= d_s
 
-        d_rate, left = d_contact * per_person, remaining(t + 1.0, data.d, m)
+        d_rate, left = d_contact * per_person, tape.remaining[t]
         d_left_d_m = left * (1 - left) * STEEPNESS * (t + 1 - data.d) / (m * m)
         gradient[ALPHA0] += d_rate * (eta * left + 1 - eta)
         gradient[ETA] += d_rate * alpha0 * (left - 1)

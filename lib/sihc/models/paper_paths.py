@@ -3,14 +3,14 @@
 import math
 from typing import NamedTuple
 
-from sihc.compiling import Array, kernel
+from sihc.compiling import Array, inner_kernel, kernel
 from sihc.models.base import Histories
 from sihc.models.dynamics import step
 from sihc.models.paper_density import ALPHA0, D_C, ETA, FIRST_I, Data, alpha
 from sihc.models.special import poisson_from_normal
 
 
-@kernel
+@inner_kernel
 def reopened_alpha(day: float, theta: Array, d: float, h: float, length: float) -> float:
     """Equation (6): alpha0 for `length` days from day h, and the lowest level afterwards."""
     if day < h:

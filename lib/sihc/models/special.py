@@ -2,10 +2,12 @@
 
 import math
 
-from sihc.compiling import kernel
+import numpy as np
+
+from sihc.compiling import inner_kernel, kernel
 
 
-@kernel
+@inner_kernel
 def log_gamma_and_slope(x: float) -> tuple[float, float]:
     """log Gamma(x) and its derivative, the digamma function, by Stirling's series."""
     product, reciprocals = 1.0, 0.0
@@ -35,7 +37,7 @@ def normal_cdf(z: float) -> float:
     return 0.5 * math.erfc(-z / math.sqrt(2.0))
 
 
-@kernel
+@inner_kernel
 def poisson_from_normal(mean: float, z: float) -> float:
     """The Poisson quantile at the standard normal deviate z.
 
@@ -44,7 +46,7 @@ def poisson_from_normal(mean: float, z: float) -> float:
     """
     if mean > 50.0:
         root = math.sqrt(mean)
-        return max(0.0, (mean + root * z + (2 + z * z) / 6 - (2 * z + z**3) / (72 * root)) // 1)
+        return max(0.0, np.floor(mean + root * z + (2 + z * z) / 6 - (2 * z + z**3) / (72 * root)))
     target = normal_cdf(z)
     count, mass = 0.0, math.exp(-mean)
     total = mass

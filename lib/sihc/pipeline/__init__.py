@@ -1,1 +1,6 @@
 """What the notebooks and the Makefile need: where inputs come from and outputs go."""
+
+import sys
+
+# nbformat imports jsonschema, which would spend two seconds on a parser that notebooks do not use.
+sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from itertools import combinations
 
+import numpy as np
 import seaborn as sns
 from matplotlib.figure import Figure
 
@@ -21,9 +22,10 @@ def traces(posterior: Mapping[str, Array], names: Sequence[str]) -> Figure:
         for k, chain in enumerate(posterior[name]):
             kept, shade = range(0, len(chain), max(len(chain) // MOST_POINTS, 1)), PALETTE[k % 6]
             trace.plot(kept, chain[kept], color=shade, linewidth=0.5, alpha=0.7)
-            sns.histplot(y=chain, ax=margin, bins=25, element="step", fill=False, color=shade, lw=1)
+            margin.stairs(
+                *np.histogram(chain, 25), orientation="horizontal", baseline=None, color=shade
+            )
         trace.set_ylabel(LABELS.get(name, name))
-        margin.set_xlabel("")
     grid[-1, 0].set_xlabel("Draw (one colour for each chain)")
     grid[-1, 1].set_xlabel("Draws")
     return figure

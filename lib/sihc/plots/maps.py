@@ -8,6 +8,7 @@ import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
@@ -66,12 +67,18 @@ def animation(cases: pd.DataFrame, outlines: Outlines) -> bytes:
     figure, ax = style.single(5.4)
     shapes = _draw(ax, cases.iloc[-1], outlines, LogNorm(1, cases.max().max()), "YlOrRd")
     _colour_bar(figure, shapes, CASES_LABEL)
-    frames = []
+    figure.set_dpi(80)
+    canvas, title = FigureCanvasAgg(figure), ax.set_title(" ")
+    shapes.set_animated(True)
+    canvas.draw()  # All else is drawn once, and each frame goes on top of it.
+    background, frames = canvas.copy_from_bbox(figure.bbox), []
     for date, values in cases.iterrows():
         shapes.set_array(_ring_values(values, outlines))
-        ax.set_title(f"New York, New Jersey and Connecticut, {date:%B %d, %Y}")
-        frames.append(Image.open(BytesIO(style.render(figure, dpi=80))).convert("RGB"))
-        figure.set_layout_engine("none")  # The first frame's layout holds for all.
+        title.set_text(f"New York, New Jersey and Connecticut, {date:%B %d, %Y}")
+        canvas.restore_region(background)
+        for artist in (shapes, title):
+            ax.draw_artist(artist)
+        frames.append(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"))
     # One palette for every frame, so that only the counties that change are stored.
     palette = frames[-1].quantize(255)
     first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from os import PathLike
 from pathlib import Path
 
@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from sihc.data.series import Date
-from sihc.models.base import PER, Draws, Model, Paths, Reopening
+from sihc.models.base import PER, Draws, Model, Paths, Reopening, Simulator
 from sihc.posterior import storage
 from sihc.posterior.horizon import check_horizon
 from sihc.posterior.misfit import recent_misfit
@@ -79,16 +79,9 @@ class Fit:
 
     def paths(self, until: Date | None = None, reopen: Date | Reopening | None = None) -> Paths:
         """Every draw's history, from the first date of the data to `until`."""
-        series = self.model.series
-        last, reopening = check_horizon(series.end, until, reopen)
-        days = (last - series.start).days + 1
-        if reopening:
-            return self.model.paths(self.draws, days, reopening, self.seed)
-        # A longer horizon leaves the earlier days as they were, so the longest serves for all.
-        longest = vars(self).get("_longest")
-        if longest is None or len(longest.dates) < days:
-            longest = vars(self)["_longest"] = self.model.paths(self.draws, days, None, self.seed)
-        return longest.first(days)
+        last, reopening = check_horizon(self.model.series.end, until, reopen)
+        days = (last - self.model.series.start).days + 1
+        return _simulator(self, days)(reopening)
 
     def forecast(
         self, until: Date | None = None, reopen: Date | Reopening | None = None
@@ -128,3 +121,8 @@ class Fit:
         return cls(
             model, posterior, stats, int(about["seed"]), about["sampler"], about["code_hash"]
         )
+
+
+@lru_cache(maxsize=1)  # Scenarios come in a row, and drawing their shared luck is half the work.
+def _simulator(fit: Fit, days: int) -> Simulator:
+    return fit.model.simulator(fit.draws, days, fit.seed)

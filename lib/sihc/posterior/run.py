@@ -12,7 +12,7 @@ from sihc.models.base import Draws, Model
 from sihc.models.paper import PaperModel
 from sihc.posterior.fit import Fit
 from sihc.progress import explain_compiling
-from sihc.sampling.chains import Run
+from sihc.sampling.chains import Run, one_blas_thread
 from sihc.sampling.diagnostics import Convergence
 from sihc.sampling.gibbs import sample_gibbs
 from sihc.sampling.nuts import sample_nuts
@@ -41,8 +41,9 @@ def estimate(
     if run.progress:
         explain_compiling()
     if sampler == "nuts":
-        samples = sample_nuts(model.target(), run, target_acceptance)
-        draws = model.unpack(np.concatenate(samples.draws))
+        with one_blas_thread():
+            samples = sample_nuts(model.target(), run, target_acceptance)
+            draws = model.unpack(np.concatenate(samples.draws))
         samples.stats["diverging"] = samples.stats["diverging"].astype(bool)
     elif sampler == "gibbs" and isinstance(model, PaperModel):
         samples = sample_gibbs(model, run)

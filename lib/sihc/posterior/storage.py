@@ -1,4 +1,7 @@
-"""A fit on disk: netCDF groups in ArviZ's layout. docs/reference.md describes the format."""
+"""A fit on disk: netCDF groups in ArviZ's layout. docs/reference.md describes the format.
+
+h5netcdf is called directly, because xarray takes longer to start than a fit takes to sample.
+"""
 
 import hashlib
 import json
@@ -6,9 +9,9 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+import h5netcdf
 import numpy as np
 import pandas as pd
-import xarray as xr
 
 from sihc.data.series import CaseSeries
 from sihc.errors import InputError
@@ -16,6 +19,7 @@ from sihc.files import atomic
 from sihc.models.base import Draws, Model
 
 FORMAT_VERSION = 1
+DATE_UNITS = "days since "
 Builders = Mapping[str, Callable[[CaseSeries, int, dict[str, Any]], Model]]  # By model name.
 
 
@@ -26,14 +30,34 @@ def _checksum(posterior: Draws) -> str:
     return digest.hexdigest()
 
 
-def _dataset(arrays: Draws) -> xr.Dataset:
-    dataset = xr.Dataset(
-        {
-            name: (("chain", "draw", f"{name}_index")[: values.ndim], values)
-            for name, values in arrays.items()
-        }
-    )
-    return dataset.assign_coords({axis: np.arange(size) for axis, size in dataset.sizes.items()})
+def _write_group(file: h5netcdf.File, name: str, arrays: Draws) -> None:
+    group = file.create_group(name)
+    for variable, values in arrays.items():
+        axes = ("chain", "draw", f"{variable}_index")[: values.ndim]
+        for axis, size in zip(axes, values.shape, strict=True):
+            if axis not in group.dimensions:
+                group.dimensions[axis] = size
+                _write_variable(group, axis, (axis,), np.arange(size))
+        _write_variable(group, variable, axes, values)
+
+
+def _write_variable(
+    group: h5netcdf.Group, name: str, axes: tuple[str, ...], values: np.ndarray
+) -> None:
+    if values.dtype == bool:  # netCDF has no such type, and this is how xarray marks one.
+        group.create_variable(name, axes, data=values.astype(np.int8)).attrs["dtype"] = "bool"
+    else:
+        group.create_variable(name, axes, data=values)
+
+
+def _read_group(file: h5netcdf.File, name: str) -> Draws:
+    """Its variables, without the coordinates."""
+    variables = file[name].variables if name in file.groups else {}
+    return {
+        key: x[...].astype(x.attrs.get("dtype", x.dtype))
+        for key, x in variables.items()
+        if x.dimensions != (key,)
+    }
 
 
 def write(path: Path, model: Model, posterior: Draws, stats: Draws, about: dict[str, Any]) -> None:
@@ -48,14 +72,17 @@ def write(path: Path, model: Model, posterior: Draws, stats: Draws, about: dict[
         "posterior_sha256": _checksum(posterior),
     }
     series = model.series
-    columns = {"cases": series.cumulative, "unsure": series.dates.isin(series.unsure)}
-    observed = xr.Dataset({k: ("date", v) for k, v in columns.items()}, {"date": series.dates})
-    groups = {"/": xr.Dataset(attrs=attributes), "posterior": _dataset(posterior)}
-    groups["observed_data"] = observed
-    if stats:
-        groups["sample_stats"] = _dataset(stats)
-    with atomic(path) as scratch:
-        xr.DataTree.from_dict(groups).to_netcdf(scratch, engine="h5netcdf")
+    with atomic(path) as scratch, h5netcdf.File(scratch, "w") as file:
+        file.attrs.update(attributes)
+        _write_group(file, "posterior", posterior)
+        if stats:
+            _write_group(file, "sample_stats", stats)
+        observed = file.create_group("observed_data")
+        observed.dimensions["date"] = len(series)
+        _write_variable(observed, "date", ("date",), (series.dates - series.start).days.to_numpy())
+        observed["date"].attrs["units"] = f"{DATE_UNITS}{series.start}"
+        _write_variable(observed, "cases", ("date",), series.cumulative)
+        _write_variable(observed, "unsure", ("date",), series.dates.isin(series.unsure))
 
 
 def read(path: Path, models: Builders) -> tuple[Model, Draws, Draws, dict[str, Any]]:
@@ -63,8 +90,8 @@ def read(path: Path, models: Builders) -> tuple[Model, Draws, Draws, dict[str, A
     if not path.is_file():
         raise InputError(f"There is no file {path}.")
     try:
-        with xr.open_datatree(path, engine="h5netcdf") as tree:
-            return _unpack(tree.load(), path, models)
+        with h5netcdf.File(path, "r") as file:
+            return _unpack(file, path, models)
     except InputError:
         raise
     except Exception as error:  # HDF5 reports damage with many kinds of exception.
@@ -72,27 +99,25 @@ def read(path: Path, models: Builders) -> tuple[Model, Draws, Draws, dict[str, A
 
 
 def _unpack(
-    tree: xr.DataTree, path: Path, models: Builders
+    file: h5netcdf.File, path: Path, models: Builders
 ) -> tuple[Model, Draws, Draws, dict[str, Any]]:
-    about = {str(name): value for name, value in tree.attrs.items()}
+    about = dict(file.attrs)
     if about["format_version"] > FORMAT_VERSION or about["model"] not in models:
         raise InputError(
             f"{path} was saved by a newer sihc (format {about['format_version']}, model "
             f"{about['model']!r}). This one reads formats up to {FORMAT_VERSION}. Upgrade sihc."
         )
 
-    def arrays(group: str) -> Draws:
-        variables = tree[group].dataset.data_vars if group in tree else {}
-        return {str(name): values.to_numpy() for name, values in variables.items()}
-
-    observed, posterior = tree["observed_data"], arrays("posterior")
-    dates = pd.DatetimeIndex(observed["date"].to_numpy())
-    unsure = dates[observed["unsure"].to_numpy()]
-    series = CaseSeries(dates, observed["cases"].to_numpy(), str(about["region"]), unsure)
+    observed, posterior = _read_group(file, "observed_data"), _read_group(file, "posterior")
+    days = file["observed_data"]["date"]
+    dates = pd.Timestamp(days.attrs["units"].removeprefix(DATE_UNITS)) + pd.to_timedelta(
+        days[...], "D"
+    )
+    series = CaseSeries(dates, observed["cases"], str(about["region"]), dates[observed["unsure"]])
     if (series.sha256(), _checksum(posterior)) != (
         about["input_sha256"],
         about["posterior_sha256"],
     ):
         raise InputError(f"{path} is damaged: its contents do not match their checksums.")
     model = models[about["model"]](series, int(about["population"]), json.loads(about["settings"]))
-    return model, posterior, arrays("sample_stats"), about
+    return model, posterior, _read_group(file, "sample_stats"), about

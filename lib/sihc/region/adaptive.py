@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import asdict, dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,7 +11,7 @@ from scipy.special import softmax
 
 from sihc.compiling import Array
 from sihc.data.series import CaseSeries
-from sihc.models.base import Draws, Histories, Paths, Reopening, Target
+from sihc.models.base import Draws, Histories, Paths, Reopening, Simulator, Target
 from sihc.models.counts import TYPICAL_SIZE, WEEKDAY_CONTRASTS
 from sihc.models.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL, PRIOR_WIDTH
 from sihc.models.fading import HALF_LIFE, REOPENED_RT, SURPRISE, SURPRISE_SPREAD, fade
@@ -133,7 +133,7 @@ class AdaptiveModel:
             "reporting": reporting @ data.reporting_basis.T,
         }
 
-    def paths(self, draws: Draws, days: int, reopening: Reopening | None, seed: int) -> Paths:
+    def simulator(self, draws: Draws, days: int, seed: int) -> Simulator:
         tuning, count, ahead = self.tuning, len(draws["D_C"]), days - len(self.confirmed)
         dates = pd.date_range(self.series.start, periods=days)
         # Separate streams, days first, so that a longer horizon leaves earlier days as they were.
@@ -146,10 +146,6 @@ class AdaptiveModel:
         factors *= draws["weekday"][:, (dates.day_of_week + 1) % 7]
         factors *= (spread.standard_gamma(draws["size"], (days, count)) / draws["size"]).T
 
-        reopened = np.full(days, np.nan)
-        if reopening:
-            first = dates.get_loc(reopening.date)
-            reopened[first : first + reopening.days] = reopening.rt or REOPENED_RT
         pace = draws["D_I"] * (1 / DAYS_TO_CONFIRM + 1 / DAYS_TO_HEAL)  # gamma_0 / gamma.
         courses = Courses(
             first_i=np.ascontiguousarray(draws["I_1"]),
@@ -159,6 +155,15 @@ class AdaptiveModel:
             factors=factors,
             noise=chance.standard_normal((days, count)),
         )
+        return partial(self._scenario, dates, courses)
+
+    def _scenario(
+        self, dates: pd.DatetimeIndex, courses: Courses, reopening: Reopening | None
+    ) -> Paths:
+        reopened = np.full(len(dates), np.nan)
+        if reopening:
+            first = dates.get_loc(reopening.date)
+            reopened[first : first + reopening.days] = reopening.rt or REOPENED_RT
         setting = Setting(
             confirmed=self.confirmed,
             population=float(self.population),
@@ -166,7 +171,7 @@ class AdaptiveModel:
             reopened=reopened,
             raise_only=not (reopening and reopening.rt),
         )
-        out = Histories.blank(count, days)
+        out = Histories.blank(*courses.log_rt.shape)
         simulate(courses, setting, out)
         return Paths(dates, self.population, **out._asdict())
 

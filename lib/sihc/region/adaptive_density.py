@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sihc.compiling import Array, kernel
+from sihc.compiling import Array, inner_kernel, kernel
 from sihc.models.counts import add_weekday_gradient, log_negative_binomial, weekday_factors
 from sihc.models.dynamics import step, step_adjoint
 
@@ -42,7 +42,7 @@ class Data(NamedTuple):
     survey_sd: float  # Infinite for no survey.
 
 
-@kernel
+@inner_kernel
 def susceptible(confirmed_share: float, d_c: float, heal_rate: float, population: float) -> float:
     """S, from C and H = C D_C / D_H. The exponential allows for reinfection, and keeps S positive."""
     return population * math.exp(-confirmed_share * (1 + d_c * heal_rate))

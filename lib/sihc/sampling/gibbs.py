@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from sihc.compiling import Array, kernel
+from sihc.compiling import Array, inner_kernel, kernel
 from sihc.models.dynamics import step
 from sihc.models.paper import PaperModel
 from sihc.models.paper_density import (
@@ -28,7 +28,7 @@ from sihc.models.paper_density import (
     log_prior,
     log_transitions,
 )
-from sihc.models.special import normal_cdf
+from sihc.models.special import log_gamma_and_slope, normal_cdf
 from sihc.sampling.chains import Run, Samples, run_chains
 from sihc.sampling.whitening import whiten
 
@@ -39,14 +39,19 @@ AUTHORS_SD, AUTHORS_LOG_SD = 0.01, math.log(1.01)  # Their proposals for Omega, 
 BLOCK = 100  # Sweeps between adaptations, and between updates of the progress bar.
 
 
-@kernel
+@inner_kernel
+def _log_factorial(x: float) -> float:
+    return log_gamma_and_slope(x + 1)[0]  # Several times quicker than math.lgamma.
+
+
+@inner_kernel
 def _accept(log_ratio: float, rng: Any) -> bool:
     return math.log(rng.random()) < log_ratio
 
 
 @kernel
 def _log_gamma_density(x: float, shape: float, rate: float) -> float:
-    return shape * math.log(rate) + (shape - 1) * math.log(x) - rate * x - math.lgamma(shape)
+    return shape * math.log(rate) + (shape - 1) * math.log(x) - rate * x - _log_factorial(shape - 1)
 
 
 @kernel
@@ -104,22 +109,22 @@ def update_first_day(theta: Array, current: float, data: Data, tape: Tape, rng: 
     return current
 
 
-@kernel
+@inner_kernel
 def _advance_day(
-    t: int, i: float, healed: float, theta: Array, data: Data
+    t: int, i: float, healed: float, theta: Array, data: Data, tape: Tape
 ) -> tuple[float, float, float]:
-    """The next day's mean I, its H and its mean C."""
+    """The next day's mean I, its H and its mean C. `tape` holds the current alpha."""
     s = data.population - i - healed - data.confirmed[t]
-    contact = alpha(t + 1.0, theta, data.d) / data.population
+    contact = tape.alpha[t] / data.population
     new_i, new_h, new_c = step(s, i, contact, 1 / theta[D_C], data.heal_rate)
     return i + new_i - new_h - new_c, healed + new_h, data.confirmed[t] + new_c
 
 
-@kernel
-def _local_day(t: int, i: float, theta: Array, data: Data) -> tuple[float, float]:
+@inner_kernel
+def _local_day(t: int, i: float, theta: Array, data: Data, tape: Tape) -> tuple[float, float]:
     """The next day's mean I and its log mass for C, with an H that does not depend on I."""
     healed = (data.confirmed[t] - data.confirmed[0]) * theta[D_C] * data.heal_rate
-    mean_i, _, mean_c = _advance_day(t, i, healed, theta, data)
+    mean_i, _, mean_c = _advance_day(t, i, healed, theta, data, tape)
     return mean_i, log_poisson(data.confirmed[t + 1], mean_c)
 
 
@@ -137,7 +142,8 @@ def update_sequentially(
     infectious = proposal[FIRST_I:]
     mean_i, log_mass_c = np.empty(last), np.empty(last)
     for t in range(last):
-        mean_i[t], log_mass_c[t] = _local_day(t, infectious[t], theta, data)
+        tape.alpha[t] = alpha(t + 1.0, theta, data.d)
+        mean_i[t], log_mass_c[t] = _local_day(t, infectious[t], theta, data, tape)
     surrogate_change = 0.0
     forwards = rng.random() < 0.5  # The last step needs a reversible scan.
     for n in range(last):
@@ -147,10 +153,10 @@ def update_sequentially(
         change = log_poisson(new, mean_i[t - 1]) - log_poisson(old, mean_i[t - 1])
         new_mean, new_mass = 0.0, 0.0
         if t < last:  # Correction 4: I_T is continuous too, so it walks like the rest.
-            new_mean, new_mass = _local_day(t, new, theta, data)
+            new_mean, new_mass = _local_day(t, new, theta, data, tape)
             change += log_poisson(infectious[t + 1], new_mean) + new_mass
             change -= log_poisson(infectious[t + 1], mean_i[t]) + log_mass_c[t]
-        if _accept(change + math.lgamma(old + 1) - math.lgamma(new + 1) + log_step, rng):
+        if _accept(change + _log_factorial(old) - _log_factorial(new) + log_step, rng):
             infectious[t] = new
             surrogate_change += change
             accepted[FIRST_I + t] += 1 / SEQUENTIAL_SHARE
@@ -173,13 +179,13 @@ def update_as_group(theta: Array, current: float, data: Data, tape: Tape, rng: A
     proposal, healed, log_ratio = theta.copy(), 0.0, 0.0
     log_transitions(theta, data, tape)  # Puts the current path's means on the tape.
     for t in range(len(data.confirmed) - 1):
-        mean_i, healed, _ = _advance_day(t, proposal[FIRST_I + t], healed, theta, data)
+        mean_i, healed, _ = _advance_day(t, proposal[FIRST_I + t], healed, theta, data, tape)
         if not mean_i > 0:
             return current
         old, new = theta[FIRST_I + t + 1], rng.standard_gamma(mean_i + 0.5)
         proposal[FIRST_I + t + 1] = new
-        log_ratio += _log_gamma_density(old, tape.mean_i[t] + 0.5, 1.0) + math.lgamma(old + 1)
-        log_ratio -= _log_gamma_density(new, mean_i + 0.5, 1.0) + math.lgamma(new + 1)
+        log_ratio += _log_gamma_density(old, tape.mean_i[t] + 0.5, 1.0) + _log_factorial(old)
+        log_ratio -= _log_gamma_density(new, mean_i + 0.5, 1.0) + _log_factorial(new)
     proposed = log_transitions(proposal, data, tape)
     if _accept(log_ratio + proposed - current, rng):
         _overwrite(theta, proposal)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 
-from sihc.compiling import Array, kernel
+from sihc.compiling import Array, inner_kernel, kernel
 from sihc.models.base import Target
 from sihc.sampling.chains import Run, Samples, run_chains
 from sihc.sampling.whitening import Whitening, rewhiten, whiten
@@ -84,7 +84,7 @@ def _energy(path: Trajectory, row: int) -> float:
     return 0.5 * np.dot(path.momentum[row], path.momentum[row]) - path.log_density[row]
 
 
-@kernel
+@inner_kernel
 def _turned(path: Trajectory, one_end: int, other_end: int) -> bool:
     """Whether a stretch has doubled back, overall or across the join of its two halves."""
     first, last = min(one_end, other_end), max(one_end, other_end)
@@ -149,7 +149,7 @@ def _adapt(tuner: Tuner, shortfall: float) -> Tuner:
 
 
 @kernel
-def _advance(
+def advance_chain(
     function: Any,
     data: Any,
     space: Whitening,
@@ -177,10 +177,10 @@ def _advance(
 
 
 def _compiled_for(target: Target, *others: Any) -> Any:
-    """`_advance`, typed by the log density's signature and not its identity, so that it caches."""
+    """`advance_chain`, typed by the log density's signature and not its identity, so that it caches."""
     vector, data = numba.float64[::1], numba.typeof(target.data)
     function = numba.types.FunctionType(numba.float64(vector, vector, data))
-    return _advance.compile((function, data, *map(numba.typeof, others)))  # type: ignore[attr-defined]
+    return advance_chain.compile((function, data, *map(numba.typeof, others)))  # type: ignore[attr-defined]
 
 
 def _sample(

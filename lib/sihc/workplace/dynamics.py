@@ -9,10 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sihc.compiling import Array, kernel
+from sihc.compiling import Array, inner_kernel, kernel
 
 COMPARTMENTS = ("S", "C", "Q", "R", "D")
 S, C, Q, R, D = range(5)
+State = tuple[float, float, float, float, float]
+NOBODY = 1e-300  # Keeps an empty workplace from dividing by zero.
 MOVES = ((S, C), (C, Q), (Q, C), (Q, R), (Q, D))  # From and to, for each of `_flows`.
 
 
@@ -27,57 +29,69 @@ class Rates(NamedTuple):
     delta: float
 
 
-@kernel
-def _named(row: Array) -> Rates:
-    return Rates(row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7])
+@inner_kernel
+def _named(p: Array, n: int) -> Rates:
+    """From [parameter, run]."""
+    return Rates(p[0, n], p[1, n], p[2, n], p[3, n], p[4, n], p[5, n], p[6, n], p[7, n])
 
 
-@kernel
+@inner_kernel
 def _flows(
     s: float, c: float, q: float, r: float, p: Rates
 ) -> tuple[float, float, float, float, float]:
     """People a day who are infected, fall ill, relapse, recover and die."""
     alpha, outside, beta_a, beta_p, tau, omega, gamma, delta = p
-    inside = (beta_a * alpha + beta_p * (1 - alpha)) * c / (s + c + r) if c > 0 else 0.0
+    inside = (beta_a * alpha + beta_p * (1 - alpha)) * c / max(s + c + r, NOBODY)
     return (outside + inside) * s, tau * (1 - alpha) * c, omega * q, gamma * q, delta * q
+
+
+@inner_kernel
+def _slopes(state: State, p: Rates) -> State:
+    s, c, q, r, _ = state
+    infected, ill, relapsed, recovered, died = _flows(s, c, q, r, p)
+    return -infected, infected - ill + relapsed, ill - relapsed - recovered - died, recovered, died
+
+
+@inner_kernel
+def _moved(state: State, h: float, slopes: State) -> State:
+    (s, c, q, r, d), (ds, dc, dq, dr, dd) = state, slopes
+    return s + h * ds, c + h * dc, q + h * dq, r + h * dr, d + h * dd
+
+
+@inner_kernel
+def _step(state: State, p: Rates, h: float) -> State:
+    """The classical Runge-Kutta method."""
+    k1 = _slopes(state, p)
+    k2 = _slopes(_moved(state, h / 2, k1), p)
+    k3 = _slopes(_moved(state, h / 2, k2), p)
+    k4 = _slopes(_moved(state, h, k3), p)
+    return _moved(_moved(_moved(_moved(state, h / 6, k1), h / 3, k2), h / 3, k3), h / 6, k4)
 
 
 @kernel
 def solve(first: Array, parameters: Array, days: int, steps_a_day: int) -> Array:
-    """The classical Runge-Kutta method, for each row of `first` and of `parameters`."""
-    out, h = np.empty((len(parameters), days + 1, 5)), 1 / steps_a_day
-    for n in range(len(parameters)):
-        p = _named(parameters[n])
-        s, c, q, r, d = first[n, S], first[n, C], first[n, Q], first[n, R], first[n, D]
-        for day in range(days + 1):
-            out[n, day, S], out[n, day, C], out[n, day, Q], out[n, day, R], out[n, day, D] = (
-                s,
-                c,
-                q,
-                r,
-                d,
-            )
-            for _ in range(steps_a_day):
-                s0, c0, q0, r0 = s, c, q, r
-                at = s, c, q, r
-                for weight, reach in ((h / 6, h / 2), (h / 3, h / 2), (h / 3, h), (h / 6, 0.0)):
-                    infected, ill, relapsed, recovered, died = _flows(*at, p)
-                    dc, dq = infected - ill + relapsed, ill - relapsed - recovered - died
-                    s, c, q = s - weight * infected, c + weight * dc, q + weight * dq
-                    r, d = r + weight * recovered, d + weight * died
-                    at = (
-                        s0 - reach * infected,
-                        c0 + reach * dc,
-                        q0 + reach * dq,
-                        r0 + reach * recovered,
-                    )
-    return out
+    """The states on each day, for each row of `first` and of `parameters`."""
+    runs, h = len(parameters), 1 / steps_a_day
+    out = np.empty((days + 1, 5, runs))
+    # Runs lie side by side, so that the processor takes several in one instruction.
+    now, columns = first.T.copy(), parameters.T.copy()
+    for day in range(days + 1):
+        for k in range(5):
+            for n in range(runs):
+                out[day, k, n] = now[k, n]
+        for _ in range(steps_a_day):
+            for n in range(runs):
+                state = now[S, n], now[C, n], now[Q, n], now[R, n], now[D, n]
+                now[S, n], now[C, n], now[Q, n], now[R, n], now[D, n] = _step(
+                    state, _named(columns, n), h
+                )
+    return out.transpose(2, 0, 1)
 
 
 @kernel
 def simulate(first: Array, parameters: Array, days: int, rng: Any) -> Array:
     """Whole people, one event at a time, by Gillespie's method. One run for each row of `first`."""
-    out, p = np.empty((len(first), days + 1, 5)), _named(parameters)
+    out, p = np.empty((len(first), days + 1, 5)), _named(parameters.reshape(-1, 1), 0)
     for n in range(len(first)):
         state, now, day = first[n].copy(), 0.0, 0
         while day <= days:

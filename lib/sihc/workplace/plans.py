@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sihc.compiling import Array
-from sihc.workplace.dynamics import S
+from sihc.workplace.dynamics import C, Q, R, S
 from sihc.workplace.miao import GUIDELINES
 from sihc.workplace.model import TABLE_1, Plan, Workplace, adjusted, feasible, transmission
 from sihc.workplace.sensitivity import latin_hypercube
@@ -46,16 +46,23 @@ def evaluate_plans(
     for factor, plans in by_transmission().items():
         states = workplace.solve(adjusted(parameters, factor), carriers, steps_a_day=4)
         days_over = workplace.days_over(states, outside)
+        # Net profit is linear in the people at work, and falls with those in quarantine. So it is
+        # never lower than at these two corners, which settle most draws.
+        corners = np.zeros((len(states), 2, states.shape[2]))
+        working = states[..., S] + states[..., C] + states[..., R]
+        corners[..., S] = np.column_stack([working.min(axis=1), working.max(axis=1)])
+        corners[..., Q] = states[..., Q].max(axis=1, keepdims=True)
         for plan in plans:
-            net_profit = workplace.net_profit(states, plan)
-            allowed = feasible(net_profit, days_over)
+            allowed = feasible(workplace.net_profit(corners, plan), days_over)
+            if (unsettled := ~allowed & (days_over == 0)).any():
+                allowed[unsettled] = workplace.net_profit(states[unsettled], plan).min(axis=1) > 0
             rows.append(
                 {
                     "plan": label(plan),
                     "guidelines": len(plan),
                     "transmission": factor,
                     "infections": states[0, 0, S] - states[0, -1, S],
-                    "mean_net_profit": net_profit[0].mean(),
+                    "mean_net_profit": workplace.net_profit(states[0], plan).mean(),
                     "feasible": allowed[0],
                     "probability_feasible": allowed[1:].mean(),
                 }

@@ -1,0 +1,111 @@
+"""Import the big libraries once for all notebooks, which would each spend seconds on them.
+
+    python -m sihc.pipeline.warm serve COMMAND ...     run COMMAND, with a warm Python beside it
+    python -m sihc.pipeline.warm MODULE ...            as python -m MODULE, in a fork of that Python
+
+Each notebook still gets a process of its own, and imports sihc afresh. Without a server, or on a
+system other than Linux, where forking is less safe, MODULE simply runs here.
+"""
+
+import json
+import os
+import runpy
+import signal
+import socket
+import socketserver
+import subprocess
+import sys
+import tempfile
+import traceback
+from contextlib import suppress
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from threading import Thread
+from typing import Any
+
+ADDRESS = "SIHC_WARM_PYTHON"
+LIBRARIES = """papermill ipykernel.kernelapp pandas matplotlib.backends.backend_pdf
+matplotlib.backends.backend_agg seaborn arviz_stats.base scipy.signal h5netcdf h5py joblib rdata
+tabulate filelock tqdm pandas.io.formats.style"""
+
+
+@cache
+def _import_libraries() -> None:
+    import gc
+
+    gc.set_threshold(200_000)  # Imports and compiling make many objects, and little garbage.
+    os.environ.setdefault("MPLBACKEND", "module://matplotlib_inline.backend_inline")
+    for name in LIBRARIES.split():
+        import_module(name)
+    import_module("numba.core.registry").cpu_target.target_context.refresh()
+    gc.freeze()
+
+
+def _run_module(arguments: list[str]) -> None:
+    sys.argv = arguments
+    runpy.run_module(arguments[0], run_name="__main__", alter_sys=True)
+
+
+class _Fork(socketserver.StreamRequestHandler):
+    """Takes on the caller's streams, folder and environment, and lives no longer than the caller."""
+
+    def handle(self) -> None:
+        for number, stream in enumerate(socket.recv_fds(self.request, 1, 3)[1]):
+            os.dup2(stream, number)
+        folder, environment, arguments = json.loads(self.rfile.readline())
+        os.chdir(folder)
+        os.environ.update(environment)
+        os.environ.pop("JPY_PARENT_PID", None)  # A kernel would take its new parent for a dead one.
+        Thread(target=self._end_with_caller, daemon=True).start()
+        status: Any = 1
+        try:
+            _run_module(arguments)
+            status = 0
+        except SystemExit as end:
+            status = end.code
+        except Exception:
+            traceback.print_exc()
+        sys.stdout.flush()
+        self.wfile.write(json.dumps(status).encode() + b"\n")
+
+    def _end_with_caller(self) -> None:
+        with suppress(OSError):
+            self.request.recv(1)
+        os.kill(os.getpid(), signal.SIGKILL)
+
+
+def serve(command: list[str]) -> int:
+    if sys.platform != "linux":
+        return subprocess.call(command, close_fds=False)
+
+    class Server(socketserver.ForkingMixIn, socketserver.UnixStreamServer):
+        timeout, request_queue_size, max_children, block_on_close = 0.05, 128, 256, False
+
+        def process_request(self, *request: Any) -> None:
+            _import_libraries()  # Not before, so that a make with nothing to do stays quick.
+            super().process_request(*request)
+
+    with tempfile.TemporaryDirectory() as folder:  # Only its owner can reach the socket.
+        address = os.environ[ADDRESS] = str(Path(folder, "socket"))
+        with Server(address, _Fork) as server, subprocess.Popen(command, close_fds=False) as child:
+            while child.poll() is None:
+                server.handle_request()
+    return child.returncode
+
+
+def run(arguments: list[str]) -> Any:
+    if ADDRESS not in os.environ:
+        return _run_module(arguments)
+    with socket.socket(socket.AF_UNIX) as server:
+        server.connect(os.environ[ADDRESS])
+        socket.send_fds(server, [b"."], [0, 1, 2])
+        server.sendall(json.dumps([str(Path.cwd()), dict(os.environ), arguments]).encode() + b"\n")
+        return json.loads(server.makefile().readline() or '"The warm Python ended early."')
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(serve(sys.argv[2:]) if sys.argv[1] == "serve" else run(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(130)
