@@ -5,9 +5,10 @@ from pathlib import Path
 
 from sihc.models import paper
 from sihc.posterior.fit import Fit
+from sihc.posterior.storage import Builders
 from sihc.region import adaptive
 
-MODELS = {"paper": paper.from_settings, "adaptive": adaptive.from_settings}
+MODELS: Builders = {"paper": paper.from_settings, "adaptive": adaptive.from_settings}
 
 
 def load(path: str | PathLike[str]) -> Fit:

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from os import PathLike
 from pathlib import Path
 
@@ -12,7 +12,7 @@ import pandas as pd
 
 from sihc.data.series import DAY, Date
 from sihc.errors import InputError
-from sihc.models.base import PER, Draws, Model, Paths, Reopening
+from sihc.models.base import PER, Draws, Model, Paths, Reopening, Simulator
 from sihc.posterior import storage
 from sihc.posterior.decisions import SAFE_LEVEL, mondays, probability_under
 from sihc.posterior.horizon import check_horizon
@@ -118,16 +118,9 @@ class Fit:
 
     def paths(self, until: Date | None = None, reopen: Date | Reopening | None = None) -> Paths:
         """Every draw's history, from the first date of the data to `until`."""
-        series = self.model.series
-        last, reopening = check_horizon(series.end, until, reopen)
-        days = (last - series.start).days + 1
-        if reopening:
-            return self.model.paths(self.draws, days, reopening, self.seed)
-        # A longer horizon leaves the earlier days as they were, so the longest serves for all.
-        longest = vars(self).get("_longest")
-        if longest is None or len(longest.dates) < days:
-            longest = vars(self)["_longest"] = self.model.paths(self.draws, days, None, self.seed)
-        return longest.first(days)
+        last, reopening = check_horizon(self.model.series.end, until, reopen)
+        days = (last - self.model.series.start).days + 1
+        return _simulator(self, days)(reopening)
 
     def forecast(
         self, until: Date | None = None, reopen: Date | Reopening | None = None
@@ -143,7 +136,7 @@ class Fit:
         """
         self._need_level()
         forecast = self.paths(until)
-        steady = self.model.paths(self.draws, len(forecast.dates), None, self.seed, steady=True)
+        steady = self.model.simulator(self.draws, len(forecast.dates), self.seed, steady=True)(None)
         days = mondays(self.model.series.end, forecast.dates[-1])
         tables = [
             probability_under(paths, SAFE_LEVEL, days).assign(scenario=name, threshold=SAFE_LEVEL)
@@ -200,3 +193,8 @@ class Fit:
             about["code_hash"],
             tuple(json.loads(about.get("cautions", "[]"))),
         )
+
+
+@lru_cache(maxsize=1)  # Scenarios come in a row, and drawing their shared luck is half the work.
+def _simulator(fit: Fit, days: int) -> Simulator:
+    return fit.model.simulator(fit.draws, days, fit.seed)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import asdict, dataclass, field
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,12 +11,14 @@ from scipy.special import softmax
 
 from sihc.compiling import Array
 from sihc.data.series import CaseSeries
-from sihc.models.base import Draws, Histories, Paths, Reopening, Target
+from sihc.models.base import Draws, Histories, Paths, Reopening, Simulator, Target
 from sihc.models.counts import TYPICAL_SIZE, WEEKDAY_CONTRASTS
 from sihc.models.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL, PRIOR_WIDTH
 from sihc.models.fading import HALF_LIFE, REOPENED_RT, SURPRISE, SURPRISE_SPREAD, fade
-from sihc.region import adaptive_density as layout
-from sihc.region.adaptive_density import WEEKDAYS, WEIGHTS, Data, log_density
+from sihc.region import adaptive_coordinates as layout
+from sihc.region.adaptive_coordinates import WEEKDAYS, WEIGHTS
+from sihc.region.adaptive_density import Data
+from sihc.region.adaptive_guide import guided
 from sihc.region.adaptive_paths import Courses, Setting, simulate
 from sihc.region.completeness import Completeness
 
@@ -74,10 +76,8 @@ class AdaptiveModel:
     def trusted_reports(self) -> pd.DataFrame:
         """The regular reports, as they should stand once complete."""
         table = self.series.regular_reports
-        return table.assign(cases=table["cases"] / self._shares(len(table)))
-
-    def _shares(self, reports: int) -> Array:
-        return np.exp(np.pad(self.completeness.log_share, (reports - len(self.completeness), 0)))
+        log_share = np.pad(self.completeness.log_share, (len(table) - len(self.completeness), 0))
+        return table.assign(cases=table["cases"] / np.exp(log_share))
 
     @cached_property
     def confirmed(self) -> Array:
@@ -86,62 +86,43 @@ class AdaptiveModel:
         return np.interp(np.arange(days[-1] + 1), days, self.series.cumulative)
 
     @cached_property
-    def _setup(self) -> tuple[Data, Array]:
-        """The data, and a start, from a linear model of the log reports.
-
-        That model also shows how well the data fix each direction of g. A well-fixed weight is
-        sampled as it is, and a loose one in units of the volatility, so neither makes a funnel.
-        """
-        tuning, days = self.tuning, len(self.confirmed)
-        table = self.series.regular_reports
+    def _target(self) -> Target:
+        tuning, table = self.tuning, self.series.regular_reports
         last = np.array((table["date"] - self.series.start).dt.days, dtype=np.int64)
-        covered, cases = np.array(table["days"]), np.array(table["cases"], dtype=float)
-        leave = 1 / DAYS_TO_CONFIRM + 1 / DAYS_TO_HEAL
-        basis, reporting = _bases(days, tuning.smoothness, tuning.reporting_half_life)
-        design = leave * tuning.volatility * np.cumsum(basis, axis=0)[last - 1 - covered // 2]
-        doubt = np.pad(self.completeness.sd, (len(cases) - len(self.completeness), 0)) ** 2
-        precision = 1 / (1 / (cases + 0.5) + 1 / (TYPICAL_SIZE * covered) + doubt)
-        log_rate = np.log((cases + 0.5) / covered / self._shares(len(cases)))
-        centre, level = (np.average(x, 0, precision) for x in (design, log_rate))
-        weighted = (design - centre).T * precision
-        information, rotation = np.linalg.eigh(weighted @ (design - centre))
-        weights = rotation.T @ (weighted @ (log_rate - level)) / (1 + information)
-        first = level - centre @ rotation @ weights
-
-        d_c = (math.log(DAYS_TO_CONFIRM), SURVEYED_WIDTH if self.survey else PRIOR_WIDTH)
-        priors = np.array(
-            [(first, 3.0), d_c, (0, 0.5), (math.log(TYPICAL_SIZE), 1.5), *[(0, 0.4)] * 6]
+        basis, reporting = _bases(
+            len(self.confirmed), tuning.smoothness, tuning.reporting_half_life
         )
+        d_c = (math.log(DAYS_TO_CONFIRM), SURVEYED_WIDTH if self.survey else PRIOR_WIDTH)
+        # `guided` centres the first day's cases on the reports.
+        priors = [(0, 3.0), d_c, (0, 0.5), (math.log(TYPICAL_SIZE), 1.5), *[(0, 0.4)] * 6]
         data = Data(
             confirmed_share=self.confirmed / self.population,
             population=float(self.population),
             heal_rate=1 / DAYS_TO_HEAL,
-            usual_leave_rate=leave,
+            usual_leave_rate=1 / DAYS_TO_CONFIRM + 1 / DAYS_TO_HEAL,
             first_weekday=self.series.start.weekday(),
-            reported=cases,
-            report_starts=last - covered,
+            reported=np.array(table["cases"], dtype=float),
+            report_starts=last - table["days"].to_numpy(),
             report_ends=last,
-            basis=np.ascontiguousarray(tuning.volatility * basis @ rotation),
-            centring=information / (1 + information),
+            basis=tuning.volatility * basis,
             reporting_basis=np.ascontiguousarray(tuning.reporting_sd * reporting),
             log_completeness=np.array(self.completeness.log_share, dtype=float),
             completeness_basis=np.ascontiguousarray(self.completeness.factor(table)),
-            priors=priors,
+            priors=np.array(priors),
             survey_mean=self.survey[0] if self.survey else 0.0,
             survey_sd=self.survey[1] if self.survey else math.inf,
+            guide=None,
         )
-        rest = np.zeros(reporting.shape[1] + data.completeness_basis.shape[1])
-        return data, np.concatenate([priors[:, 0], weights, rest])
+        return guided(data)
 
     def target(self) -> Target:
-        data, start = self._setup
-        return Target(log_density, tuple(data), start)
+        return self._target
 
     def unpack(self, x: Array) -> Draws:
-        data = self._setup[0]
-        edges = np.cumsum([len(data.centring), data.reporting_basis.shape[1]])
+        data = Data(*self._target.data)
+        x = layout.place_rows(np.ascontiguousarray(x), data.guide)
+        edges = np.cumsum([data.basis.shape[1], data.reporting_basis.shape[1]])
         weights, reporting, completeness = np.split(x[:, WEIGHTS:], edges, axis=1)
-        weights = weights * np.exp(np.outer(x[:, layout.VOLATILITY], 1 - data.centring))
         d_c = np.exp(x[:, layout.D_C])
         draws = {
             "D_C": d_c,
@@ -160,9 +141,7 @@ class AdaptiveModel:
             )
         return draws
 
-    def paths(
-        self, draws: Draws, days: int, reopening: Reopening | None, seed: int, steady: bool = False
-    ) -> Paths:
+    def simulator(self, draws: Draws, days: int, seed: int, steady: bool = False) -> Simulator:
         tuning, count, ahead = self.tuning, len(draws["D_C"]), days - len(self.confirmed)
         dates = pd.date_range(self.series.start, periods=days)
         # Separate streams, days first, so that a longer horizon leaves earlier days as they were.
@@ -177,10 +156,6 @@ class AdaptiveModel:
         factors *= draws["weekday"][:, (dates.day_of_week + 1) % 7]
         factors *= (spread.standard_gamma(draws["size"], (days, count)) / draws["size"]).T
 
-        reopened = np.full(days, np.nan)
-        if reopening:
-            first = dates.get_loc(reopening.date)
-            reopened[first : first + reopening.days] = reopening.rt or REOPENED_RT
         pace = draws["D_I"] * (1 / DAYS_TO_CONFIRM + 1 / DAYS_TO_HEAL)  # gamma_0 / gamma.
         courses = Courses(
             first_i=np.ascontiguousarray(draws["I_1"]),
@@ -190,6 +165,15 @@ class AdaptiveModel:
             factors=factors,
             noise=chance.standard_normal((days, count)),
         )
+        return partial(self._scenario, dates, courses)
+
+    def _scenario(
+        self, dates: pd.DatetimeIndex, courses: Courses, reopening: Reopening | None
+    ) -> Paths:
+        reopened = np.full(len(dates), np.nan)
+        if reopening:
+            first = dates.get_loc(reopening.date)
+            reopened[first : first + reopening.days] = reopening.rt or REOPENED_RT
         setting = Setting(
             confirmed=self.confirmed,
             population=float(self.population),
@@ -197,7 +181,7 @@ class AdaptiveModel:
             reopened=reopened,
             raise_only=not (reopening and reopening.rt),
         )
-        out = Histories.blank(count, days)
+        out = Histories.blank(*courses.log_rt.shape)
         simulate(courses, setting, out)
         return Paths(dates, self.population, **out._asdict())
 

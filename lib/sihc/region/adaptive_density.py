@@ -17,13 +17,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sihc.compiling import Array, kernel
+from sihc.compiling import Array, inner_kernel, kernel
 from sihc.models.counts import add_weekday_gradient, log_negative_binomial, weekday_factors
 from sihc.models.dynamics import step, step_adjoint
-
-# x holds four logs, six weekday contrasts, then the weights of three bases: g's, the
-# reporting factor's and the completeness's.
-FIRST_CASES, D_C, VOLATILITY, SIZE, WEEKDAYS, WEIGHTS = 0, 1, 2, 3, 4, 10
+from sihc.region.adaptive_coordinates import (
+    D_C,
+    FIRST_CASES,
+    SIZE,
+    VOLATILITY,
+    WEEKDAYS,
+    WEIGHTS,
+    place,
+    place_adjoint,
+)
 
 
 class Data(NamedTuple):
@@ -36,16 +42,16 @@ class Data(NamedTuple):
     report_starts: NDArray[np.int64]  # It covers the steps from its start up to its end.
     report_ends: NDArray[np.int64]
     basis: Array  # [day, weight], for g.
-    centring: Array  # For each weight of g: 1 if the data pin it down, 0 if they do not.
     reporting_basis: Array  # [day, weight], for the log reporting factor.
     log_completeness: Array  # The prior mean, for each of the newest reports.
     completeness_basis: Array  # [one of those reports, weight].
     priors: Array  # Normal (mean, sd) for each element of x before WEIGHTS.
     survey_mean: float  # The log of infected over confirmed.
     survey_sd: float  # Infinite for no survey.
+    guide: Any  # A `Guide`, once `guided` has made it.
 
 
-@kernel
+@inner_kernel
 def susceptible(confirmed_share: float, d_c: float, heal_rate: float, population: float) -> float:
     """S, from C and H = C D_C / D_H. The exponential allows for reinfection, and keeps S positive."""
     return population * math.exp(-confirmed_share * (1 + d_c * heal_rate))
@@ -56,14 +62,13 @@ def susceptible(confirmed_share: float, d_c: float, heal_rate: float, population
 
 @kernel
 def _log_prior(x: Array, gradient: Array, data: Data) -> float:
-    """Independent normals. A weight of g has the sd volatility^centring. Starts `gradient`."""
-    total = 0.0
+    """Independent normals. The weights of g have the volatility as their sd. Starts `gradient`."""
+    total, volatility = -data.basis.shape[1] * x[VOLATILITY], math.exp(x[VOLATILITY])
     for k in range(len(x)):
         mean, sd = (data.priors[k, 0], data.priors[k, 1]) if k < WEIGHTS else (0.0, 1.0)
-        if WEIGHTS <= k < WEIGHTS + len(data.centring):
-            sd = math.exp(data.centring[k - WEIGHTS] * x[VOLATILITY])
-            total -= math.log(sd)
-            gradient[VOLATILITY] += data.centring[k - WEIGHTS] * ((x[k] / sd) ** 2 - 1)
+        if WEIGHTS <= k < WEIGHTS + data.basis.shape[1]:
+            sd = volatility
+            gradient[VOLATILITY] += (x[k] / sd) ** 2 - 1
         total -= 0.5 * ((x[k] - mean) / sd) ** 2
         gradient[k] = -(x[k] - mean) / sd**2
     return total
@@ -81,33 +86,27 @@ def _log_survey(x: Array, gradient: Array, data: Data) -> float:
 # ---- Transmission ----
 
 
-class Transmission(NamedTuple):
-    log_rt: Array  # By day.
-    scales: Array  # From x to each weight of the basis.
+@kernel
+def _pace(x: Array, data: Data) -> float:
+    return data.usual_leave_rate / (math.exp(-x[D_C]) + data.heal_rate)
 
 
 @kernel
-def _transmission(x: Array, data: Data) -> Transmission:
+def _transmission(x: Array, data: Data) -> Array:
     """log R(t) = (gamma_0 / gamma) g(t), where g is a weighted sum of the basis."""
-    terms, leave = len(data.centring), 1 / math.exp(x[D_C]) + data.heal_rate
-    scales, weights = np.empty(terms), np.empty(terms)
-    for k in range(terms):
-        scales[k] = math.exp((1 - data.centring[k]) * x[VOLATILITY]) * data.usual_leave_rate / leave
-        weights[k] = scales[k] * x[WEIGHTS + k]
-    return Transmission(np.dot(data.basis, weights), scales)
+    log_rt, pace = np.dot(data.basis, x[WEIGHTS : WEIGHTS + data.basis.shape[1]]), _pace(x, data)
+    for t in range(len(log_rt)):
+        log_rt[t] *= pace
+    return log_rt
 
 
 @kernel
-def _transmission_adjoint(
-    x: Array, gradient: Array, data: Data, at: Transmission, d_log_rt: Array
-) -> None:
-    d_weights = np.dot(d_log_rt, data.basis)
+def _transmission_adjoint(x: Array, gradient: Array, data: Data, d_log_rt: Array) -> None:
+    d_weights, pace = np.dot(d_log_rt, data.basis), _pace(x, data)
     confirmed_share = 1 / (1 + math.exp(x[D_C]) * data.heal_rate)  # -d log gamma / d log D_C.
     for k in range(len(d_weights)):
-        d_x = d_weights[k] * at.scales[k]
-        gradient[WEIGHTS + k] += d_x
-        gradient[VOLATILITY] += d_x * x[WEIGHTS + k] * (1 - data.centring[k])
-        gradient[D_C] += d_x * x[WEIGHTS + k] * confirmed_share
+        gradient[WEIGHTS + k] += d_weights[k] * pace
+        gradient[D_C] += d_weights[k] * pace * x[WEIGHTS + k] * confirmed_share
 
 
 # ---- The epidemic ----
@@ -170,7 +169,7 @@ class Reporting(NamedTuple):
 @kernel
 def _reporting(x: Array, data: Data) -> Reporting:
     """Reports per case = the weekday's factor times exp(a short-lived Gaussian process)."""
-    first = WEIGHTS + len(data.centring)
+    first = WEIGHTS + data.basis.shape[1]
     factor = np.dot(data.reporting_basis, x[first : first + data.reporting_basis.shape[1]])
     weekday = weekday_factors(x[WEEKDAYS:WEIGHTS])
     for t in range(len(factor)):
@@ -186,7 +185,7 @@ def _reporting_adjoint(gradient: Array, data: Data, at: Reporting, d_log_factor:
     add_weekday_gradient(at.weekday, d_log_weekday, gradient[WEEKDAYS:WEIGHTS])
     d_weights = np.dot(d_log_factor, data.reporting_basis)
     for k in range(len(d_weights)):
-        gradient[WEIGHTS + len(data.centring) + k] += d_weights[k]
+        gradient[WEIGHTS + data.basis.shape[1] + k] += d_weights[k]
 
 
 # ---- Completeness ----
@@ -242,19 +241,21 @@ def _log_reports(
 
 
 @kernel
-def log_density(x: Array, gradient: Array, packed: tuple[Any, ...]) -> float:
+def log_density(sampled: Array, gradient: Array, packed: tuple[Any, ...]) -> float:
     """The log posterior, up to a constant. Fills `gradient`."""
     data = Data(*packed)
-    total = _log_prior(x, gradient, data) + _log_survey(x, gradient, data)
-    transmission, reporting = _transmission(x, data), _reporting(x, data)
-    epidemic = _epidemic(x, data, transmission.log_rt)
+    x, total = place(sampled, data.guide)
+    total += _log_prior(x, gradient, data) + _log_survey(x, gradient, data)
+    epidemic, reporting = _epidemic(x, data, _transmission(x, data)), _reporting(x, data)
     if not epidemic.possible:
         return -math.inf
     mass, d_cases, d_log_factor = _log_reports(
         x, gradient, data, epidemic.cases, reporting.factor, _completeness(x, data)
     )
-    d_log_rt = _epidemic_adjoint(x, gradient, data, epidemic, d_cases)
-    _transmission_adjoint(x, gradient, data, transmission, d_log_rt)
+    _transmission_adjoint(
+        x, gradient, data, _epidemic_adjoint(x, gradient, data, epidemic, d_cases)
+    )
     _reporting_adjoint(gradient, data, reporting, d_log_factor)
     _completeness_adjoint(gradient, data, d_log_factor)
+    place_adjoint(sampled, gradient, data.guide)
     return total + mass if math.isfinite(total + mass) else -math.inf
