@@ -89,7 +89,7 @@ def test_an_ambiguity_names_the_option_that_settles_it(read, text, flag, options
         ("date,deaths|@1,1|@2,2", {}, "No column holds case counts"),
         ("date,cases|@1,1|@2,2", {"end": "2021-01-01"}, "outside the data"),
         ("date,cases|@1,1|2020-02-31,2|@3,3", {}, "Row 3 has '2020-02-31'"),
-        ("date,cases|@1,1|@2,<5|@3,7", {}, "Row 3 has '<5'"),
+        ("date,cases|@1,1|@2,many|@3,7", {}, "Row 3 has 'many'"),
         ("date,cases|@1,1|@2,1,234", {}, "Row 3 has more cells"),
         ("date,case_id,age|@1,1,40|@1,2,61", {}, "a row for each case"),
         ("date,weekly_cases|@1,70|@2,75|@3,71", {}, "rolling sum"),

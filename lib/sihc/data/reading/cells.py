@@ -2,7 +2,6 @@
 
 import codecs
 import csv
-import datetime
 import io
 import re
 from collections import Counter
@@ -10,12 +9,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from sihc.data.reading.names import listing
+from sihc.data.reading import packed
+from sihc.data.reading.context import Reading
 from sihc.data.reading.options import Options, settle
-from sihc.data.reading.words import plain
+from sihc.data.reading.workbook import read_sheet
 from sihc.errors import InputError
 
-LARGEST_FILE_MB = 512
 DELIMITERS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar"}  # A tie goes to the first.
 BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -37,23 +36,10 @@ CODE_PAGES = (
 )
 OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook",
-    b"\x1f\x8b": "compressed",
+    b"\xfd7zXZ": "compressed with xz",
+    b"BZh9": "compressed with bzip2",
     b"%PDF": "a PDF",
-    b"PAR1": "a Parquet file",
 }
-
-
-def as_text(value: object) -> str:
-    if isinstance(value, str):
-        return value
-    if pd.api.types.is_scalar(value) and pd.isna(value):
-        return ""
-    if isinstance(value, datetime.date):
-        return f"{value:%Y-%m-%d}"
-    if isinstance(value, float):
-        # Four decimals keep a typed 1.234 from ever being taken for grouped thousands.
-        return f"{value:.0f}" if value.is_integer() else f"{value:.4f}"
-    return str(value)
 
 
 def guess_encoding(content: bytes, region: str | None = None) -> str:
@@ -102,8 +88,11 @@ def _from_text(content: bytes, options: Options, notes: list[str]) -> tuple[pd.D
         return max(Counter(n for n in widths(delimiter) if n > 1).values(), default=0)
 
     delimiter = max(DELIMITERS, key=regular_lines)
-    if not regular_lines(delimiter):
-        raise InputError("The file needs two or more columns, split by commas, semicolons or tabs.")
+    if not regular_lines(delimiter) and options.counts != "rows":
+        raise InputError(
+            "The file needs two or more columns, split by commas, semicolons or tabs. If it lists "
+            f"the date of each case: {settle('counts', 'rows')}"
+        )
     notes.append(f"Read as {DELIMITERS[delimiter]}-separated {encoding} text.")
     try:
         grid = pd.read_csv(
@@ -120,43 +109,27 @@ def _from_text(content: bytes, options: Options, notes: list[str]) -> tuple[pd.D
     return grid, delimiter
 
 
-def _from_workbook(content: bytes, options: Options, notes: list[str]) -> pd.DataFrame:
-    try:
-        sheets = pd.read_excel(
-            io.BytesIO(content), None, header=None, dtype=object, na_filter=False, engine="openpyxl"
-        )
-    except Exception as error:  # openpyxl reports damage with many kinds of exception.
-        raise InputError(f"The file is damaged, or is not an xlsx workbook ({error}).") from None
-    if options.sheet is not None:
-        names = [name for name in sheets if plain(name) == plain(options.sheet)]
-    else:
-        names = [name for name, grid in sheets.items() if min(grid.shape) > 1] or list(sheets)
-    if len(names) != 1:
-        raise InputError(
-            f"Which sheet? The workbook has {listing(list(sheets))}. {settle('sheet')}"
-        )
-    notes.append(f"Read sheet {names[0]!r} of the workbook.")
-    return sheets[names[0]].map(as_text).astype(str)
+def read_cells(path: Path, reading: Reading) -> tuple[pd.DataFrame, bool]:
+    """The file's cells, and whether they come with headings and types, as in Parquet.
 
-
-def read_cells(path: Path, options: Options, notes: list[str]) -> tuple[pd.DataFrame, str]:
-    """Every cell as text, indexed by its row number, and the file's delimiter."""
+    Otherwise they are text, indexed by row number.
+    """
     try:
-        if (megabytes := path.stat().st_size / 2**20) > LARGEST_FILE_MB:
-            raise InputError(
-                f"The file is too large: {megabytes:,.0f} MB, where the limit is "
-                f"{LARGEST_FILE_MB} MB. Save your region's rows to a smaller file."
-            )
+        packed.check_size(path.stat().st_size, unpacked=False)
         content = path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    reading.title = path.name
+    content = packed.unpack(content, reading)
     if not content.strip():
         raise InputError(f"The file {path} is empty.")
     for signature, kind in OTHER_FORMATS.items():
         if content.startswith(signature):
             raise InputError(f"The file is {kind}. Save it as CSV or xlsx.")
-    if content.startswith(b"PK\x03\x04"):
-        grid, delimiter = _from_workbook(content, options, notes), ","
-    else:
-        grid, delimiter = _from_text(content, options, notes)
-    return grid.fillna("").set_axis(range(1, len(grid) + 1)), delimiter
+    if content.startswith(packed.PARQUET):
+        reading.notes.append("Read as Parquet.")
+        return packed.read_parquet(content), True
+    if content.startswith(packed.ZIP):
+        return read_sheet(content, reading), False
+    grid, reading.delimiter = _from_text(content, reading.options, reading.notes)
+    return grid.fillna("").set_axis(range(1, len(grid) + 1)), False

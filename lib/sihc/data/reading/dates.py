@@ -1,5 +1,6 @@
 """Dates, however they are written."""
 
+import contextlib
 import datetime
 import re
 from collections.abc import Iterable
@@ -16,6 +17,7 @@ _YEAR_FIRST = re.compile(rf"(\d{{4}})[-/. 年]+(\d\d?)[-/. 月]+(\d\d?)[.日]?{_
 _COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:\.0+|T\d.*)?")
 _YEAR_LAST = re.compile(rf"[X_]?(\d\d?)[-/._] ?(\d\d?)[-/._] ?(\d{{4}}|\d\d){_TIME}")
 _MONTH_NAME = re.compile(r"(?i)(?<![a-z])(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)")
+_ISO_WEEK_DAY = re.compile(r"\d{4}-W\d\d-[1-7]")
 _SERIAL = re.compile(r"([345]\d{4})(?:[.,]\d+)?")  # Spreadsheet days, from 1982 to 2064.
 
 
@@ -29,6 +31,9 @@ def _date(year: str, month: str, day: str) -> datetime.date | None:
 def _unambiguous(text: str) -> datetime.date | None:
     if match := _YEAR_FIRST.fullmatch(text) or _COMPACT.fullmatch(text):
         return _date(*match.groups())
+    if _ISO_WEEK_DAY.fullmatch(text):
+        with contextlib.suppress(ValueError):
+            return datetime.date.fromisoformat(text)
     if len(text) < 45 and _MONTH_NAME.search(text) and re.search(r"\d", text):
         try:
             # Two defaults expose a date that lacks its day or its year.

@@ -4,9 +4,8 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from sihc.data.reading.cells import as_text
 from sihc.data.reading.dates import is_serial, looks_like_date
-from sihc.data.reading.numbers import looks_like_number
+from sihc.data.reading.numbers import as_text, looks_like_number
 from sihc.data.reading.words import DATES, plain
 from sihc.errors import InputError
 
@@ -39,7 +38,8 @@ def _heads(row: list[str], below: list[list[str]]) -> bool:
 
 def _is_data(row: list[str]) -> bool:
     dated = any(map(looks_like_date, row))
-    return (dated or any(map(looks_like_number, row))) and not (dated and _is_wide_header(row))
+    counted = any(looks_like_number(cell.lstrip("<≤")) for cell in row)
+    return (dated or counted) and not (dated and _is_wide_header(row))
 
 
 def _is_wide_header(row: list[str]) -> bool:
@@ -105,11 +105,21 @@ def find_table(grid: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     return _with_headings(rows.iloc[:, :width], top[at][:width])
 
 
+def _column_as_text(column: pd.Series) -> pd.Series:
+    """Each distinct value is written once, since a long file repeats a few."""
+    try:
+        places, values = pd.factorize(column)
+    except TypeError:  # Lists have no hash.
+        places, values = pd.factorize(column.map(as_text))
+    texts = pd.Series([*map(as_text, values.astype(object)), ""], dtype=str)
+    return texts.take(places).reset_index(drop=True)
+
+
 def from_frame(frame: pd.DataFrame) -> pd.DataFrame:
     if frame.empty:
         raise InputError("The table is empty.")
     if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index):
         frame = frame.reset_index(allow_duplicates=True)
-    cells = frame.astype(object).map(as_text).astype(str).set_axis(range(1, len(frame) + 1))
+    cells = pd.DataFrame({k: _column_as_text(frame.iloc[:, k]) for k in range(frame.shape[1])})
     headings = [as_text(name) for name in frame]
-    return _with_headings(_tidy(cells.set_axis(range(len(headings)), axis=1)), headings)
+    return _with_headings(_tidy(cells.set_axis(range(1, len(frame) + 1))), headings)

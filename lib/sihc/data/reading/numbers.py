@@ -1,5 +1,6 @@
 """Counts, however they are written."""
 
+import datetime
 import re
 
 import numpy as np
@@ -10,6 +11,40 @@ from sihc.errors import InputError
 
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "nd", "n.d.", "-", "--", "–", "—", "."}
 _NUMBER = re.compile(r"[-+−(]?\d[\d,.'’\s]*(?:[eE][-+]?\d+)?[)%]?")
+_SUPPRESSED = (
+    r"(?:<=?|≤|\uff1c|less than|fewer than|under) ?[1-9]\d?|[01] ?(?:-|–|to) ?[1-9]\d?|\*{1,3}"
+    r"|suppressed|supp\.?|masked|redacted|censored|confidential|\[[cs]\]|s"
+)
+FORMULA = "=(a formula without a stored value)"
+UNCOMPUTED = (
+    "The workbook has formulas without a stored value. Open it in a spreadsheet program and save "
+    "it, so that they are computed."
+)
+
+
+class NotCountsError(InputError):
+    """The values are numbers, but not whole ones."""
+
+
+def as_text(value: object) -> str:
+    if isinstance(value, str):
+        return value
+    if pd.api.types.is_scalar(value) and pd.isna(value):
+        return ""
+    if isinstance(value, datetime.date):
+        return f"{value:%Y-%m-%d}"
+    if isinstance(value, float):
+        # Four decimals keep a typed 1.234 from ever being taken for grouped thousands.
+        return f"{value:.0f}" if value.is_integer() else f"{value:.4f}"
+    return str(value)
+
+
+def is_suppressed(text: str) -> bool:
+    return bool(re.fullmatch(_SUPPRESSED, text.lower()))
+
+
+def are_suppressed(cells: pd.Series) -> pd.Series:
+    return cells.isin([text for text in cells.unique() if is_suppressed(text)])
 
 
 def is_missing(cells: pd.Series) -> pd.Series:
@@ -17,13 +52,17 @@ def is_missing(cells: pd.Series) -> pd.Series:
 
 
 def looks_like_number(text: str) -> bool:
-    return bool(_NUMBER.fullmatch(text))
+    return text == FORMULA or bool(_NUMBER.fullmatch(text))
 
 
 def is_numeric(cells: pd.Series) -> bool:
     """Whether most of a column's values are numbers."""
-    sample = cells[~is_missing(cells)].drop_duplicates().head(200)
-    return len(sample) > 0 and sample.map(looks_like_number).mean() > 0.6
+    sample = cells.drop_duplicates()
+    sample = sample[~is_missing(sample)].head(200)
+    shown = sample[~are_suppressed(sample)]
+    if shown.empty:
+        return bool(sample.str.match("[<≤*]").any())
+    return shown.map(looks_like_number).mean() > 0.6
 
 
 def _grouping_mark(cells: pd.Series, delimiter: str) -> str | None:
@@ -48,6 +87,8 @@ def parse_counts(cells: pd.Series, thousands: str | None, delimiter: str) -> pd.
     """Whole numbers as floats, with NaN for a missing one. The index holds row numbers."""
     present = ~is_missing(cells).to_numpy()
     given = cells[present]
+    if (uncomputed := given == FORMULA).any():
+        raise InputError(f"Row {given[uncomputed].index[0]} has no count yet. {UNCOMPUTED}")
     text = given.str.normalize("NFKC").str.replace("[\\s'’]", "", regex=True).str.replace("−", "-")
     text = text.str.replace(r"^\((.*)\)$", r"-\1", regex=True)
     if mark := thousands or _grouping_mark(text, delimiter):
@@ -61,10 +102,10 @@ def parse_counts(cells: pd.Series, thousands: str | None, delimiter: str) -> pd.
             "Correct it, or leave the cell empty if the count is unknown."
         )
     if (fractional := ((values - values.round()).abs() > 1e-6) | text.str.endswith("%")).any():
-        raise InputError(
+        raise NotCountsError(
             f"Row {given[fractional].index[0]} has {given[fractional].iloc[0]!r}, which is not a "
             "whole number. The values look like rates or averages, and the models need counts of "
-            f"cases. If another column has them: {settle('cases_column')}"
+            "cases."
         )
     counts = np.full(len(cells), np.nan)
     counts[present] = values.round()

@@ -1,5 +1,6 @@
 """The reader's options. `read_cases` and the command line both take them from here."""
 
+import re
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -19,12 +20,24 @@ class Options:
     end: Any = _option("the last date to use", "DATE")
     date_column: str | None = _option("the column of dates", "NAME")
     region_column: str | None = _option("the column of regions", "NAME")
-    cases_column: str | None = _option("the column of counts", "NAME")
-    counts: str | None = _option("what a count is", choices=("daily", "cumulative"))
+    cases_column: str | None = _option("the column of counts, or the measure to read", "NAME")
+    counts: str | None = _option(
+        "what a count is; rows: each row is one case", choices=("daily", "cumulative", "rows")
+    )
+    absent: str | None = _option(
+        "a day without a count had no cases, is unknown, or is included in the next count",
+        choices=("zero", "unknown", "included"),
+    )
+    week_numbering: str | None = _option(
+        "for week numbers: weeks that end on Sunday (iso) or Saturday (mmwr)",
+        choices=("iso", "mmwr"),
+    )
+    year: int | None = _option("of the earliest date, where dates have no year", "N", type=int)
+    as_of: Any = _option("use the latest version published by this date", "DATE")
     date_order: str | None = _option("for 05/06/2020", choices=("day-first", "month-first"))
     duplicates: str | None = _option("for rows that share a date", choices=("sum", "last"))
     thousands: str | None = _option("the mark that groups thousands", "MARK", choices=(",", "."))
-    sheet: str | None = _option("of a workbook", "NAME")
+    sheet: str | None = _option("of a workbook, or a table in a zip file", "NAME")
     encoding: str | None = _option("such as cp1250", "NAME")
 
     def __post_init__(self) -> None:
@@ -32,6 +45,8 @@ class Options:
             allowed, given = settings.get("choices"), getattr(self, name)
             if allowed and given not in (None, *allowed):
                 raise InputError(f"{name} must be one of {allowed}, not {given!r}.")
+        if self.year is not None and not re.fullmatch(r"(19|20)\d\d", str(self.year)):
+            raise InputError(f"The year must be one such as 2021, not {self.year!r}.")
 
 
 SETTINGS = {option.name: option.metadata for option in fields(Options)}
@@ -41,8 +56,8 @@ def flag(option: str) -> str:
     return "--" + option.replace("_", "-")
 
 
-def settle(option: str) -> str:
-    """The closing sentence of a message about an ambiguity."""
-    choices = SETTINGS[option].get("choices", ())
+def settle(option: str, *only: str) -> str:
+    """The closing sentence of a message about an ambiguity. `only` narrows the choices."""
+    choices = only or SETTINGS[option].get("choices", ())
     uses = " or ".join(f"{flag(option)} {choice}" for choice in choices) or flag(option)
     return f"Settle it with {uses} (in Python, {option}=)."

@@ -7,18 +7,19 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
 
-import numpy as np
 import pandas as pd
 
 from sihc.data.irregular import irregularities
-from sihc.data.reading import columns, header, regions, words
+from sihc.data.reading import date_columns, header, publication, words
 from sihc.data.reading.cells import read_cells
+from sihc.data.reading.context import Reading
 from sihc.data.reading.dates import parse_dates
-from sihc.data.reading.names import listing, named_column
-from sihc.data.reading.numbers import parse_counts
-from sihc.data.reading.options import SETTINGS, Options, settle
-from sihc.data.reading.totals import cumulative_series
-from sihc.data.series import DAY, CaseSeries
+from sihc.data.reading.headings import period_headings
+from sihc.data.reading.long import read_long
+from sihc.data.reading.numbers import FORMULA, UNCOMPUTED
+from sihc.data.reading.options import SETTINGS, Options
+from sihc.data.reading.wide import read_wide
+from sihc.data.series import CaseSeries
 from sihc.errors import InputError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -45,80 +46,53 @@ def _showing_options(function: Function) -> Function:
 def read_cases(
     source: str | PathLike[str] | pd.DataFrame, region: str | None = None, **settings: Any
 ) -> CaseSeries:
-    """Read one region's confirmed cases from a CSV, TSV or xlsx file, or from a DataFrame.
+    """Read one region's confirmed cases from a CSV, TSV, xlsx or Parquet file, or a DataFrame.
 
-    The options after `end` are needed only for an ambiguous file, whose `InputError` names the
-    one to use. The result's `notes` say how the file was understood.
+    Most options are needed only for an ambiguous file, whose `InputError` names the one to use.
+    The result's `notes` say how the file was understood, and its `doubts` what could be wrong.
     """
     options = Options(None if region is None else str(region).strip() or None, **settings)
-    notes: list[str] = []
+    reading = Reading(options)
     if isinstance(source, pd.DataFrame):
-        table, delimiter = header.from_frame(source), ","
+        cells, has_headings = source, True
     else:
-        grid, delimiter = read_cells(Path(source).expanduser(), options, notes)
-        table = header.find_table(grid, notes)
-    read = _read_wide if header.date_headings(table) and not options.date_column else _read_long
-    series = read(table, delimiter, options, notes).between(options.start, options.end)
-    return replace(series, notes=(*notes, *irregularities(series)))
-
-
-def _read_wide(
-    table: pd.DataFrame, delimiter: str, options: Options, notes: list[str]
-) -> CaseSeries:
-    """One column for each day."""
-    days = header.date_headings(table)
-    dates = parse_dates([day.removesuffix(" (again)") for day in days], options.date_order)
-    if dates.hasnans:
-        raise InputError(f"The heading {days[dates.isna().argmax()]!r} is not a date.")
-    notes.append(f"The dates are the headings of {len(days)} columns.")
-    labels = table.loc[(table[days] != "").any(axis=1)].drop(columns=days)
-    labels, region, _ = regions.select_region(labels, options, notes)
-    labels = regions.only_cases(labels, options, notes)
-    cells = table.loc[labels.index, days].stack().droplevel(1)
-    rows = pd.DataFrame(
-        {
-            "date": np.tile(dates, len(labels)),
-            "unit": np.repeat(regions.sub_regions(labels, options).to_numpy(), len(days)),
-            "count": parse_counts(cells, options.thousands, delimiter).to_numpy(),
-        }
+        cells, has_headings = read_cells(Path(source).expanduser(), reading)
+    try:
+        table = (
+            header.from_frame(cells) if has_headings else header.find_table(cells, reading.notes)
+        )
+        series = _read_table(table, reading)
+    except InputError as error:
+        if has_headings or UNCOMPUTED in str(error) or not (cells == FORMULA).any(axis=None):
+            raise
+        raise InputError(f"{error} {UNCOMPUTED}") from None
+    series = series.between(options.start, options.end)
+    return replace(
+        series,
+        notes=(*reading.notes, *irregularities(series)),
+        doubts=tuple(reading.doubts),
+        versions=None if series.versions is None else series.versions.reindex(series.dates),
     )
-    return cumulative_series(rows, "", region, options, notes)
 
 
-def _read_long(
-    table: pd.DataFrame, delimiter: str, options: Options, notes: list[str]
-) -> CaseSeries:
-    """One row for each day, or for each day and place."""
-    cells = columns.date_cells(table, options)
-    dates = columns.row_dates(table, cells, options, notes)
-    heading = words.words(str(cells.name))
-    if "week" in heading and heading & {"start", "starting", "beginning", "commencing"}:
-        notes.append("The dates start their weeks, so each count was moved to its week's last day.")
-        dates += 6 * DAY
-    table = table.loc[dates.index].drop(columns=cells.name, errors="ignore")
-    if table.empty:
-        raise InputError("The table needs a column of dates and a column of cases.")
-    table, region, own_column = regions.select_region(table, options, notes)
-    table = regions.only_cases(table, options, notes)
-    rows = pd.DataFrame({"date": dates[table.index], "unit": regions.sub_regions(table, options)})
+def _has_dates_both_ways(table: pd.DataFrame, reading: Reading) -> bool:
+    """Whether the dated headings are versions, as when each row has a date too."""
+    name = table.columns[0]
+    if "first" in words.words(name) or not date_columns.holds_dates(name, table[name]):
+        return False
+    dates = pd.Series(parse_dates(table[name], reading.options.date_order), table.index)
+    return publication.triangle(table, dates, reading) is not None
 
-    def series_from(name: str, its_notes: list[str]) -> CaseSeries:
-        its_notes.append(f"The dates are in {cells.name!r}, and the cases in {name!r}.")
-        counted = rows.assign(count=parse_counts(table[name], options.thousands, delimiter))
-        return cumulative_series(counted, "" if own_column else name, region, options, its_notes)
 
-    if options.cases_column:
-        return series_from(named_column(table, options.cases_column), notes)
-    names = [own_column] if own_column else columns.case_columns(table)
-    daily = [name for name in names if words.words(name) & words.DAILY]
-    if len(names) == 2 and len(daily) == 1:
-        # A daily and a cumulative column are no ambiguity if they tell the same story.
-        total = next(name for name in names if name not in daily)
-        if options.counts:
-            return series_from(daily[0] if options.counts == "daily" else total, notes)
-        steps = [series_from(name, []).to_frame().set_index("date").diff() for name in names]
-        if ((steps[0] - steps[1]).dropna() == 0).to_numpy().mean() > 0.8:
-            names = [total]
-    if len(names) > 1:
-        raise InputError(f"The cases could be in any of {listing(names)}. {settle('cases_column')}")
-    return series_from(names[0], notes)
+def _read_table(table: pd.DataFrame, reading: Reading) -> CaseSeries:
+    options = reading.options
+    days = [] if options.date_column else header.date_headings(table)
+    if days and not _has_dates_both_ways(table, reading):
+        return read_wide(table, {x: ("", x.removesuffix(" (again)")) for x in days}, reading)
+    periods = {} if options.date_column or days else period_headings(list(table), options)
+    found = date_columns.date_cells(table.drop(columns=list(periods)), options)
+    if periods and (found is None or found[0].nunique() == 1):
+        return read_wide(table, periods, reading)
+    if found is None:
+        raise date_columns.no_dates_error(table)
+    return read_long(table, *found, reading)

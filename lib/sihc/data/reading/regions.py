@@ -1,4 +1,4 @@
-"""Find a region's rows, and tell its sub-regions apart."""
+"""Find a region's rows, or its columns."""
 
 import pandas as pd
 
@@ -21,7 +21,14 @@ def label_columns(table: pd.DataFrame, options: Options) -> list[str]:
     ]
 
 
-def _key(text: str) -> str:
+def stratifiers(table: pd.DataFrame, options: Options) -> list[str]:
+    """The columns of places, age bands and the like."""
+    places = [name for name in label_columns(table, options) if names_a_place(name)]
+    groups = [x for x in table if vocabulary.names_a_group(x) and not words(x) & vocabulary.CASES]
+    return places + [name for name in groups if name not in (*places, options.cases_column)]
+
+
+def key(text: str) -> str:
     """Spreadsheets turn the code 06037 into 6037 or 6037.0, and all three must match."""
     digits = text.removesuffix(".0")
     return digits.lstrip("0") or "0" if digits.isdigit() else plain(text)
@@ -30,7 +37,7 @@ def _key(text: str) -> str:
 def _matches(table: pd.DataFrame, columns: list[str], region: str) -> dict[str, pd.Series]:
     found = {}
     for name in columns:
-        spellings = [value for value in table[name].unique() if _key(value) == _key(region)]
+        spellings = [value for value in table[name].unique() if key(value) == key(region)]
         if spellings:
             found[name] = table[name].isin(spellings)
     return found
@@ -76,62 +83,81 @@ def _refuse_namesakes(table: pd.DataFrame, rows: pd.Series, column: str, region:
                 )
 
 
+def _own_columns(table: pd.DataFrame, region: str) -> dict[str, str]:
+    """The columns that are headed by the region's name, and the rest of each heading."""
+    if exact := [name for name in table if key(name) == key(region)]:
+        return {exact[0]: exact[0] if words(exact[0]) & vocabulary.CASES else ""}
+    own, named = {}, plain(region)
+    for name in table:
+        heading = plain(name)
+        rest = heading.removeprefix(f"{named} ")
+        if rest == heading and not heading.endswith(f" new {named}"):
+            rest = heading.removesuffix(f" {named}")
+        # The rest must say what is counted, or Virginia would take West Virginia's column.
+        counted = words(rest) <= vocabulary.UNDERSTOOD | vocabulary.OTHER_MEASURES
+        if rest != heading and counted and is_numeric(table[name]):
+            own[name] = rest
+    return own
+
+
+def _refuse_columns_of_places(table: pd.DataFrame, region: str) -> None:
+    """Where each place may have a column, the file's total must not pass for the region."""
+    counts = [
+        name
+        for name in table
+        if is_numeric(table[name])
+        and not (vocabulary.names_a_rate(name) or vocabulary.names_another_measure(name))
+        and not (vocabulary.names_a_group(name) or vocabulary.names_only_a_period(name))
+        and not name.startswith("column ")
+    ]
+    unexplained = [name for name in counts if not words(name) <= vocabulary.UNDERSTOOD]
+    if len(unexplained) > 1 or (
+        len(counts) > 1 and words(" ".join(unexplained)) & vocabulary.CASES
+    ):
+        raise InputError(
+            f"There is no region {region!r} in the file, but one of its columns of counts may be "
+            f"that region's: {listing(counts, 16)}. {settle('cases_column')}"
+        )
+
+
 def select_region(
     table: pd.DataFrame, options: Options, notes: list[str]
-) -> tuple[pd.DataFrame, str, str | None]:
-    """The region's rows, its name, and its own column if the file has one for each region."""
+) -> tuple[pd.DataFrame, str, dict[str, str]]:
+    """The region's rows, its name, and its own columns if the file has some for each region."""
     labels, region = label_columns(table, options), options.region
     places = [name for name in labels if names_a_place(name)]
     if options.region_column:
         places = [named_column(table, options.region_column)]
     names = {name: [x for x in table[name].unique() if x] for name in labels}
     if region is None:
-        several = [name for name in places if len({_key(x) for x in names[name]}) > 1]
-        if several and options.duplicates != "sum":
+        several = [name for name in places if len({key(x) for x in names[name]}) > 1]
+        if several and options.counts == "rows":
+            notes.append("Counted the rows of every region. --region picks one.")
+        elif several and options.duplicates != "sum":
             shown = min(several, key=lambda name: (names_a_code(name), len(names[name])))
             raise InputError(
-                f"The file has several regions: {listing(names[shown])}. {settle('region')}"
+                f"The file has several regions: {listing(names[shown])}. {settle('region')} "
+                "For the total of them all, use --duplicates sum."
             )
         single = [name for name in places if not (names_a_code(name) or name in several)]
-        return table, names[single[0]][0] if single else "", None
+        return table, names[single[0]][0] if single else "", {}
 
     if found := _rows_named(table, labels, options):
         column, rows = found
         _refuse_namesakes(table[labels], rows, column, region)
         notes.append(f"Found {region!r} in the column {column!r}.")
         spelling = table.loc[rows, column].iloc[0]
-        return table[rows], region if is_numeric(table[column]) or "," in region else spelling, None
-    for name in table:
-        if _key(name) == _key(region):
-            return table, name, name
-    close = similar(region, [*(x for values in names.values() for x in values), *table])
+        return table[rows], region if is_numeric(table[column]) or "," in region else spelling, {}
+    if options.counts != "rows" and (own := _own_columns(table, region)):
+        return table, next((name for name in own if key(name) == key(region)), region), own
+    headings = [] if options.cases_column or options.counts == "rows" else list(table)
+    close = similar(region, [*(x for values in names.values() for x in values), *headings])
+    if headings and not (close or places):
+        _refuse_columns_of_places(table, region)
     if close or places:
         hint = (
             f"Did you mean {listing(close)}?" if close else f"It has {listing(names[places[0]])}."
         )
         raise InputError(f"There is no region {region!r} in the file. {hint}")
     notes.append(f"The file names no regions, so {region!r} is only a label.")
-    return table, region, None
-
-
-def only_cases(table: pd.DataFrame, options: Options, notes: list[str]) -> pd.DataFrame:
-    """Drop the rows of deaths or tests from a file that has one row for each measure."""
-    for name in label_columns(table, options):
-        kinds = table[name].unique() if table[name].nunique() <= 12 else []
-        others = [kind for kind in kinds if words(kind) & vocabulary.OTHER_MEASURES]
-        cases = [x for x in kinds if x not in others and words(x) & vocabulary.CASES]
-        if others and len(cases) == 1 and len(cases[0]) < 30:
-            notes.append(f"Kept the rows where {name!r} is {cases[0]!r}.")
-            return table[table[name] == cases[0]]
-    return table
-
-
-def sub_regions(table: pd.DataFrame, options: Options) -> pd.Series:
-    """A label for each row's sub-region or age band, the same for all when there is none."""
-    places = [x for x in label_columns(table, options) if names_a_place(x)]
-    places += [x for x in table if vocabulary.names_a_group(x) and not words(x) & vocabulary.CASES]
-    labels = pd.Series("", table.index)
-    for name in places:
-        if (keys := table[name].map(_key)).nunique() > 1:
-            labels += " " + keys
-    return labels.str.strip()
+    return table, region, {}

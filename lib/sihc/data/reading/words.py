@@ -19,14 +19,14 @@ CUMULATIVE = _set(
 )
 DAILY = _set(
     "new daily weekly increase incident nuovi nuevos novos nouveaux neue neu nieuwe diarios "
-    "neuinfektionen neuerkrankungen"
+    "neuinfektionen neuerkrankungen inc incid newly"
 )
 FILLER = _set(
     "number num no n of de count covid covid19 19 reported anzahl by specimen publish date"
 )
 RATES = _set(
     "rate rates per percent percentage pct incidence inzidenz 100k 100000 million capita ratio avg "
-    "average mean smoothed tasa taux tasso"
+    "average mean smoothed tasa taux tasso prop proportion rolling"
 )
 OTHER_MEASURES = _set(
     "death deaths dead died fatal fatalities deceased recovered recoveries active current test tests "
@@ -36,6 +36,38 @@ OTHER_MEASURES = _set(
 )
 DATES = _set(
     "date dates data datum fecha day dia jour giorno tag daterep time timestamp meldedatum"
+)
+UNDERSTOOD = CASES | POSITIVES | CUMULATIVE | DAILY | FILLER | {"again"}
+COUNT_WORDS = CASES | POSITIVES | _set("count counts n value total observation anzahl confirm")
+YEARS = _set("year yr jahr meldejahr annee ano anno jaar epiyear isoyear mmwryear 年")
+_WEEK = re.compile(
+    r"\b((epi|iso|mmwr|year)?(week|wk)(no|num|number)?|yearweek|kw|\w*woche|wochenbeginn|semaine"
+    r"|semana|settimana|vecka|uge|uke)\b|週"
+)
+_MEASURES = {
+    "deaths": re.compile(
+        r"death|\b(dead|died|dc|mort|morts|morti|mortality|deces|obitos?)\b|fatal|deceased|deced"
+        r"|decessi|muert|fallecid|defunc|todes|verstorben|gestorben|sterbe|overled|死亡"
+    ),
+    "admissions": re.compile(
+        r"\bhosp|hospitali|admission|admitted|admissoes|inpatient|\b(icu|uci|rea|beds?)\b|intensiv"
+        r"|ricover|ospedal|ingres[so]|internad|internac|krankenhaus|ziekenhuis|opname|ventilat"
+        r"|^(new|total) in$|入院|重症"
+    ),
+}
+_VERSION = re.compile(r"\b(as ?of|issue|issued|version|vintage|snapshot|datenstand|release)\b")
+_REPORT = re.compile(r"report|publi|notif|meld|declar|received|rapport")
+_SURELY_EVENT = (
+    r"specimen|sampl|onset|episode|collect|symptom|sintom|erkrank|prelev|preliev|muestra|coleta"
+    r"|probenahme|entnahme|発症|採取"
+)
+_EVENT = re.compile(
+    _SURELY_EVENT + r"|test|swab|\bref(erence)?\b|refdatum|\bevent|diagnos|infection|occurr"
+    r"|statisti|of interest|\bfis\b"
+)
+_BY_EVENT = re.compile(
+    _SURELY_EVENT + r"|(test|death|admission|diagnosis|reference|event) date"
+    r"|date of (test|death|admission|diagnosis)"
 )
 CODES = _set("fips code id uid geoid zip zipcode codice codigo ags nuts iso")
 TOTALS = _set("total all overall totale gesamt statewide nationwide todos")
@@ -53,12 +85,66 @@ def plain(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", bare)) or text.strip()
 
 
+def spaced(heading: str) -> str:
+    """A heading in plain words, with camelCase taken apart."""
+    apart = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)
+    apart = re.sub(r"(?i)(new|total|cumulative|cum|confirmed|daily)(?=cases)", r"\1 ", apart)
+    return plain(re.sub(r"(?i)(?<=positive)(?=increase)|(?<=fips)|(?=fips)", " ", apart))
+
+
 def words(heading: str) -> set[str]:
-    """The words of a heading, with camelCase taken apart."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)
-    spaced = re.sub(r"(?i)(new|total|cumulative|cum|confirmed|daily)(?=cases)", r"\1 ", spaced)
-    spaced = re.sub(r"(?i)(?<=positive)(?=increase)|(?<=fips)|(?=fips)", " ", spaced)
-    return set(plain(spaced).split())
+    return set(spaced(heading).split())
+
+
+def without_totals(label: str) -> str:
+    """In a measure's name, "total" can mean all ages as well as all days."""
+    return re.sub(r"(?i)total", "", label)
+
+
+def measure_in(heading: str) -> str | None:
+    """Either "deaths" or "admissions", if the heading speaks of one."""
+    return next((x for x, pattern in _MEASURES.items() if pattern.search(spaced(heading))), None)
+
+
+def names_another_measure(heading: str) -> bool:
+    return bool(words(heading) & OTHER_MEASURES or measure_in(heading))
+
+
+def names_cases_plainly(heading: str) -> bool:
+    return words(heading) <= UNDERSTOOD and bool(words(heading) & (CASES | {"count"}))
+
+
+def names_a_week(heading: str) -> bool:
+    return bool(_WEEK.search(spaced(heading)))
+
+
+def names_a_year(heading: str) -> bool:
+    return bool(words(heading) & YEARS)
+
+
+def names_a_period(heading: str) -> bool:
+    counted = words(heading) & (CASES | POSITIVES | {"count"})
+    dated = words(heading) & DATES or names_a_week(heading) or names_a_year(heading)
+    return bool(dated and not counted)
+
+
+def names_only_a_period(heading: str) -> bool:
+    return names_a_period(heading) and len(words(heading) - {"iso", "mmwr", "epi"}) == 1
+
+
+def names_a_version(heading: str) -> bool:
+    return bool(_VERSION.search(spaced(heading)))
+
+
+def names_a_report(heading: str) -> bool:
+    return bool(_REPORT.search(spaced(heading)))
+
+
+def dates_by_event(date_heading: str, count_heading: str) -> bool:
+    """Whether cases are dated by when they happened, and not by when they were reported."""
+    by_event = _EVENT.search(spaced(date_heading)) or measure_in(date_heading)
+    by_date = by_event and not names_a_report(date_heading)
+    return bool(by_date or _BY_EVENT.search(spaced(count_heading)))
 
 
 def names_a_rate(heading: str) -> bool:
@@ -71,9 +157,12 @@ def names_a_code(heading: str) -> bool:
 
 def names_a_place(heading: str) -> bool:
     counted = words(heading) & (CASES | POSITIVES | OTHER_MEASURES | DATES)
+    counted = counted or measure_in(heading) == "deaths" or names_a_week(heading)
+    counted = counted or names_a_year(heading)
     return not counted and (names_a_code(heading) or bool(_PLACE.search(plain(heading))))
 
 
 def names_a_group(heading: str) -> bool:
     """Age bands and the like, which add up as sub-regions do."""
-    return any(re.match("age|sex|gender|alter|geschlecht|edad", word) for word in words(heading))
+    group = "age|sex|gender|alter|geschlecht|edad|leeftijd|geslacht|sesso|eta$|race|ethnic|strat"
+    return any(re.match(group, word) for word in words(heading))

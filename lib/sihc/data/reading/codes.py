@@ -1,0 +1,59 @@
+"""Numbers that stand for a missing count, as against true corrections."""
+
+import re
+
+import pandas as pd
+
+from sihc.data.reading.context import Reading
+
+_NEGATIVE_CODE = re.compile(r"-(9{2,}|9+[87]|8{2,}|7{2,}|6{3,})")
+POSITIVE_CODES = [int(digit * length) for digit in "98" for length in range(3, 10)]
+NEARBY = 15
+
+
+def _breaks_a_total(counts: pd.Series, suspect: pd.Series) -> pd.Series:
+    """The suspects that are out of line with what is otherwise a running total."""
+    known = counts.mask(suspect)
+    steps = known.dropna().diff().dropna()
+    if len(steps) < 5 or (steps < 0).mean() > 0.05 or (steps > 0).sum() < 3:
+        return suspect & False
+    return suspect & ((counts < known.ffill()) | (counts > known.bfill()) | (counts < 0))
+
+
+def _negative_codes(rows: pd.DataFrame, are_increments: bool) -> pd.Series:
+    counts = rows["count"]
+    times = counts[counts < 0].value_counts()
+    shaped = [value for value in times.index if _NEGATIVE_CODE.fullmatch(f"{value:.0f}")]
+    others = times.drop(shaped)
+    # Among corrections of many sizes, one of 99 is no surprise.
+    codes = [x for x in shaped if len(others) <= 1 or times[x] >= 2 * others.max()]
+    if len(others) == 1 and others.index[0] in (-1, -9) and not are_increments:
+        suspect = counts == others.index[0]
+        units = rows.groupby("unit")["count"]
+        usual = units.transform("median")[suspect].median()
+        # Corrections leave a net count under zero only where there are few cases, and seldom.
+        repeated = suspect.sum() >= 2 and (usual >= 10 or suspect.sum() > max(0.15 * len(rows), 3))
+        if repeated or any(_breaks_a_total(x, x == others.index[0]).any() for _, x in units):
+            codes.append(others.index[0])
+    return counts.isin(codes)
+
+
+def _positive_codes(counts: pd.Series) -> pd.Series:
+    suspect = counts.isin(POSITIVE_CODES)
+    known = counts.mask(suspect)
+    nearby = known.rolling(NEARBY, center=True, min_periods=1).max().ffill().bfill()
+    factor = 10 if suspect.sum() == 1 and counts[suspect].max() < 1000 else 3
+    return (suspect & (counts > factor * nearby)) | _breaks_a_total(counts, suspect)
+
+
+def blank_codes(rows: pd.DataFrame, reading: Reading, are_increments: bool) -> pd.DataFrame:
+    """Make a count unknown where it is evidently a code, such as -99 or 9999."""
+    ordered = rows.sort_values("date", kind="stable")
+    coded = _negative_codes(ordered, are_increments)
+    suspects = ordered["unit"][ordered["count"].isin(POSITIVE_CODES)]
+    for _, counts in ordered[ordered["unit"].isin(suspects)].groupby("unit")["count"]:
+        coded.loc[counts.index] |= _positive_codes(counts)
+    if coded.any():
+        shown = " and ".join(f"{code:.0f}" for code in ordered["count"][coded].unique())
+        reading.notes.append(f"Took {shown} as a code for a missing count, in {coded.sum()} cells.")
+    return rows.assign(count=rows["count"].mask(coded))

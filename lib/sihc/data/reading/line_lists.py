@@ -1,0 +1,81 @@
+"""Files with a row for each case."""
+
+import pandas as pd
+
+from sihc.data.reading import words as vocabulary
+from sihc.data.reading.context import Reading
+from sihc.data.reading.numbers import is_numeric
+from sihc.data.reading.options import settle
+from sihc.data.series import DAY
+from sihc.errors import InputError
+
+IF_A_LINE_LIST = f"If the file has a row for each case: {settle('counts', 'rows')}"
+FEWEST_ROWS = 6
+QUIET_DAYS = 14
+
+
+def _numbers_cases(cells: pd.Series, dates: pd.Series, repeats: bool) -> bool:
+    """Whether a column holds serial numbers. Counts repeat themselves, and these do not."""
+    values = pd.to_numeric(cells, errors="coerce").dropna()
+    if len(values) < FEWEST_ROWS or values.nunique() < 0.98 * len(values):
+        return False
+    if dates.duplicated().mean() < 0.1:
+        return False
+    steps = values.sort_values().diff().dropna()
+    consecutive = (steps == 1).mean() > 0.8
+    singular = vocabulary.words(str(cells.name)) & {"case", "no", "nr", "patient", "record"}
+    counted = vocabulary.words(str(cells.name)) & ({"count", "cases"} | vocabulary.DAILY)
+    narrow = len(values) >= 30 and values.min() >= 10_000 and values.max() < 2 * values.min()
+    return bool(consecutive or (repeats and not counted and (singular or narrow)))
+
+
+def check_not_line_list(
+    cells: pd.Series, whole: pd.Series, dates: pd.Series, units: pd.Series, reading: Reading
+) -> None:
+    """`cells` is the region's part of the `whole` column that is about to be read as counts."""
+    name, options = str(cells.name), reading.options
+    repeats = pd.DataFrame({"date": dates[cells.index], "unit": units}).duplicated().mean() > 0.2
+    if options.counts != "cumulative" and _numbers_cases(whole, dates, repeats):
+        raise InputError(
+            f"The column {name!r} holds a different number on every row, like case numbers, and "
+            f"these must not be added up. {IF_A_LINE_LIST}"
+        )
+    says_count = vocabulary.words(name) & (vocabulary.COUNT_WORDS | vocabulary.DAILY)
+    if repeats and options.duplicates and not (says_count or options.cases_column):
+        reading.doubts.append(
+            f"Many rows share a date, and nothing says that {name!r} counts cases. Settle it with "
+            "--cases-column if it does, or with --counts rows if each row is one case."
+        )
+
+
+def check_rows_are_cases(table: pd.DataFrame, dates: pd.Series, reading: Reading) -> None:
+    """Counting the rows of a table of counts would give far too few cases."""
+    if reading.options.cases_column:
+        raise InputError("--counts rows counts the rows themselves. Leave out --cases-column.")
+    for name in table:
+        if vocabulary.names_cases_plainly(name) and is_numeric(table[name]):
+            values = pd.to_numeric(table[name], errors="coerce")
+            is_serial = values.is_unique and (
+                dates.duplicated().any() or "case" in vocabulary.words(name)
+            )
+            if values.max() > 1 and not is_serial:
+                reading.doubts.append(
+                    f"Each row was counted as one case, but {name!r} seems to hold counts. If it "
+                    "does, settle it with --counts daily and --duplicates sum."
+                )
+                return
+
+
+def doubt_quiet_end(new: pd.Series, reading: Reading) -> None:
+    """A mistyped date, or a place that stopped reporting, gives a false run of zeros."""
+    busy = new[new.iloc[::-1].cumsum().iloc[::-1] > 2]
+    if busy.empty or reading.options.end is not None:
+        return
+    last = busy.index[-1]
+    before = new[last - (QUIET_DAYS - 1) * DAY : last].sum()
+    if new.index[-1] - last > QUIET_DAYS * DAY and before >= 2 * QUIET_DAYS:
+        reading.doubts.append(
+            f"The rows all but stop after {last:%Y-%m-%d}, though the file runs to "
+            f"{new.index[-1]:%Y-%m-%d}. A date may be mistyped, or reporting may have stopped. "
+            f"Settle it with --end {last:%Y-%m-%d}."
+        )

@@ -1,0 +1,88 @@
+"""What a file counts: cases, admissions or deaths."""
+
+import re
+
+import pandas as pd
+
+from sihc.data.reading import words as vocabulary
+from sihc.data.reading.context import Reading
+from sihc.data.reading.names import listing
+from sihc.data.reading.numbers import is_numeric
+from sihc.data.reading.options import settle
+from sihc.data.reading.regions import label_columns
+from sihc.data.reading.words import CASES, POSITIVES, measure_in, plain, words
+from sihc.errors import InputError
+
+MEASURE_HEADINGS = frozenset(
+    {"target", "measure", "metric", "indicator", "variable", "signal", "type", "series"}
+    | {"indicateur", "indicador", "indikator", "outcome"}
+)
+_TITLES = re.compile(r"\b(deaths|admissions|hospitali[sz]ations|hosp|deces|todesfalle|mort)\b")
+
+
+def _counts_cases(text: str) -> bool:
+    other = vocabulary.names_another_measure(text) or vocabulary.names_a_rate(text)
+    return bool(words(text) & (CASES | POSITIVES)) and not other
+
+
+def choose_measure(kinds: list[str], where: str, reading: Reading) -> str | None:
+    """The one of several measures to read, or None if they are parts of one count."""
+    wanted = plain(reading.options.cases_column or "")
+    if named := [kind for kind in kinds if wanted and plain(kind) == wanted]:
+        return named[0]
+    counts = [kind for kind in kinds if not vocabulary.names_a_rate(kind)]
+    cases = [kind for kind in counts if _counts_cases(kind)]
+    cases = [kind for kind in cases if words(kind) & CASES] or cases
+    others = [kind for kind in counts if vocabulary.names_another_measure(kind)]
+    if len(kinds) == 1:
+        return kinds[0]
+    if len(counts) == 1:
+        return counts[0]
+    if len(cases) == 1 and (others or len(counts) < len(kinds)):
+        return cases[0]
+    running = any(words(kind) & {"cum", "cumulative"} for kind in counts)
+    if counts == kinds and not running and not (others and (cases or others == kinds)):
+        return None
+    if not counts:
+        raise InputError(f"{where} has only rates or averages, and the models need counts.")
+    raise InputError(f"{where} has several measures: {listing(counts)}. {settle('cases_column')}")
+
+
+def select_measure(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame, str]:
+    """The rows of one measure, and its name, from a file with a column that names measures."""
+    for name in table:
+        named = words(name) - {"name", "case", "data"}
+        if named and named <= MEASURE_HEADINGS and not is_numeric(table[name]):
+            kinds = [kind for kind in table[name].unique() if kind]
+            if kinds and (kind := choose_measure(kinds, f"The column {name!r}", reading)):
+                if len(kinds) > 1:
+                    reading.notes.append(f"Kept the rows where {name!r} is {kind!r}.")
+                    table = table[table[name] == kind]
+                if len(kinds) > 1 or _counts_cases(kind) or vocabulary.names_another_measure(kind):
+                    return table.drop(columns=name), kind
+    return table, ""
+
+
+def only_cases(table: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """Drop the rows of deaths or tests, whatever the heading of the column that marks them."""
+    for name in label_columns(table, reading.options):
+        kinds = table[name].unique() if table[name].nunique() <= 12 else []
+        others = [kind for kind in kinds if vocabulary.names_another_measure(kind)]
+        cases = [x for x in kinds if x not in others and words(x) & CASES]
+        if others and len(cases) == 1 and len(cases[0]) < 30:
+            reading.notes.append(f"Kept the rows where {name!r} is {cases[0]!r}.")
+            return table[table[name] == cases[0]]
+    return table
+
+
+def measure_of(heading: str, date_heading: str, reading: Reading) -> str:
+    """A heading such as "value" says nothing, and then the dates' heading or the title may."""
+    measure, source = measure_in(heading), heading.strip()
+    if not measure and not words(heading) & (CASES | POSITIVES):
+        measure, source = measure_in(date_heading), date_heading
+        title = vocabulary.spaced(reading.title)
+        if not measure and not words(title) & CASES and (match := _TITLES.search(title)):
+            measure, source = measure_in(match[0]), reading.title
+    if measure:
+        reading.notes.append(f"Took the counts as {measure}, not cases, from the name {source!r}.")
+    return measure or "cases"

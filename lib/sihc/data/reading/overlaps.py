@@ -1,0 +1,133 @@
+"""Find the rows that total other rows, so that no case is counted twice."""
+
+import math
+import re
+
+import pandas as pd
+
+from sihc.data.reading import words as vocabulary
+from sihc.data.reading.context import Reading
+from sihc.data.reading.regions import key
+
+_WHOLE = re.compile(
+    r"(all|total|both|tous|toutes|alle|tutti|todas|ambos)( (ages?|sexes|genders?|groups|regions"
+    r"|areas|persons|people|cases|counties|states|races))?|ensemble|insgesamt|gesamt|totaal|totale"
+    r"|overall|todos|national|nationwide|statewide|citywide|world|全国|合計"
+)
+# These often mark a total, but can be an ordinary class, so the numbers must agree.
+_HINTS = re.compile(r"0+|0+ (99|1\d\d)|t|na|us|usa|united states|uk|ch|chfl|de|deutschland|canada|")
+_BAND = re.compile(r"(?i)a?(\d+) *(?:(\+)|(?:[-–_]|to) *a?(\d+))(?: ?y[a-z]*)?")
+
+
+def names_a_total(label: str) -> bool:
+    return bool(_WHOLE.fullmatch(vocabulary.plain(label)))
+
+
+def names_breakdowns(labels: list[str]) -> bool:
+    """Whether labels such as "Age" and "Sex" each head a breakdown of the same cases."""
+    short = [x for x in labels if not re.search(r"\d", x) and vocabulary.names_a_group(x)]
+    return len(short) >= 2 and len(short) >= len(labels) / 2
+
+
+def _is_total(counts: pd.DataFrame, label: str, crossed: bool) -> bool | None:
+    """Whether the largest label totals the others. None if it well might."""
+    whole = counts[label].dropna()
+    others = counts.loc[whole.index].drop(columns=label)
+    parts, sizes = others.sum(axis=1), others.sum()
+    if names_a_total(label) or vocabulary.words(label) & vocabulary.TOTALS:
+        return True
+    if whole.sum() <= 0:
+        return False
+    share = parts.sum() / whole.sum()
+    # An unnamed row is the total if the others nearly fill it, and the mainland if they are small.
+    if (label == "" and 0.5 <= share <= 1) or ((sizes > 0).sum() > 1 and abs(share - 1) <= 0.001):
+        return True
+    if (sizes > 0).sum() < 2:
+        return False
+    if len(sizes) >= 5 and (levels := round(share)) in (2, 3):
+        # Beside regions and their districts, the nation is half of the rest on every date.
+        nested = (parts / levels - whole).abs() <= 0.02 * whole
+        return bool(len(whole) >= 7 and nested.mean() >= 0.9)
+    if sizes.max() > 0.9 * sizes.sum() or (whole >= 0.98 * parts).mean() < 0.9:
+        return False
+    if _HINTS.fullmatch(label):
+        return share >= (0.3 if crossed and label.startswith("0") else 0.7)
+    if not 0.9 <= share <= 1.02:
+        return False
+    # A place that merely equals the rest would stray from it, to both sides.
+    steady = ((share * whole - parts) ** 2).sum() < 0.1 * (whole + parts).sum()
+    swings = (whole.diff() < 0).sum() >= 4 and (whole >= parts).all()
+    return True if len(whole) >= 7 and (steady or swings) else None
+
+
+def _inside_other_bands(counts: pd.DataFrame, texts: dict[str, str]) -> list[str]:
+    """Age bands such as 60-64 that a band such as 60+ already holds."""
+    bands = {
+        label: (int(match[1]), math.inf if match[2] else int(match[3]))
+        for label, text in texts.items()
+        if (match := _BAND.fullmatch(text))
+    }
+    inside: list[str] = []
+    for wide, (low, high) in bands.items():
+        held = [x for x, (a, b) in bands.items() if x != wide and low <= a and b <= high]
+        # Bands that were redrawn at some date follow one another, and do not overlap.
+        if held and counts[wide][counts[held].notna().any(axis=1)].notna().mean() > 0.9:
+            inside += held
+    return inside
+
+
+def _kept_by(name: str, grid: pd.DataFrame, labels: pd.DataFrame, reading: Reading) -> pd.Series:
+    """Which units to keep, judging by one column of labels."""
+    keys = labels[name].map(key)
+    counts = grid.T.groupby(keys).sum(min_count=1).T
+    texts = dict(zip(keys, labels[name], strict=True))
+    largest = counts.sum().idxmax()
+    if len(texts) < 2:
+        return keys == largest
+    crossed = len(labels) > len(texts)
+    if names_breakdowns(list(texts.values())):
+        reading.notes.append(f"Used one breakdown of the cases: {name!r} is {texts[largest]!r}.")
+        return keys == largest
+    if is_total := _is_total(counts, largest, crossed):
+        reading.notes.append(
+            f"Used the rows that already total the sub-regions or groups: {name!r} is "
+            f"{texts[largest]!r}."
+        )
+        kept = keys == largest
+        # Where only some parents have a row for their total, the others keep their parts.
+        for parent in filter(vocabulary.names_a_place, labels.columns.drop(name)):
+            has_total = labels[parent].isin(labels[parent][kept])
+            if labels[parent][kept].nunique() > 1 and (has_total & ~kept).any():
+                return kept | ~(has_total | labels[parent].map(names_a_total))
+        return kept
+    if is_total is None and reading.options.region_column != name:
+        reading.doubts.append(
+            f"{texts[largest]!r} in {name!r} was added to the rest, but is about their sum and "
+            f'may be their total. If it is, settle it with --region "{texts[largest]}" '
+            f'--region-column "{name}". If not, give only that --region-column.'
+        )
+    if vocabulary.names_a_group(name) and (inside := _inside_other_bands(counts, texts)):
+        reading.notes.append(f"Left out the bands of {name!r} that lie inside wider ones.")
+        return ~keys.isin(inside)
+    return keys.notna()
+
+
+def without_overlaps(grid: pd.DataFrame, labels: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """The columns of [date, unit] that count each case once."""
+    if grid.shape[1] == 1:
+        return grid
+    doubts = len(reading.doubts)
+    for name in labels:
+        grid = grid.loc[:, _kept_by(name, grid, labels.loc[grid.columns], reading)]
+    del reading.doubts[doubts + 1 :]  # A name and its code would raise the same doubt.
+    sizes = grid.sum()
+    largest, parts = sizes.idxmax(), sizes.sum() - sizes.max()
+    # A total can also be marked by its labels in several columns together.
+    is_sum = (sizes > 0).sum() > 2 and abs(sizes.max() - parts) <= 0.001 * parts
+    if is_sum or (largest == "" and len(sizes) > 1 and 0.5 <= parts / max(sizes.max(), 1) <= 1):
+        reading.notes.append("Used the rows that already total the sub-regions.")
+        return grid[[largest]]
+    if grid.shape[1] > 1:
+        unnamed = ", one of them unnamed" if "" in grid else ""
+        reading.notes.append(f"Summed {grid.shape[1]} sub-regions or groups{unnamed}.")
+    return grid

@@ -1,0 +1,53 @@
+"""Tell a region's sub-regions, age bands and other strata apart. Each is a "unit"."""
+
+import pandas as pd
+
+from sihc.data.reading.context import Reading
+from sihc.data.reading.line_lists import IF_A_LINE_LIST
+from sihc.data.reading.options import Options, settle
+from sihc.data.reading.overlaps import names_a_total, names_breakdowns
+from sihc.data.reading.regions import key, label_columns, stratifiers
+from sihc.errors import InputError
+
+MOST_CLASSES = 30
+
+
+def _has_total_or_breakdowns(cells: pd.Series) -> bool:
+    kinds = list(cells.unique())
+    return len(kinds) <= MOST_CLASSES and (
+        any(map(names_a_total, kinds)) or names_breakdowns(kinds)
+    )
+
+
+def units_of(table: pd.DataFrame, options: Options) -> tuple[pd.Series, pd.DataFrame]:
+    """Each row's unit, the same for all when there is only one, and each unit's labels."""
+    labels, names = label_columns(table, options), stratifiers(table, options)
+    names += [x for x in labels if x not in names and _has_total_or_breakdowns(table[x])]
+    units, varied = pd.Series("", table.index, dtype=str), []
+    for name in names:
+        keys = {text: key(text) for text in table[name].unique()}
+        if len(set(keys.values())) > 1:
+            units += "|" + table[name].map(keys)
+            varied.append(name)
+    units = units.str.replace(r"^\|+$", "", regex=True)
+    first = ~units.duplicated()
+    return units, table.loc[first, varied].set_axis(units[first].to_numpy())
+
+
+def duplicate_error(date: pd.Timestamp) -> InputError:
+    return InputError(
+        f"There are duplicate dates, such as {date:%Y-%m-%d}. The rows could be parts to add up, "
+        f"or corrections. {settle('duplicates')} {IF_A_LINE_LIST}"
+    )
+
+
+def by_unit(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """Counts as [date, unit]."""
+    how = "sum" if reading.options.counts == "rows" else reading.options.duplicates
+    groups = rows.groupby(["date", "unit"])["count"]
+    repeated = groups.nunique() > 1
+    if repeated.any() and not how:
+        raise duplicate_error(repeated.idxmax()[0])
+    if reading.options.counts != "rows" and how and (groups.size() > 1).any():
+        reading.notes.append(f"Took the {how} of the rows that share a date.")
+    return (groups.sum(min_count=1) if how == "sum" else groups.last()).unstack()

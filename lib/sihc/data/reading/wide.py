@@ -1,0 +1,68 @@
+"""A table with a column for each day or week."""
+
+import numpy as np
+import pandas as pd
+
+from sihc.data.reading import measures, regions, strata
+from sihc.data.reading import words as vocabulary
+from sihc.data.reading.context import Reading
+from sihc.data.reading.merged import fill_outline
+from sihc.data.reading.names import listing
+from sihc.data.reading.options import settle
+from sihc.data.reading.periods import read_dates
+from sihc.data.reading.publication import refuse_as_of
+from sihc.data.reading.totals import Counted, cumulative_series
+from sihc.data.series import CaseSeries
+from sihc.errors import InputError
+
+
+def stacked(table: pd.DataFrame, columns: list[str], units: pd.Series) -> pd.DataFrame:
+    """A row for each cell of `columns`, with its row number, its unit and its text."""
+    return pd.DataFrame(
+        {
+            "row": np.repeat(table.index, len(columns)),
+            "unit": np.repeat(units.to_numpy(), len(columns)),
+            "text": pd.Series(table[columns].to_numpy().ravel(), dtype=str),
+        }
+    )
+
+
+def _one_label(periods: dict[str, tuple[str, str]], reading: Reading) -> tuple[list[str], str]:
+    """The columns to read, where each date may have one for cases and one for deaths."""
+    by_label: dict[str, list[str]] = {}
+    for name, (label, _) in periods.items():
+        by_label.setdefault(label, []).append(name)
+    labels = list(by_label)
+    label = measures.choose_measure(labels, "The header", reading)
+    if label is not None:
+        return by_label[label], label
+    if len({text for _, text in periods.values()}) < len(periods):
+        raise InputError(f"Each date has columns for {listing(labels)}. {settle('cases_column')}")
+    return list(periods), labels[0]
+
+
+def read_wide(
+    table: pd.DataFrame, periods: dict[str, tuple[str, str]], reading: Reading
+) -> CaseSeries:
+    """`periods` has the other words and the date or week of each dated heading."""
+    options = reading.options
+    refuse_as_of(reading)
+    if options.counts == "rows":
+        raise InputError("The file has a column for each date, so leave out --counts rows.")
+    days, label = _one_label(periods, reading)
+    texts = pd.Series([periods[day][1] for day in days])
+    dates = read_dates(texts, f"{label} week" if texts.str.len().max() <= 2 else label, reading)
+    if dates.hasnans:
+        raise InputError(f"The heading {days[dates.isna().argmax()]!r} is not a date.")
+    reading.notes.append(f"The dates are the headings of {len(days)} columns.")
+    about = table.loc[(table[days] != "").any(axis=1)].drop(columns=list(periods))
+    if not len(about):
+        raise InputError("The table has no counts: every cell is empty.")
+    about = fill_outline(about, regions.stratifiers(about, options), None, reading.notes)
+    about, measure = measures.select_measure(about, reading)
+    about, region, _ = regions.select_region(about, options, reading.notes)
+    about = measures.only_cases(about, reading)
+    units, labels = strata.units_of(about, options)
+    cells = stacked(table.loc[about.index], days, units).assign(date=np.tile(dates, len(about)))
+    heading = f"{label} {vocabulary.without_totals(measure)}".strip()
+    return cumulative_series(Counted(cells, labels, region, heading), reading)
