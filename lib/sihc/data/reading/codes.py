@@ -7,7 +7,7 @@ import pandas as pd
 from sihc.data.reading.context import Reading
 
 _NEGATIVE_CODE = re.compile(r"-(9{2,}|9+[87]|8{2,}|7{2,}|6{3,})")
-POSITIVE_CODES = [int(digit * length) for digit in "98" for length in range(3, 10)]
+POSITIVE_CODES = [999, *(int(digit * length) for digit in "98" for length in range(4, 10))]
 NEARBY = 15
 
 
@@ -38,11 +38,16 @@ def _negative_codes(rows: pd.DataFrame, are_increments: bool) -> pd.Series:
     return counts.isin(codes)
 
 
-def _positive_codes(counts: pd.Series) -> pd.Series:
+def _positive_codes(rows: pd.DataFrame) -> pd.Series:
+    """Nines far above the counts around them, in one unit's rows."""
+    counts = rows["count"]
     suspect = counts.isin(POSITIVE_CODES)
     known = counts.mask(suspect)
+    # A true count seldom hits the same nines twice, so one that repeats needs less evidence.
+    factor = 3 if rows["date"][suspect].nunique() > 1 else 10
+    if not rows["date"].is_unique:  # The rows beside it are only other versions of it.
+        return suspect & (counts > factor * known.max())
     nearby = known.rolling(NEARBY, center=True, min_periods=1).max().ffill().bfill()
-    factor = 10 if suspect.sum() == 1 and counts[suspect].max() < 1000 else 3
     return (suspect & (counts > factor * nearby)) | _breaks_a_total(counts, suspect)
 
 
@@ -51,8 +56,8 @@ def blank_codes(rows: pd.DataFrame, reading: Reading, are_increments: bool) -> p
     ordered = rows.sort_values("date", kind="stable")
     coded = _negative_codes(ordered, are_increments)
     suspects = ordered["unit"][ordered["count"].isin(POSITIVE_CODES)]
-    for _, counts in ordered[ordered["unit"].isin(suspects)].groupby("unit")["count"]:
-        coded.loc[counts.index] |= _positive_codes(counts)
+    for _, part in ordered[ordered["unit"].isin(suspects)].groupby("unit"):
+        coded.loc[part.index] |= _positive_codes(part)
     if coded.any():
         shown = " and ".join(f"{code:.0f}" for code in ordered["count"][coded].unique())
         reading.notes.append(f"Took {shown} as a code for a missing count, in {coded.sum()} cells.")

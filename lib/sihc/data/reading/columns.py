@@ -45,7 +45,7 @@ def _no_cases_error(table: pd.DataFrame) -> InputError:
     if measured := [name for name in count_columns(table) if vocabulary.measure_in(name)]:
         return InputError(
             f"No column holds case counts. Admissions or deaths, as in {listing(measured)}, give a "
-            f"trend but no level. To read them: {settle('cases_column')}"
+            f"trend but no level. To read one, name it with --cases-column (in Python, cases_column=)."
         )
     if rates := [x for x in table if is_numeric(table[x]) and vocabulary.names_a_rate(x)]:
         return InputError(

@@ -29,7 +29,7 @@ def names_breakdowns(labels: list[str]) -> bool:
     return len(short) >= 2 and len(short) >= len(labels) / 2
 
 
-def _is_total(counts: pd.DataFrame, label: str, crossed: bool) -> bool | None:
+def _is_total(counts: pd.DataFrame, label: str) -> bool | None:
     """Whether the largest label totals the others. None if it well might."""
     whole = counts[label].dropna()
     others = counts.loc[whole.index].drop(columns=label)
@@ -51,7 +51,7 @@ def _is_total(counts: pd.DataFrame, label: str, crossed: bool) -> bool | None:
     if sizes.max() > 0.9 * sizes.sum() or (whole >= 0.98 * parts).mean() < 0.9:
         return False
     if _HINTS.fullmatch(label):
-        return share >= (0.3 if crossed and label.startswith("0") else 0.7)
+        return bool(share >= 0.7)
     if not 0.9 <= share <= 1.02:
         return False
     # A place that merely equals the rest would stray from it, to both sides.
@@ -76,19 +76,41 @@ def _inside_other_bands(counts: pd.DataFrame, texts: dict[str, str]) -> list[str
     return inside
 
 
+def _by_label(grid: pd.DataFrame, keys: pd.Series) -> pd.DataFrame:
+    return grid[keys.index].T.groupby(keys).sum(min_count=1).T
+
+
+def _total_across(name: str, grid: pd.DataFrame, labels: pd.DataFrame) -> str | None:
+    """A label for all ages need not be the largest, if only the bands have rows for both sexes."""
+    keys = labels[name].map(key)
+    crossing = [
+        other
+        for other in labels.columns.drop(name)
+        if all(labels.groupby(a)[b].nunique().max() > 1 for a, b in ((name, other), (other, name)))
+    ]
+    marked = [x for x in keys.unique() if x and (names_a_total(x) or _HINTS.fullmatch(x))]
+    for label in marked if crossing else []:
+        across = pd.MultiIndex.from_frame(labels[crossing])
+        counts = _by_label(grid, keys[across.isin(across[keys == label])])
+        if counts.shape[1] > 1 and counts.sum().idxmax() == label and _is_total(counts, label):
+            return label
+    return None
+
+
 def _kept_by(name: str, grid: pd.DataFrame, labels: pd.DataFrame, reading: Reading) -> pd.Series:
     """Which units to keep, judging by one column of labels."""
     keys = labels[name].map(key)
-    counts = grid.T.groupby(keys).sum(min_count=1).T
+    counts = _by_label(grid, keys)
     texts = dict(zip(keys, labels[name], strict=True))
     largest = counts.sum().idxmax()
     if len(texts) < 2:
         return keys == largest
-    crossed = len(labels) > len(texts)
     if names_breakdowns(list(texts.values())):
         reading.notes.append(f"Used one breakdown of the cases: {name!r} is {texts[largest]!r}.")
         return keys == largest
-    if is_total := _is_total(counts, largest, crossed):
+    across = _total_across(name, grid, labels)
+    largest = across or largest
+    if is_total := bool(across) or _is_total(counts, largest):
         reading.notes.append(
             f"Used the rows that already total the sub-regions or groups: {name!r} is "
             f"{texts[largest]!r}."

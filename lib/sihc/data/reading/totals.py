@@ -43,7 +43,7 @@ def _parsed(counted: Counted, reading: Reading) -> pd.DataFrame:
     rows = rows.assign(count=counts.to_numpy(), suppressed=suppressed)
     if (undated := rows["date"].isna()).any():
         lost, kept = rows["count"][undated].sum(), rows["count"][~undated].sum()
-        tell_undated(lost, kept, undated.sum(), reading)
+        tell_undated(lost, kept, int(undated.sum()), reading)
         rows = rows[~undated]
     if rows.empty:
         raise InputError("None of the region's rows has a date.")

@@ -33,9 +33,8 @@ def _one_label(periods: dict[str, tuple[str, str]], reading: Reading) -> tuple[l
     for name, (label, _) in periods.items():
         by_label.setdefault(label, []).append(name)
     labels = list(by_label)
-    label = measures.choose_measure(labels, "The header", reading)
-    if label is not None:
-        return by_label[label], label
+    if (chosen := measures.choose_measure(labels, "The header", reading)) is not None:
+        return by_label[chosen], chosen
     if len({text for _, text in periods.values()}) < len(periods):
         raise InputError(f"Each date has columns for {listing(labels)}. {settle('cases_column')}")
     return list(periods), labels[0]

@@ -157,9 +157,9 @@ def names_a_code(heading: str) -> bool:
 
 def names_a_place(heading: str) -> bool:
     counted = words(heading) & (CASES | POSITIVES | OTHER_MEASURES | DATES)
-    counted = counted or measure_in(heading) == "deaths" or names_a_week(heading)
-    counted = counted or names_a_year(heading)
-    return not counted and (names_a_code(heading) or bool(_PLACE.search(plain(heading))))
+    if counted or measure_in(heading) == "deaths" or names_a_period(heading):
+        return False
+    return names_a_code(heading) or bool(_PLACE.search(plain(heading)))
 
 
 def names_a_group(heading: str) -> bool:
