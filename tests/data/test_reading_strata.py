@@ -71,7 +71,13 @@ def test_several_breakdowns_of_the_same_cases():
 
 
 @pytest.mark.parametrize(
-    "extra", [{}, {"Norland": ALL}, {"Norland": ALL, "East": A + B, "West": C + D}]
+    "extra",
+    [
+        {},
+        {"Norland": ALL},
+        {"Norland": ALL, "Mainland": ALL - D},
+        {"Norland": ALL, "East": A + B, "West": C + D},
+    ],
 )
 def test_the_way_to_a_whole_country(extra):
     frame = table(["region"], {"Ash": A, "Elm": B, "Fir": C, "Oak": D} | extra)

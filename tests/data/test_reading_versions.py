@@ -136,3 +136,10 @@ def test_a_triangle_that_could_be_either_names_the_option():
         sihc.read_cases(frame)
     assert sihc.read_cases(frame, counts="daily").cumulative[-1] == 540
     assert sihc.read_cases(frame, counts="cumulative").cumulative[-1] == 340
+
+
+def test_other_columns_are_not_taken_for_versions():
+    doses = pd.DataFrame({"date": DAYS, "d1": 50, "d2": 40, "new_cases": SIZES})
+    assert sihc.read_cases(doses).cumulative[-1] == SIZES.sum()
+    cases = line_list().rename(columns={"reference_date": "test_reported"})
+    assert sihc.read_cases(cases, counts="rows", date_column="report_date").versions is None

@@ -41,6 +41,17 @@ def count_columns(table: pd.DataFrame) -> list[str]:
     return [x for x in counts if not (x.startswith("column ") and _numbers_rows(table[x]))]
 
 
+def _whole_columns(table: pd.DataFrame) -> list[str]:
+    """The columns worth suggesting: one with fractions would only be refused in its turn."""
+    fraction = r"-?\d*[.,](?:\d\d?|\d{4,})"
+    cells = {name: table[name].drop_duplicates() for name in count_columns(table)}
+    return [
+        name
+        for name, values in cells.items()
+        if not (values.str.fullmatch(fraction) & ~values.str.fullmatch(r".*[.,]0+")).any()
+    ]
+
+
 def _no_cases_error(table: pd.DataFrame) -> InputError:
     if measured := [name for name in count_columns(table) if vocabulary.measure_in(name)]:
         return InputError(
@@ -51,7 +62,7 @@ def _no_cases_error(table: pd.DataFrame) -> InputError:
         return InputError(
             f"The column {rates[0]!r} holds rates or averages, and the models need counts of cases."
         )
-    others = count_columns(table)
+    others = _whole_columns(table)
     return InputError(
         f"No column holds case counts. The columns are {listing(list(table))}. {IF_A_LINE_LIST}"
         + (f" If {listing(others)} does count cases: {settle('cases_column')}" if others else "")
@@ -89,6 +100,6 @@ def suggesting_others(table: pd.DataFrame, name: str) -> Iterator[None]:
     try:
         yield
     except NotCountsError as error:
-        others = [other for other in count_columns(table) if other != name]
+        others = [other for other in _whole_columns(table) if other != name]
         remedy = f" If {listing(others)} has them: {settle('cases_column')}" if others else ""
         raise InputError(f"{error}{remedy}") from None

@@ -7,6 +7,7 @@ from sihc.data.reading.gaps import FEW_CASES
 from sihc.data.reading.names import listing
 
 LARGE_SHARE = 0.05
+SURELY_SOME = 10  # Usual cases. Higher than for a whole region, since many parts are tried.
 STILL_SHARE, STILL_DATES, STILL_CASES = 0.2, 8, 50
 BEFORE = 14
 
@@ -17,8 +18,13 @@ def _lost_share(counts: pd.DataFrame) -> pd.DataFrame:
     usual = counts.fillna(0).rolling(7, min_periods=1).median()
     total = counts.sum(axis=1).rolling(7, min_periods=1).median().clip(lower=1)
     level, share = usual.mask(absent).ffill(), usual.div(total, axis=0).mask(absent).ffill()
+    # On a day when the others report little, such as a Sunday, a zero is less of a surprise.
+    others = usual.mask(absent).sum(axis=1)
+    level = level.mul(
+        (counts.sum(axis=1) / others.where(others > 0)).clip(0.25, 1).fillna(1), axis=0
+    )
     run = absent.cumsum() - absent.cumsum().mask(absent).ffill()
-    unlikely = (level >= FEW_CASES) | ((level >= 2) & (level * run >= 2 * FEW_CASES))
+    unlikely = (level >= SURELY_SOME) | ((level >= 2) & (level * run >= 2 * FEW_CASES))
     return share.where(absent & unlikely, 0.0)
 
 

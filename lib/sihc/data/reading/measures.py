@@ -40,8 +40,9 @@ def choose_measure(kinds: list[str], where: str, reading: Reading) -> str | None
         return counts[0]
     if len(cases) == 1 and (others or len(counts) < len(kinds)):
         return cases[0]
+    distinct = others == kinds and any(map(measure_in, kinds))
     running = any(words(kind) & {"cum", "cumulative"} for kind in counts)
-    if counts == kinds and not running and not (others and (cases or others == kinds)):
+    if counts == kinds and not running and not (others and (cases or distinct)):
         return None
     if not counts:
         raise InputError(f"{where} has only rates or averages, and the models need counts.")

@@ -44,6 +44,11 @@ def _is_total(counts: pd.DataFrame, label: str) -> bool | None:
         return True
     if (sizes > 0).sum() < 2:
         return False
+    if len(sizes) >= 4 and sizes.max() > 0.8 * whole.sum():
+        # A second, slightly smaller total, such as a country without its islands.
+        rest = parts - others[sizes.idxmax()].fillna(0)
+        if ((rest - whole).abs() <= 0.001 * whole).mean() >= 0.9:
+            return True
     if len(sizes) >= 5 and (levels := round(share)) in (2, 3):
         # Beside regions and their districts, the nation is half of the rest on every date.
         nested = (parts / levels - whole).abs() <= 0.02 * whole
@@ -91,7 +96,8 @@ def _total_across(name: str, grid: pd.DataFrame, labels: pd.DataFrame) -> str | 
     marked = [x for x in keys.unique() if x and (names_a_total(x) or _HINTS.fullmatch(x))]
     for label in marked if crossing else []:
         across = pd.MultiIndex.from_frame(labels[crossing])
-        counts = _by_label(grid, keys[across.isin(across[keys == label])])
+        shared = across.isin(across[keys == label]) & across.isin(across[keys != label])
+        counts = _by_label(grid, keys[shared])
         if counts.shape[1] > 1 and counts.sum().idxmax() == label and _is_total(counts, label):
             return label
     return None

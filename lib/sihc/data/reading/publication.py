@@ -53,11 +53,12 @@ def publication_column(
     reports = [x for x in varied if vocabulary.names_a_report(x) and holds_dates(x, table[x])]
     delays = [x for x in table if vocabulary.words(x) & DELAYS and is_numeric(table[x])]
     used = [*versions, *reports, *delays]
-    if named := versions or reports:
-        # "Test reported" comes before "case reported", and only then is the case published.
-        name = max(named, key=lambda x: bool(vocabulary.words(x) & vocabulary.CASES))
+    # "Test reported" comes before "case reported", and only then is the case published.
+    reports.sort(key=lambda name: not vocabulary.words(name) & vocabulary.CASES)
+    for name in versions or reports:
         published = read_dates(table[name], name, reading.trial())
-        return Publication(published, used, bool(versions))
+        if versions or (published < dates).mean() < 0.2:
+            return Publication(published, used, bool(versions))
     if len(delays) == 1 and delays[0] in varied:
         lags = pd.to_numeric(table[delays[0]], errors="coerce").astype(float)
         lags = lags.where((lags.abs() <= LONGEST_DELAY) & (lags % 1 == 0))
@@ -75,8 +76,8 @@ def _delay_columns(table: pd.DataFrame, dates: pd.Series) -> dict[str, pd.Timede
     if len(lags) < 2 or lags.min() > 1 or lags.sort_values().diff().min() not in (1, 7):
         return {}
     unit = next(iter(found.values()))["unit"] or ""
-    if not (unit or vocabulary.words(label) & (DELAYS | {"d", "day"})):
-        # Bare numbers could be ages. A triangle shows itself by its empty corner.
+    if lags.min() or not (unit or vocabulary.words(label) & (DELAYS | {"d", "day"})):
+        # Bare numbers could be ages, and d1 a first dose. A triangle shows itself by its empty corner.
         blank = is_missing(table[lags.idxmax()])
         if not blank[dates == dates.max()].all() or blank[dates == dates.min()].any():
             return {}

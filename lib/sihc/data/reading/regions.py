@@ -140,6 +140,7 @@ def select_region(
                 "For the total of them all, use --duplicates sum."
             )
         single = [name for name in places if not (names_a_code(name) or name in several)]
+        single = [name for name in single if "type" not in words(name)]
         return table, names[single[0]][0] if single else "", {}
 
     if found := _rows_named(table, labels, options):

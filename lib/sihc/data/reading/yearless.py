@@ -72,7 +72,7 @@ def dates_in_year(texts: pd.Series, reading: Reading) -> pd.Series:
         ) from None
     if leap.empty:
         return leap.reindex(texts.index)
-    years = years_of((leap.dt.dayofyear - 1).tolist(), example, reading)
+    years = years_of((leap.dt.day_of_year - 1).tolist(), example, reading)
     parts = pd.DataFrame({"year": years, "month": leap.dt.month, "day": leap.dt.day})
     dates = pd.to_datetime(parts, errors="coerce").dt.as_unit("s")
     if dates.hasnans:
