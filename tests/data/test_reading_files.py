@@ -44,13 +44,20 @@ def totals(*arguments, **options):
     return list(sihc.read_cases(*arguments, **options).cumulative)
 
 
-@pytest.mark.parametrize(("heading", "one", "other"), [("region", "A", "B"), ("fips", 17, 18)])
+@pytest.mark.parametrize(
+    ("heading", "one", "other"), [("region", "A", "B"), ("fips", 17, 18), ("Bezirk", "A", "B")]
+)
 def test_a_merged_label_covers_its_rows(workbook, tmp_path, heading, one, other):
     rows = [[heading, "age", *DAYS], [one, "young", 1, 2, 3], [None, "old", 10, 20, 30]]
     rows += [[other, "young", 5, 5, 5], [None, "old", 6, 6, 6]]
     assert totals(workbook(rows, ["A2:A3", "A4:A5"]), one, counts="daily") == [11, 33, 66]
     pd.DataFrame(rows, dtype=object).to_csv(tmp_path / "a.csv", header=False, index=False)
     assert totals(tmp_path / "a.csv", one, counts="daily") == [11, 33, 66]
+
+
+def test_a_county_written_once_covers_its_towns():
+    rows = [["A", "w", 1, 2, 3], ["", "x", 5, 7, 9], ["B", "y", 1, 1, 1], ["", "z", 2, 2, 2]]
+    assert totals(pd.DataFrame(rows, columns=["county", "town", *DAYS]), "A") == [6, 9, 12]
 
 
 def test_a_merged_count_is_not_copied(workbook):

@@ -6,7 +6,9 @@ import pandas as pd
 
 from sihc.data.reading.dates import is_serial, looks_like_date
 from sihc.data.reading.numbers import as_text, looks_like_number
+from sihc.data.reading.weeks import split_week
 from sihc.data.reading.words import DATES, plain
+from sihc.data.reading.yearless import lacks_year
 from sihc.errors import InputError
 
 SEARCHED_ROWS = 100
@@ -24,6 +26,12 @@ def date_headings(headings: Iterable[str]) -> list[str]:
     return serials if len(serials) >= 5 and min(steps) in (1, 7) and max(steps) <= 14 else []
 
 
+def _starts_with_a_period(row: list[str]) -> bool:
+    """Whether the row is dated by a week, or by a day without its year."""
+    dated = [bool(((week := split_week(x)) and week.year) or lacks_year(x)) for x in row[:4]]
+    return dated[0] and sum(dated) == 1
+
+
 def _heads(row: list[str], below: list[list[str]]) -> bool:
     """Whether `row` reads as the header of the rows below it."""
     widest = max(sum(map(bool, other)) for other in below)
@@ -31,7 +39,7 @@ def _heads(row: list[str], below: list[list[str]]) -> bool:
         return False
     if days := date_headings(row):
         return not any(looks_like_date(below[0][row.index(day)]) for day in days)
-    if any(map(looks_like_date, row)):
+    if any(map(looks_like_date, row)) or _starts_with_a_period(row):
         return False
     return not any(map(looks_like_number, row)) or any(map(looks_like_date, below[0]))
 
@@ -39,6 +47,7 @@ def _heads(row: list[str], below: list[list[str]]) -> bool:
 def _is_data(row: list[str]) -> bool:
     dated = any(map(looks_like_date, row))
     counted = any(looks_like_number(cell.lstrip("<≤")) for cell in row)
+    counted = counted or _starts_with_a_period(row)
     return (dated or counted) and not (dated and _is_wide_header(row))
 
 
@@ -91,6 +100,8 @@ def find_table(grid: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         and all(above for above, cell in zip(top[at - 1], top[at], strict=True) if cell)
     ):
         at -= 1  # What we found is a row of units.
+    elif at and top[at].count("-") > sum(map(bool, top[at])) / 2:
+        grid, at = grid.drop(grid.index[at]), at - 1  # So is a row of dashes.
     if at:
         notes.append(f"The header is on row {grid.index[at]}. The rows above it were skipped.")
     rows, width = grid.iloc[at + 1 :], max(k for k, cell in enumerate(top[at]) if cell) + 1

@@ -85,7 +85,7 @@ def _read_counts(
 ) -> CaseSeries:
     options = reading.options
     table = columns.without_row_numbers(whole, options)
-    table = fill_outline(table, regions.stratifiers(table, options), rows["date"], reading.notes)
+    table = fill_outline(table, rows["date"], reading)
     table, measure = measures.select_measure(table, reading)
     chosen = options.cases_column
     if chosen and vocabulary.plain(chosen) == vocabulary.plain(measure):

@@ -7,8 +7,10 @@ from typing import Any
 import pandas as pd
 
 from sihc.data.reading import words as vocabulary
+from sihc.data.reading.context import Reading
 from sihc.data.reading.dates import looks_like_date
 from sihc.data.reading.numbers import is_suppressed, looks_like_number
+from sihc.data.reading.regions import label_columns, stratifiers
 from sihc.errors import InputError
 
 Cells = dict[tuple[int, int], str]
@@ -70,10 +72,10 @@ def spread_merged(cells: Cells, ranges: list[Any]) -> bool:
     return bool(changes)
 
 
-def fill_outline(
-    table: pd.DataFrame, labels: list[str], dates: pd.Series | None, notes: list[str]
-) -> pd.DataFrame:
+def fill_outline(table: pd.DataFrame, dates: pd.Series | None, reading: Reading) -> pd.DataFrame:
     """Fill down a label that heads a block of rows, as merged cells are left in a CSV file."""
+    first = label_columns(table, reading.options)[:1]
+    labels = list(dict.fromkeys([*first, *stratifiers(table, reading.options)]))
     for name in labels:
         cells = table[name]
         blank = cells == ""
@@ -81,8 +83,17 @@ def fill_outline(
             continue
         keys = table[labels] if dates is None else table[labels].assign(**{" date": dates})
         filled = cells.mask(blank).ffill()
-        # Only if nothing else tells the rows apart, since a blank can also mean "the mainland".
-        if keys.duplicated().any() and not keys.assign(**{name: filled}).duplicated().any():
-            notes.append(f"An empty cell in {name!r} was taken to repeat the label above it.")
+        if keys.assign(**{name: filled}).duplicated().any():
+            continue
+        # A blank can also mean "the mainland", but then it does not follow nearly every name.
+        heads_blocks = (
+            [name] == first
+            and cells[~blank].nunique() > 1
+            and blank.shift(-1, fill_value=False)[~blank].mean() >= 0.7
+            and len(labels) > 1
+            and not keys.drop(columns=name).duplicated().any()
+        )
+        if heads_blocks or keys.duplicated().any():
+            reading.notes.append(f"An empty cell in {name!r} was taken to repeat the one above.")
             table = table.assign(**{name: filled})
     return table

@@ -57,7 +57,7 @@ def read_wide(
     about = table.loc[(table[days] != "").any(axis=1)].drop(columns=list(periods))
     if not len(about):
         raise InputError("The table has no counts: every cell is empty.")
-    about = fill_outline(about, regions.stratifiers(about, options), None, reading.notes)
+    about = fill_outline(about, None, reading)
     about, measure = measures.select_measure(about, reading)
     about, region, _ = regions.select_region(about, options, reading.notes)
     about = measures.only_cases(about, reading)
