@@ -38,7 +38,9 @@ def _people(text: str) -> int:
 
 
 def _add_reading(command: argparse.ArgumentParser) -> None:
-    command.add_argument("file", metavar="FILE", type=Path, help="CSV, TSV or xlsx")
+    command.add_argument(
+        "file", metavar="FILE", type=Path, help="CSV, TSV, xlsx or Parquet, or a gzip or zip of one"
+    )
     group = command.add_argument_group("reading (a message names the option when one is needed)")
     for name, settings in SETTINGS.items():
         group.add_argument(flag(name), **settings)
@@ -85,7 +87,7 @@ def parser() -> argparse.ArgumentParser:
     add("--reopen-rt", type=float, metavar="R", help="the reproduction number while it lasts")
     add("--seed", type=int, metavar="N", help="default: 1")
     add("--draws", type=int, metavar="N", help="for each chain; default: 1000")
-    add("--target-acceptance", type=float, metavar="P", help="default: 0.95")
+    add("--target-acceptance", type=float, metavar="P", help="default: 0.9")
 
     add = command(
         "workplace", _workplace, "Weigh one business's infections against its profit."

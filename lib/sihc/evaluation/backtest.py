@@ -47,7 +47,7 @@ def weekly_totals(series: CaseSeries, end: pd.Timestamp) -> pd.Series:
 def fit_adaptive(known: CaseSeries, population: int) -> Fit:
     """The default model, on chains that are long enough for a score."""
     model, cautions = allow_for_newest(adaptive_model(known, population))
-    fit = estimate_carefully(model, ADAPTIVE_RUN, lambda c: c.max_r_hat <= R_HAT_LIMIT, 0.9)
+    fit = estimate_carefully(model, ADAPTIVE_RUN, lambda c: c.max_r_hat <= R_HAT_LIMIT)
     return replace(fit, cautions=cautions) if cautions else fit
 
 

@@ -1,5 +1,6 @@
 """Score nowcasts on the Robert Koch Institute's reporting triangle of COVID-19 admissions."""
 
+import warnings
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
@@ -24,7 +25,8 @@ def german_versions() -> pd.DataFrame:
     """All ages, as [date, date of publication]. Counts are followed for 40 days."""
     import rdata
 
-    (table,) = rdata.read_rda(fetch("germany_reporting_triangle.rda")).values()
+    with warnings.catch_warnings(action="ignore"):  # About R classes that we do not need.
+        (table,) = rdata.read_rda(fetch("germany_reporting_triangle.rda")).values()
     table = table[table["age_group"] == "00+"]
     dates = pd.to_datetime(table["reference_date"], unit="D")
     published = dates + pd.to_timedelta(table["delay"].astype(int), unit="D")

@@ -18,7 +18,7 @@ from sihc.sampling.gibbs import sample_gibbs
 from sihc.sampling.nuts import sample_nuts
 
 DEFAULT_RUN = Run(warmup=300, draws=2500)
-TARGET_ACCEPTANCE, CAREFUL_ACCEPTANCE = 0.95, 0.99
+TARGET_ACCEPTANCE, CAREFUL_ACCEPTANCES = 0.9, (0.99, 0.999)
 
 
 def code_hash() -> str:
@@ -64,11 +64,12 @@ def estimate_carefully(
     good_enough: Callable[[Convergence], bool] = lambda convergence: convergence.ok,
     target_acceptance: float = TARGET_ACCEPTANCE,
 ) -> Fit:
-    """Try again, with smaller steps and longer chains, if the first run does not converge."""
+    """If a run does not converge, try again with smaller steps, and longer chains if need be."""
     result = estimate(model, run, target_acceptance=target_acceptance, warn=False)
-    if not good_enough(result.convergence):
-        if not result.convergence.mixed:  # Divergences alone need no more draws.
-            run = replace(run, warmup=2 * run.warmup, draws=2 * run.draws)
-        careful = max(target_acceptance, CAREFUL_ACCEPTANCE)
-        result = estimate(model, run, target_acceptance=careful, warn=False)
+    longer = replace(run, warmup=2 * run.warmup, draws=2 * run.draws)
+    for careful in CAREFUL_ACCEPTANCES:
+        if good_enough(result.convergence) or (run is longer and not result.convergence.mixed):
+            break
+        run = run if result.convergence.mixed else longer  # Divergences alone need no more draws.
+        result = estimate(model, run, target_acceptance=max(target_acceptance, careful), warn=False)
     return result

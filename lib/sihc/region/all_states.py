@@ -17,7 +17,7 @@ from sihc.region.fit import RUN, paper_model
 
 def fit_region(series: CaseSeries, population: int, intervention: str) -> Result:
     model = paper_model(series, population, intervention)
-    fit = estimate_carefully(model, replace(RUN, progress=False, threads=1))
+    fit = estimate_carefully(model, replace(RUN, progress=False, threads=1), target_acceptance=0.95)
     curves = trajectories(fit.paths(), ["infectious_per_100k", "rt", "expected_cases"])
     latest = curves.groupby("quantity").last()
     estimates = pd.concat([fit.summary().set_index("parameter"), latest.drop("expected_cases")])

@@ -15,9 +15,9 @@ from sihc.region.shortfall import weigh_tail
 from sihc.sampling.chains import one_blas_thread
 
 # docs/incomplete-reports.md says how these were chosen.
-CONVINCING = math.log(10)  # A log Bayes factor.
-CONVINCING_IF_DATED_BY_EVENT = 0.0
-CONVINCING_JUMP = math.log(100)
+CONVINCING = math.log(3)  # A log Bayes factor.
+CONVINCING_IF_DATED_BY_EVENT = math.log(0.5)
+CONVINCING_JUMP = math.log(30)
 RELATIVE_SD, NEWEST_SD, OLDEST_SD = 0.5, 0.5, 0.1
 PERSISTENCE_DAYS = 4.0
 WORTH_SAYING = 0.97  # Revisions that leave the last week more complete than this go unmentioned.

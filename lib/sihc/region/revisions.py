@@ -14,6 +14,8 @@ from sihc.data.series import DAY
 from sihc.region.completeness import Completeness
 
 LONGEST_DELAY = 60
+DELAYS = np.arange(LONGEST_DELAY)
+PACE_CASES = 50.0  # Fewer revised cases than this say little about the pace.
 HISTORY_DAYS = 200
 RIPE_DAYS = 7  # A version's errors show only once it is this old.
 NEGLIGIBLE = 0.005
@@ -26,10 +28,11 @@ class Ladder:
     """Settings chosen by nowcast skill. docs/incomplete-reports.md says on which dates."""
 
     memory: float = 14.0  # Days for a revision's weight to halve.
-    other_weekdays: float = 0.05  # Their weight, beside dates of the same weekday.
-    error_memory: float = 28.0
-    inflation: float = 1.0
-    persistence: float = 20.0
+    other_weekdays: float = 0.01  # Their weight, beside dates of the same weekday.
+    recent_memory: float = 4.0  # The same as `memory`, for the present pace of reporting.
+    error_memory: float = 50.0  # And for the record of errors.
+    inflation: float = 0.85  # Of the errors' sd.
+    persistence: float = 10.0
 
 
 def _by_delay(versions: pd.DataFrame) -> Array:
@@ -52,6 +55,13 @@ def _log_growth(counts: Array, ages: np.ndarray, ladder: Ladder) -> Array:
     alike = np.where(np.arange(7)[:, None] == ages % 7, 1, ladder.other_weekdays)
     later, earlier = (alike @ (weights * np.nan_to_num(x)) for x in (counts[:, 1:], counts[:, :-1]))
     links = np.log((later + 0.5) / (earlier + 0.5))
+    # Reporting also speeds up and slows down, on all weekdays at once.
+    recent = np.where(seen, 0.5 ** (np.maximum(since, 0) / ladder.recent_memory), 0)
+    before, after = (recent * np.nan_to_num(x) for x in (counts[:, :-1], counts[:, 1:]))
+    came, due = (after - before).sum(axis=0), (before * np.expm1(links[ages % 7])).sum(axis=0)
+    near = 0.5 ** np.abs(np.subtract.outer(DELAYS, DELAYS) / (1 + DELAYS[:, None] * 0.1))
+    pace = (near @ np.maximum(came, 0) + PACE_CASES) / (near @ np.maximum(due, 0) + PACE_CASES)
+    links *= pace
     to_come = np.column_stack([np.cumsum(links[:, ::-1], axis=1)[:, ::-1], np.zeros(7)])
     return to_come[ages % 7, np.clip(ages, 0, LONGEST_DELAY)]
 

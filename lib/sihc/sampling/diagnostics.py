@@ -62,7 +62,7 @@ class Convergence:
             factor = max(2, int(np.ceil(MIN_ESS / np.fmax(self.min_ess, 1))))
             remedies.append(f"run at least {factor} times as many draws, or fit fewer days")
         if self.divergences:
-            remedies.append("raise --target-acceptance (in Python, target_acceptance) toward 0.99")
+            remedies.append("raise --target-acceptance (in Python, target_acceptance) toward 1")
         return (
             f"The fit has not converged: {numbers} (wanted: R-hat at most {MAX_R_HAT}, ESS at "
             f"least {MIN_ESS}, no divergences). Remedy: {'; '.join(remedies)}."
