@@ -82,7 +82,7 @@ def find_mode(target: Target, iterations: int) -> Array:
         else:
             break
         gain, x, value, gradient = new_value - value, trial, new_value, new_gradient
-        if gain < 1e-4 and damping < 1e-5:
+        if gain == 0 or (gain < 1e-4 and damping < 1e-5):
             break
         damping /= 10
     return x
