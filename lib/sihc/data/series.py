@@ -58,6 +58,9 @@ class CaseSeries:
     versions
         New counts as each version of the file gave them, [date, date of publication], with NaN
         where a version had none. The last column is the version that this series holds.
+    deaths, tests
+        Running totals, indexed by the dates that have one. They show how many infections the
+        cases miss. Nothing after the series' last date is used.
     """
 
     dates: pd.DatetimeIndex
@@ -70,6 +73,8 @@ class CaseSeries:
     absent: str | None = None
     dated_by_event: bool = False
     versions: pd.DataFrame | None = None
+    deaths: pd.Series | None = None
+    tests: pd.Series | None = None
 
     def __post_init__(self) -> None:
         dates = pd.DatetimeIndex(self.dates).normalize().as_unit("s")
