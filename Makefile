@@ -76,6 +76,7 @@ force_if_missing = $(if $(filter-out $(wildcard $(1)),$(1)),FORCE)
 -include $(wildcard $(RUN)/*.d)
 WARM = $(PYTHON) -m sihc.pipeline.warm
 PAPERMILL = $(WARM) sihc.pipeline.run_notebook
+FULL_AUDIT := chains=16
 runs = $(patsubst %,$(RUN)/%.ipynb,$(1))
 
 $(RUN)/%.ipynb: notebooks/%.ipynb $(INPUTS)
@@ -83,6 +84,9 @@ $(RUN)/%.ipynb: notebooks/%.ipynb $(INPUTS)
 
 $(RUN)/03_september_%.ipynb: notebooks/03_estimate.ipynb $(INPUTS)
 	@$(PAPERMILL) $< $@ version=september state="$(subst _, ,$*)"
+
+$(RUN)/14_audit.ipynb: notebooks/14_audit.ipynb $(INPUTS)
+	@$(PAPERMILL) $< $@ $(FULL_AUDIT)
 
 $(RUN)/03_may_%.ipynb: notebooks/03_estimate.ipynb $(INPUTS)
 	@$(PAPERMILL) $< $@ version=may state="$(subst _, ,$*)"
@@ -134,7 +138,7 @@ paper: $(INPUTS) ## Only the final paper: notebooks 01 to 07
 # On simulated data, nbval compares only the cells whose output does not depend on the data.
 test: $(INPUTS) ## Run pytest, and nbval on every notebook
 	$(if $(filter real,$(MODE)),$(PYTHON) -m sihc.pipeline.mode --all)
-	$(PYTHON) -m pytest tests notebooks --nbval-current-env -n $(JOBS) --dist loadfile \
+	$(WARM) serve $(PYTHON) -m pytest tests notebooks --nbval-kernel-name=sihc-warm -n $(JOBS) --dist loadfile \
 	    $(if $(filter simulated,$(MODE)),--nbval-lax,--nbval) \
 	    $(patsubst %,--ignore=notebooks/%.ipynb,$(SKIPPED))
 	$(if $(filter simulated,$(MODE)),$(simulated_notice))
@@ -178,8 +182,11 @@ bench: $(INSTALLED) ## Measure the samplers against NumPyro
 	$(PYTHON) benchmarks/workplace.py
 
 notebooks: $(INSTALLED) $(VERIFIED) ## Refresh the outputs stored in notebooks/
-	for notebook in notebooks/*.ipynb; do \
-	    SIHC_DATA=real $(PAPERMILL) $$notebook $$notebook || exit 1; done
+	@SIHC_DATA=real $(WARM) serve $(MAKE) $(SIDE_BY_SIDE) \
+	    $(patsubst notebooks/%.ipynb,refresh-%,$(wildcard notebooks/*.ipynb))
+
+refresh-%:
+	@$(PAPERMILL) notebooks/$*.ipynb notebooks/$*.ipynb
 
 clean: ## Remove build/ and the stored posteriors
 	rm -rf build data/processed/posteriors

@@ -26,7 +26,6 @@ dependencies:
       - jupyterlab==4.7.0
       - matplotlib==3.11.2
       - mypy==2.5.0
-      - nbconvert==7.18.0
       - nbformat==5.11.1
       - nbval==0.11.0
       - numba==0.68.1

@@ -1,6 +1,7 @@
 """The Makefile and nbval, on a copy of the repository that has no data."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -23,7 +24,9 @@ def copy(tmp_path_factory):
 
 
 def run(root, *command):
-    inherited = {k: v for k, v in os.environ.items() if not k.startswith(("MAKE", "SIHC_DATA"))}
+    inherited = {
+        k: v for k, v in os.environ.items() if not k.startswith(("MAKE", "SIHC_DATA", "SIHC_WARM"))
+    }
     inherited.pop("DATA", None)
     settings = {"PYTHONPATH": str(root / "lib"), "SIHC_CONDA": "1"}
     return subprocess.run(
@@ -45,6 +48,7 @@ def test_make_reruns_only_what_a_change_reaches(copy):
         return make(copy, "--question", "DATA=simulated", MODEL_RUN, *arguments).returncode == 1
 
     result = make(copy, "DATA=simulated", MODEL_RUN)
+    assert re.fullmatch(r"02_the_model +[\d.]+ s\n", result.stdout) and "it/s" not in result.stderr
     assert result.returncode == 0, result.stderr
     assert not (copy / "figures").exists()
     assert not stale()
@@ -89,3 +93,12 @@ def test_changing_an_equation_fails_a_notebook(copy, file, right, wrong, shown):
         path.write_text(original)
     assert result.returncode == 1 and "outputs differ" in result.stdout
     assert shown in result.stdout
+
+
+def test_a_warm_python_passes_on_the_streams_the_folder_and_the_status(copy):
+    (copy / "lib/probe.py").write_text(
+        "import os, sys; print(os.getcwd(), *sys.argv[1:]); sys.exit(7)"
+    )
+    warm = (sys.executable, "-m", "sihc.pipeline.warm")
+    result = run(copy, *warm, "serve", *warm, "probe", "a b")
+    assert (result.returncode, result.stdout) == (7, f"{copy} a b\n")

@@ -25,7 +25,7 @@ CURVES = {
 
 def thinned(series: CaseSeries, curve: str, rng: np.random.Generator) -> CaseSeries:
     """Each case of the last 3 to 10 days is kept with the chance that it has been reported."""
-    days = rng.integers(3, 11)
+    days = int(rng.integers(3, 11))
     daily = np.diff(series.cumulative[-days - 1 :]).clip(min=0)
     kept = rng.binomial(daily, CURVES[curve](np.arange(days, 0, -1) / (days + 1)))
     lost = np.pad(np.cumsum(daily - kept), (len(series) - days, 0))

@@ -16,7 +16,6 @@ from typing import Any
 
 import nbformat
 import papermill
-from jupyter_client import AsyncKernelManager
 from traitlets.config import Config
 
 from sihc.errors import InputError
@@ -26,15 +25,6 @@ from sihc.pipeline import warm
 from sihc.progress import QUIET
 
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
-
-
-class _Kernels(AsyncKernelManager):
-    def format_kernel_cmd(self, extra_arguments: list[str] | None = None) -> list[str]:
-        command = super().format_kernel_cmd(extra_arguments)
-        if warm.ADDRESS in os.environ and "ipykernel_launcher" in command:
-            module = command[command.index("ipykernel_launcher") :]
-            return [sys.executable, "-m", warm.__name__, *module]
-        return command
 
 
 def execute(source: Path, parameters: dict[str, Any], scratch: Path) -> Any:
@@ -52,7 +42,7 @@ def execute(source: Path, parameters: dict[str, Any], scratch: Path) -> Any:
         progress_bar=False,
         stderr_file=sys.stderr,
         config=Config({"KernelManager": sockets}),
-        kernel_manager_class=_Kernels,
+        kernel_name=warm.KERNEL if warm.ADDRESS in os.environ else None,
         extra_arguments=["--IPKernelApp.log_level=CRITICAL"],
     )
     notebook.metadata = {"kernelspec": KERNEL, "language_info": {"name": "python"}}

@@ -24,7 +24,10 @@ from pathlib import Path
 from threading import Thread
 from typing import Any
 
+from sihc.files import write_text
+
 ADDRESS = "SIHC_WARM_PYTHON"
+KERNEL = "sihc-warm"  # The name by which Jupyter's tools find a warm kernel.
 LIBRARIES = """papermill ipykernel.kernelapp pandas matplotlib.backends.backend_pdf
 matplotlib.backends.backend_agg seaborn arviz_stats.base scipy.signal h5netcdf h5py joblib rdata
 tabulate filelock tqdm pandas.io.formats.style"""
@@ -55,6 +58,7 @@ class _Fork(socketserver.StreamRequestHandler):
             os.dup2(stream, number)
         folder, environment, arguments = json.loads(self.rfile.readline())
         os.chdir(folder)
+        os.setpgid(0, 0)  # So that its own workers can end with it.
         os.environ.update(environment)
         os.environ.pop("JPY_PARENT_PID", None)  # A kernel would take its new parent for a dead one.
         Thread(target=self._end_with_caller, daemon=True).start()
@@ -72,13 +76,28 @@ class _Fork(socketserver.StreamRequestHandler):
     def _end_with_caller(self) -> None:
         with suppress(OSError):
             self.request.recv(1)
-        os.kill(os.getpid(), signal.SIGKILL)
+        os.killpg(0, signal.SIGTERM)
 
 
 def serve(command: list[str]) -> int:
-    if sys.platform != "linux":
-        return subprocess.call(command, close_fds=False)
+    with tempfile.TemporaryDirectory() as folder:  # Only its owner can reach the socket.
+        launch = [
+            sys.executable,
+            "-m",
+            "sihc.pipeline.warm",
+            "ipykernel_launcher",
+            "-f",
+            "{connection_file}",
+        ]
+        kernel = {"argv": launch, "display_name": KERNEL, "language": "python"}
+        write_text(Path(folder, "kernels", KERNEL, "kernel.json"), json.dumps(kernel))
+        os.environ["JUPYTER_PATH"] = folder
+        if sys.platform != "linux":
+            return subprocess.call(command, close_fds=False)
+        return _serve_beside(command, str(Path(folder, "socket")))
 
+
+def _serve_beside(command: list[str], address: str) -> int:
     class Server(socketserver.ForkingMixIn, socketserver.UnixStreamServer):
         timeout, request_queue_size, max_children, block_on_close = 0.05, 128, 256, False
 
@@ -86,11 +105,10 @@ def serve(command: list[str]) -> int:
             _import_libraries()  # Not before, so that a make with nothing to do stays quick.
             super().process_request(*request)
 
-    with tempfile.TemporaryDirectory() as folder:  # Only its owner can reach the socket.
-        address = os.environ[ADDRESS] = str(Path(folder, "socket"))
-        with Server(address, _Fork) as server, subprocess.Popen(command, close_fds=False) as child:
-            while child.poll() is None:
-                server.handle_request()
+    os.environ[ADDRESS] = address
+    with Server(address, _Fork) as server, subprocess.Popen(command, close_fds=False) as child:
+        while child.poll() is None:
+            server.handle_request()
     return child.returncode
 
 

@@ -21,7 +21,8 @@ def final_counts(fit: Fit) -> tuple[pd.DataFrame, Array]:
     rows, paths = model.completeness.newest(model.series.regular_reports), fit.paths()
     factors = np.exp(draws["reporting"][:, :-1]) * draws["weekday"][:, paths.dates.day_of_week[1:]]
     totals = np.cumsum(np.pad(paths.expected_cases[:, 1:] * factors, ((0, 0), (1, 0))), axis=1)
-    ends, days, seen = paths.dates.get_indexer(rows["date"]), *rows[["days", "cases"]].to_numpy().T
+    ends = paths.dates.get_indexer(rows["date"])
+    days, seen = rows["days"].to_numpy(), rows["cases"].to_numpy()
     mean = np.maximum(totals[:, ends] - totals[:, ends - days], 1e-9)
     size, share = np.outer(draws["size"], days), draws["completeness"]
     rng = np.random.default_rng(fit.seed)

@@ -12,6 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from sihc.plots import style
 from sihc.plots.style import BLUE, GREY, INK, ORANGE, RED, WIDTH, band, observed_points, styled
 
+ROOM_ABOVE = 2.5
 PAGE_WIDTH = 5.6  # Inches. Narrow, so that the labels can be read on a phone.
 MARKS: dict[str, dict[str, Any]] = {
     "regular": {"marker": "o", "ms": 2.5, "color": INK, "label": "Reported"},
@@ -33,9 +34,11 @@ def _heading(figure: Figure, region: str, warned: bool) -> None:
     figure.suptitle(text, parse_math=False, weight="bold", color=RED if warned else INK)
 
 
-def _reports(ax: Axes, reported: pd.DataFrame, top: float) -> None:
+def _reports(ax: Axes, reported: pd.DataFrame) -> None:
+    top = max(ax.get_ylim()[1], 1.05 * reported.loc[reported["kind"] == "regular", "per_day"].max())
+    ax.set_ylim(top=top)
     # A backlog would flatten everything else, so it is drawn at the edge of the panel.
-    reported = reported.assign(per_day=reported["per_day"].clip(0, 1.05 * top))
+    reported = reported.assign(per_day=reported["per_day"].clip(0, 0.98 * top))
     kinds = reported["kind"].where(reported["kind"].isin(list(MARKS)), "irregular")
     for kind, own in reported.groupby(kinds, sort=False):
         ax.plot(own["date"], own["per_day"], linestyle="", **MARKS[str(kind)])
@@ -78,16 +81,19 @@ def overview(
     figure.set_figwidth(PAGE_WIDTH)
     for (name, (_, unit, line)), ax in zip(shown.items(), axes.values(), strict=True):
         band(ax, rows[name], BLUE, label="Model: median and 95% interval")
-        if line is None:
-            regular = reported.loc[reported["kind"] == "regular", "per_day"]
-            _reports(ax, reported, max(rows[name]["upper"].max(), regular.max()))
-        elif name == "rt":
+        if name == "rt":
             ax.axhline(line, color=GREY, linestyle="--", linewidth=1)
-        else:
+        elif line:
             ax.axhline(line, color=RED, linestyle="--", linewidth=1, label=f"{line:g} per 100,000")
         style.mark_end_of_data(ax, reported["date"].max())
         style.date_axis(ax)
         style.count_axis(ax, unit)
+        # Eight weeks of doubt would otherwise flatten the data.
+        known = rows[name][rows[name]["date"] <= reported["date"].max()]
+        room = ROOM_ABOVE * max(known["upper"].max(), rows[name]["median"].max(), line or 0)
+        ax.set_ylim(top=min(ax.get_ylim()[1], room))
+        if line is None:
+            _reports(ax, reported)
     _heading(figure, region, warned)
     style.legend_below(figure, columns=2)
     return figure
