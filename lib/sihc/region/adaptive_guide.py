@@ -25,8 +25,8 @@ LEAST_MEAN = 0.01  # Cases in a report. Fewer say nothing about the log.
 def _around(data: Data, first: float, weights: Array, size: float, rough: bool) -> Data:
     """`data`, with the guide from a linear model around one course of the epidemic."""
     steps, covered = np.arange(len(data.basis)), data.report_ends - data.report_starts
-    averaging = (steps >= data.report_starts[:, None]) & (steps < data.report_ends[:, None])
-    averaging = averaging / covered[:, None]
+    inside = (steps >= data.report_starts[:, None]) & (steps < data.report_ends[:, None])
+    averaging = inside / covered[:, None]
     rt, older = np.exp(data.basis @ weights), ((len(covered) - len(data.log_completeness), 0),)
     design = data.usual_leave_rate * averaging @ np.cumsum(rt[:, None] * data.basis, axis=0)
     fitted = first + data.usual_leave_rate * averaging @ np.cumsum(rt - 1)
@@ -65,7 +65,7 @@ def guided(data: Data) -> Target:
     weights = point[WEIGHTS : WEIGHTS + terms]
     better = _around(rough, point[FIRST_CASES], weights, math.exp(x[SIZE]), rough=False)
     # The score is set so that the mode's weights are the linear model's means.
-    weights = np.linalg.lstsq(better.basis, rough.basis @ weights)[0]
+    weights = np.linalg.lstsq(better.basis, rough.basis @ weights)[0].astype(float)
     guide = better.guide
     prior_share = (guide.other_variance + math.exp(-x[SIZE])) * math.exp(-2 * x[VOLATILITY])
     guide = guide._replace(score=(guide.information + prior_share) * weights)

@@ -28,9 +28,7 @@ MARKS: dict[str, dict[str, Any]] = {
 
 
 def _heading(figure: Figure, region: str, warned: bool) -> None:
-    text = "\n".join(
-        filter(None, [region[:50], warned and "Do not trust this fit: see its warning"])
-    )
+    text = "\n".join(filter(None, [region[:50], "Do not trust this fit: see its warning" * warned]))
     figure.suptitle(text, parse_math=False, weight="bold", color=RED if warned else INK)
 
 
@@ -82,7 +80,7 @@ def overview(
     for (name, (_, unit, line)), ax in zip(shown.items(), axes.values(), strict=True):
         band(ax, rows[name], BLUE, label="Model: median and 95% interval")
         if name == "rt":
-            ax.axhline(line, color=GREY, linestyle="--", linewidth=1)
+            ax.axhline(1, color=GREY, linestyle="--", linewidth=1)
         elif line:
             ax.axhline(line, color=RED, linestyle="--", linewidth=1, label=f"{line:g} per 100,000")
         style.mark_end_of_data(ax, reported["date"].max())

@@ -52,7 +52,8 @@ def weigh_tail(regular: pd.DataFrame, reach: int | None = None) -> Evidence:
     """`regular` has columns date, days and cases. `reach` fixes how far a shortfall goes back."""
     newest = (regular["date"].iloc[-1] - regular["date"]).dt.days.to_numpy()
     judged = newest < JUDGED_DAYS
-    newest, covered, cases = newest[judged], *regular.loc[judged, ["days", "cases"]].to_numpy().T
+    newest = newest[judged]
+    covered, cases = (regular.loc[judged, name].to_numpy() for name in ("days", "cases"))
     ages = np.arange((newest + covered).max())[::-1]
     averaging = ((ages >= newest[:, None]) & (ages < (newest + covered)[:, None])) / covered[
         :, None
