@@ -17,8 +17,8 @@ from sihc.posterior.run import estimate
 from sihc.posterior.scoring import QUANTILES, score
 from sihc.region.adaptive import Tuning
 from sihc.region.batch import Result, run_batch
-from sihc.region.fit import WEEKS, adaptive_model
 from sihc.region.hub import weekly_cases
+from sihc.region.preparing import WEEKS, adaptive_model
 from sihc.sampling.chains import Run
 
 TUNING_DATES = pd.date_range("2021-02-06", "2022-04-30", freq="21D")

@@ -23,6 +23,11 @@ FITTING = (
     "intervention",
     "weeks",
     "serosurvey",
+    "prevalence",
+    "level",
+    "fatality",
+    "threshold",
+    "generation_days",
     "incomplete_days",
     "seed",
     "draws",
@@ -68,12 +73,27 @@ def parser() -> argparse.ArgumentParser:
     add("--out", required=True, type=Path, metavar="DIR")
     add("--model", choices=["adaptive", "paper"], help="default: adaptive")
     add("--weeks", type=int, metavar="N", help="recent weeks to fit; default: 10, or since --start")
+    survey: dict[str, Any] = {
+        "nargs": 4,
+        "action": "append",
+        "metavar": ("DATE", "ESTIMATE", "LOWER", "UPPER"),
+    }
+    add("--serosurvey", **survey, help="percent with antibodies, and its 95%% interval; repeatable")
+    add("--prevalence", **survey, help="the same for percent PCR-positive in a random sample")
+    add("--level", choices=["evidence", "paper"], help="of infection; default: evidence")
     add(
-        "--serosurvey",
-        nargs=4,
-        metavar=("DATE", "ESTIMATE", "LOWER", "UPPER"),
-        help="percent of residents with antibodies, and its 95%% interval",
+        "--fatality",
+        type=float,
+        metavar="PERCENT",
+        help="of infections; default: US COVID-19 in 2020",
     )
+    add(
+        "--threshold",
+        type=float,
+        metavar="PER_100K",
+        help="on the real level; default: 20 on the paper's scale",
+    )
+    add("--generation-days", type=float, metavar="X", help="the mean generation time; default: 3.3")
     add(
         "--incomplete-days",
         type=int,

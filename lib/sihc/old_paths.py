@@ -19,7 +19,7 @@ HOMES = {
     "analysis.backtest": ("evaluation.backtest",),
     "analysis.decisions": ("posterior.decisions",),
     "analysis.estimation": ("posterior.run",),
-    "analysis.fitting": ("region.fit", "posterior.run"),
+    "analysis.fitting": ("region.fit", "region.preparing", "posterior.run"),
     "analysis.network_questions": ("network.questions",),
     "analysis.reproduction": ("paper.reproduction",),
     "analysis.simulation": ("paper.simulation",),

@@ -9,7 +9,7 @@ from sihc.models.counts import log_negative_binomial
 from sihc.posterior.run import estimate
 from sihc.posterior.summaries import interval
 from sihc.region.adaptive import AdaptiveModel
-from sihc.region.fit import adaptive_model
+from sihc.region.preparing import adaptive_model
 from sihc.region.two_waves import POPULATION, two_waves
 from sihc.sampling.chains import Run
 

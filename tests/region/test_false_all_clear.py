@@ -11,8 +11,8 @@ import sihc
 from helpers import assert_gradient
 from sihc.cli import main
 from sihc.region.answer import Answer
-from sihc.region.fit import adaptive_model, allow_for_newest
 from sihc.region.nowcast import nowcast
+from sihc.region.preparing import adaptive_model, allow_for_newest
 
 pytestmark = pytest.mark.filterwarnings("ignore::sihc.FitWarning")
 PEOPLE = 2_500_000
@@ -34,7 +34,7 @@ def fitted(frame, people=PEOPLE, reading=None, **options):
     return sihc.fit(series, people, progress=False, draws=400, **options)
 
 
-def now(fit, quantity="infectious_per_100k"):
+def now(fit, quantity="paper_scale_per_100k"):
     return fit.forecast().query("quantity == @quantity").iloc[-1]
 
 
@@ -61,7 +61,7 @@ def test_the_newest_reports_are_named_and_do_not_swing_the_answer(control, frame
     fit = fitted(frame)
     assert not control.warnings and word in fit.warnings[0]
     assert fit.gives_dates == (word != "jumps")
-    for quantity in ("infectious_per_100k", "rt"):
+    for quantity in ("paper_scale_per_100k", "rt"):
         ours, right = now(fit, quantity), now(control, quantity)
         assert ours["median"] == pytest.approx(right["median"], rel=0.12)
         assert ours["upper"] - ours["lower"] > 0.95 * (right["upper"] - right["lower"])
@@ -228,7 +228,7 @@ def test_the_report_leads_with_the_warning_and_the_answer(tmp_path, capsys):
     assert set(pd.to_datetime(chances["date"]).dt.day_name()) == {"Monday"}
     page = (tmp_path / "report.html").read_text()
     places = [
-        page.index(x) for x in ("incomplete", "The chance of", "<img", "was read", "Diagnostics")
+        page.index(x) for x in ("incomplete", "The chance that", "<img", "was read", "Diagnostics")
     ]
     assert places == sorted(places)
 

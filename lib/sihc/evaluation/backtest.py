@@ -1,7 +1,6 @@
 """Refit at each past date with the data up to it, and score the forecasts against what followed."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,8 +14,8 @@ from sihc.posterior.fit import Fit
 from sihc.posterior.run import estimate, estimate_carefully
 from sihc.posterior.scoring import QUANTILES, damped_growth, hub_baseline, score
 from sihc.region.batch import Result, run_every_job
-from sihc.region.fit import adaptive_model, allow_for_newest
 from sihc.region.hub import HORIZONS, weekly_cases
+from sihc.region.preparing import adaptive_model, allow_for_newest
 from sihc.sampling.chains import Run
 
 SCORED_DATES = pd.date_range("2020-07-25", "2020-12-26", freq="7D")
@@ -48,7 +47,7 @@ def fit_adaptive(known: CaseSeries, population: int) -> Fit:
     """The default model, on chains that are long enough for a score."""
     model, cautions = allow_for_newest(adaptive_model(known, population))
     fit = estimate_carefully(model, ADAPTIVE_RUN, lambda c: c.max_r_hat <= R_HAT_LIMIT)
-    return replace(fit, cautions=cautions) if cautions else fit
+    return fit.amended(cautions=cautions)
 
 
 def forecast(model: str, known: CaseSeries, population: int, intervention: pd.Timestamp) -> Result:

@@ -97,6 +97,7 @@ class Paths:
     new_cases: Array  # What might be reported: that mean, with the model's noise.
     alpha: Array
     rt: Array
+    paper_scale: Array | None = None  # I on the paper's scale, where `infectious` is on another.
 
     @property
     def infected(self) -> Array:
@@ -105,7 +106,7 @@ class Paths:
 
     @property
     def infected_percent(self) -> Array:
-        return 100 * self.infected / self.population
+        return np.minimum(100 * self.infected / self.population, 100)
 
     @property
     def unconfirmed_percent(self) -> Array:
@@ -114,6 +115,12 @@ class Paths:
     @property
     def infectious_per_100k(self) -> Array:
         return self.infectious * (PER / self.population)
+
+    @property
+    def paper_scale_per_100k(self) -> Array:
+        """The quantity on which the paper set its threshold: about 5.1 times the daily cases."""
+        people = self.infectious if self.paper_scale is None else self.paper_scale
+        return people * (PER / self.population)
 
     @property
     def confirmed_per_100k(self) -> Array:

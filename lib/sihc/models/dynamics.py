@@ -15,6 +15,7 @@ from sihc.compiling import inner_kernel
 DAYS_TO_CONFIRM = 5.1  # The prior median of D_C, from Lauer et al. (doi:10.7326/M20-0504).
 PRIOR_WIDTH = math.log(1.05)  # The sd of log D_C and of log m under the paper's priors.
 DAYS_TO_HEAL = 9.5  # D_H, which the paper takes from Hu et al. (doi:10.1007/s11427-020-1661-4).
+GENERATION_DAYS = 1 / (1 / DAYS_TO_CONFIRM + 1 / DAYS_TO_HEAL)  # The mean infectious period: 3.3.
 
 
 @inner_kernel

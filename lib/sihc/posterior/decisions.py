@@ -9,6 +9,7 @@ from sihc.data.series import DAY, Date
 from sihc.models.base import Paths
 
 SAFE_LEVEL = 20.0  # Unidentified infectious people per 100,000: the paper's guideline.
+PAPER_SCALE = "paper_scale_per_100k"
 
 
 def mondays(after: pd.Timestamp, until: Date) -> pd.DatetimeIndex:
@@ -20,9 +21,10 @@ def first_under(paths: Paths, level: float, dates: Iterable[pd.Timestamp]) -> pd
     return next((d for d in dates if np.median(paths.on(d, "infectious_per_100k")) <= level), None)
 
 
-def probability_under(paths: Paths, level: float, dates: Iterable[pd.Timestamp]) -> pd.DataFrame:
+def probability_under(
+    paths: Paths, level: float, dates: Iterable[pd.Timestamp], quantity: str = PAPER_SCALE
+) -> pd.DataFrame:
     """Columns date and probability."""
     return pd.DataFrame(
-        {"date": date, "probability": np.mean(paths.on(date, "infectious_per_100k") < level)}
-        for date in dates
+        {"date": date, "probability": np.mean(paths.on(date, quantity) < level)} for date in dates
     )

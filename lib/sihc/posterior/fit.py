@@ -2,10 +2,11 @@
 
 import json
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from sihc.data.series import DAY, Date
 from sihc.errors import InputError
 from sihc.models.base import PER, Draws, Model, Paths, Reopening, Simulator
 from sihc.posterior import storage
-from sihc.posterior.decisions import SAFE_LEVEL, mondays, probability_under
+from sihc.posterior.decisions import PAPER_SCALE, SAFE_LEVEL, mondays, probability_under
 from sihc.posterior.horizon import check_horizon
 from sihc.posterior.misfit import recent_misfit
 from sihc.posterior.summaries import (
@@ -29,6 +30,7 @@ from sihc.sampling.diagnostics import Convergence
 
 RARE_DIVERGENCES = 0.005
 LEVEL_PARAMETERS = ("D_C", "D_I", "never_confirmed_percent", "I_1")
+ANSWER_FIELDS = ("cautions", "threshold", "basis")  # Format 1 has none of them.
 CHANCES = ["date", "scenario", "threshold", "probability"]
 
 
@@ -50,10 +52,25 @@ class Fit:
     sampler: str
     code_hash: str  # Of the sources that made the draws.
     cautions: tuple[str, ...] = ()  # Faults in the data that the model allows for.
+    threshold: float | None = None  # The user's, per 100,000 of the real level.
+    basis: tuple[str, ...] = ()  # Sentences on what the level rests on.
 
     def __repr__(self) -> str:
         status = "\n".join(self.warnings) or self.convergence
         return f"Fit({self.model.name} model, {self.model.series!r})\n{status}"
+
+    def amended(self, **changes: Any) -> "Fit":
+        """With other values of the last three fields, which leave its checks as they were."""
+        other = replace(self, **changes)
+        vars(other).update({k: v for k, v in vars(self).items() if k not in changes})
+        return other
+
+    @property
+    def criterion(self) -> tuple[str, float]:
+        """The quantity that decides safety, and the level that it must be under."""
+        if self.threshold is None:
+            return PAPER_SCALE, SAFE_LEVEL
+        return "infectious_per_100k", self.threshold
 
     @property
     def draws(self) -> Draws:
@@ -137,9 +154,9 @@ class Fit:
         self._need_level()
         forecast = self.paths(until)
         steady = self.model.simulator(self.draws, len(forecast.dates), self.seed, steady=True)(None)
-        days = mondays(self.model.series.end, forecast.dates[-1])
+        days, (quantity, level) = mondays(self.model.series.end, forecast.dates[-1]), self.criterion
         tables = [
-            probability_under(paths, SAFE_LEVEL, days).assign(scenario=name, threshold=SAFE_LEVEL)
+            probability_under(paths, level, days, quantity).assign(scenario=name, threshold=level)
             for name, paths in (("forecast", forecast), ("steady", steady))
         ]
         return pd.concat(tables, ignore_index=True).reindex(columns=CHANCES)
@@ -177,13 +194,17 @@ class Fit:
     def save(self, path: str | PathLike[str]) -> None:
         """Write a netCDF file that `load` and ArviZ open."""
         about = {"seed": self.seed, "sampler": self.sampler, "code_hash": self.code_hash}
-        about["cautions"] = json.dumps(self.cautions)
+        about["answer"] = json.dumps({name: getattr(self, name) for name in ANSWER_FIELDS})
         storage.write(Path(path), self.model, self.posterior, self.stats, about)
 
     @classmethod
     def read(cls, path: Path, models: storage.Builders) -> "Fit":
         """Open a saved fit of one of `models`."""
         model, posterior, stats, about = storage.read(path, models)
+        stored = json.loads(about.get("answer", "{}"))
+        answer: dict[str, Any] = {
+            k: tuple(v) if isinstance(v, list) else v for k, v in stored.items()
+        }
         return cls(
             model,
             posterior,
@@ -191,7 +212,7 @@ class Fit:
             int(about["seed"]),
             about["sampler"],
             about["code_hash"],
-            tuple(json.loads(about.get("cautions", "[]"))),
+            **answer,
         )
 
 

@@ -22,6 +22,7 @@ QUANTITIES = (
     "unconfirmed_percent",
     "alpha",
     "rt",
+    "paper_scale_per_100k",
 )
 TRENDS = ("confirmed", "confirmed_per_100k", "expected_cases", "new_cases", "rt")  # Need no level.
 

@@ -1,7 +1,7 @@
 """An SIHC model whose transmission follows the data, bound to one region's recent reports."""
 
 import math
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property, lru_cache, partial
 from typing import Any, ClassVar
 
@@ -13,7 +13,7 @@ from sihc.compiling import Array
 from sihc.data.series import CaseSeries
 from sihc.models.base import Draws, Histories, Paths, Reopening, Simulator, Target
 from sihc.models.counts import TYPICAL_SIZE, WEEKDAY_CONTRASTS
-from sihc.models.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL, PRIOR_WIDTH
+from sihc.models.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL, GENERATION_DAYS, PRIOR_WIDTH
 from sihc.models.fading import HALF_LIFE, REOPENED_RT, SURPRISE, SURPRISE_SPREAD, fade
 from sihc.region import adaptive_coordinates as layout
 from sihc.region.adaptive_coordinates import WEEKDAYS, WEIGHTS
@@ -21,6 +21,8 @@ from sihc.region.adaptive_density import Data
 from sihc.region.adaptive_guide import guided
 from sihc.region.adaptive_paths import Courses, Setting, simulate
 from sihc.region.completeness import Completeness
+from sihc.region.level.scaling import level_draws, on_real_level
+from sihc.region.level.share import Share
 
 DAYS_PER_WEIGHT = 4
 LATELY_DAYS = 7  # The steady scenario holds transmission at its mean over these last days.
@@ -62,7 +64,11 @@ def _bases(days: int, smoothness: float, half_life: float) -> tuple[Array, Array
 
 @dataclass(frozen=True)
 class AdaptiveModel:
-    """`survey` is the log of people infected per confirmed case, with its sd."""
+    """The fit is on the paper's scale. With a `share`, its draws also carry the real level.
+
+    `survey` is for the paper's scale only: the log of infections per case, with its sd.
+    `log_testing` is the log of the share confirmed on each day, over its last value.
+    """
 
     name: ClassVar[str] = "adaptive"
 
@@ -71,6 +77,22 @@ class AdaptiveModel:
     survey: tuple[float, float] | None = None
     tuning: Tuning = Tuning()
     completeness: Completeness = field(default_factory=Completeness)
+    generation_days: float = GENERATION_DAYS
+    log_testing: tuple[float, ...] = ()
+    share: Share | None = None  # A saved fit has its draws instead.
+
+    @property
+    def stretch(self) -> float:
+        """D_C and D_H grow with the generation time, which leaves the share confirmed alone."""
+        return self.generation_days / GENERATION_DAYS
+
+    def _testing(self, days: int) -> Array:
+        """`log_testing` for `days` days. Beyond the data its trend fades, as growth does."""
+        if not self.log_testing:
+            return np.zeros(days)
+        slope = -self.log_testing[-1 - LATELY_DAYS] / LATELY_DAYS
+        fading = 0.5 ** (np.arange(1, days - len(self.log_testing) + 1) / self.tuning.half_life)
+        return np.append(self.log_testing, slope * np.cumsum(fading))
 
     @property
     def trusted_reports(self) -> pd.DataFrame:
@@ -92,13 +114,16 @@ class AdaptiveModel:
         basis, reporting = _bases(
             len(self.confirmed), tuning.smoothness, tuning.reporting_half_life
         )
-        d_c = (math.log(DAYS_TO_CONFIRM), SURVEYED_WIDTH if self.survey else PRIOR_WIDTH)
+        d_c = (
+            math.log(self.stretch * DAYS_TO_CONFIRM),
+            SURVEYED_WIDTH if self.survey else PRIOR_WIDTH,
+        )
         # `guided` centres the first day's cases on the reports.
         priors = [(0, 3.0), d_c, (0, 0.5), (math.log(TYPICAL_SIZE), 1.5), *[(0, 0.4)] * 6]
         data = Data(
             confirmed_share=self.confirmed / self.population,
             population=float(self.population),
-            heal_rate=1 / DAYS_TO_HEAL,
+            heal_rate=1 / (self.stretch * DAYS_TO_HEAL),
             usual_leave_rate=1 / DAYS_TO_CONFIRM + 1 / DAYS_TO_HEAL,
             first_weekday=self.series.start.weekday(),
             reported=np.array(table["cases"], dtype=float),
@@ -106,6 +131,7 @@ class AdaptiveModel:
             report_ends=last,
             basis=tuning.volatility * basis,
             reporting_basis=np.ascontiguousarray(tuning.reporting_sd * reporting),
+            log_testing=self._testing(len(self.confirmed)),
             log_completeness=np.array(self.completeness.log_share, dtype=float),
             completeness_basis=np.ascontiguousarray(self.completeness.factor(table)),
             priors=np.array(priors),
@@ -127,7 +153,7 @@ class AdaptiveModel:
         draws = {
             "D_C": d_c,
             "D_I": 1 / (1 / d_c + data.heal_rate),
-            "never_confirmed_percent": 100 * d_c / (d_c + DAYS_TO_HEAL),
+            "never_confirmed_percent": 100 * d_c / (d_c + 1 / data.heal_rate),
             "I_1": d_c * np.exp(x[:, layout.FIRST_CASES]),
             "volatility": self.tuning.volatility * np.exp(x[:, layout.VOLATILITY]),
             "size": np.exp(x[:, layout.SIZE]),
@@ -139,6 +165,10 @@ class AdaptiveModel:
             draws["completeness"] = np.exp(
                 data.log_completeness + completeness @ data.completeness_basis.T
             )
+        if self.share:
+            # Independent of the chains, and seeded by them, so that one seed gives one answer.
+            rng = np.random.default_rng(x[0].view(np.uint64))
+            draws |= level_draws(self.share, len(self.confirmed), len(x), rng)
         return draws
 
     def simulator(self, draws: Draws, days: int, seed: int, steady: bool = False) -> Simulator:
@@ -153,7 +183,7 @@ class AdaptiveModel:
             g[:, len(self.confirmed) :] = draws["g"][:, -LATELY_DAYS:].mean(axis=1, keepdims=True)
         shocks, sd = delays.standard_normal((ahead, count)), tuning.future_reporting_sd * wider
         factors = np.exp(fade(draws["reporting"], shocks, tuning.reporting_half_life, sd))
-        factors *= draws["weekday"][:, (dates.day_of_week + 1) % 7]
+        factors *= np.exp(self._testing(days)) * draws["weekday"][:, (dates.day_of_week + 1) % 7]
         factors *= (spread.standard_gamma(draws["size"], (days, count)) / draws["size"]).T
 
         pace = draws["D_I"] * (1 / DAYS_TO_CONFIRM + 1 / DAYS_TO_HEAL)  # gamma_0 / gamma.
@@ -165,10 +195,10 @@ class AdaptiveModel:
             factors=factors,
             noise=chance.standard_normal((days, count)),
         )
-        return partial(self._scenario, dates, courses)
+        return partial(self._scenario, dates, draws, courses)
 
     def _scenario(
-        self, dates: pd.DatetimeIndex, courses: Courses, reopening: Reopening | None
+        self, dates: pd.DatetimeIndex, draws: Draws, courses: Courses, reopening: Reopening | None
     ) -> Paths:
         reopened = np.full(len(dates), np.nan)
         if reopening:
@@ -177,23 +207,39 @@ class AdaptiveModel:
         setting = Setting(
             confirmed=self.confirmed,
             population=float(self.population),
-            heal_rate=1 / DAYS_TO_HEAL,
+            heal_rate=1 / (self.stretch * DAYS_TO_HEAL),
             reopened=reopened,
             raise_only=not (reopening and reopening.rt),
         )
         out = Histories.blank(*courses.log_rt.shape)
         simulate(courses, setting, out)
-        return Paths(dates, self.population, **out._asdict())
+        paths, testing = (
+            Paths(dates, self.population, **out._asdict()),
+            np.exp(self._testing(len(dates))),
+        )
+        out.expected_cases[:, 1:] *= testing[:-1]
+        if "multiplier" in draws or self.stretch != 1:
+            paths = replace(paths, paper_scale=paths.infectious * (testing / self.stretch))
+        return on_real_level(paths, draws, testing) if "multiplier" in draws else paths
 
     def settings(self) -> dict[str, Any]:
         return {
             "survey": self.survey,
             "tuning": asdict(self.tuning),
             "completeness": asdict(self.completeness),
+            "generation_days": self.generation_days,
+            "log_testing": self.log_testing,
         }
 
 
 def from_settings(series: CaseSeries, population: int, settings: dict[str, Any]) -> AdaptiveModel:
-    survey = settings["survey"] and tuple(settings["survey"])
-    completeness = Completeness(**settings.get("completeness", {}))  # Format 1 has none.
-    return AdaptiveModel(series, population, survey, Tuning(**settings["tuning"]), completeness)
+    """Format 1 has only the first two settings."""
+    return AdaptiveModel(
+        series,
+        population,
+        survey=settings["survey"] and tuple(settings["survey"]),
+        tuning=Tuning(**settings["tuning"]),
+        completeness=Completeness(**settings.get("completeness", {})),
+        generation_days=settings.get("generation_days", GENERATION_DAYS),
+        log_testing=tuple(settings.get("log_testing", ())),
+    )

@@ -43,6 +43,7 @@ class Data(NamedTuple):
     report_ends: NDArray[np.int64]
     basis: Array  # [day, weight], for g.
     reporting_basis: Array  # [day, weight], for the log reporting factor.
+    log_testing: Array  # By day: the log of the share confirmed, over its last value.
     log_completeness: Array  # The prior mean, for each of the newest reports.
     completeness_basis: Array  # [one of those reports, weight].
     priors: Array  # Normal (mean, sd) for each element of x before WEIGHTS.
@@ -168,12 +169,14 @@ class Reporting(NamedTuple):
 
 @kernel
 def _reporting(x: Array, data: Data) -> Reporting:
-    """Reports per case = the weekday's factor times exp(a short-lived Gaussian process)."""
+    """Reports per case = the weekday's factor times exp(testing + a short-lived process)."""
     first = WEIGHTS + data.basis.shape[1]
     factor = np.dot(data.reporting_basis, x[first : first + data.reporting_basis.shape[1]])
     weekday = weekday_factors(x[WEEKDAYS:WEIGHTS])
     for t in range(len(factor)):
-        factor[t] = math.exp(factor[t]) * weekday[(data.first_weekday + t + 1) % 7]
+        factor[t] = (
+            math.exp(factor[t] + data.log_testing[t]) * weekday[(data.first_weekday + t + 1) % 7]
+        )
     return Reporting(factor, weekday)
 
 

@@ -30,7 +30,7 @@ def _around(data: Data, first: float, weights: Array, size: float, rough: bool) 
     rt, older = np.exp(data.basis @ weights), ((len(covered) - len(data.log_completeness), 0),)
     design = data.usual_leave_rate * averaging @ np.cumsum(rt[:, None] * data.basis, axis=0)
     fitted = first + data.usual_leave_rate * averaging @ np.cumsum(rt - 1)
-    exposure = covered * np.exp(np.pad(data.log_completeness, older))
+    exposure = covered * np.exp(np.pad(data.log_completeness, older) + averaging @ data.log_testing)
     means = data.reported + 0.5 if rough else np.maximum(exposure * np.exp(fitted), LEAST_MEAN)
 
     shared = np.hstack(

@@ -12,7 +12,8 @@ from sihc.data.states import END, START, TIMES_JUNE_2020, times_series
 from sihc.posterior.run import estimate_carefully
 from sihc.posterior.summaries import LEVELS, trajectories
 from sihc.region.batch import Result, run_batch
-from sihc.region.fit import RUN, paper_model
+from sihc.region.fit import RUN
+from sihc.region.preparing import paper_model
 
 
 def fit_region(series: CaseSeries, population: int, intervention: str) -> Result:

@@ -8,9 +8,8 @@ import pandas as pd
 
 from sihc.data.series import DAY, Date, as_date
 from sihc.models.base import Reopening
-from sihc.models.dynamics import DAYS_TO_HEAL
 from sihc.models.fading import REOPENED_RT
-from sihc.posterior.decisions import SAFE_LEVEL, mondays
+from sihc.posterior.decisions import PAPER_SCALE, SAFE_LEVEL, mondays
 from sihc.posterior.fit import CHANCES, Fit, no_level
 from sihc.posterior.summaries import LEVELS, interval
 from sihc.region.nowcast import nowcast
@@ -85,19 +84,46 @@ class Answer:
             return no_level(self.fit.model.series.measure)
         if not self.fit.gives_dates:
             return "No safe date is given, because of the warning about this fit."
-        ahead = self.quantity("infectious_per_100k")[self.fit.model.series.end :]
-
-        def from_when(column: str) -> str:
-            """The day from which the column stays under the level."""
-            under = ahead.index[ahead[column][::-1].cummax()[::-1] < SAFE_LEVEL]
-            if under.empty:
-                return f"not by {ahead.index[-1]:%Y-%m-%d}"
-            return "already" if len(under) == len(ahead) else f"from {under[0]:%Y-%m-%d}"
-
         return (
-            f"Under {SAFE_LEVEL:g} per 100,000, and staying there: {from_when('median')}. "
-            f"To be 97.5% sure of it: {from_when('upper')}."
+            f"Under {self.criterion()}, and staying there: {self._from_when('median')}. "
+            f"To be 97.5% sure of it: {self._from_when('upper')}."
         )
+
+    def criterion(self) -> str:
+        scale = "the real level" if self.fit.threshold and self.fit.basis else "the paper's scale"
+        return f"{self.fit.criterion[1]:g} per 100,000 on {scale}"
+
+    def _safe_days(self, column: str) -> pd.DatetimeIndex:
+        """The days from which the column stays under the threshold."""
+        quantity, level = self.fit.criterion
+        ahead = self.quantity(quantity)[self.fit.model.series.end :]
+        return ahead.index[ahead[column][::-1].cummax()[::-1] < level]
+
+    def _from_when(self, column: str) -> str:
+        if (days := self._safe_days(column)).empty:
+            return f"not by {self.trajectories['date'].max():%Y-%m-%d}"
+        return "already" if days[0] == self.fit.model.series.end else f"from {days[0]:%Y-%m-%d}"
+
+    def hollow_safety(self) -> list[str]:
+        """A sentence when the paper's criterion is met, but the real level is over its number."""
+        if self.fit.threshold or not (self.fit.basis and self.fit.gives_dates):
+            return []
+        end, likely = self.fit.model.series.end, self.chances.query("probability >= 0.5")["date"]
+        met = [*self._safe_days("median"), *likely]
+        met += [end] * bool(self.quantity(PAPER_SCALE)["median"][end] < SAFE_LEVEL)
+        if not met:
+            return []
+        day = min(met)
+        ratio = (
+            self.quantity("infectious_per_100k")["median"] / self.quantity(PAPER_SCALE)["median"]
+        )
+        real = ratio[day] * min(self.quantity(PAPER_SCALE)["median"][day], SAFE_LEVEL)
+        if real < SAFE_LEVEL:
+            return []
+        return [
+            f"The paper's criterion is met on {day:%Y-%m-%d} only because little is tested: the real "
+            f"level is then about {real:,.0f} per 100,000. --threshold sets one on the real level."
+        ]
 
     def heading(self) -> str:
         series = self.fit.model.series
@@ -115,9 +141,15 @@ class Answer:
     def state_now(self) -> list[str]:
         series, lines = self.fit.model.series, []
         if self.fit.gives_level:
-            infectious = self.quantity("infectious_per_100k").loc[series.end]
-            digits = 1 if infectious["median"] >= 1 else 3
-            lines.append(f"Infectious and unidentified: {_text(infectious, digits)} per 100,000.")
+            labels = {"infectious_per_100k": "Infectious and unidentified"}
+            if self.fit.basis:
+                labels = {
+                    "infectious_per_100k": "Infectious and unidentified, the real level",
+                    PAPER_SCALE: "On the paper's scale, which assumes that 65% are confirmed",
+                }
+            for quantity, label in labels.items():
+                row = self.quantity(quantity).loc[series.end]
+                lines.append(f"{label}: {_text(row, 1 if row['median'] >= 1 else 3)} per 100,000.")
         lines.append(f"R(t): {_text(self.quantity('rt').loc[series.end], 2)}.")
         week = self.fit.paths(series.end + 7 * DAY).new_cases[:, -7:].sum(axis=1).clip(min=0)
         return [
@@ -144,8 +176,16 @@ class Answer:
     def basis(self) -> list[str]:
         if not self.fit.gives_level:
             return []
+        if self.fit.basis:
+            ratio = pd.Series(interval(self.fit.draws["infections_per_case"]))
+            infected = self.quantity("infected_percent").loc[self.fit.model.series.end]
+            return [
+                f"Each confirmed case now stands for {_text(ratio, 1)} infections, and "
+                f"{_text(infected, 1 if infected['median'] >= 1 else 2)} percent of residents have been infected.",
+                *self.fit.basis,
+            ]
         basis = "the serosurvey" if getattr(self.fit.model, "survey", None) else "an assumption"
-        share = np.median(self.fit.draws["D_C"] / (self.fit.draws["D_C"] + DAYS_TO_HEAL))
+        share = np.median(1 - self.fit.draws["D_I"] / self.fit.draws["D_C"])
         return [
             f"The level rests on {basis}, as case counts cannot show it: {share:.0%} of infections "
             "are never confirmed."
@@ -158,9 +198,15 @@ class Answer:
         ]
         if chances:
             chances[:0] = [
-                f"The chance of being under {SAFE_LEVEL:g} per 100,000, as forecast and if "
+                f"The chance of being under {self.criterion()}, as forecast and if "
                 "transmission stays steady:",
                 "  Monday      forecast  steady",
             ]
-        parts = (chances, [self.safe_date()], self.state_now(), self.reopenings(), self.basis())
+        parts = (
+            chances,
+            [self.safe_date(), *self.hollow_safety()],
+            self.state_now(),
+            self.reopenings(),
+            self.basis(),
+        )
         return [self.heading(), *(line for part in parts for line in part)]

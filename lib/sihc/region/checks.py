@@ -21,6 +21,11 @@ def checked_population(population: object) -> int:
     raise InputError(f"The population must be a positive number, not {population!r}.")
 
 
+def check_within(name: str, value: object, lowest: float, highest: float) -> None:
+    if value is not None and not (isinstance(value, Real) and lowest <= float(value) <= highest):
+        raise InputError(f"{name} must be from {lowest:,g} to {highest:,g}, not {value!r}.")
+
+
 def check_series(series: CaseSeries, population: int) -> None:
     if not series.cumulative.any():
         raise InputError("The counts are all zero in these dates, so there is no epidemic to fit.")

@@ -60,21 +60,35 @@ def overview(
     region: str,
     warned: bool,
     measure: str = "cases",
+    judged: str = "infectious_per_100k",
+    two_scales: bool = False,
 ) -> Figure:
-    """Daily counts, I and R(t), from the first day of data to the end of the forecast."""
+    """Daily counts, I and R(t), from the first day of data to the end of the forecast.
+
+    `level` is drawn on the quantity `judged`.
+    """
     rows = dict(list(curves.groupby("quantity")))
-    shown = {
+    shown: dict[str, tuple[str, str, float | None]] = {
         "expected_cases": (
             "Confirmed cases" if measure == "cases" else measure.capitalize(),
             "Per day",
             None,
         ),
-        "infectious_per_100k": ("Unidentified infectious people", "Per 100,000", level),
+        "infectious_per_100k": (
+            "Unidentified infectious: the real level" if two_scales else "Unidentified infectious",
+            "Per 100,000",
+            0,
+        ),
+        "paper_scale_per_100k": ("Unidentified infectious: the paper's scale", "Per 100,000", 0),
         "rt": ("Reproduction number", "$R(t)$", 1),
     }
+    if not two_scales:
+        judged = "infectious_per_100k"
+        del shown["paper_scale_per_100k"]
+    shown[judged] = (*shown[judged][:2], level)
     shown = {name: look for name, look in shown.items() if name in rows}
     figure, axes = style.panels(
-        [look[0] for look in shown.values()], columns=1, height=2.0, sharex=True
+        [look[0] for look in shown.values()], columns=1, height=1.7, sharex=True
     )
     figure.set_figwidth(PAGE_WIDTH)
     for (name, (_, unit, line)), ax in zip(shown.items(), axes.values(), strict=True):

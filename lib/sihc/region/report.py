@@ -10,7 +10,6 @@ from matplotlib.figure import Figure
 from sihc.data.writing import csv_text
 from sihc.files import write_bytes
 from sihc.plots.style import render
-from sihc.posterior.decisions import SAFE_LEVEL
 from sihc.region import plots
 from sihc.region.answer import Answer, percent
 from sihc.region.hub import hub_forecast
@@ -28,7 +27,13 @@ def figures(answer: Answer) -> dict[str, Figure]:
     heading = series.region, not fit.sound
     drawn = {
         "overview": plots.overview(
-            answer.trajectories, answer.reported(), SAFE_LEVEL, *heading, series.measure
+            answer.trajectories,
+            answer.reported(),
+            fit.criterion[1],
+            *heading,
+            series.measure,
+            fit.criterion[0],
+            bool(fit.basis),
         )
     }
     if len(answer.costs):
@@ -53,9 +58,7 @@ def write_answer(answer: Answer, folder: Path, notes: Sequence[str] = ()) -> Non
         "reopening.csv": csv_text(answer.costs),
         "forecast.csv": csv_text(hub_forecast(fit)),
         "summary.txt": "\n".join([*(f"Warning: {x}" for x in fit.warnings), *answer.lines(), ""]),
-        "report.html": page.render(
-            answer=answer, fit=fit, pictures=pictures, notes=notes, threshold=SAFE_LEVEL
-        ),
+        "report.html": page.render(answer=answer, fit=fit, pictures=pictures, notes=notes),
     }
     files = {name: text.encode() for name, text in texts.items()}
     files |= {f"{name}.png": content for name, content in pictures.items()}

@@ -8,7 +8,6 @@ from scipy.signal import lfilter
 
 from sihc.data.series import DAY
 from sihc.errors import InputError
-from sihc.models.base import PER
 from sihc.posterior.decisions import SAFE_LEVEL, mondays
 from sihc.posterior.fit import Fit, no_level
 from sihc.workplace.miao import PARAMETERS
@@ -22,7 +21,8 @@ WEEKS_AHEAD = 9
 def monday_plans(workplace: Workplace, fit: Fit, seed: int = 1) -> pd.DataFrame:
     """For each coming Monday: is the region ready, and which plan is best for the next four weeks?
 
-    Staff start with the region's share of I as carriers. The outside prevalence must be like the
+    Staff start with the region's share of I as carriers, on the real level where the fit has one.
+    Readiness is the paper's criterion, on the paper's scale. The outside prevalence must be like the
     workplace's C + Q, so it is I plus the confirmed cases who are still ill.
     """
     if not fit.gives_dates:
@@ -44,7 +44,7 @@ def monday_plans(workplace: Workplace, fit: Fit, seed: int = 1) -> pd.DataFrame:
         carriers = workplace.on_site * infectious[:, day]
         row = {
             "date": monday,
-            "probability_under_20": np.mean(PER * infectious[:, day] < SAFE_LEVEL),
+            "probability_under_20": np.mean(paths.paper_scale_per_100k[some, day] < SAFE_LEVEL),
             "carriers": np.median(carriers),
         }
         best = best_plan(evaluate_plans(month, seed, carriers, outside))
@@ -60,12 +60,12 @@ def recommendation(table: pd.DataFrame) -> str:
         first = ready.iloc[0]
         return (
             f"Reopen on {first['date']:%Y-%m-%d} with: {first['plan']}. The region is then under "
-            f"{SAFE_LEVEL:g} per 100,000 with probability {first['probability_under_20']:.0%}, and "
+            f"{SAFE_LEVEL:g} per 100,000 on the paper's scale with probability {first['probability_under_20']:.0%}, and "
             f"the plan is feasible with probability {first['probability_feasible']:.0%}."
         )
     reason = (
         f"no plan is feasible with probability {CONFIDENCE:.0%}"
         if (table["probability_under_20"] >= 0.5).any()
-        else f"the region is unlikely to be under {SAFE_LEVEL:g} per 100,000"
+        else f"the region is unlikely to be under {SAFE_LEVEL:g} per 100,000 on the paper's scale"
     )
     return f"No Monday up to {table['date'].max():%Y-%m-%d} qualifies: {reason}."

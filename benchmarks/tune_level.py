@@ -1,0 +1,98 @@
+"""Learn the first group of `Beliefs` from the tuning surveys, and print them.
+
+Those are the spring surveys, and the CDC rounds of the states in odd alphabetical places. Each is
+predicted three ways: from cases, with deaths, and with deaths and tests. Never add another survey.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy import optimize, stats
+
+from sihc.evaluation import surveys
+from sihc.models.dynamics import GENERATION_DAYS
+from sihc.region.level.beliefs import Beliefs
+from sihc.region.level.evidence import DAYS_TO_ANTIBODIES, ever_infected
+from sihc.region.level.history import History
+from sihc.region.level.share import Share
+
+# Each has a weak normal prior: its centre, its sd, and whether those are on the log scale.
+LEARNT = {
+    "missed": (0.5, 1, False),
+    "missed_early": (2, 1, False),
+    "early_days": (60, 0.5, True),
+    "missed_with_tests": (0.5, 1, False),
+    "missed_early_with_tests": (1, 1, False),
+    "positivity_slope": (0.5, 0.3, False),
+    "region_sd": (0.5, 0.3, True),
+    "fatality_percent": (0.7, 0.3, True),
+    "fatality_early": (0.3, 0.3, False),
+    "fatality_sd": (0.35, 0.3, True),
+    "days_to_death": (16, 0.25, True),
+}
+ROUND_WEIGHT = 0.15  # A state's rounds repeat one another, and all count as about two surveys.
+KINDS = {"cases": {"deaths": None, "tests": None}, "deaths": {"tests": None}, "tests": {}}
+
+
+def beliefs_at(z: np.ndarray) -> Beliefs:
+    return Beliefs(
+        **{
+            name: float(centre * np.exp(sd * x) if logged else centre + sd * x)
+            for (name, (centre, sd, logged)), x in zip(LEARNT.items(), z, strict=True)
+        }
+    )
+
+
+def main() -> None:
+    rounds = surveys.cdc_rounds().query("tuning").assign(weight=ROUND_WEIGHT, study="rounds")
+    table = pd.concat([rounds, surveys.spring_surveys().assign(weight=0.5, study="spring")])
+    cases = []
+    for _, row in table.iterrows():
+        series = surveys.us_series(row["region"]).between(end=row["date"])
+        for kind, without in KINDS.items():
+            cases.append((row, kind, History.of(replace(series, **without))))
+    people = surveys.us_places()["population"]
+    facts = pd.DataFrame(
+        {
+            "kind": kind,
+            "study": row["study"],
+            "weight": row["weight"],
+            "survey_sd": surveys.as_survey(row).log_sd,
+        }
+        for row, kind, _ in cases
+    )
+
+    def misses(beliefs: Beliefs) -> pd.DataFrame:
+        found = []
+        for row, _, history in cases:
+            share = Share.of(history, 1, GENERATION_DAYS, beliefs=beliefs)
+            (mode, factor), day = share.posterior, len(history.dates) - 1 - DAYS_TO_ANTIBODIES
+            weights, m = ever_infected(history, day, GENERATION_DAYS), share.multiplier(mode)
+            sd = np.linalg.norm((weights * (m - 1)) @ share.basis @ factor) / (weights @ m)
+            found.append((np.log(100 * weights @ m / people[row["region"]] / row["estimate"]), sd))
+        miss, sd = np.array(found).T
+        return facts.assign(miss=miss, sd=np.hypot(sd, facts["survey_sd"]))
+
+    def loss(z: np.ndarray) -> float:
+        found = misses(beliefs_at(z))
+        # Heavy tails, since antibodies wane on some of the assays.
+        fit = found["weight"] @ stats.t.logpdf(found["miss"], 8, scale=found["sd"])
+        return z @ z / 2 - fit / len(KINDS)
+
+    options = {"maxiter": 12, "eps": 0.01}
+    best = beliefs_at(
+        optimize.minimize(loss, np.zeros(len(LEARNT)), method="L-BFGS-B", options=options).x
+    )
+    print({name: round(getattr(best, name), 2) for name in LEARNT})
+    found = misses(best)
+    found = found.assign(off=found["miss"].abs(), covered=found["miss"].abs() < 1.96 * found["sd"])
+    print(
+        found.groupby(["study", "kind"]).agg(
+            {"miss": "median", "off": "median", "sd": "median", "covered": "mean"}
+        )
+    )
+
+
+if __name__ == "__main__":
+    main()

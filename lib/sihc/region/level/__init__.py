@@ -1,0 +1,1 @@
+"""How many infections stand behind each confirmed case? `share.py` is the way in."""

@@ -1,0 +1,40 @@
+"""What is believed about the share confirmed before a region's own evidence is seen."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+FIRST_WAVE = pd.Timestamp("2020-03-15")
+COVID_BEGAN, VACCINES_BEGAN = pd.Timestamp("2019-12-01"), pd.Timestamp("2021-01-15")
+USUAL_POSITIVITY = 0.07
+
+
+@dataclass(frozen=True)
+class Beliefs:
+    """Learnt from US antibody surveys. docs/level.md says how, and from which.
+
+    "Missed" is the log of the infections that are never confirmed, for each one that is.
+    """
+
+    missed: float = 0.4
+    missed_early: float = 2.2  # More in the first wave, when tests were scarce.
+    early_days: float = 60.0  # Over which that excess falls to 1/e.
+    missed_with_tests: float = 0.4  # The same two, at the usual positivity.
+    missed_early_with_tests: float = 1.2
+    positivity_slope: float = 0.5  # On the log of positivity.
+    region_sd: float = 0.5
+    fatality_percent: float = 0.6
+    fatality_early: float = 0.3  # The log of how much higher it was in the first wave.
+    fatality_sd: float = 0.35
+    days_to_death: float = 16.0  # The mean, from the report of a case.
+
+    # The surveys are too coarse to teach these, which are judgements.
+    drift_sd: float = 0.35
+    drift_days: float = 120.0
+    early_sd: float = 0.5
+    later_sd: float = 0.5  # For dates that no survey here covers.
+    positivity_sd: float = 0.15
+    testing_sd: float = 0.3  # Of a slope on the log of tests, beyond what positivity shows.
+    given_fatality_sd: float = 0.2
+    fatality_drift_sd: float = 0.15
+    deaths_noise_sd: float = 0.2  # Of a fortnight's log deaths, beyond chance.

@@ -1,0 +1,59 @@
+"""Give an adaptive model the evidence on its level, and say what that level rests on."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from sihc.data.series import CaseSeries
+from sihc.region.adaptive import AdaptiveModel
+from sihc.region.level.beliefs import COVID_BEGAN, VACCINES_BEGAN
+from sihc.region.level.history import History
+from sihc.region.level.share import Share
+from sihc.region.level.surveys import Survey
+
+SHORT = np.log(0.9)  # A report that lacks more than this is left out of the recent rate.
+
+
+def with_evidence(
+    model: AdaptiveModel,
+    whole: CaseSeries,
+    surveys: Sequence[Survey] = (),
+    fatality: float | None = None,
+) -> AdaptiveModel:
+    """`whole` is the series from its first case, of which the model has only the last weeks."""
+    newest = model.completeness.newest(model.series.regular_reports)
+    unsettled = newest[np.abs(model.completeness.log_share) > -SHORT]
+    days = (
+        0
+        if unsettled.empty
+        else (whole.end - unsettled["date"].iloc[0]).days + unsettled["days"].iloc[0]
+    )
+    share = Share.of(
+        History.of(whole, days), model.population, model.generation_days, surveys, fatality
+    )
+    if not share.history.has_tests:
+        return replace(model, share=share)
+    # Only tests are prompt enough to tell a change in the share from a change in transmission.
+    m = share.multiplier(share.posterior[0])[-len(model.confirmed) :]
+    return replace(model, share=share, log_testing=tuple(np.log(m[-1] / m).tolist()))
+
+
+def basis(share: Share, surveyed: bool) -> tuple[str, ...]:
+    *others, last = ("the case counts", *share.used, "what US surveys showed in 2020")
+    sentences = [f"The real level rests on {', '.join(others)} and {last}.", *share.unused]
+    if not share.used:
+        sentences.append(
+            "Cases alone say little about it. Deaths, tests or a survey would narrow it."
+        )
+    if not COVID_BEGAN <= share.history.dates[-1] <= VACCINES_BEGAN:
+        sentences.append(
+            "The real level has not been validated for these dates, only for COVID-19 in 2020. Where "
+            "few people are tested, or test at home, it can be far higher."
+        )
+    elif not surveyed:
+        sentences.append(
+            "The real level has been validated only in US states and English regions. In a younger "
+            "population, or where deaths go unrecorded, it can be far higher: give --fatality or a survey."
+        )
+    return tuple(sentences)

@@ -1,0 +1,129 @@
+"""The posterior of m(t), the infections behind each confirmed case, over a region's whole history.
+
+    m(t) = 1 + exp(u(t))        u = prior mean + basis @ z        z ~ Normal(0, 1)
+
+Every measurement's log is close to linear in z, so the posterior is taken as the normal at its mode.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import block_diag, solve_triangular
+
+from sihc.compiling import Array
+from sihc.region.level import evidence
+from sihc.region.level.beliefs import COVID_BEGAN, USUAL_POSITIVITY, VACCINES_BEGAN, Beliefs
+from sihc.region.level.evidence import Measured, earliness
+from sihc.region.level.history import History
+from sihc.region.level.surveys import Survey
+
+KNOT_DAYS = 14
+NEWTON_STEPS = 30
+
+
+def _prior(history: History, beliefs: Beliefs) -> tuple[Array, Array]:
+    """The mean of u, and its basis, [day, weight]."""
+    dates, early = history.dates, earliness(history.dates, beliefs)
+    ages = np.arange(len(dates))[::-1]
+    knots = np.arange(0, len(dates) + KNOT_DAYS, KNOT_DAYS)
+    tents = np.clip(1 - np.abs(ages[:, None] - knots) / KNOT_DAYS, 0, 1)
+    drift = np.linalg.cholesky(
+        np.exp(-np.abs(np.subtract.outer(knots, knots)) / beliefs.drift_days)
+    )
+    later = np.clip((dates - VACCINES_BEGAN).days / 180, 0, 1) + (dates < COVID_BEGAN)
+    shapes = [
+        np.full(len(dates), beliefs.region_sd),
+        beliefs.early_sd * early,
+        beliefs.later_sd * later,
+    ]
+    mean = beliefs.missed + beliefs.missed_early * early
+    if history.has_tests:
+        positivity, tests = (
+            pd.Series(x).interpolate(limit_direction="both").to_numpy()
+            for x in (history.log_positivity - np.log(USUAL_POSITIVITY), history.log_tests)
+        )
+        mean_with_tests = beliefs.missed_with_tests + beliefs.missed_early_with_tests * early
+        mean_with_tests += beliefs.positivity_slope * positivity
+        # Before the first tests, u runs parallel to its course without them.
+        first = np.isfinite(history.log_positivity).argmax()
+        mean = np.append(
+            mean[:first] - mean[first] + mean_with_tests[first], mean_with_tests[first:]
+        )
+        usual_tests = np.average(tests, weights=history.rate + 1e-9)
+        shapes += [beliefs.positivity_sd * positivity, beliefs.testing_sd * (tests - usual_tests)]
+    return mean, np.column_stack([*shapes, beliefs.drift_sd * tents @ drift])
+
+
+@dataclass(frozen=True, eq=False)
+class Share:
+    history: History
+    mean: Array
+    basis: Array
+    measured: Sequence[Measured]
+    used: tuple[str, ...]  # A phrase for each kind of evidence.
+    unused: tuple[str, ...]  # A sentence for each that was set aside.
+
+    @classmethod
+    def of(
+        cls,
+        history: History,
+        population: int,
+        generation_days: float,
+        surveys: Sequence[Survey] = (),
+        fatality: float | None = None,
+        beliefs: Beliefs | None = None,
+    ) -> "Share":
+        beliefs = beliefs or Beliefs()
+        measured = [evidence.surveyed(history, one, population, generation_days) for one in surveys]
+        kinds = pd.Series([one.kind for one in surveys]).value_counts()
+        used, unused = [f"{n} {kind}{'s' * (n > 1)}" for kind, n in kinds.items()], []
+        if history.deaths is not None:
+            deaths, phrase = evidence.died(history, fatality, beliefs)
+            if deaths:
+                measured.append(deaths)
+                used.append(phrase)
+            else:
+                unused.append(f"The deaths were not used: {phrase}.")
+        if history.has_tests:
+            used.append("the share of tests that were positive")
+        return cls(history, *_prior(history, beliefs), measured, tuple(used), tuple(unused))
+
+    def multiplier(self, z: Array) -> Array:
+        return 1 + np.exp(self.mean + z @ self.basis.T)
+
+    @cached_property
+    def _stacked(self) -> tuple[Array, Array, Array, Array]:
+        weights, logs, covariances, _ = zip(*self.measured, strict=True)
+        floors = np.concatenate([np.full(len(one.weights), one.floor) for one in self.measured])
+        whitening = np.linalg.inv(np.linalg.cholesky(block_diag(*covariances)))
+        return np.vstack(weights), np.concatenate(logs), floors, whitening
+
+    def residuals(self, z: Array) -> tuple[Array, Array]:
+        """Standard normal misses, whose squares sum to -2 log posterior, and their Jacobian."""
+        if not self.measured:
+            return z, np.eye(len(z))
+        (weights, logs, floors, whitening), m = self._stacked, self.multiplier(z)
+        sums = floors + weights @ m
+        slopes = whitening @ (weights * (m - 1) / sums[:, None]) @ self.basis
+        return np.append(z, whitening @ (np.log(sums) - logs)), np.vstack([np.eye(len(z)), slopes])
+
+    @cached_property
+    def posterior(self) -> tuple[Array, Array]:
+        """The mode of z, by damped Gauss-Newton steps, and a factor of its covariance."""
+        z = np.zeros(self.basis.shape[1])
+        for _ in range(NEWTON_STEPS):
+            misses, slopes = self.residuals(z)
+            step = np.linalg.solve(slopes.T @ slopes, slopes.T @ misses)
+            if (reach := np.abs(self.basis @ step).max()) < 1e-3:
+                break
+            z = z - step / max(reach, 1)
+        root = np.linalg.cholesky(slopes.T @ slopes)
+        return z, solve_triangular(root.T, np.eye(len(z)))
+
+    def draws(self, count: int, rng: np.random.Generator) -> Array:
+        """Of m, [draw, day]."""
+        mode, factor = self.posterior
+        return self.multiplier(mode + rng.standard_normal((count, len(mode))) @ factor.T)

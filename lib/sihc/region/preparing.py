@@ -1,0 +1,92 @@
+"""Check a series, choose the days to fit, and bind a model to them."""
+
+from dataclasses import replace
+from numbers import Integral
+from typing import TypeVar
+
+from sihc.data.series import DAY, CaseSeries, Date, as_date
+from sihc.errors import InputError
+from sihc.models.paper import PaperModel
+from sihc.region.adaptive import AdaptiveModel
+from sihc.region.checks import (
+    check_for_paper_model,
+    check_series,
+    check_still_reporting,
+    check_usable_reports,
+)
+from sihc.region.level.surveys import Survey
+from sihc.region.newest import judge_newest
+
+FEW_CASES = 50
+TAPERED_REPORTS = 4
+WEEKS, MOST_WEEKS = 10, 52
+Bound = TypeVar("Bound", AdaptiveModel, PaperModel)
+
+
+def from_first_case(series: CaseSeries) -> CaseSeries:
+    first = (series.cumulative > 0).argmax()
+    return series.between(series.dates[first]) if first else series
+
+
+def _from_take_off(series: CaseSeries) -> CaseSeries:
+    """Drop a week or more of isolated first cases, which no smooth transmission rate explains."""
+    few = series.cumulative <= min(0.005 * series.cumulative[-1], FEW_CASES)
+    quiet = series.dates[few & (series.dates <= series.end - 21 * DAY)]
+    return (
+        series.between(quiet[-1]) if len(quiet) and quiet[-1] >= series.start + 7 * DAY else series
+    )
+
+
+def paper_model(series: CaseSeries, population: int, intervention: Date | None) -> PaperModel:
+    fitted = from_first_case(series)
+    check_series(fitted, population)
+    check_for_paper_model(fitted)
+    if intervention is None:
+        raise InputError(
+            "The paper's model needs the date on which transmission began to fall, such as that "
+            "of a stay-at-home order. Give it with --intervention (in Python, intervention=)."
+        )
+    date = as_date(intervention, "intervention date")
+    if not series.start <= date <= series.end:
+        raise InputError(
+            f"The intervention date {date:%Y-%m-%d} is outside the data, which run from "
+            f"{series.start:%Y-%m-%d} to {series.end:%Y-%m-%d}."
+        )
+    return PaperModel(fitted, population, d=(date - fitted.start).days + 1)
+
+
+def adaptive_model(
+    series: CaseSeries, population: int, weeks: int = WEEKS, serosurvey: Survey | None = None
+) -> AdaptiveModel:
+    """The model of the last `weeks` weeks, which start on a day that really has a report."""
+    if not (isinstance(weeks, Integral) and 3 <= weeks <= MOST_WEEKS):
+        raise InputError(f"weeks must be a whole number from 3 to {MOST_WEEKS}, not {weeks!r}.")
+    series = from_first_case(series)
+    check_series(series, population)
+    check_still_reporting(series)
+    series = _from_take_off(series)
+    reported = series.reports["date"]
+    earlier = reported[reported <= series.end - 7 * weeks * DAY]
+    recent = series.between(earlier.max() if len(earlier) else None)
+    if series.absent is None and not series.reports["cases"].tail(TAPERED_REPORTS).any():
+        recent = replace(
+            recent, absent="zero"
+        )  # The taper that shows it may lie before these weeks.
+    check_usable_reports(recent)
+    return AdaptiveModel(recent, population, serosurvey and serosurvey.per_case(series, population))
+
+
+def allow_for_newest(
+    model: Bound, incomplete_days: int | None = None
+) -> tuple[Bound, tuple[str, ...]]:
+    """The model, given what is wrong with its newest reports, and the cautions to go with it."""
+    completeness, cautions, doubts = judge_newest(model.series, incomplete_days)
+    if isinstance(model, AdaptiveModel):
+        series = replace(model.series, doubts=(*model.series.doubts, *doubts))
+        return replace(model, series=series, completeness=completeness), cautions
+    if cautions or (doubts and len(completeness)):
+        doubts = (
+            "The newest counts look incomplete, or hold a backlog, and the paper's model takes "
+            "them at face value. Use the adaptive model, or an earlier --end.",
+        )
+    return replace(model, series=replace(model.series, doubts=(*model.series.doubts, *doubts))), ()
