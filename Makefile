@@ -3,7 +3,7 @@
 .DEFAULT_GOAL := help
 .DELETE_ON_ERROR:
 .SUFFIXES:
-.PHONY: help all paper all-runs paper-runs test region states backtest reliability spatial lint lab bench notebooks clean FORCE
+.PHONY: help all paper all-runs paper-runs test region states backtest reliability validate spatial lint lab bench notebooks clean FORCE
 MAKEFLAGS += --no-print-directory
 
 help: ## List these commands
@@ -97,7 +97,7 @@ FROM_SEPTEMBER := 04_table1 05_figure5 06_figure6_table2 07_figure7 12_july_vers
     51_workplace_plans
 FROM_MAY := 13_may_version 14_audit
 NEED_DOWNLOADS := 11_county_maps 14_audit 21_all_states 30_adaptive_model 31_backtest \
-    32_reliability 40_county_network
+    32_reliability 33_level 40_county_network
 
 $(call runs,$(FROM_SEPTEMBER)): $(call runs,$(SEPTEMBER_FITS))
 $(call runs,$(FROM_MAY)): $(call runs,$(MAY_FITS))
@@ -162,6 +162,9 @@ backtest: $(INSTALLED) $(VERIFIED) ## Score 4,692 forecasts of each model (SCHED
 
 reliability: $(INSTALLED) $(VERIFIED) ## Score nowcasts, thinned series and the stated chances
 	@$(PAPERMILL) notebooks/32_reliability.ipynb $(RUN)/32_reliability.ipynb scope=all
+
+validate: $(INSTALLED) $(VERIFIED) ## Score the estimated level against surveys
+	@$(PAPERMILL) notebooks/33_level.ipynb $(RUN)/33_level.ipynb scope=all
 
 spatial: $(INSTALLED) $(VERIFIED) ## Fit and compare the county network models
 	@$(PAPERMILL) notebooks/40_county_network.ipynb $(RUN)/40_county_network.ipynb scope=all

@@ -11,6 +11,7 @@ import pandas as pd
 from scipy import optimize, stats
 
 from sihc.evaluation import surveys
+from sihc.evaluation.level import WITHHELD
 from sihc.models.dynamics import GENERATION_DAYS
 from sihc.region.level.beliefs import Beliefs
 from sihc.region.level.evidence import DAYS_TO_ANTIBODIES, ever_infected
@@ -32,7 +33,6 @@ LEARNT = {
     "days_to_death": (16, 0.25, True),
 }
 ROUND_WEIGHT = 0.15  # A state's rounds repeat one another, and all count as about two surveys.
-KINDS = {"cases": {"deaths": None, "tests": None}, "deaths": {"tests": None}, "tests": {}}
 
 
 def beliefs_at(z: np.ndarray) -> Beliefs:
@@ -50,7 +50,7 @@ def main() -> None:
     cases = []
     for _, row in table.iterrows():
         series = surveys.us_series(row["region"]).between(end=row["date"])
-        for kind, without in KINDS.items():
+        for kind, without in WITHHELD.items():
             cases.append((row, kind, History.of(replace(series, **without))))
     people = surveys.us_places()["population"]
     facts = pd.DataFrame(
@@ -78,7 +78,7 @@ def main() -> None:
         found = misses(beliefs_at(z))
         # Heavy tails, since antibodies wane on some of the assays.
         fit = found["weight"] @ stats.t.logpdf(found["miss"], 8, scale=found["sd"])
-        return z @ z / 2 - fit / len(KINDS)
+        return z @ z / 2 - fit / len(WITHHELD)
 
     options = {"maxiter": 12, "eps": 0.01}
     best = beliefs_at(

@@ -8,7 +8,7 @@ from matplotlib.ticker import NullFormatter
 
 from sihc.evaluation.hub_scores import HubScore
 from sihc.plots import style
-from sihc.plots.style import BLUE, GREY, INK, PURPLE, RED, SKY, styled
+from sihc.plots.style import BLUE, GREY, INK, ORANGE, PURPLE, RED, SKY, styled
 
 MODELS = {
     "adaptive": ("Adaptive model", BLUE),
@@ -63,5 +63,47 @@ def reliability(table: pd.DataFrame) -> Figure:
         ax.scatter(stated, happened, sizes, color=BLUE, label="A band of forecasts (larger: more)")
         ax.set_xlabel("Stated chance of being under 20 (%)")
     figure.supylabel("How often it was (%)")
+    style.legend_below(figure)
+    return figure
+
+
+@styled
+def against_surveys(studies: Mapping[str, pd.DataFrame]) -> Figure:
+    """Each study's estimates against its surveys, with Gu's where he has one."""
+    figure, axes = style.panels(list(studies), height=2.8)
+    for title, ax in axes.items():
+        rows = studies[title]
+        if "gu" in rows:
+            ax.plot(
+                rows["estimate"],
+                rows["gu"],
+                "x",
+                ms=3,
+                mew=0.7,
+                color=ORANGE,
+                label="Gu's estimate",
+            )
+        faint = 0.6 if len(rows) < 30 else 0.12
+        ax.vlines(
+            rows["estimate"], rows["our_lower"], rows["our_upper"], color=BLUE, alpha=faint, lw=0.8
+        )
+        ax.plot(
+            rows["estimate"],
+            rows["our_median"],
+            "o",
+            ms=2.5,
+            color=BLUE,
+            label="Ours, with 95% interval",
+        )
+        values = rows[["estimate", "our_lower", "our_upper"]].to_numpy()
+        limits = (values.min() / 1.3, values.max() * 1.3)
+        ax.plot(limits, limits, color=INK, linestyle="--", linewidth=0.8, label="Agreement")
+        ax.set(
+            xscale="log", yscale="log", xlim=limits, ylim=limits, xlabel="Survey (% of residents)"
+        )
+        for axis in (ax.xaxis, ax.yaxis):
+            axis.set_major_formatter("{x:g}")
+            axis.set_minor_formatter(NullFormatter())
+    figure.supylabel("Estimate, without the survey (%)")
     style.legend_below(figure)
     return figure

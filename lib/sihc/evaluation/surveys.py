@@ -49,6 +49,10 @@ def _series(name: str, cases: pd.Series, **others: pd.Series) -> CaseSeries:
     return CaseSeries(cases.index, cases.to_numpy(), name, **others)  # type: ignore[arg-type]
 
 
+def us_population(state: str) -> int:
+    return int(us_places().loc[state, "population"])
+
+
 def us_series(state: str) -> CaseSeries:
     rows = gu_estimates().loc[state]
     return _series(

@@ -181,7 +181,8 @@ class Answer:
             infected = self.quantity("infected_percent").loc[self.fit.model.series.end]
             return [
                 f"Each confirmed case now stands for {_text(ratio, 1)} infections, and "
-                f"{_text(infected, 1 if infected['median'] >= 1 else 2)} percent of residents have been infected.",
+                f"{_text(infected, 1 if infected['median'] >= 1 else 2)} percent of "
+                "residents have been infected.",
                 *self.fit.basis,
             ]
         basis = "the serosurvey" if getattr(self.fit.model, "survey", None) else "an assumption"

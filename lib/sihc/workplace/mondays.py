@@ -60,7 +60,8 @@ def recommendation(table: pd.DataFrame) -> str:
         first = ready.iloc[0]
         return (
             f"Reopen on {first['date']:%Y-%m-%d} with: {first['plan']}. The region is then under "
-            f"{SAFE_LEVEL:g} per 100,000 on the paper's scale with probability {first['probability_under_20']:.0%}, and "
+            f"{SAFE_LEVEL:g} per 100,000 on the paper's scale with "
+            f"probability {first['probability_under_20']:.0%}, and "
             f"the plan is feasible with probability {first['probability_feasible']:.0%}."
         )
     reason = (
