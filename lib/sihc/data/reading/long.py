@@ -2,19 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
 from sihc.data.reading import columns, line_lists, measures, publication, regions, strata
 from sihc.data.reading import words as vocabulary
+from sihc.data.reading.companion_sources import Source, in_columns, in_rows, like_the_cases
+from sihc.data.reading.companions import refuse_companions, with_companions
 from sihc.data.reading.context import Reading
 from sihc.data.reading.date_columns import row_dates
 from sihc.data.reading.merged import fill_outline
 from sihc.data.reading.names import listing, named_column
 from sihc.data.reading.numbers import is_missing
-from sihc.data.reading.options import settle
-from sihc.data.reading.totals import Counted, cumulative_series
+from sihc.data.reading.options import COMPANIONS, settle
+from sihc.data.reading.totals import Counted, Tally, cumulative_series, tally
 from sihc.data.reading.wide import stacked
 from sihc.data.series import CaseSeries
 from sihc.errors import InputError
@@ -23,6 +26,7 @@ from sihc.errors import InputError
 def _read_line_list(
     table: pd.DataFrame, rows: pd.DataFrame, blank: Counted, reading: Reading
 ) -> CaseSeries:
+    refuse_companions("a line list", reading)
     line_lists.check_rows_are_cases(table, rows["date"], reading)
     last = rows["date"].max()
     table, region, _ = regions.select_region(table, reading.options, reading.notes)
@@ -34,15 +38,16 @@ def _read_line_list(
 
 
 def _from_best_column(
-    names: list[str], series_from: Callable[[str, Reading], CaseSeries], reading: Reading
-) -> CaseSeries:
+    names: list[str], series_from: Callable[[str, Reading], tuple[str, Tally]], reading: Reading
+) -> tuple[str, Tally]:
     daily = [name for name in names if vocabulary.words(name) & vocabulary.DAILY]
     if len(names) == 2 and len(daily) == 1:
         # A daily and a cumulative column are no ambiguity if they tell the same story.
         total = next(name for name in names if name not in daily)
         if reading.options.counts:
             return series_from(daily[0] if reading.options.counts == "daily" else total, reading)
-        steps = [series_from(x, reading.trial()).to_frame().set_index("date").diff() for x in names]
+        both = [series_from(x, reading.trial())[1].series for x in names]
+        steps = [one.to_frame().set_index("date").diff() for one in both]
         differences = (steps[0] - steps[1]).dropna()
         if len(differences) and (differences == 0).to_numpy().mean() > 0.8:
             told = replace(reading, options=replace(reading.options, counts="cumulative"))
@@ -61,6 +66,7 @@ def _read_triangle(
     reading: Reading,
 ) -> CaseSeries:
     """`published` has the date of publication of each cell of the triangle's columns."""
+    refuse_companions("a table with a column for each delay or version", reading)
     names = list(published)
     about, measure = measures.select_measure(table.drop(columns=names), reading)
     about, region, _ = regions.select_region(about, reading.options, reading.notes)
@@ -85,18 +91,20 @@ def _read_counts(
 ) -> CaseSeries:
     options = reading.options
     table = columns.without_row_numbers(whole, options)
-    table = fill_outline(table, rows["date"], reading)
+    table = all_measures = fill_outline(table, rows["date"], reading)
     table, measure = measures.select_measure(table, reading)
-    chosen = options.cases_column
+    chosen, filtered = options.cases_column, len(table) < len(all_measures)
     if chosen and vocabulary.plain(chosen) == vocabulary.plain(measure):
         chosen = None  # It named the rows.
     if not chosen and not options.region:
         columns.case_columns(table)  # A line list is to hear of --counts rows, not of --region.
     table, region, own_columns = regions.select_region(table, options, reading.notes)
+    region_rows = len(table)
     table = measures.only_cases(table, reading)
+    filtered |= len(table) < region_rows
     units, labels = strata.units_of(table, options)
 
-    def series_from(name: str, its_reading: Reading) -> CaseSeries:
+    def series_from(name: str, its_reading: Reading) -> tuple[str, Tally]:
         if "published" not in rows:
             line_lists.check_not_line_list(
                 table[name], whole[name], rows["date"], units, its_reading
@@ -108,12 +116,33 @@ def _read_counts(
         heading = f"{own_columns.get(name, name)} {vocabulary.without_totals(measure)}".strip()
         counted = replace(blank, cells=cells, labels=labels, region=region, heading=heading)
         with columns.suggesting_others(table, name):
-            return cumulative_series(counted, its_reading)
+            return name, tally(counted, its_reading)
 
     if chosen:
-        return series_from(named_column(table, chosen), reading)
-    names = columns.own_case_columns(table, own_columns) or columns.case_columns(table)
-    return _from_best_column(names, series_from, reading)
+        name, cases = series_from(named_column(table, chosen), reading)
+    else:
+        taken = {vocabulary.plain(x) for x in map(options.companion, COMPANIONS) if x}
+        free = table[[x for x in table if vocabulary.plain(x) not in taken]]
+        names = columns.own_case_columns(free, own_columns) or columns.case_columns(free)
+        name, cases = _from_best_column(names, series_from, reading)
+
+    def column(other: str) -> Counted:
+        cells = cases.counted.cells.assign(text=table[other])
+        return like_the_cases(replace(cases.counted, cells=cells, heading=other), units, cases)
+
+    def cells_of(part: pd.DataFrame, its_units: pd.Series) -> pd.DataFrame:
+        return rows.loc[part.index].assign(unit=its_units, text=part[name])
+
+    @cache
+    def sources() -> list[Source]:
+        beside = in_columns(table, name, own_columns, column)
+        if not filtered:
+            return beside
+        # On the rows of one measure, a column of deaths may hold only a part of them.
+        beside = [replace(one, automatic=False) for one in beside]
+        return in_rows(all_measures, name, cells_of, cases, reading) + beside
+
+    return with_companions(cases, sources, reading)
 
 
 def read_long(

@@ -1,10 +1,28 @@
 """The reader's options. `read_cases` and the command line both take them from here."""
 
+import argparse
 import re
 from dataclasses import dataclass, field, fields
 from typing import Any
 
 from sihc.errors import InputError
+
+COMPANIONS = ("deaths", "tests")
+
+
+class _Once(argparse.Action):
+    """Left to itself, argparse keeps the last of a repeated option and says nothing."""
+
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        namespace: argparse.Namespace,
+        values: Any,
+        option_string: str | None = None,
+    ) -> None:
+        if getattr(namespace, self.dest, None) is not None:
+            raise argparse.ArgumentError(self, "given more than once; read one region at a time")
+        setattr(namespace, self.dest, values)
 
 
 def _option(help: str, metavar: str | None = None, **argparse_settings: Any) -> Any:
@@ -13,7 +31,9 @@ def _option(help: str, metavar: str | None = None, **argparse_settings: Any) -> 
 
 @dataclass(frozen=True)
 class Options:
-    region: str | None = _option("a name or a code, from any column; its sub-regions are summed")
+    region: str | None = _option(
+        "a name or a code, from any column; its sub-regions are summed", action=_Once
+    )
     start: Any = _option(
         "the first date to use, as YYYY-MM-DD; earlier cases still count toward the totals", "DATE"
     )
@@ -21,6 +41,8 @@ class Options:
     date_column: str | None = _option("the column of dates", "NAME")
     region_column: str | None = _option("the column of regions", "NAME")
     cases_column: str | None = _option("the column of counts, or the measure to read", "NAME")
+    deaths_column: str | None = _option("the column or measure of deaths, or none", "NAME")
+    tests_column: str | None = _option("the column or measure of tests, or none", "NAME")
     counts: str | None = _option(
         "what a count is; rows: each row is one case", choices=("daily", "cumulative", "rows")
     )
@@ -47,6 +69,14 @@ class Options:
                 raise InputError(f"{name} must be one of {allowed}, not {given!r}.")
         if self.year is not None and not re.fullmatch(r"(19|20)\d\d", str(self.year)):
             raise InputError(f"The year must be one such as 2021, not {self.year!r}.")
+
+    def turns_off(self, what: str) -> bool:
+        return str(getattr(self, f"{what}_column") or "").strip().lower() == "none"
+
+    def companion(self, what: str) -> str | None:
+        """The column that the user named for "deaths" or "tests"."""
+        name = getattr(self, f"{what}_column")
+        return str(name) if name and not self.turns_off(what) else None
 
 
 SETTINGS = {option.name: option.metadata for option in fields(Options)}

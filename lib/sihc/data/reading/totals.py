@@ -35,7 +35,21 @@ class Counted:
     last_date: pd.Timestamp | None = None  # Of a line list, in any region.
 
 
-def _parsed(counted: Counted, reading: Reading) -> pd.DataFrame:
+@dataclass(frozen=True)
+class Tally:
+    """A series, and how it was read, so that deaths and tests can be read alike."""
+
+    series: CaseSeries
+    counted: Counted
+    kind: str
+    by_row: pd.Series  # The counts in each row of the sub-regions that were used.
+
+    @property
+    def heading(self) -> str:
+        return self.counted.heading
+
+
+def parsed(counted: Counted, reading: Reading) -> pd.DataFrame:
     rows = counted.cells.reset_index(drop=True)
     suppressed = are_suppressed(rows["text"])
     shown = rows["text"].mask(suppressed, "").set_axis(rows["row"])
@@ -106,8 +120,28 @@ def _check_repeats(rows: pd.DataFrame, kind: str, reading: Reading) -> None:
         reading.notes.append(f"Ignored {len(twice)} duplicate rows that repeat the same total.")
 
 
+def running_totals(
+    grid: pd.DataFrame, rows: pd.DataFrame, kind: str, counted: Counted, reading: Reading
+) -> tuple[pd.Series, pd.Index]:
+    """The running total of [date, unit], and the dates that are unsure."""
+    _check_repeats(rows, kind, reading)
+    if kind == "cumulative":
+        totals, unsure = _from_totals(grid, counted, reading), grid.index[:0]
+    else:
+        totals, unsure = _from_new_counts(grid, rows, counted, reading)
+    totals = np.floor(totals + 0.5)  # Suppressed counts add halves.
+    if (totals < 0).any():
+        raise InputError(f"The cumulative count is negative on {totals.idxmin():%Y-%m-%d}.")
+    return totals, unsure
+
+
 def cumulative_series(counted: Counted, reading: Reading) -> CaseSeries:
-    rows, history, options = _parsed(counted, reading), None, reading.options
+    return tally(counted, reading).series
+
+
+def tally(counted: Counted, reading: Reading) -> Tally:
+    rows, history, options = parsed(counted, reading), None, reading.options
+    given = rows
     if "published" in rows:
         history = read_history(rows, counted.heading, counted.are_snapshots, reading)
         rows = history.latest() if history else rows
@@ -119,22 +153,19 @@ def cumulative_series(counted: Counted, reading: Reading) -> CaseSeries:
     if (grid.fillna(0) == 0).all(axis=None):
         raise InputError("The counts are all zero, so there is no epidemic to fit.")
     kind = (history and history.kind) or kind_of(grid.ffill().sum(axis=1), counted.heading, reading)
-    _check_repeats(rows, kind, reading)
-    if kind == "cumulative":
-        totals, unsure = _from_totals(grid, counted, reading), grid.index[:0]
-    else:
-        totals, unsure = _from_new_counts(grid, rows, counted, reading)
-    totals = np.floor(totals + 0.5)  # Suppressed counts add halves.
-    if (totals < 0).any():
-        raise InputError(f"The cumulative count is negative on {totals.idxmin():%Y-%m-%d}.")
+    totals, unsure = running_totals(grid, rows, kind, counted, reading)
     doubt_suppressed(rows[rows["unit"].isin(grid.columns)], totals, kind, reading)
-    return CaseSeries(
+    absent = options.absent or ("zero" if options.counts == "rows" else None)
+    series = CaseSeries(
         totals.index.rename("date"),
         totals.to_numpy(),
         counted.region,
         unsure,
         measure=measure_of(counted.heading, counted.date_heading, reading),
-        absent=options.absent or ("zero" if options.counts == "rows" else None),
+        # The next total includes the absent days, whatever the user says of them.
+        absent=absent if kind == "daily" or absent == "zero" else None,
         dated_by_event=vocabulary.dates_by_event(counted.date_heading, counted.heading),
         versions=version_table(history, grid.columns, totals, kind) if history else None,
     )
+    used = given[given["unit"].isin(grid.columns)]
+    return Tally(series, counted, kind, used.groupby("row")["count"].sum())

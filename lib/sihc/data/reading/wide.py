@@ -1,17 +1,21 @@
 """A table with a column for each day or week."""
 
+from functools import cache, partial
+
 import numpy as np
 import pandas as pd
 
 from sihc.data.reading import measures, regions, strata
 from sihc.data.reading import words as vocabulary
+from sihc.data.reading.companion_sources import Source, in_rows, like_the_cases
+from sihc.data.reading.companions import with_companions
 from sihc.data.reading.context import Reading
 from sihc.data.reading.merged import fill_outline
 from sihc.data.reading.names import listing
 from sihc.data.reading.options import settle
 from sihc.data.reading.periods import read_dates
 from sihc.data.reading.publication import refuse_as_of
-from sihc.data.reading.totals import Counted, cumulative_series
+from sihc.data.reading.totals import Counted, tally
 from sihc.data.series import CaseSeries
 from sihc.errors import InputError
 
@@ -40,6 +44,16 @@ def _one_label(periods: dict[str, tuple[str, str]], reading: Reading) -> tuple[l
     return list(periods), labels[0]
 
 
+def _dates_of(
+    days: list[str], label: str, periods: dict[str, tuple[str, str]], reading: Reading
+) -> pd.Series:
+    texts = pd.Series([periods[day][1] for day in days])
+    dates = read_dates(texts, f"{label} week" if texts.str.len().max() <= 2 else label, reading)
+    if dates.hasnans:
+        raise InputError(f"The heading {days[dates.isna().argmax()]!r} is not a date.")
+    return dates
+
+
 def read_wide(
     table: pd.DataFrame, periods: dict[str, tuple[str, str]], reading: Reading
 ) -> CaseSeries:
@@ -49,19 +63,34 @@ def read_wide(
     if options.counts == "rows":
         raise InputError("The file has a column for each date, so leave out --counts rows.")
     days, label = _one_label(periods, reading)
-    texts = pd.Series([periods[day][1] for day in days])
-    dates = read_dates(texts, f"{label} week" if texts.str.len().max() <= 2 else label, reading)
-    if dates.hasnans:
-        raise InputError(f"The heading {days[dates.isna().argmax()]!r} is not a date.")
+    dates = _dates_of(days, label, periods, reading)
     reading.notes.append(f"The dates are the headings of {len(days)} columns.")
     about = table.loc[(table[days] != "").any(axis=1)].drop(columns=list(periods))
     if not len(about):
         raise InputError("The table has no counts: every cell is empty.")
-    about = fill_outline(about, None, reading)
+    about = all_measures = fill_outline(about, None, reading)
     about, measure = measures.select_measure(about, reading)
     about, region, _ = regions.select_region(about, options, reading.notes)
     about = measures.only_cases(about, reading)
     units, labels = strata.units_of(about, options)
-    cells = stacked(table.loc[about.index], days, units).assign(date=np.tile(dates, len(about)))
+
+    def cells_of(part: pd.DataFrame, its_units: pd.Series) -> pd.DataFrame:
+        cells = stacked(table.loc[part.index], days, its_units)
+        return cells.assign(date=np.tile(dates, len(part)))
+
     heading = f"{label} {vocabulary.without_totals(measure)}".strip()
-    return cumulative_series(Counted(cells, labels, region, heading), reading)
+    cases = tally(Counted(cells_of(about, units), labels, region, heading), reading)
+
+    def labelled(other: str) -> Counted:
+        names = [name for name in periods if periods[name][0] == other]
+        its_dates = np.tile(_dates_of(names, other, periods, reading.trial()), len(about))
+        cells = stacked(table.loc[about.index], names, units).assign(date=its_dates)
+        return like_the_cases(Counted(cells, labels, region, other), units, cases)
+
+    @cache
+    def sources() -> list[Source]:
+        others = dict.fromkeys(periods[name][0] for name in periods if name not in days)
+        beside = [Source(x, x, partial(labelled, x)) for x in others]
+        return beside + in_rows(all_measures, label, cells_of, cases, reading)
+
+    return with_companions(cases, sources, reading)
