@@ -17,7 +17,7 @@ SERIES = two_waves(1).series
 
 
 def fit_adaptive(series, population=POPULATION, **options):
-    return sihc.fit(series, population, progress=False, **options)
+    return sihc.fit(series, population, progress=False, **{"level": "paper"} | options)
 
 
 def weekly(series):

@@ -46,7 +46,7 @@ def gu_estimates() -> pd.DataFrame:
 
 def _series(name: str, cases: pd.Series, **others: pd.Series) -> CaseSeries:
     cases = cases[cases > 0]
-    return CaseSeries(cases.index, cases.to_numpy(), name, **others)  # type: ignore[arg-type]
+    return CaseSeries(cases.index, cases.to_numpy(), name, **others)
 
 
 def us_population(state: str) -> int:

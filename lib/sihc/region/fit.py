@@ -13,7 +13,6 @@ from sihc.posterior.fit import Fit
 from sihc.posterior.run import TARGET_ACCEPTANCE, estimate_carefully
 from sihc.region.checks import (
     check_still_reporting,
-    check_usable_reports,
     check_within,
     checked_population,
 )
@@ -24,6 +23,7 @@ from sihc.region.preparing import (
     WEEKS,
     adaptive_model,
     allow_for_newest,
+    doubt_newest,
     from_first_case,
     paper_model,
 )
@@ -132,9 +132,10 @@ def fit(
         )
     else:
         check_still_reporting(series)
-        whole = paper_model(series, people, intervention)
-        check_usable_reports(whole.series)
-        bound, cautions = allow_for_newest(whole, incomplete_days)
+        bound, cautions = (
+            doubt_newest(paper_model(series, people, intervention), incomplete_days),
+            (),
+        )
     result = estimate_carefully(bound, run, target_acceptance=target_acceptance)
     result = result.amended(
         cautions=cautions, threshold=threshold and float(threshold), basis=basis

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from numbers import Integral
-from typing import TypeVar
 
 from sihc.data.series import DAY, CaseSeries, Date, as_date
 from sihc.errors import InputError
@@ -20,7 +19,6 @@ from sihc.region.newest import judge_newest
 FEW_CASES = 50
 TAPERED_REPORTS = 4
 WEEKS, MOST_WEEKS = 10, 52
-Bound = TypeVar("Bound", AdaptiveModel, PaperModel)
 
 
 def from_first_case(series: CaseSeries) -> CaseSeries:
@@ -76,17 +74,27 @@ def adaptive_model(
     return AdaptiveModel(recent, population, serosurvey and serosurvey.per_case(series, population))
 
 
+def _doubted(series: CaseSeries, doubts: tuple[str, ...]) -> CaseSeries:
+    return replace(series, doubts=(*series.doubts, *doubts)) if doubts else series
+
+
 def allow_for_newest(
-    model: Bound, incomplete_days: int | None = None
-) -> tuple[Bound, tuple[str, ...]]:
+    model: AdaptiveModel, incomplete_days: int | None = None
+) -> tuple[AdaptiveModel, tuple[str, ...]]:
     """The model, given what is wrong with its newest reports, and the cautions to go with it."""
-    completeness, cautions, doubts = judge_newest(model.series, incomplete_days)
-    if isinstance(model, AdaptiveModel):
-        series = replace(model.series, doubts=(*model.series.doubts, *doubts))
-        return replace(model, series=series, completeness=completeness), cautions
-    if cautions or (doubts and len(completeness)):
+    verdict = judge_newest(model.series, incomplete_days)
+    series = _doubted(model.series, verdict.doubts)
+    return replace(model, series=series, completeness=verdict.completeness), verdict.cautions
+
+
+def doubt_newest(model: PaperModel, incomplete_days: int | None = None) -> PaperModel:
+    """The paper's model cannot allow for incomplete reports, so they withhold its date."""
+    check_usable_reports(model.series)
+    verdict = judge_newest(model.series, incomplete_days)
+    doubts = verdict.doubts
+    if verdict.cautions or (doubts and len(verdict.completeness)):
         doubts = (
             "The newest counts look incomplete, or hold a backlog, and the paper's model takes "
             "them at face value. Use the adaptive model, or an earlier --end.",
         )
-    return replace(model, series=replace(model.series, doubts=(*model.series.doubts, *doubts))), ()
+    return replace(model, series=_doubted(model.series, doubts))

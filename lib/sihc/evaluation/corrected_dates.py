@@ -1,0 +1,35 @@
+"""The paper's benchmark, asked again of the real level."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from sihc.evaluation.surveys import us_series
+from sihc.models.base import Paths
+from sihc.models.dynamics import GENERATION_DAYS
+from sihc.posterior.fit import Fit
+from sihc.region.level.history import History
+from sihc.region.level.share import Share
+
+
+def corrected_paths(fit: Fit, until: str) -> Paths:
+    """The paper's projection, with I rescaled by the infections behind each of the state's cases.
+
+    That number comes from deaths and tests up to the fit's last day, and is then held.
+    """
+    series, paths = fit.model.series, fit.paths(until)
+    history = History.of(us_series(series.region).between(end=series.end))
+    m = Share.of(history, fit.model.population, GENERATION_DAYS).draws(
+        len(paths.rt), np.random.default_rng(fit.seed)
+    )
+    days = np.clip((paths.dates - history.dates[0]).days, 0, m.shape[1] - 1)
+    cases = paths.infectious / fit.draws["D_C"][:, None]
+    return replace(paths, infectious=GENERATION_DAYS * m[:, days] * cases)
+
+
+def levels_on(paths: Mapping[str, Paths], date: str) -> pd.Series:
+    return pd.Series(
+        {state: np.median(one.on(date, "infectious_per_100k")) for state, one in paths.items()}
+    )

@@ -1,0 +1,201 @@
+"""The real level, on simulated epidemics whose infections are known."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import special, stats
+
+import sihc
+from helpers import assert_gradient
+from sihc.cli import main
+from sihc.region.answer import Answer
+from sihc.region.level.history import History
+from sihc.region.level.share import Share
+from sihc.region.level.surveys import Survey
+from sihc.workplace.model import Workplace
+from sihc.workplace.mondays import monday_plans
+
+pytestmark = pytest.mark.filterwarnings("ignore::sihc.FitWarning")
+PEOPLE, DAYS, INFECTIONS = 20_000_000, 200, 6000  # A day, once the epidemic has levelled off.
+LEVEL = 3.3 * INFECTIONS * 100_000 / PEOPLE
+TRIPLING = 1 + 2 * special.expit((np.arange(DAYS) - 150) / 5)
+
+
+def simulated(confirmed, testing=None, fatality=0.006, start="2020-06-01"):
+    rng, dates = np.random.default_rng(1), pd.date_range(start, periods=DAYS)
+    infections = INFECTIONS * special.expit((np.arange(DAYS) - 40) / 7)
+    cases = rng.negative_binomial(80, 80 / (80 + infections * confirmed))
+    due = np.convolve(infections * fatality, stats.gamma.pdf(np.arange(80), 4, scale=4.5))[:DAYS]
+    deaths = pd.Series(np.cumsum(rng.poisson(due)), dates)
+    tests = None if testing is None else pd.Series(np.cumsum(1.5 * infections * testing), dates)
+    return sihc.CaseSeries(
+        dates, np.cumsum(cases), deaths=deaths if fatality else None, tests=tests
+    )
+
+
+def fitted(series, people=PEOPLE, **options):
+    return sihc.fit(series, people, progress=False, draws=300, **options)
+
+
+def bounds(fit, quantity, date=None):
+    return np.quantile(fit.paths().on(date or fit.model.series.end, quantity), [0.025, 0.5, 0.975])
+
+
+def share(series, surveys=(), **options):
+    return Share.of(History.of(series), PEOPLE, 3.3, surveys, **options)
+
+
+def infections_per_case(one):
+    return np.quantile(one.draws(2000, np.random.default_rng(1))[:, -30], [0.025, 0.5, 0.975])
+
+
+@pytest.fixture(scope="module")
+def from_cases():
+    return fitted(simulated(0.1, fatality=0))
+
+
+def test_cases_alone_give_a_wide_level_and_leave_the_trend_alone(from_cases):
+    lower, _, upper = bounds(from_cases, "infectious_per_100k")
+    assert upper / lower > 2.5 and "Cases alone" in " ".join(from_cases.basis)
+    paper = fitted(simulated(0.1, fatality=0), level="paper")
+    assert np.array_equal(
+        paper.paths().infectious_per_100k, from_cases.paths().paper_scale_per_100k
+    )
+    assert np.array_equal(paper.paths().rt, from_cases.paths().rt)
+
+
+@pytest.mark.parametrize("gain", [TRIPLING, np.sqrt(TRIPLING)], ids=["in step", "diminishing"])
+def test_testing_that_triples_is_not_a_rise_in_transmission(gain):
+    series = simulated(0.12 * gain, TRIPLING)
+    fit, blind = fitted(series), fitted(replace(series, tests=None, deaths=None))
+    turn = series.dates[150]
+    lower, median, upper = bounds(fit, "rt", turn)
+    assert lower < 1 < upper and abs(median - 1) < (bounds(blind, "rt", turn)[1] - 1) / 2
+    assert bounds(blind, "rt", turn)[0] > 1  # The test can fail.
+    for date in (series.dates[131], series.end):
+        lower, _, upper = bounds(fit, "infectious_per_100k", date)
+        assert lower < LEVEL < upper
+    assert bounds(fit, "paper_scale_per_100k")[1] == pytest.approx(
+        LEVEL * 0.12 * gain[-1] / 0.65, rel=0.12
+    )
+    target = fit.model.target()
+    assert_gradient(
+        target, target.start + np.random.default_rng(0).normal(0, 0.1, len(target.start))
+    )
+
+
+def test_deaths_and_the_fatality_ratio_move_the_level():
+    series = simulated(0.1, fatality=0.002)
+    lower, median, upper = infections_per_case(share(series, fatality=0.2))
+    assert lower < 10 < upper and median > 1.8 * infections_per_case(share(series))[1]
+
+
+@pytest.mark.parametrize(
+    ("series", "reason"),
+    [
+        (simulated(0.1, start="2022-01-01"), "before vaccines"),
+        (simulated(0.5, fatality=0.0005), "cannot hold"),
+    ],
+)
+def test_the_default_fatality_ratio_is_not_applied_where_it_cannot_hold(series, reason):
+    assert not share(series).measured and reason in share(series).unused[0]
+    assert share(series, fatality=0.05).measured
+
+
+def test_later_dates_are_said_to_be_unvalidated():
+    assert "not been validated" in fitted(simulated(0.3, start="2022-01-01")).basis[-1]
+
+
+def surveys():
+    percent = 100 * INFECTIONS / PEOPLE
+    antibodies = [("2020-10-13", 80 * percent), ("2020-12-12", 140 * percent)]
+    rows = [("serosurvey", *x) for x in antibodies] + [
+        ("prevalence survey", "2020-11-20", 8.7 * percent)
+    ]
+    return [Survey.of(kind, (date, x, 0.9 * x, 1.1 * x)) for kind, date, x in rows]
+
+
+@pytest.mark.parametrize("given", [slice(0, 2), slice(2, 3)], ids=["antibodies", "PCR"])
+def test_surveys_pull_the_level_to_the_truth(given):
+    series = simulated(0.125, fatality=0)
+    lower, median, upper = infections_per_case(share(series, surveys()[given]))
+    assert lower < 8 < upper and median == pytest.approx(8, rel=0.25)
+    assert infections_per_case(share(series))[1] < 4
+
+
+def test_the_jacobian_and_the_normal_approximation():
+    one = share(simulated(0.12 * TRIPLING, TRIPLING), surveys())
+    mode, factor = one.posterior
+    steps = 1e-5 * np.eye(len(mode))
+    differences = [(one.residuals(mode + h)[0] - one.residuals(mode - h)[0]) / 2e-5 for h in steps]
+    np.testing.assert_allclose(one.residuals(mode)[1], np.transpose(differences), atol=1e-5)
+    z = np.random.default_rng(1).standard_normal((2000, len(mode)))
+    weights = special.softmax(
+        [(x @ x - np.sum(one.residuals(mode + factor @ x)[0] ** 2)) / 2 for x in z]
+    )
+    assert 1 / np.sum(weights**2) > 0.4 * len(z)  # As an importance sampler, it is efficient.
+
+
+def test_the_generation_time_is_its_own_setting(from_cases):
+    low_share = fitted(simulated(0.1))
+    assert np.median(low_share.draws["D_I"]) == pytest.approx(3.3, abs=0.05)
+    rising = simulated(0.1, fatality=0).between(end="2020-07-05")
+    short, long = fitted(rising), fitted(rising, generation_days=6.6)
+    assert bounds(long, "rt")[1] - 1 == pytest.approx(2 * (bounds(short, "rt")[1] - 1), rel=0.2)
+    for quantity, ratio in (("infectious", 2), ("paper_scale_per_100k", 1)):
+        assert bounds(long, quantity)[1] == pytest.approx(
+            ratio * bounds(short, quantity)[1], rel=0.12
+        )
+
+
+def test_the_threshold_and_the_workplace_use_the_right_scale():
+    fit = fitted(simulated(0.05))  # 7.6 on the paper's scale, and 99 in truth.
+    assert fit.chances("2020-12-21")["probability"].min() > 0.95
+    assert "only because little is tested" in " ".join(Answer.of(fit).lines())
+    assert fit.amended(threshold=20.0).chances("2020-12-21")["probability"].max() < 0.05
+    monday = monday_plans(Workplace(on_site=100_000), fit).iloc[0]
+    assert monday["probability_under_20"] > 0.95 and monday["carriers"] > 40
+
+
+def test_the_command_and_the_saved_fit(tmp_path, capsys):
+    series = simulated(0.12 * TRIPLING, TRIPLING)
+    frame = series.to_frame().assign(
+        total_deaths=series.deaths.to_numpy(), total_tests=series.tests.round().to_numpy()
+    )
+    frame.to_csv(tmp_path / "cases.csv", index=False)
+    flags = f"--population {PEOPLE} --draws 300 --threshold 150 --fatality 0.6".split()
+    for one in surveys():
+        flags += [f"--{one.kind.split()[0]}", f"{one.date:%Y-%m-%d}", *map(str, one[2:])]
+    assert main(["fit", str(tmp_path / "cases.csv"), *flags, "--out", str(tmp_path)]) == 0
+    out = capsys.readouterr().out
+    assert all(
+        x in out for x in ("2 serosurveys", "deaths to", "tests", "150 per 100,000 on the real")
+    )
+    written = pd.read_csv(tmp_path / "trajectories.csv")
+    loaded = sihc.load(tmp_path / "posterior.nc")
+    np.testing.assert_allclose(
+        loaded.forecast(written["date"].max())["median"], written["median"], rtol=1e-5
+    )
+    assert loaded.threshold == 150 and set(pd.read_csv(tmp_path / "chances.csv")["threshold"]) == {
+        150
+    }
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"serosurvey": ("2020-11-01", 0.005, 0.004, 0.006)}, "in percent"),
+        ({"prevalence": ("2021-11-01", 1, 0.5, 2)}, "outside the data"),
+        ({"prevalence": ("2020-11-01", 1, 0.5, 2), "level": "paper"}, "--level evidence"),
+        ({"fatality": 0.5}, "--deaths-column"),
+        ({"fatality": -1}, "must be from"),
+        ({"threshold": float("nan")}, "must be from"),
+        ({"generation_days": 0}, "must be from"),
+        ({"level": "true"}, "must be 'evidence' or 'paper'"),
+    ],
+)
+def test_refusals(options, message):
+    with pytest.raises(sihc.InputError, match=message):
+        fitted(simulated(0.1, fatality=0), **options)
