@@ -1,9 +1,12 @@
-"""Learn the first group of `Beliefs` from the tuning surveys, and print them.
+"""Score `Beliefs` on the tuning surveys, or learn their first group from them.
+
+    python benchmarks/tune_level.py [learn | SETTING=VALUE,SETTING=VALUE ...]
 
 Those are the spring surveys, and the CDC rounds of the states in odd alphabetical places. Each is
 predicted three ways: from cases, with deaths, and with deaths and tests. Never add another survey.
 """
 
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -44,7 +47,7 @@ def beliefs_at(z: np.ndarray) -> Beliefs:
     )
 
 
-def main() -> None:
+def main(*requests: str) -> None:
     rounds = surveys.cdc_rounds().query("tuning").assign(weight=ROUND_WEIGHT, study="rounds")
     table = pd.concat([rounds, surveys.spring_surveys().assign(weight=0.5, study="spring")])
     cases = []
@@ -80,19 +83,23 @@ def main() -> None:
         fit = found["weight"] @ stats.t.logpdf(found["miss"], 8, scale=found["sd"])
         return z @ z / 2 - fit / len(WITHHELD)
 
-    options = {"maxiter": 12, "eps": 0.01}
-    best = beliefs_at(
-        optimize.minimize(loss, np.zeros(len(LEARNT)), method="L-BFGS-B", options=options).x
-    )
-    print({name: round(getattr(best, name), 2) for name in LEARNT})
-    found = misses(best)
-    found = found.assign(off=found["miss"].abs(), covered=found["miss"].abs() < 1.96 * found["sd"])
-    print(
-        found.groupby(["study", "kind"]).agg(
-            {"miss": "median", "off": "median", "sd": "median", "covered": "mean"}
+    for request in requests or [""]:
+        if request == "learn":
+            options = {"maxiter": 12, "eps": 0.01}
+            beliefs = beliefs_at(
+                optimize.minimize(loss, np.zeros(len(LEARNT)), method="L-BFGS-B", options=options).x
+            )
+        else:
+            pairs = (setting.split("=") for setting in request.split(",") if setting)
+            beliefs = Beliefs(**{name: float(value) for name, value in pairs})
+        print({name: round(getattr(beliefs, name), 2) for name in LEARNT})
+        found = misses(beliefs)
+        found = found.assign(
+            off=found["miss"].abs(), covered=found["miss"].abs() < 1.96 * found["sd"]
         )
-    )
+        summaries = {"miss": "median", "off": "median", "sd": "median", "covered": "mean"}
+        print(found.groupby(["study", "kind"]).agg(summaries).round(2))
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

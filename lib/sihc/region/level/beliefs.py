@@ -16,25 +16,27 @@ class Beliefs:
     "Missed" is the log of the infections that are never confirmed, for each one that is.
     """
 
-    missed: float = 0.4
-    missed_early: float = 2.2  # More in the first wave, when tests were scarce.
-    early_days: float = 60.0  # Over which that excess falls to 1/e.
-    missed_with_tests: float = 0.4  # The same two, at the usual positivity.
-    missed_early_with_tests: float = 1.2
-    positivity_slope: float = 0.5  # On the log of positivity.
-    region_sd: float = 0.5
-    fatality_percent: float = 0.6
-    fatality_early: float = 0.3  # The log of how much higher it was in the first wave.
-    fatality_sd: float = 0.35
-    days_to_death: float = 16.0  # The mean, from the report of a case.
+    missed: float = 0.25
+    missed_early: float = 3.3  # More in the first wave, when tests were scarce.
+    early_days: float = 36.0  # Over which that excess falls to 1/e.
+    missed_with_tests: float = 0.15  # The same two, at the usual positivity.
+    missed_early_with_tests: float = 3.3
+    positivity_slope: float = 0.4  # On the log of positivity.
+    region_sd: float = 0.55
+    fatality_percent: float = 0.8
+    fatality_early: float = 0.5  # The log of how much higher it was in the first wave.
+    fatality_sd: float = 0.8
+    days_to_death: float = 18.0  # The mean, from the report of a case.
 
     # The surveys are too coarse to teach these, which are judgements.
     drift_sd: float = 0.35
     drift_days: float = 120.0
     early_sd: float = 0.5
     later_sd: float = 0.5  # For dates that no survey here covers.
-    positivity_sd: float = 0.15
-    testing_sd: float = 0.3  # Of a slope on the log of tests, beyond what positivity shows.
+    positivity_sd: float = 0.25
+    testing_sd: float = 1.0  # Of a slope on the log of tests, beyond what positivity shows.
+    higher_fatality_sd: float = 0.45  # Youth can lower the ratio far more than age can raise it.
+    unlike_us: float = 0.5  # The share of a log excess in deaths that widens `region_sd`.
     given_fatality_sd: float = 0.2
     fatality_drift_sd: float = 0.15
-    deaths_noise_sd: float = 0.2  # Of a fortnight's log deaths, beyond chance.
+    deaths_noise_sd: float = 0.15  # Of a fortnight's log deaths, beyond chance.

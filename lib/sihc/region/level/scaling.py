@@ -8,6 +8,8 @@ from sihc.compiling import Array
 from sihc.models.base import Draws, Paths
 from sihc.region.level.share import Share
 
+MOST_INFECTIONS = 10  # For each resident. Only an absurd draw has more.
+
 
 def level_draws(share: Share, days: int, count: int, rng: np.random.Generator) -> Draws:
     """What the paths need of the posterior of m, for a model of the last `days` days."""
@@ -36,12 +38,14 @@ def on_real_level(paths: Paths, draws: Draws, reporting: Array) -> Paths:
         )
     cases = np.diff(paths.confirmed, axis=1, prepend=paths.confirmed[:, :1])
     healed = draws["H_1"][:, None] + np.cumsum((m - 1) * cases, axis=1)
-    susceptible = np.exp(-(infectious + healed + paths.confirmed) / paths.population)
+    per_person = np.minimum(
+        (infectious + healed + paths.confirmed) / paths.population, MOST_INFECTIONS
+    )
     return replace(
         paths,
         infectious=infectious,
         healed=healed,
         new_infections=ratio * paths.new_infections,
-        alpha=rt / draws["D_I"][:, None] / susceptible,
+        alpha=rt / draws["D_I"][:, None] * np.exp(per_person),
         rt=rt,
     )

@@ -6,7 +6,7 @@ Every measurement's log is close to linear in z, so the posterior is taken as th
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,16 +20,34 @@ from sihc.region.level.evidence import Measured, earliness
 from sihc.region.level.history import History
 from sihc.region.level.surveys import Survey
 
-KNOT_DAYS = 14
+KNOT_DAYS, SPELL_DAYS = 14, 56
+FEWEST_TESTS = 1.5  # In logs below the usual. The first few tests of an outbreak count as this.
 NEWTON_STEPS = 30
+
+
+def _tents(days: int, apart: int) -> tuple[np.ndarray, Array]:
+    """Knots counted back from the last day, and the weights, [day, knot], that join them up."""
+    knots = np.arange(0, days + apart, apart)
+    return knots, np.clip(1 - np.abs(np.arange(days)[::-1, None] - knots) / apart, 0, 1)
+
+
+def _testing_shapes(log_tests: Array, history: History) -> Array:
+    """The change in log tests, cut into spells.
+
+    More tests can follow more illness, or find more of it. Each spell has its own slope, for
+    deaths and surveys to decide.
+    """
+    weights = history.rate + 1e-9
+    log_tests = np.maximum(log_tests, np.average(log_tests, weights=weights) - FEWEST_TESTS)
+    changes = np.diff(log_tests, prepend=log_tests[0])[:, None]
+    shapes = np.cumsum(changes * _tents(len(changes), SPELL_DAYS)[1], axis=0)
+    return shapes - np.average(shapes, axis=0, weights=weights)
 
 
 def _prior(history: History, beliefs: Beliefs) -> tuple[Array, Array]:
     """The mean of u, and its basis, [day, weight]."""
     dates, early = history.dates, earliness(history.dates, beliefs)
-    ages = np.arange(len(dates))[::-1]
-    knots = np.arange(0, len(dates) + KNOT_DAYS, KNOT_DAYS)
-    tents = np.clip(1 - np.abs(ages[:, None] - knots) / KNOT_DAYS, 0, 1)
+    knots, tents = _tents(len(dates), KNOT_DAYS)
     drift = np.linalg.cholesky(
         np.exp(-np.abs(np.subtract.outer(knots, knots)) / beliefs.drift_days)
     )
@@ -52,9 +70,17 @@ def _prior(history: History, beliefs: Beliefs) -> tuple[Array, Array]:
         mean = np.append(
             mean[:first] - mean[first] + mean_with_tests[first], mean_with_tests[first:]
         )
-        usual_tests = np.average(tests, weights=history.rate + 1e-9)
-        shapes += [beliefs.positivity_sd * positivity, beliefs.testing_sd * (tests - usual_tests)]
+        shapes += [
+            beliefs.positivity_sd * positivity,
+            *(beliefs.testing_sd * _testing_shapes(tests, history)).T,
+        ]
     return mean, np.column_stack([*shapes, beliefs.drift_sd * tents @ drift])
+
+
+def _excess(deaths: Measured, history: History, beliefs: Beliefs) -> float:
+    """The log of the deaths, over those that the prior expects."""
+    expected = deaths.floor + deaths.weights @ (1 + np.exp(_prior(history, beliefs)[0]))
+    return float(np.log(np.exp(deaths.log_observed).sum() / expected.sum()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +108,13 @@ class Share:
         used, unused = [f"{n} {kind}{'s' * (n > 1)}" for kind, n in kinds.items()], []
         if history.deaths is not None:
             deaths, phrase = evidence.died(history, fatality, beliefs)
+            if deaths and (excess := _excess(deaths, history, beliefs)) > 0:
+                # Many deaths for each case mean many missed infections, whatever the US surveys say.
+                region_sd = float(np.hypot(beliefs.region_sd, beliefs.unlike_us * excess))
+                beliefs = replace(
+                    beliefs, region_sd=region_sd, fatality_sd=beliefs.higher_fatality_sd
+                )
+                deaths = evidence.died(history, fatality, beliefs)[0]
             if deaths:
                 measured.append(deaths)
                 used.append(phrase)
