@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from sihc.network.fit import NetworkFit, fit_network
     from sihc.posterior.fit import Fit
     from sihc.region.fit import fit
+    from sihc.region.many import fit_many
 
 old_paths.install()
 
@@ -36,6 +37,7 @@ __all__ = [
     "NetworkFit",
     "Reopening",
     "fit",
+    "fit_many",
     "fit_network",
     "load",
     "read_cases",
@@ -48,6 +50,7 @@ _HOMES = {
     "NetworkFit": "network.fit",
     "Reopening": "models.base",
     "fit": "region.fit",
+    "fit_many": "region.many",
     "fit_network": "network.fit",
     "load": "loading",
     "read_cases": "data.reading.reader",

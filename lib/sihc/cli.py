@@ -29,6 +29,7 @@ FITTING = (
     "threshold",
     "generation_days",
     "incomplete_days",
+    "disease",
     "seed",
     "draws",
     "target_acceptance",
@@ -51,26 +52,10 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
         group.add_argument(flag(name), **settings)
 
 
-def parser() -> argparse.ArgumentParser:
-    top = argparse.ArgumentParser(
-        prog="sihc",
-        description="Estimate unidentified infectious people, and the cost of reopening.",
-    )
-    commands = top.add_subparsers(required=True, metavar="COMMAND")
-
-    def command(name: str, run: Any, summary: str) -> argparse.ArgumentParser:
-        # Without abbreviations, a new option can never break an old command line.
-        added = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        added.set_defaults(run=run)
-        return added
-
-    _add_reading(command("read", _read, "Print a file's cumulative cases as date,cases."))
-
-    fit = command("fit", _fit, "Fit one region, and write its tables, posterior and figures.")
-    _add_reading(fit)
-    add = fit.add_argument
-    add("--population", required=True, type=_people, metavar="N")
+def _add_fitting(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
     add("--out", required=True, type=Path, metavar="DIR")
+    add("--disease", choices=["covid", "flu", "rsv"], help="sets the generation time")
     add("--model", choices=["adaptive", "paper"], help="default: adaptive")
     add("--weeks", type=int, metavar="N", help="recent weeks to fit; default: 10, or since --start")
     survey: dict[str, Any] = {
@@ -106,8 +91,44 @@ def parser() -> argparse.ArgumentParser:
     add("--reopen-days", type=int, metavar="N", help="how long a reopening lasts; default: 7")
     add("--reopen-rt", type=float, metavar="R", help="the reproduction number while it lasts")
     add("--seed", type=int, metavar="N", help="default: 1")
-    add("--draws", type=int, metavar="N", help="for each chain; default: 1000")
+    add("--draws", type=int, metavar="N", help="for each chain; default: 1000, or 400 in a batch")
     add("--target-acceptance", type=float, metavar="P", help="default: 0.9")
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        prog="sihc",
+        description="Estimate unidentified infectious people, and the cost of reopening.",
+    )
+    commands = top.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, run: Any, summary: str) -> argparse.ArgumentParser:
+        # Without abbreviations, a new option can never break an old command line.
+        added = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        added.set_defaults(run=run)
+        return added
+
+    _add_reading(command("read", _read, "Print a file's cumulative cases as date,cases."))
+
+    fit = command("fit", _fit, "Fit one region, and write its report, tables and posterior.")
+    _add_reading(fit)
+    fit.add_argument("--population", required=True, type=_people, metavar="N")
+    _add_fitting(fit)
+
+    batch = command("batch", _batch, "Fit every region in a file. It resumes if interrupted.")
+    _add_reading(batch)
+    add = batch.add_argument
+    add(
+        "--populations",
+        required=True,
+        type=Path,
+        metavar="TABLE",
+        help="with a name or code that the file shares",
+    )
+    add("--scheduler", metavar="ADDRESS", help="of a Dask cluster; default: the local cores")
+    add("--hub", type=Path, metavar="TASKS.json", help="also write a submission for this hub")
+    add("--team-model", metavar="NAME", help="the submission's name, as team-model")
+    _add_fitting(batch)
 
     add = command(
         "workplace", _workplace, "Weigh one business's infections against its profit."
@@ -169,6 +190,24 @@ def _fit(arguments: argparse.Namespace) -> None:
     _tell(*[f"Warning: {text}" for text in result.warnings] or [str(result.convergence)])
     print(*answer.lines(), sep="\n", flush=True)
     _tell(f"Open {arguments.out / 'report.html'}. The tables, posterior and figures are beside it.")
+
+
+def _batch(arguments: argparse.Namespace) -> None:
+    from sihc.region.many import fit_many
+    from sihc.region.many_report import summary_lines, write_batch
+
+    options = chosen(
+        arguments, (*READING, *FITTING[1:], *OUTLOOK, "scheduler", "hub", "team_model")
+    )
+    batch = fit_many(
+        arguments.file, arguments.populations, resume_folder=arguments.out / ".finished", **options
+    )
+    write_batch(batch, arguments.out)
+    print(*summary_lines(batch), sep="\n", flush=True)
+    if not batch.results:
+        failed = batch.regions[batch.regions["status"] == "failed"]
+        raise InputError(f"No region could be fitted. {failed['message'].iloc[0]}")
+    _tell(f"Open {arguments.out / 'report.html'}. The tables are beside it.")
 
 
 def _workplace(arguments: argparse.Namespace) -> None:

@@ -2,7 +2,7 @@
 
 import datetime
 import hashlib
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -61,6 +61,8 @@ class CaseSeries:
     deaths, tests
         Running totals, indexed by the dates that have one. They show how many infections the
         cases miss. Nothing after the series' last date is used.
+    visits
+        Emergency visits for the disease, by date, as counts or shares. They show its seasons.
     """
 
     dates: pd.DatetimeIndex
@@ -75,6 +77,7 @@ class CaseSeries:
     versions: pd.DataFrame | None = None
     deaths: pd.Series | None = None
     tests: pd.Series | None = None
+    visits: pd.Series | None = None
 
     def __post_init__(self) -> None:
         dates = pd.DatetimeIndex(self.dates).normalize().as_unit("s")
@@ -136,6 +139,17 @@ class CaseSeries:
     def to_frame(self) -> pd.DataFrame:
         """Columns `date` and `cases` (cumulative)."""
         return pd.DataFrame({"date": self.dates, "cases": self.cumulative})
+
+    def fingerprint(self) -> str:
+        """A digest of everything that it holds."""
+        parts = [getattr(self, one.name) for one in fields(self)][2:]
+        texts = [
+            x.to_csv()
+            if isinstance(x, pd.Series | pd.DataFrame)
+            else str(list(x) if isinstance(x, pd.Index) else x)
+            for x in parts
+        ]
+        return hashlib.sha256(" ".join([self.sha256(), *texts]).encode()).hexdigest()
 
     def sha256(self) -> str:
         """A digest of the dates and counts."""

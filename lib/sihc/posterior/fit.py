@@ -30,15 +30,8 @@ from sihc.sampling.diagnostics import Convergence
 
 RARE_DIVERGENCES = 0.005
 LEVEL_PARAMETERS = ("D_C", "D_I", "never_confirmed_percent", "I_1")
-ANSWER_FIELDS = ("cautions", "threshold", "basis")  # Format 1 has none of them.
+ANSWER_FIELDS = ("cautions", "threshold", "basis", "disease")  # Format 1 has none of them.
 CHANCES = ["date", "scenario", "threshold", "probability"]
-
-
-def no_level(measure: str) -> str:
-    return (
-        f"Counts of {measure} give a trend and a forecast, but no level of infection and no safe "
-        "date. Those need confirmed cases."
-    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,13 +47,14 @@ class Fit:
     cautions: tuple[str, ...] = ()  # Faults in the data that the model allows for.
     threshold: float | None = None  # The user's, per 100,000 of the real level.
     basis: tuple[str, ...] = ()  # Sentences on what the level rests on.
+    disease: str | None = None
 
     def __repr__(self) -> str:
         status = "\n".join(self.warnings) or self.convergence
         return f"Fit({self.model.name} model, {self.model.series!r})\n{status}"
 
     def amended(self, **changes: Any) -> "Fit":
-        """With other values of the last three fields, which leave its checks as they were."""
+        """With other values of the fields in ANSWER_FIELDS, which leave its checks as they were."""
         other = replace(self, **changes)
         vars(other).update({k: v for k, v in vars(self).items() if k not in changes})
         return other
@@ -116,11 +110,18 @@ class Fit:
     @property
     def gives_level(self) -> bool:
         """Admissions and deaths show the trend, but not how many people are infected."""
-        return self.model.series.measure == "cases"
+        return self.model.series.measure == "cases" and self.disease in (None, "covid")
+
+    @property
+    def why_no_level(self) -> str:
+        return (
+            f"These counts of {self.model.series.measure} give a trend and a forecast, but no level of "
+            "infection and no safe date. Those need confirmed cases of COVID-19."
+        )
 
     def _need_level(self) -> None:
         if not self.gives_level:
-            raise InputError(no_level(self.model.series.measure))
+            raise InputError(self.why_no_level)
 
     @property
     def sound(self) -> bool:

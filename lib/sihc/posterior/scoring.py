@@ -11,28 +11,33 @@ YARDSTICK_DRAWS = 4000
 DAMPING = 0.5
 
 
-def score(quantiles: Array, truth: Array) -> dict[str, Array]:
-    """WIS and coverage. The last axis of `quantiles` runs over QUANTILES."""
+def score(quantiles: Array, truth: Array, levels: Array = QUANTILES) -> dict[str, Array]:
+    """WIS and coverage. The last axis of `quantiles` runs over `levels`."""
     # The WIS is twice the mean quantile loss.
-    losses = scoringrules.quantile_score(truth[..., None], quantiles, QUANTILES, backend="numpy")
+    losses = scoringrules.quantile_score(truth[..., None], quantiles, levels, backend="numpy")
+
+    def inside(low: float, high: float) -> Array:
+        lower, upper = (quantiles[..., np.abs(levels - x).argmin()] for x in (low, high))
+        return (lower <= truth) & (truth <= upper)
+
     return {
         "wis": 2 * losses.mean(axis=-1),
-        "coverage_50": (quantiles[..., 2] <= truth) & (truth <= quantiles[..., 4]),
-        "coverage_95": (quantiles[..., 0] <= truth) & (truth <= quantiles[..., 6]),
+        "coverage_50": inside(0.25, 0.75),
+        "coverage_95": inside(0.025, 0.975),
     }
 
 
-def _symmetric_walk(steps: Array) -> Array:
+def _symmetric_walk(steps: Array, levels: Array = QUANTILES) -> Array:
     """Quantiles, [week, level], of a walk whose steps are past ones of either sign."""
     both = np.concatenate([steps, -steps])
-    levels = np.random.default_rng(1).random((YARDSTICK_DRAWS, WEEKS))
-    walks = np.cumsum(np.quantile(both, levels), axis=1)
-    return np.quantile(np.concatenate([walks, -walks]), QUANTILES, axis=0).T
+    chances = np.random.default_rng(1).random((YARDSTICK_DRAWS, WEEKS))
+    walks = np.cumsum(np.quantile(both, chances), axis=1)
+    return np.quantile(np.concatenate([walks, -walks]), levels, axis=0).T
 
 
-def hub_baseline(weekly: Array) -> Array:
+def hub_baseline(weekly: Array, levels: Array = QUANTILES) -> Array:
     """Last week's count, spread by the past weekly differences."""
-    return np.maximum(weekly[-1] + _symmetric_walk(np.diff(weekly)), 0)
+    return np.maximum(weekly[-1] + _symmetric_walk(np.diff(weekly), levels), 0)
 
 
 def damped_growth(weekly: Array) -> Array:

@@ -68,6 +68,7 @@ class AdaptiveModel:
 
     `survey` is for the paper's scale only: the log of infections per case, with its sd.
     `log_testing` is the log of the share confirmed on each day, over its last value.
+    `usual_g` is added to g, by day, past the data too, where its first error has `usual_sd`.
     """
 
     name: ClassVar[str] = "adaptive"
@@ -79,12 +80,17 @@ class AdaptiveModel:
     completeness: Completeness = field(default_factory=Completeness)
     generation_days: float = GENERATION_DAYS
     log_testing: tuple[float, ...] = ()
+    usual_g: tuple[float, ...] = ()
+    usual_sd: float = 0.0
     share: Share | None = None  # A saved fit has its draws instead.
 
     @property
     def stretch(self) -> float:
         """D_C and D_H grow with the generation time, which leaves the share confirmed alone."""
         return self.generation_days / GENERATION_DAYS
+
+    def _usual(self, days: int) -> Array:
+        return np.pad(self.usual_g, (0, days))[:days]
 
     def _testing(self, days: int) -> Array:
         """`log_testing` for `days` days. Beyond the data its trend fades, as growth does."""
@@ -131,6 +137,7 @@ class AdaptiveModel:
             report_ends=last,
             basis=tuning.volatility * basis,
             reporting_basis=np.ascontiguousarray(tuning.reporting_sd * reporting),
+            usual_g=self._usual(len(self.confirmed)),
             log_testing=self._testing(len(self.confirmed)),
             log_completeness=np.array(self.completeness.log_share, dtype=float),
             completeness_basis=np.ascontiguousarray(self.completeness.factor(table)),
@@ -175,12 +182,17 @@ class AdaptiveModel:
         tuning, count, ahead = self.tuning, len(draws["D_C"]), days - len(self.confirmed)
         dates = pd.date_range(self.series.start, periods=days)
         # Separate streams, days first, so that a longer horizon leaves earlier days as they were.
-        scale, growth, delays, spread, chance = np.random.default_rng(seed).spawn(5)
+        scale, growth, delays, spread, chance, borrowed = np.random.default_rng(seed).spawn(6)
         wider = np.exp(tuning.surprise_spread * scale.standard_normal(count))
         shocks = growth.standard_normal((ahead, count))
         g = fade(draws["g"], shocks, tuning.half_life, tuning.surprise * wider)
+        known = len(self.confirmed)
+        if self.usual_g:
+            error = self.usual_sd * borrowed.standard_normal((count, 1))
+            g[:, known:] += error * 0.5 ** (np.arange(ahead) / tuning.half_life)
+            g += self._usual(days)
         if steady:
-            g[:, len(self.confirmed) :] = draws["g"][:, -LATELY_DAYS:].mean(axis=1, keepdims=True)
+            g[:, known:] = g[:, known - LATELY_DAYS : known].mean(axis=1, keepdims=True)
         shocks, sd = delays.standard_normal((ahead, count)), tuning.future_reporting_sd * wider
         factors = np.exp(fade(draws["reporting"], shocks, tuning.reporting_half_life, sd))
         factors *= np.exp(self._testing(days)) * draws["weekday"][:, (dates.day_of_week + 1) % 7]
@@ -229,6 +241,8 @@ class AdaptiveModel:
             "completeness": asdict(self.completeness),
             "generation_days": self.generation_days,
             "log_testing": self.log_testing,
+            "usual_g": self.usual_g,
+            "usual_sd": self.usual_sd,
         }
 
 
@@ -242,4 +256,6 @@ def from_settings(series: CaseSeries, population: int, settings: dict[str, Any])
         completeness=Completeness(**settings.get("completeness", {})),
         generation_days=settings.get("generation_days", GENERATION_DAYS),
         log_testing=tuple(settings.get("log_testing", ())),
+        usual_g=tuple(settings.get("usual_g", ())),
+        usual_sd=settings.get("usual_sd", 0.0),
     )

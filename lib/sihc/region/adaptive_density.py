@@ -43,6 +43,7 @@ class Data(NamedTuple):
     report_ends: NDArray[np.int64]
     basis: Array  # [day, weight], for g.
     reporting_basis: Array  # [day, weight], for the log reporting factor.
+    usual_g: Array  # By day: what the season and the other regions add to g.
     log_testing: Array  # By day: the log of the share confirmed, over its last value.
     log_completeness: Array  # The prior mean, for each of the newest reports.
     completeness_basis: Array  # [one of those reports, weight].
@@ -94,10 +95,10 @@ def _pace(x: Array, data: Data) -> float:
 
 @kernel
 def _transmission(x: Array, data: Data) -> Array:
-    """log R(t) = (gamma_0 / gamma) g(t), where g is a weighted sum of the basis."""
+    """log R(t) = (gamma_0 / gamma) g(t), where g is its usual value plus a weighted sum of the basis."""
     log_rt, pace = np.dot(data.basis, x[WEIGHTS : WEIGHTS + data.basis.shape[1]]), _pace(x, data)
     for t in range(len(log_rt)):
-        log_rt[t] *= pace
+        log_rt[t] = pace * (log_rt[t] + data.usual_g[t])
     return log_rt
 
 
@@ -105,6 +106,7 @@ def _transmission(x: Array, data: Data) -> Array:
 def _transmission_adjoint(x: Array, gradient: Array, data: Data, d_log_rt: Array) -> None:
     d_weights, pace = np.dot(d_log_rt, data.basis), _pace(x, data)
     confirmed_share = 1 / (1 + math.exp(x[D_C]) * data.heal_rate)  # -d log gamma / d log D_C.
+    gradient[D_C] += np.dot(d_log_rt, data.usual_g) * pace * confirmed_share
     for k in range(len(d_weights)):
         gradient[WEIGHTS + k] += d_weights[k] * pace
         gradient[D_C] += d_weights[k] * pace * x[WEIGHTS + k] * confirmed_share

@@ -27,7 +27,10 @@ def _around(data: Data, first: float, weights: Array, size: float, rough: bool) 
     steps, covered = np.arange(len(data.basis)), data.report_ends - data.report_starts
     inside = (steps >= data.report_starts[:, None]) & (steps < data.report_ends[:, None])
     averaging = inside / covered[:, None]
-    rt, older = np.exp(data.basis @ weights), ((len(covered) - len(data.log_completeness), 0),)
+    rt, older = (
+        np.exp(data.usual_g + data.basis @ weights),
+        ((len(covered) - len(data.log_completeness), 0),),
+    )
     design = data.usual_leave_rate * averaging @ np.cumsum(rt[:, None] * data.basis, axis=0)
     fitted = first + data.usual_leave_rate * averaging @ np.cumsum(rt - 1)
     exposure = covered * np.exp(np.pad(data.log_completeness, older) + averaging @ data.log_testing)
@@ -39,7 +42,7 @@ def _around(data: Data, first: float, weights: Array, size: float, rough: bool) 
     covariance = shared @ shared.T + np.diag(1 / means + 1 / (size * covered))
     precisions = 1 / (covered * np.diag(covariance))
     # Once there is a fitted course, the reports' own residuals are left to `guided`.
-    response = np.log(means / exposure) if rough else first + design @ weights
+    response = np.log(means / exposure) - fitted if rough else first + design @ weights
     guide, rotation = linear_guide(
         design, response, covariance, np.average(precisions, weights=precisions), size
     )

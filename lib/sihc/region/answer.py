@@ -6,17 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from sihc.compiling import Array
 from sihc.data.series import DAY, Date, as_date
 from sihc.models.base import Reopening
 from sihc.models.fading import REOPENED_RT
 from sihc.posterior.decisions import PAPER_SCALE, SAFE_LEVEL, mondays
-from sihc.posterior.fit import CHANCES, Fit, no_level
+from sihc.posterior.fit import CHANCES, Fit
 from sihc.posterior.summaries import LEVELS, interval
 from sihc.region.nowcast import nowcast
 
 HORIZON_DAYS = 57  # As in the paper: May 24 to July 20.
 DAYS_AFTER_REOPENING = 14
 DEFAULT_REOPENINGS = 4
+OUTLOOK = ("until", "reopen", "reopen_days", "reopen_rt")  # The options of `Answer.of`.
 WORTH_DRAWING = 0.05  # A nowcast that can move a report by this share.
 COUNTED_AFTER_REOPENING = 21  # Days past its end, for the cost over an equal time.
 
@@ -38,6 +40,8 @@ class Answer:
     scenarios: list[Reopening]
     chances: pd.DataFrame  # Empty when the safe date is withheld.
     nowcast: pd.DataFrame
+    growing: float  # The probability that R(t) is over 1 on the last day.
+    next_week: dict[str, Array]
 
     @classmethod
     def of(
@@ -63,7 +67,14 @@ class Answer:
         else:
             costs, scenarios = curves.head(0), []
         chances = fit.chances(last) if fit.gives_dates else pd.DataFrame(columns=CHANCES)
-        return cls(fit, curves, costs, scenarios, chances, nowcast(fit))
+        week = fit.paths(end + 7 * DAY)
+        growing, counts = (
+            np.mean(week.on(end, "rt") > 1),
+            week.new_cases[:, -7:].sum(axis=1).clip(min=0),
+        )
+        return cls(
+            fit, curves, costs, scenarios, chances, nowcast(fit), float(growing), interval(counts)
+        )
 
     def quantity(self, name: str) -> pd.DataFrame:
         return self.trajectories[self.trajectories["quantity"] == name].set_index("date")
@@ -81,7 +92,7 @@ class Answer:
 
     def safe_date(self) -> str:
         if not self.fit.gives_level:
-            return no_level(self.fit.model.series.measure)
+            return self.fit.why_no_level
         if not self.fit.gives_dates:
             return "No safe date is given, because of the warning about this fit."
         return (
@@ -151,10 +162,11 @@ class Answer:
                 row = self.quantity(quantity).loc[series.end]
                 lines.append(f"{label}: {_text(row, 1 if row['median'] >= 1 else 3)} per 100,000.")
         lines.append(f"R(t): {_text(self.quantity('rt').loc[series.end], 2)}.")
-        week = self.fit.paths(series.end + 7 * DAY).new_cases[:, -7:].sum(axis=1).clip(min=0)
+        lines.append(f"The chance that the epidemic is growing: {percent(self.growing)}.")
+        week = pd.Series(self.next_week)
         return [
             *lines,
-            f"{series.measure.capitalize()} in the next 7 days: {_text(pd.Series(interval(week)), 0)}.",
+            f"{series.measure.capitalize()} in the next 7 days: {_text(week, 0)}.",
         ]
 
     def reopenings(self) -> list[str]:

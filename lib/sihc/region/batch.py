@@ -19,7 +19,7 @@ Result = dict[str, Any]  # Anything that JSON can hold.
 
 
 @contextmanager
-def _workers(scheduler: str | None) -> Iterator[None]:
+def workers(scheduler: str | None) -> Iterator[None]:
     if not scheduler:
         yield
         return
@@ -59,7 +59,7 @@ def run_batch(
     results = {name: json.loads(file.read_bytes()) for name, file in files.items() if file.exists()}
     waiting = [joblib.delayed(_attempt)(work, x, jobs[x]) for x in jobs if x not in results]
     bar = progress_bar(progress, total=len(jobs), initial=len(results), unit="fit", mininterval=1.0)
-    with bar, _workers(scheduler):
+    with bar, workers(scheduler):
         parallel = joblib.Parallel(n_jobs=-1, batch_size=1, return_as="generator_unordered")
         for name, result in parallel(waiting):
             text = json.dumps(result)
@@ -84,5 +84,5 @@ def run_every_job(
 
 
 def _digest(code: str, job: tuple[Any, ...]) -> str:
-    parts = [part.sha256() if isinstance(part, CaseSeries) else repr(part) for part in job]
+    parts = [part.fingerprint() if isinstance(part, CaseSeries) else repr(part) for part in job]
     return hashlib.sha256(" ".join([code, *parts]).encode()).hexdigest()[:12]

@@ -8,16 +8,15 @@ from typing import Any
 from sihc.data.series import CaseSeries, Date
 from sihc.errors import FitWarning, InputError
 from sihc.models.base import Model
-from sihc.models.dynamics import GENERATION_DAYS
 from sihc.posterior.fit import Fit
 from sihc.posterior.run import TARGET_ACCEPTANCE, estimate_carefully
+from sihc.region.adaptive import AdaptiveModel
 from sihc.region.checks import (
     check_still_reporting,
-    check_within,
     checked_population,
 )
 from sihc.region.level import binding
-from sihc.region.level.surveys import Survey
+from sihc.region.options import GENERATION_TIMES, FitOptions
 from sihc.region.preparing import (
     MOST_WEEKS,
     WEEKS,
@@ -27,10 +26,78 @@ from sihc.region.preparing import (
     from_first_case,
     paper_model,
 )
+from sihc.region.usual import SharedTrend, with_usual_growth
 from sihc.sampling.chains import Run
 
 RUN = Run(warmup=300, draws=1000)
 Surveys = tuple[Date, float, float, float] | Sequence[tuple[Date, float, float, float]]
+
+
+def bind_adaptive(
+    series: CaseSeries, people: int, options: FitOptions, shared: SharedTrend | None
+) -> tuple[AdaptiveModel, tuple[str, ...]]:
+    """The bound model, and its cautions."""
+    surveys = options.surveys
+    by_evidence = options.level != "paper" and series.measure == "cases" and options.is_covid
+    if not by_evidence and (options.prevalence is not None or options.fatality or len(surveys) > 1):
+        raise InputError(
+            "A fatality ratio, a prevalence survey and several serosurveys need confirmed cases of "
+            "COVID-19, with --level evidence."
+        )
+    if options.fatality and series.deaths is None:
+        raise InputError(
+            "A fatality ratio needs deaths, and none were read. Name them with --deaths-column."
+        )
+    weeks = WEEKS if options.weeks is None else options.weeks
+    model = adaptive_model(
+        series, people, weeks, surveys[0] if surveys and not by_evidence else None
+    )
+    model = replace(
+        model,
+        generation_days=options.generation_days or GENERATION_TIMES[options.disease or "covid"],
+    )
+    model, cautions = allow_for_newest(model, options.incomplete_days)
+    if options.is_seasonal(series):
+        model = with_usual_growth(model, series, shared)
+    if by_evidence:
+        model = binding.with_evidence(model, from_first_case(series), surveys, options.fatality)
+    return model, cautions
+
+
+def fit_with(
+    series: CaseSeries,
+    population: int,
+    options: FitOptions,
+    run: Run,
+    shared: SharedTrend | None = None,
+) -> Fit:
+    """As `fit`, without its warnings. `shared` is the trend of the other regions in a batch."""
+    if not isinstance(series, CaseSeries):
+        raise InputError("fit needs a CaseSeries. sihc.read_cases makes one from a file or table.")
+    run, people = (
+        replace(run, draws=options.draws, seed=options.seed),
+        checked_population(population),
+    )
+    if options.signal:
+        series = replace(series, measure=options.signal)
+    model: Model
+    if options.model == "adaptive":
+        model, cautions = bind_adaptive(series, people, options, shared)
+    else:
+        check_still_reporting(series)
+        model, cautions = (
+            doubt_newest(
+                paper_model(series, people, options.intervention), options.incomplete_days
+            ),
+            (),
+        )
+    share = getattr(model, "share", None)
+    return estimate_carefully(model, run, target_acceptance=options.target_acceptance).amended(
+        cautions=cautions,
+        threshold=options.threshold and float(options.threshold),
+        basis=binding.basis(share, bool(options.surveys)) if share else (),
+        disease=options.disease,
+    )
 
 
 def fit(
@@ -47,6 +114,8 @@ def fit(
     threshold: float | None = None,
     generation_days: float | None = None,
     incomplete_days: int | None = None,
+    signal: str | None = None,
+    disease: str | None = None,
     seed: int = 1,
     draws: int = RUN.draws,
     target_acceptance: float = TARGET_ACCEPTANCE,
@@ -79,6 +148,10 @@ def fit(
         The safe level of the infectious per 100,000. By default it is 20 on the paper's scale.
     generation_days
         The mean generation time. The default is the paper's 3.3.
+    signal
+        "cases" or "admissions", in place of what the series says that it counts.
+    disease
+        "covid", "flu" or "rsv". It sets the generation time. Only COVID-19 has a level and a date.
     incomplete_days
         How many of the last days are incomplete, with 0 for none. By default the file's
         revisions decide, or else the shape of the counts.
@@ -87,59 +160,13 @@ def fit(
     target_acceptance
         Between 0 and 1. Higher values take smaller steps, and diverge less.
     """
-    if not isinstance(series, CaseSeries):
-        raise InputError("fit needs a CaseSeries. sihc.read_cases makes one from a file or table.")
-    if not 0 < target_acceptance < 1:
-        raise InputError(f"target_acceptance must be between 0 and 1, not {target_acceptance}.")
-    run, people = (
-        replace(RUN, draws=draws, seed=seed, progress=progress),
-        checked_population(population),
-    )
-    check_within("threshold", threshold, 0.001, 100_000)
-    check_within("fatality, in percent,", fatality, 0.001, 100)
-    check_within("generation_days", generation_days, 1.5, 20)
-    surveys = Survey.all_of("serosurvey", serosurvey) + Survey.all_of(
-        "prevalence survey", prevalence
-    )
-    if level not in (None, "evidence", "paper"):
-        raise InputError(f"The level must be 'evidence' or 'paper', not {level!r}.")
-    by_evidence = model == "adaptive" and level != "paper" and series.measure == "cases"
-    if not by_evidence and (prevalence is not None or fatality or len(surveys) > 1):
-        raise InputError(
-            "A fatality ratio, a prevalence survey and several serosurveys need the adaptive model "
-            "of confirmed cases, with --level evidence."
-        )
-    if fatality and series.deaths is None:
-        raise InputError(
-            "A fatality ratio needs deaths, and none were read. Name them with --deaths-column."
-        )
-
-    bound: Model
-    basis: tuple[str, ...] = ()
-    if model == "adaptive":
-        survey = surveys[0] if surveys and not by_evidence else None
-        recent = adaptive_model(series, people, WEEKS if weeks is None else weeks, survey)
-        recent = replace(recent, generation_days=generation_days or GENERATION_DAYS)
-        recent, cautions = allow_for_newest(recent, incomplete_days)
-        if by_evidence:
-            recent = binding.with_evidence(recent, from_first_case(series), surveys, fatality)
-        bound, basis = recent, binding.basis(recent.share, bool(surveys)) if recent.share else ()
-    elif model != "paper":
-        raise InputError(f"The model must be 'adaptive' or 'paper', not {model!r}.")
-    elif surveys or weeks is not None or generation_days or level == "evidence":
-        raise InputError(
-            "Only the adaptive model takes a survey, weeks, a generation time or --level evidence."
-        )
-    else:
-        check_still_reporting(series)
-        bound, cautions = (
-            doubt_newest(paper_model(series, people, intervention), incomplete_days),
-            (),
-        )
-    result = estimate_carefully(bound, run, target_acceptance=target_acceptance)
-    result = result.amended(
-        cautions=cautions, threshold=threshold and float(threshold), basis=basis
-    )
+    options = FitOptions(
+        model=model, intervention=intervention, weeks=weeks, serosurvey=serosurvey,
+        prevalence=prevalence, level=level, fatality=fatality, threshold=threshold,
+        generation_days=generation_days, incomplete_days=incomplete_days, signal=signal,
+        disease=disease, seed=seed, draws=draws, target_acceptance=target_acceptance,
+    )  # fmt: skip
+    result = fit_with(series, population, options, replace(RUN, progress=progress))
     for text in result.warnings:
         warnings.warn(text, FitWarning, stacklevel=2)
     return result

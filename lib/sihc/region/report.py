@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import jinja2
+import pandas as pd
 from matplotlib.figure import Figure
 
 from sihc.data.writing import csv_text
@@ -42,6 +43,17 @@ def figures(answer: Answer) -> dict[str, Figure]:
     return drawn
 
 
+def tables(answer: Answer) -> dict[str, pd.DataFrame]:
+    return {
+        "parameters": answer.fit.summary(),
+        "trajectories": answer.trajectories,
+        "chances": answer.chances,
+        "nowcast": answer.nowcast,
+        "reopening": answer.costs,
+        "forecast": hub_forecast(answer.fit),
+    }
+
+
 def write_answer(answer: Answer, folder: Path, notes: Sequence[str] = ()) -> None:
     """Everything is computed before anything is written, so a failure spares an earlier result.
 
@@ -50,13 +62,7 @@ def write_answer(answer: Answer, folder: Path, notes: Sequence[str] = ()) -> Non
     fit = answer.fit
     pictures = {name: render(figure, dpi=170) for name, figure in figures(answer).items()}
     page = PAGES.get_template("region.html")
-    texts = {
-        "parameters.csv": csv_text(fit.summary()),
-        "trajectories.csv": csv_text(answer.trajectories),
-        "chances.csv": csv_text(answer.chances),
-        "nowcast.csv": csv_text(answer.nowcast),
-        "reopening.csv": csv_text(answer.costs),
-        "forecast.csv": csv_text(hub_forecast(fit)),
+    texts = {f"{name}.csv": csv_text(table) for name, table in tables(answer).items()} | {
         "summary.txt": "\n".join([*(f"Warning: {x}" for x in fit.warnings), *answer.lines(), ""]),
         "report.html": page.render(answer=answer, fit=fit, pictures=pictures, notes=notes),
     }

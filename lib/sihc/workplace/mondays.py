@@ -9,7 +9,7 @@ from scipy.signal import lfilter
 from sihc.data.series import DAY
 from sihc.errors import InputError
 from sihc.posterior.decisions import SAFE_LEVEL, mondays
-from sihc.posterior.fit import Fit, no_level
+from sihc.posterior.fit import Fit
 from sihc.workplace.miao import PARAMETERS
 from sihc.workplace.model import Workplace
 from sihc.workplace.plans import CONFIDENCE, DRAWS, best_plan, evaluate_plans
@@ -26,7 +26,7 @@ def monday_plans(workplace: Workplace, fit: Fit, seed: int = 1) -> pd.DataFrame:
     workplace's C + Q, so it is I plus the confirmed cases who are still ill.
     """
     if not fit.gives_dates:
-        reason = fit.warnings[0] if fit.gives_level else no_level(fit.model.series.measure)
+        reason = fit.warnings[0] if fit.gives_level else fit.why_no_level
         raise InputError(f"No date can be given from this fit. {reason}")
     end, people = fit.model.series.end, fit.model.population
     paths = fit.paths(end + (7 * WEEKS_AHEAD + JUDGED_DAYS) * DAY)

@@ -18,6 +18,7 @@ from sihc.data.reading.names import listing, named_column
 from sihc.data.reading.numbers import is_missing
 from sihc.data.reading.options import COMPANIONS, settle
 from sihc.data.reading.totals import Counted, Tally, cumulative_series, tally
+from sihc.data.reading.visits import read_visits
 from sihc.data.reading.wide import stacked
 from sihc.data.series import CaseSeries
 from sihc.errors import InputError
@@ -142,7 +143,10 @@ def _read_counts(
         beside = [replace(one, automatic=False) for one in beside]
         return in_rows(all_measures, name, cells_of, cases, reading) + beside
 
-    return with_companions(cases, sources, reading)
+    series = with_companions(cases, sources, reading)
+    if filtered and series.measure != "cases":
+        return replace(series, visits=read_visits(all_measures, name, rows, table, reading))
+    return series
 
 
 def read_long(

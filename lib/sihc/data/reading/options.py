@@ -61,6 +61,9 @@ class Options:
     thousands: str | None = _option("the mark that groups thousands", "MARK", choices=(",", "."))
     sheet: str | None = _option("of a workbook, or a table in a zip file", "NAME")
     encoding: str | None = _option("such as cp1250", "NAME")
+    signal: str | None = _option(
+        "what is counted; default: as the file says", choices=("cases", "admissions")
+    )
 
     def __post_init__(self) -> None:
         for name, settings in SETTINGS.items():

@@ -1,7 +1,8 @@
 """`read_cases`: a file or a DataFrame in, one region's cumulative series out."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -16,12 +17,14 @@ from sihc.data.reading.context import Reading
 from sihc.data.reading.dates import parse_dates
 from sihc.data.reading.headings import period_headings
 from sihc.data.reading.long import read_long
-from sihc.data.reading.numbers import FORMULA, UNCOMPUTED
-from sihc.data.reading.options import SETTINGS, Options
+from sihc.data.reading.names import listing
+from sihc.data.reading.numbers import FORMULA, UNCOMPUTED, is_numeric
+from sihc.data.reading.options import SETTINGS, Options, settle
 from sihc.data.reading.wide import read_wide
 from sihc.data.series import CaseSeries
 from sihc.errors import InputError
 
+Source = str | PathLike[str] | pd.DataFrame
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -51,21 +54,49 @@ def read_cases(
     Most options are needed only for an ambiguous file, whose `InputError` names the one to use.
     The result's `notes` say how the file was understood, and its `doubts` what could be wrong.
     """
-    options = Options(None if region is None else str(region).strip() or None, **settings)
-    reading = Reading(options)
+    reading = Reading(Options(None if region is None else str(region).strip() or None, **settings))
+    with opened(source, reading) as table:
+        return series_of(table, reading)
+
+
+@contextmanager
+def opened(source: Source, reading: Reading) -> Iterator[pd.DataFrame]:
+    """The file's table, as text. An error inside the block also names any uncomputed formulas."""
     if isinstance(source, pd.DataFrame):
         cells, has_headings = source, True
     else:
         cells, has_headings = read_cells(Path(source).expanduser(), reading)
     try:
-        table = (
-            header.from_frame(cells) if has_headings else header.find_table(cells, reading.notes)
-        )
-        series = _read_table(table, reading)
+        yield header.from_frame(cells) if has_headings else header.find_table(cells, reading.notes)
     except InputError as error:
         if has_headings or UNCOMPUTED in str(error) or not (cells == FORMULA).any(axis=None):
             raise
         raise InputError(f"{error} {UNCOMPUTED}") from None
+
+
+def _find_signal(table: pd.DataFrame, reading: Reading) -> None:
+    """With --signal admissions, the one column of admissions need not be named."""
+    options = reading.options
+    if options.signal == "admissions" and not options.cases_column:
+        found = [
+            x
+            for x in table
+            if words.measure_in(x) == "admissions"
+            and not words.names_a_rate(x)
+            and is_numeric(table[x])
+        ]
+        if len(found) > 1:
+            raise InputError(
+                f"The admissions could be in {listing(found)}. {settle('cases_column')}"
+            )
+        reading.options = replace(options, cases_column=next(iter(found), None))
+
+
+def series_of(table: pd.DataFrame, reading: Reading) -> CaseSeries:
+    _find_signal(table, reading)
+    series, options = _read_table(table, reading), reading.options
+    if options.signal:
+        series = replace(series, measure=options.signal)
     series = series.between(options.start, options.end)
     return replace(
         series,

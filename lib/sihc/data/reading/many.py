@@ -1,0 +1,128 @@
+"""Every region of one file, matched to a table of populations."""
+
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from sihc.data.reading import regions
+from sihc.data.reading.context import Reading
+from sihc.data.reading.names import listing, named_column
+from sihc.data.reading.numbers import is_numeric
+from sihc.data.reading.options import Options
+from sihc.data.reading.reader import Source, opened, series_of
+from sihc.data.reading.words import names_a_code, names_a_place, plain, words
+from sihc.data.series import CaseSeries
+from sihc.errors import InputError
+
+POPULATION_WORDS = {
+    "population",
+    "pop",
+    "totpop",
+    "residents",
+    "inhabitants",
+    "einwohner",
+    "popolazione",
+    "poblacion",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Place:
+    """One region's rows of the file, still unread."""
+
+    region: str  # As the populations table spells it.
+    name: str
+    labels: tuple[str, ...]  # All that the populations table calls it.
+    population: float  # NaN if that table has none.
+    rows: pd.DataFrame
+    reading: Reading
+
+    def read(self) -> CaseSeries:
+        reading = replace(self.reading, notes=list(self.reading.notes), doubts=[])
+        return replace(series_of(self.rows, reading), region=self.region)
+
+
+def _populations(source: Source) -> tuple[pd.DataFrame, pd.Series]:
+    """The table's other columns, and its populations."""
+    with opened(source, Reading(Options())) as table:
+        numeric = [x for x in table if is_numeric(table[x])]
+    found = (
+        [x for x in numeric if plain(x) in POPULATION_WORDS]
+        or [x for x in numeric if words(x) & POPULATION_WORDS or "population" in plain(x)][:1]
+        or [x for x in numeric if not (names_a_place(x) or x.startswith("column "))]
+    )
+    if len(found) != 1:
+        raise InputError(
+            f"The populations table needs one column headed 'population'. It has {listing(list(table))}."
+        )
+    # People come in whole numbers, so a mark before exactly three digits groups thousands.
+    digits = table[found[0]].str.replace(r"[,.'’\s](?=\d{3}(\D|$))", "", regex=True)
+    return table.drop(columns=found), pd.to_numeric(digits, errors="coerce")
+
+
+def _keys(cells: pd.Series) -> pd.Series:
+    return cells.map({text: regions.key(text) for text in cells.unique()})
+
+
+def _best_match(
+    table: pd.DataFrame, known: pd.DataFrame, options: Options
+) -> tuple[str | None, str]:
+    """The file's column, or None for its headings, and the populations' column that shares most with it."""
+    columns = regions.label_columns(table, options)
+    if options.region_column:
+        columns = [named_column(table, options.region_column)]
+    theirs: dict[str | None, set[str]] = {
+        x: set(map(regions.key, table[x].unique())) for x in columns
+    }
+    theirs[None] = set(map(regions.key, table))
+    ours = {
+        x: set(_keys(known[x]).drop_duplicates(keep=False)) - {""}
+        for x in regions.label_columns(known, Options())
+    }
+    shared = {(a, b): len(theirs[a] & ours[b]) for a in theirs for b in ours}
+    if not any(shared.values()):
+        raise InputError(
+            "The file and the populations table share no name or code. The file has the columns "
+            f"{listing(columns)}, and the table {listing(list(known))}. Each region needs one row there."
+        )
+    return max(shared, key=lambda pair: shared[pair])
+
+
+def find_places(
+    source: Source, populations: Source, options: Options
+) -> tuple[list[Place], list[str]]:
+    """The file's regions, and the populations' regions that the file lacks. The file is read once."""
+    if options.region:
+        raise InputError(
+            "A batch fits every region in the populations table, so leave out --region."
+        )
+    known, people = _populations(populations)
+    reading = Reading(options)
+    with opened(source, reading) as table:
+        column, own = _best_match(table, known, options)
+    labels = regions.label_columns(known, Options())
+    texts = [
+        x for x in labels if not (is_numeric(known[x]) or names_a_code(x)) and known[x].is_unique
+    ]
+    name_column = max(texts, key=lambda x: known[x].str.len().mean(), default=own)
+    row_of = {key: row for row, key in _keys(known[own]).drop_duplicates(keep=False).items() if key}
+
+    if column is None:
+        groups = [(x, table) for x in table if regions.key(x) in row_of or is_numeric(table[x])]
+    else:
+        groups = [
+            (rows[column].iloc[0], rows)
+            for key, rows in table.groupby(_keys(table[column]), sort=False)
+            if key
+        ]
+    places = []
+    for spelling, rows in groups:
+        its = replace(reading, options=replace(options, region=spelling, region_column=column))
+        if (row := row_of.pop(regions.key(spelling), None)) is None:
+            places.append(Place(spelling, spelling, (), float("nan"), rows, its))
+        else:
+            about = known.loc[row]
+            places.append(
+                Place(about[own], about[name_column], tuple(about[labels]), people[row], rows, its)
+            )
+    return places, [known.loc[row, name_column] for row in row_of.values()]
