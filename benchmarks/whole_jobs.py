@@ -13,8 +13,8 @@ import time
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-FIT = ".venv/bin/sihc fit data/raw/us-states-2020-06-30.csv --region Iowa --population 3155070"
-FITS = 5
+FIT = ".venv/bin/sihc fit data/raw/us-states-2020-06-30.csv --population 10000000 --out build/fit"
+STATES = ("Alabama", "Colorado", "Georgia", "Iowa", "Maryland", "Ohio", "Texas", "Virginia")
 
 
 def seconds(command: str, clone: Path, cache: Path) -> float:
@@ -27,8 +27,9 @@ def seconds(command: str, clone: Path, cache: Path) -> float:
 def measure(job: str, clone: Path) -> float:
     with tempfile.TemporaryDirectory() as folder:
         cache = Path(folder)
-        if job == "fit":  # The best of several, of which only the first compiles.
-            return min(seconds(f"{FIT} --out build/fit", clone, cache) for _ in range(FITS + 1))
+        if job == "fit":  # The mean over some states, after one run that compiles.
+            times = [seconds(f"{FIT} --region {x}", clone, cache) for x in (STATES[0], *STATES)]
+            return sum(times[1:]) / len(STATES)
         seconds("make clean", clone, cache)
         has_target = f"\n{job}:" in (clone / "Makefile").read_text(encoding="utf-8")
         return seconds(f"make {job} DATA=real", clone, cache) if has_target else float("nan")

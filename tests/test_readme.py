@@ -53,3 +53,19 @@ def test_speed():
     assert (
         ratios["NumPyro, vectorised and whitened"] > 2 and "over twice NumPyro vectorised" in README
     )
+
+
+def test_the_answers_warning_about_its_chances_is_true():
+    bands = result("reliability_chances").query("0.5 < stated < 0.98")
+    assert len(bands) == 6 and bands.happened.max() < 0.5
+    assert "came true less than half of the time" in README
+
+
+def test_the_level():
+    table = result("level_summary").groupby("study").last()
+    assert f"off by a factor of {table.off_by['US rounds']:.1f} from US" in README
+    assert f"{table.off_by['England']:.1f} from England's" in README
+    assert (
+        f"hold {table.coverage_95['US rounds']:.0%} and {table.coverage_95['England']:.0%}"
+        in README
+    )

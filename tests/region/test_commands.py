@@ -105,3 +105,11 @@ def test_file_names_are_safe_and_distinct():
     slugs = {slug(name) for name in [*NAMES, "", "..", "a/b", "a b", "a-b", "New York"]}
     assert len(slugs) == 9 and "New-York" in slugs
     assert all(text[0].isalnum() and text.replace("-", "").isalnum() for text in slugs)
+
+
+def test_the_second_process_changes_no_file(file, tmp_path):
+    flags = ["fit", file, *PAPER, "--region", "=1+1", "--draws", "400", "--out"]
+    subprocess.run([sys.executable, "-m", "sihc", *flags, tmp_path / "two"], check=True)
+    assert main([*flags, str(tmp_path / "one")]) == 0
+    for name in ("parameters.csv", "overview.png", "report.html"):
+        assert (tmp_path / "one" / name).read_bytes() == (tmp_path / "two" / name).read_bytes()

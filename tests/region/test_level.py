@@ -153,6 +153,7 @@ def test_the_generation_time_is_its_own_setting(from_cases):
 def test_the_threshold_and_the_workplace_use_the_right_scale():
     fit = fitted(simulated(0.05))  # 7.6 on the paper's scale, and 99 in truth.
     assert fit.chances("2020-12-21")["probability"].min() > 0.95
+    assert "too hopeful" in " ".join(Answer.of(fit).lines())
     assert "only because little is tested" in " ".join(Answer.of(fit).lines())
     assert fit.amended(threshold=20.0).chances("2020-12-21")["probability"].max() < 0.05
     monday = monday_plans(Workplace(on_site=100_000), fit).iloc[0]

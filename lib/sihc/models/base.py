@@ -131,7 +131,9 @@ class Paths:
         return getattr(self, quantity)[:, self.dates.get_loc(pd.Timestamp(date))]
 
 
-Simulator = Callable[[Reopening | None], Paths]
+class Simulator(Protocol):
+    def __call__(self, reopening: Reopening | None, paper_scale_only: bool = False) -> Paths:
+        """With `paper_scale_only`, a model may skip its real level, which changes no count of cases."""
 
 
 class Model(Protocol):

@@ -152,9 +152,16 @@ class Fit:
         "steady", in which transmission stays as it has lately been.
         """
         self._need_level()
-        forecast = self.paths(until)
-        steady = self.model.simulator(self.draws, len(forecast.dates), self.seed, steady=True)(None)
-        days, (quantity, level) = mondays(self.model.series.end, forecast.dates[-1]), self.criterion
+        last, start = check_horizon(self.model.series.end, until, None)[0], self.model.series.start
+        quick, length = (
+            self.threshold is None,
+            (last - start).days + 1,
+        )  # The paper's scale needs no level.
+        forecast = _simulator(self, length)(None, paper_scale_only=quick)
+        steady = self.model.simulator(self.draws, length, self.seed, steady=True)(
+            None, paper_scale_only=quick
+        )
+        days, (quantity, level) = mondays(self.model.series.end, last), self.criterion
         tables = [
             probability_under(paths, level, days, quantity).assign(scenario=name, threshold=level)
             for name, paths in (("forecast", forecast), ("steady", steady))
@@ -172,12 +179,13 @@ class Fit:
         """
         self._need_level()
         last = check_horizon(self.model.series.end, until, None)[0]
-        rows = []
-        for reopening in map(Reopening.of, dates):
-            check_horizon(self.model.series.end, last, reopening)
-            later = reopening.date + (within or 0) * DAY
-            closed, opened = (self.paths(max(last, later), x) for x in (None, reopening))
-            total = closed.on(last, "confirmed")
+        reopenings = [check_horizon(self.model.series.end, last, date)[1] for date in dates]
+        ends = [last, *(x.date + (within or 0) * DAY for x in reopenings if x)]
+        simulate = _simulator(self, (max(ends) - self.model.series.start).days + 1)
+        closed, rows = simulate(None, paper_scale_only=True), []
+        total = closed.on(last, "confirmed")
+        for reopening, later in zip(filter(None, reopenings), ends[1:], strict=True):
+            opened = simulate(reopening, paper_scale_only=True)
             excess = opened.on(last, "confirmed") - total
             costs = {
                 "excess_cases": excess,

@@ -7,7 +7,7 @@ import pandas as pd
 
 from sihc.compiling import Array
 from sihc.models.base import Draws, Paths
-from sihc.sampling.diagnostics import ess, r_hat
+from sihc.sampling.diagnostics import diagnose
 
 LEVELS = {"median": 0.5, "lower": 0.025, "upper": 0.975}
 QUANTITIES = (
@@ -34,11 +34,10 @@ def interval(draws: Array) -> dict[str, Array]:
 
 def parameter_table(posterior: Draws) -> pd.DataFrame:
     """One row for each scalar, [chain, draw], that is not fixed."""
-    return pd.DataFrame(
-        {"parameter": name} | interval(x.ravel()) | {"ess": ess(x), "r_hat": r_hat(x)}
-        for name, x in posterior.items()
-        if x.ndim == 2 and np.ptp(x) > 0
-    )
+    free = {name: x for name, x in posterior.items() if x.ndim == 2 and np.ptp(x) > 0}
+    r_hats, sizes = diagnose(free.values())
+    table = pd.DataFrame({"parameter": name} | interval(x.ravel()) for name, x in free.items())
+    return table.assign(ess=sizes, r_hat=r_hats)
 
 
 def trajectories(paths: Paths, quantities: Iterable[str] = QUANTITIES) -> pd.DataFrame:

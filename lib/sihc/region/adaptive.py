@@ -198,7 +198,12 @@ class AdaptiveModel:
         return partial(self._scenario, dates, draws, courses)
 
     def _scenario(
-        self, dates: pd.DatetimeIndex, draws: Draws, courses: Courses, reopening: Reopening | None
+        self,
+        dates: pd.DatetimeIndex,
+        draws: Draws,
+        courses: Courses,
+        reopening: Reopening | None,
+        paper_scale_only: bool = False,
     ) -> Paths:
         reopened = np.full(len(dates), np.nan)
         if reopening:
@@ -220,7 +225,9 @@ class AdaptiveModel:
         out.expected_cases[:, 1:] *= testing[:-1]
         if "multiplier" in draws or self.stretch != 1:
             paths = replace(paths, paper_scale=paths.infectious * (testing / self.stretch))
-        return on_real_level(paths, draws, testing) if "multiplier" in draws else paths
+        if paper_scale_only or "multiplier" not in draws:
+            return paths
+        return on_real_level(paths, draws, testing)
 
     def settings(self) -> dict[str, Any]:
         return {

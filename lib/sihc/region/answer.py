@@ -1,7 +1,9 @@
 """One region's answer: its tables, and a few plain lines."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -57,12 +59,15 @@ class Answer:
         last = max(ends) if until is None else as_date(until, "forecast date")
         dates = sorted(set(dates)) or list(mondays(end, last - DAY)[:DEFAULT_REOPENINGS])
         scenarios = [Reopening(date, reopen_days, reopen_rt) for date in dates]
-        curves = fit.forecast(last)
-        if fit.gives_level:
-            costs = fit.reopening_cost(scenarios, last, reopen_days + COUNTED_AFTER_REOPENING)
-        else:
-            costs, scenarios = curves.head(0), []
-        chances = fit.chances(last) if fit.gives_dates else pd.DataFrame(columns=CHANCES)
+        dated = fit.gives_dates
+        with ThreadPoolExecutor(1) as other_core:  # Simulating does not hold the GIL.
+            coming = other_core.submit(fit.forecast, last)
+            chances = fit.chances(last) if dated else pd.DataFrame(columns=CHANCES)
+            if fit.gives_level:
+                costs = fit.reopening_cost(scenarios, last, reopen_days + COUNTED_AFTER_REOPENING)
+            else:
+                costs, scenarios = coming.result().head(0), []
+        curves = coming.result()
         return cls(fit, curves, costs, scenarios, chances, nowcast(fit))
 
     def quantity(self, name: str) -> pd.DataFrame:
@@ -104,6 +109,15 @@ class Answer:
             return f"not by {self.trajectories['date'].max():%Y-%m-%d}"
         return "already" if days[0] == self.fit.model.series.end else f"from {days[0]:%Y-%m-%d}"
 
+    def track_record(self) -> list[str]:
+        """A sentence to go with any chance that favours safety. docs/forecasts.md has the scores."""
+        if not (self.chances["probability"] > 0.5).any():
+            return []
+        return [
+            "Chances like these have been too hopeful. In US states in 2020 to 2022, falls often "
+            "reversed, and stated chances of 50 to 98% came true less than half of the time."
+        ]
+
     def hollow_safety(self) -> list[str]:
         """A sentence when the paper's criterion is met, but the real level is over its number."""
         if self.fit.threshold or not (self.fit.basis and self.fit.gives_dates):
@@ -138,6 +152,7 @@ class Answer:
         by_date = self.chances.groupby("date")["probability"]
         return [(f"{date:%Y-%m-%d}", pair.iloc[0], pair.iloc[1]) for date, pair in by_date]
 
+    @cached_property
     def state_now(self) -> list[str]:
         series, lines = self.fit.model.series, []
         if self.fit.gives_level:
@@ -205,8 +220,9 @@ class Answer:
             ]
         parts = (
             chances,
+            self.track_record(),
             [self.safe_date(), *self.hollow_safety()],
-            self.state_now(),
+            self.state_now,
             self.reopenings(),
             self.basis(),
         )

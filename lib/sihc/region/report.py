@@ -3,16 +3,19 @@
 from base64 import b64encode
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import jinja2
-from matplotlib.figure import Figure
 
 from sihc.data.writing import csv_text
 from sihc.files import write_bytes
-from sihc.plots.style import render
-from sihc.region import plots
 from sihc.region.answer import Answer, percent
 from sihc.region.hub import hub_forecast
+from sihc.region.pictures import Pictures
+from sihc.second_core import elsewhere
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 PAGES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).with_name("pages")),
@@ -22,24 +25,16 @@ PAGES = jinja2.Environment(
 PAGES.filters |= {"percent": percent, "base64": lambda content: b64encode(content).decode()}
 
 
-def figures(answer: Answer) -> dict[str, Figure]:
+def _pictures(answer: Answer) -> Pictures:
     fit, series = answer.fit, answer.fit.model.series
-    heading = series.region, not fit.sound
-    drawn = {
-        "overview": plots.overview(
-            answer.trajectories,
-            answer.reported(),
-            fit.criterion[1],
-            *heading,
-            series.measure,
-            fit.criterion[0],
-            bool(fit.basis),
-        )
-    }
-    if len(answer.costs):
-        until = answer.trajectories["date"].max()
-        drawn["reopening"] = plots.reopening_costs(answer.costs, until, *heading)
-    return drawn
+    tables = answer.trajectories, answer.reported(), answer.costs
+    return Pictures(
+        *tables, series.region, not fit.sound, series.measure, fit.criterion, bool(fit.basis)
+    )
+
+
+def figures(answer: Answer) -> dict[str, "Figure"]:
+    return _pictures(answer).figures()
 
 
 def write_answer(answer: Answer, folder: Path, notes: Sequence[str] = ()) -> None:
@@ -48,18 +43,19 @@ def write_answer(answer: Answer, folder: Path, notes: Sequence[str] = ()) -> Non
     `notes` say how the file was read.
     """
     fit = answer.fit
-    pictures = {name: render(figure, dpi=170) for name, figure in figures(answer).items()}
-    page = PAGES.get_template("region.html")
+    parameters = fit.summary()  # First, or it would wait for the drawing.
+    drawing = elsewhere(_pictures(answer).files)
     texts = {
-        "parameters.csv": csv_text(fit.summary()),
+        "parameters.csv": csv_text(parameters),
         "trajectories.csv": csv_text(answer.trajectories),
         "chances.csv": csv_text(answer.chances),
         "nowcast.csv": csv_text(answer.nowcast),
         "reopening.csv": csv_text(answer.costs),
         "forecast.csv": csv_text(hub_forecast(fit)),
         "summary.txt": "\n".join([*(f"Warning: {x}" for x in fit.warnings), *answer.lines(), ""]),
-        "report.html": page.render(answer=answer, fit=fit, pictures=pictures, notes=notes),
     }
+    pictures, page = drawing(), PAGES.get_template("region.html")
+    texts["report.html"] = page.render(answer=answer, fit=fit, pictures=pictures, notes=notes)
     files = {name: text.encode() for name, text in texts.items()}
     files |= {f"{name}.png": content for name, content in pictures.items()}
     fit.save(folder / "posterior.nc")

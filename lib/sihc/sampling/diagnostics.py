@@ -5,14 +5,16 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sihc.compiling import Array
+from sihc.second_core import elsewhere
 
+Array = NDArray[np.float64]  # Not from `compiling`, which would import numba.
 MAX_R_HAT = 1.01
 MIN_ESS = 400
 
 
-def _arviz() -> Any:
+def arviz() -> Any:
     from arviz_stats.base import array_stats  # It takes a second, and many notebooks never need it.
 
     return array_stats
@@ -20,12 +22,21 @@ def _arviz() -> Any:
 
 def r_hat(draws: Array) -> float:
     """Of one quantity's draws, [chain, draw]."""
-    return float(_arviz().rhat(draws))
+    return float(arviz().rhat(draws))
 
 
 def ess(draws: Array) -> float:
     """Of one quantity's draws, [chain, draw]."""
-    return float(_arviz().ess(draws))
+    return float(arviz().ess(draws))
+
+
+def _diagnose(quantities: list[Array]) -> Array:
+    return np.array([(r_hat(x), ess(x)) for x in quantities] or [(np.nan, np.nan)]).T
+
+
+def diagnose(quantities: Iterable[Array]) -> Array:
+    """The R-hats and the ESSs of several quantities, each [chain, draw]."""
+    return elsewhere(_diagnose, list(quantities))()
 
 
 @dataclass(frozen=True)
@@ -37,10 +48,8 @@ class Convergence:
     @classmethod
     def of(cls, quantities: Iterable[Array], divergences: int) -> "Convergence":
         """The worst over the quantities, each [chain, draw]. Fixed ones are left out."""
-        found = np.array(
-            [(r_hat(x), ess(x)) for x in quantities if np.ptp(x) != 0] or [(np.nan,) * 2]
-        )
-        return cls(float(found[:, 0].max()), float(found[:, 1].min()), divergences)
+        r_hats, sizes = diagnose(x for x in quantities if np.ptp(x) != 0)
+        return cls(float(r_hats.max()), float(sizes.min()), divergences)
 
     @property
     def mixed(self) -> bool:

@@ -41,7 +41,7 @@ def with_evidence(
 
 def basis(share: Share, surveyed: bool) -> tuple[str, ...]:
     *others, last = ("the case counts", *share.used, "what US surveys showed in 2020")
-    sentences = [f"The real level rests on {', '.join(others)} and {last}.", *share.unused]
+    sentences = [f"The real level rests on {'; '.join(others)}; and {last}.", *share.unused]
     if not share.used:
         sentences.append(
             "Cases alone say little about it. Deaths, tests or a survey would narrow it."
