@@ -21,6 +21,7 @@ class Source:
     sha256: str
     publisher: str = ""
     terms: str = ""
+    only_for: str = ""  # A study outside the tests, which fetches the file when it runs.
 
     def matches(self, path: Path) -> bool:
         return path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() == self.sha256

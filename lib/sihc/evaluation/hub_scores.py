@@ -26,3 +26,12 @@ HUB_SCORES = {
     "Hub ensemble": HubScore((1451, 2468, 3471, 4604), 0.73),
     "Best Hub entry": HubScore((1186, 2005, 2755, 3557), 0.95),  # LNQ-ens1.
 }
+
+# Mean WIS and 95% coverage on the 17 dates whose files `real_time_cases.py` reads.
+REAL_TIME_2020 = {
+    "The Hub's baseline": (2971.0, 0.64),
+    "The Hub's ensemble": (2697.0, 0.67),
+    "The Hub's best entry, LNQ-ens1": (1863.0, 0.94),
+}
+# Mean WIS of the CDC hubs' baseline and ensemble, on the 2025-26 rounds of `real_time.py`.
+ADMISSIONS_2025 = {"covid": (19.14, 14.70), "rsv": (20.08, 16.32)}

@@ -1,6 +1,5 @@
 """Score nowcasts on the Robert Koch Institute's reporting triangle of COVID-19 admissions."""
 
-import warnings
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
@@ -8,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from sihc.data.r_files import r_table
 from sihc.data.series import DAY, CaseSeries
-from sihc.data.sources import fetch
 from sihc.evaluation.backtest import fit_adaptive
 from sihc.posterior.scoring import QUANTILES, score
 from sihc.region.batch import Result, run_every_job
@@ -23,10 +22,7 @@ LAGS = np.arange(29)  # A 7-day sum ends this many days before the day of the no
 @cache
 def german_versions() -> pd.DataFrame:
     """All ages, as [date, date of publication]. Counts are followed for 40 days."""
-    import rdata
-
-    with warnings.catch_warnings(action="ignore"):  # About R classes that we do not need.
-        (table,) = rdata.read_rda(fetch("germany_reporting_triangle.rda")).values()
+    table = r_table("germany_reporting_triangle.rda")
     table = table[table["age_group"] == "00+"]
     dates = pd.to_datetime(table["reference_date"], unit="D")
     published = dates + pd.to_timedelta(table["delay"].astype(int), unit="D")

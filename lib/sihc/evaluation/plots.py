@@ -107,3 +107,22 @@ def against_surveys(studies: Mapping[str, pd.DataFrame]) -> Figure:
     figure.supylabel("Estimate, without the survey (%)")
     style.legend_below(figure)
     return figure
+
+
+@styled
+def season(scores: pd.DataFrame, places: Mapping[str, str], diseases: Mapping[str, str]) -> Figure:
+    """Every third round's forecast, over what came. Both mappings give titles by code."""
+    titles = {f"{diseases[x]}, {places[code]}": (x, code) for x in diseases for code in places}
+    figure, axes = style.panels(list(titles), columns=len(places), height=1.9)
+    for title, ax in axes.items():
+        disease, code = titles[title]
+        rows = scores[(scores["disease"] == disease) & (scores["location"] == code)]
+        for _, one in list(rows.groupby("reference_date"))[::3]:
+            style.band(ax, one, BLUE, label="Forecast, with 95% interval")
+        seen = rows.groupby("date")["truth"].first()
+        ax.plot(seen.index, seen, "o", ms=2.5, color=INK, label="Reported in the end")
+        style.date_axis(ax, most=4)
+        style.count_axis(ax)
+    figure.supylabel("Admissions per week")
+    style.legend_below(figure)
+    return figure

@@ -10,6 +10,7 @@ import pandas as pd
 
 from sihc.data.series import DAY, CaseSeries
 from sihc.data.sources import fetch
+from sihc.evaluation.hub_scores import ADMISSIONS_2025
 from sihc.evaluation.surveys import us_places
 from sihc.posterior.run import estimate
 from sihc.posterior.scoring import hub_baseline, score
@@ -83,13 +84,11 @@ def score_rounds(
     disease: str,
     rounds: Iterable[pd.Timestamp],
     folder: Path | None = None,
-    places: int | None = None,
+    table: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
-    """One row for each round, place and horizon. `places` scores only the first few."""
-    table, people = (
-        published(disease),
-        us_places().set_index("location")["population"].astype(int).to_dict(),
-    )
+    """One row for each round, place and horizon."""
+    table = published(disease) if table is None else table
+    people = us_places().set_index("location")["population"].astype(int).to_dict()
     truth = (
         table[~table["visits"]].sort_values("as_of").groupby(["location", "date"])["value"].last()
     )
@@ -97,7 +96,7 @@ def score_rounds(
     for reference in rounds:
         regions, ends = known_for(table, reference), pd.date_range(reference, periods=4, freq="7D")
         shared = shared_trend(regions, people)
-        for code, series in list(regions.items())[:places]:
+        for code, series in regions.items():
             jobs[f"{disease} {reference:%Y%m%d} {code}"] = (
                 series,
                 people[code],
@@ -130,6 +129,7 @@ def score_rounds(
 def summarise_rounds(scores: pd.DataFrame) -> pd.DataFrame:
     groups = scores.groupby("disease", sort=False)
     table = groups[["wis", "baseline_wis", "coverage_50", "coverage_95"]].mean()
-    return table.assign(
-        relative_wis=table["wis"] / table["baseline_wis"], forecasts=groups.size()
-    ).reset_index()
+    hubs = pd.DataFrame(ADMISSIONS_2025, ["baseline", "ensemble"]).T.reindex(table.index)
+    baseline = hubs["baseline"].fillna(table["baseline_wis"])  # Influenza's is our own copy.
+    ratios = {"relative_wis": table["wis"] / baseline, "hub_ensemble": hubs["ensemble"] / baseline}
+    return table.assign(**ratios, forecasts=groups.size()).reset_index()

@@ -1,11 +1,11 @@
 """Surveys of infection, and the counts to compare with them."""
 
 import re
-import warnings
 from functools import cache
 
 import pandas as pd
 
+from sihc.data.r_files import r_table
 from sihc.data.series import CaseSeries
 from sihc.data.serosurveys import serosurveys
 from sihc.data.sources import fetch
@@ -90,10 +90,7 @@ def as_survey(row: pd.Series) -> Survey:
 @cache
 def english_regions() -> dict[str, tuple[CaseSeries, int]]:
     """Cases and deaths, and the population. The file has no regional tests."""
-    import rdata
-
-    with warnings.catch_warnings(action="ignore"):  # About R classes that we do not need.
-        (table,) = rdata.read_rda(fetch("covidregionaldataUK.rda")).values()
+    table = r_table("covidregionaldataUK.rda")
     table = table.set_index(pd.to_datetime(table["date"], unit="D")).sort_index()
     people = pd.read_csv(fetch("uk_populations.csv")).query("level == 'regional'")
     found = {}

@@ -1,4 +1,4 @@
-"""Real data or simulated? As a program, it collects the paper's files (or --all), or fails."""
+"""Real data or simulated? As a program, it collects the paper's files (or --all that tests need), or fails."""
 
 import os
 import sys
@@ -29,7 +29,8 @@ def use_simulated_data() -> bool:
 
 if __name__ == "__main__":
     try:
-        for file in sources() if "--all" in sys.argv else PAPER_FILES:
+        tested = [name for name, source in sources().items() if not source.only_for]
+        for file in tested if "--all" in sys.argv else PAPER_FILES:
             fetch(file)
     except DataUnavailableError as error:
         sys.exit(str(error))

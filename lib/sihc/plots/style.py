@@ -62,14 +62,18 @@ def styled(draw: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     return wrapper
 
 
+def freeze_layout(figure: Figure) -> None:
+    with mpl.rc_context({"figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
+
+
 @styled
 def render(figure: Figure, kind: str = "png", dpi: int = 200) -> bytes:
     """A file's bytes, without a timestamp, so that the same figure gives the same file."""
     buffer = BytesIO()
     metadata = {"CreationDate": None} if kind == "pdf" else {"Software": None}
     figure.savefig(buffer, format=kind, dpi=dpi, metadata=metadata)
-    with mpl.rc_context({"figure.constrained_layout.use": False}):
-        figure.set_layout_engine(None)  # Laying out costs more than drawing, so it is done once.
+    freeze_layout(figure)  # Laying out costs more than drawing, so it is done once.
     return buffer.getvalue()
 
 
@@ -147,3 +151,11 @@ def observed_points(ax: Axes, observed: pd.DataFrame, column: str) -> None:
     for fitted, rows in observed.groupby("fitted", sort=False):
         label, fill = ("Observed", INK) if fitted else ("Observed later", "white")
         ax.plot(rows["date"], rows[column], "o", ms=2.3, mew=0.5, c=INK, mfc=fill, label=label)
+
+
+@styled
+def load_fonts() -> None:
+    """Do now what makes a process's first figure slow."""
+    figure, ax = single(1)
+    ax.set_title("$R(t)$")
+    render(figure, dpi=20)

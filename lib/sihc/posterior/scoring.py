@@ -16,7 +16,7 @@ def score(quantiles: Array, truth: Array, levels: Array = QUANTILES) -> dict[str
     # The WIS is twice the mean quantile loss.
     losses = scoringrules.quantile_score(truth[..., None], quantiles, levels, backend="numpy")
 
-    def inside(low: float, high: float) -> Array:
+    def inside(low: float, high: float) -> np.ndarray:
         lower, upper = (quantiles[..., np.abs(levels - x).argmin()] for x in (low, high))
         return (lower <= truth) & (truth <= upper)
 

@@ -1,6 +1,7 @@
 """One region's answer: its tables, and a few plain lines."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -61,12 +62,15 @@ class Answer:
         last = max(ends) if until is None else as_date(until, "forecast date")
         dates = sorted(set(dates)) or list(mondays(end, last - DAY)[:DEFAULT_REOPENINGS])
         scenarios = [Reopening(date, reopen_days, reopen_rt) for date in dates]
-        curves = fit.forecast(last)
-        if fit.gives_level:
-            costs = fit.reopening_cost(scenarios, last, reopen_days + COUNTED_AFTER_REOPENING)
-        else:
-            costs, scenarios = curves.head(0), []
-        chances = fit.chances(last) if fit.gives_dates else pd.DataFrame(columns=CHANCES)
+        dated = fit.gives_dates
+        with ThreadPoolExecutor(1) as other_core:  # Simulating does not hold the GIL.
+            coming = other_core.submit(fit.forecast, last)
+            chances = fit.chances(last) if dated else pd.DataFrame(columns=CHANCES)
+            if fit.gives_level:
+                costs = fit.reopening_cost(scenarios, last, reopen_days + COUNTED_AFTER_REOPENING)
+            else:
+                costs, scenarios = coming.result().head(0), []
+        curves = coming.result()
         week = fit.paths(end + 7 * DAY)
         growing, counts = (
             np.mean(week.on(end, "rt") > 1),
@@ -114,6 +118,15 @@ class Answer:
         if (days := self._safe_days(column)).empty:
             return f"not by {self.trajectories['date'].max():%Y-%m-%d}"
         return "already" if days[0] == self.fit.model.series.end else f"from {days[0]:%Y-%m-%d}"
+
+    def track_record(self) -> list[str]:
+        """A sentence to go with any chance that favours safety. docs/forecasts.md has the scores."""
+        if not (self.chances["probability"] > 0.5).any():
+            return []
+        return [
+            "Chances like these have been too hopeful. In US states in 2020 to 2022, falls often "
+            "reversed, and stated chances of 50 to 98% came true less than half of the time."
+        ]
 
     def hollow_safety(self) -> list[str]:
         """A sentence when the paper's criterion is met, but the real level is over its number."""
@@ -217,6 +230,7 @@ class Answer:
             ]
         parts = (
             chances,
+            self.track_record(),
             [self.safe_date(), *self.hollow_safety()],
             self.state_now(),
             self.reopenings(),

@@ -27,7 +27,7 @@ from sihc.region.submission import Task, read_task, weekly_quantiles
 from sihc.region.usual import SharedTrend
 from sihc.sampling.chains import Run
 
-RUN, DRAWS = Run(warmup=150, draws=400, progress=False, threads=1), 400
+RUN = Run(warmup=150, draws=400, progress=False, threads=1)
 HEADLINES = ("infectious_per_100k", "paper_scale_per_100k", "infected_percent", "rt")
 
 
@@ -166,7 +166,8 @@ def fit_many(
         raise InputError("--hub and --team-model go together.")
     reading = Options(**{x: options.pop(x) for x in SETTINGS if x in options})
     outlook = {x: options.pop(x) for x in OUTLOOK if x in options}
-    fitting = FitOptions(**{"draws": DRAWS} | options)
+    options.setdefault("draws", RUN.draws)
+    fitting = FitOptions(**options)
     replace(
         RUN, draws=fitting.draws, seed=fitting.seed
     )  # Refuses bad ones once, not in every region.

@@ -32,6 +32,20 @@ def _heading(figure: Figure, region: str, warned: bool) -> None:
     figure.suptitle(text, parse_math=False, weight="bold", color=RED if warned else INK)
 
 
+def _lay_out(figure: Figure, left: float, bottom: float, columns: int) -> None:
+    """Margins in inches, and a legend. Working margins out would take as long as sampling does."""
+    style.legend_below(figure, columns)
+    style.freeze_layout(figure)
+    (width, height), top = (
+        figure.get_size_inches(),
+        0.35 + 0.22 * len(figure.get_suptitle().splitlines()),
+    )
+    figure.set_figheight(height := height + top)
+    figure.subplots_adjust(
+        left / width, bottom / height, 1 - 0.3 / width, 1 - top / height, hspace=0.28
+    )
+
+
 def _reports(ax: Axes, reported: pd.DataFrame) -> None:
     top = max(ax.get_ylim()[1], 1.05 * reported.loc[reported["kind"] == "regular", "per_day"].max())
     ax.set_ylim(top=top)
@@ -88,7 +102,7 @@ def overview(
     shown[judged] = (*shown[judged][:2], level)
     shown = {name: look for name, look in shown.items() if name in rows}
     figure, axes = style.panels(
-        [look[0] for look in shown.values()], columns=1, height=1.7, sharex=True
+        [look[0] for look in shown.values()], columns=1, height=1.75, sharex=True
     )
     figure.set_figwidth(PAGE_WIDTH)
     for (name, (_, unit, line)), ax in zip(shown.items(), axes.values(), strict=True):
@@ -107,13 +121,13 @@ def overview(
         if line is None:
             _reports(ax, reported)
     _heading(figure, region, warned)
-    style.legend_below(figure, columns=2)
+    _lay_out(figure, left=0.85, bottom=1.15, columns=2)
     return figure
 
 
 @styled
 def reopening_costs(costs: pd.DataFrame, until: pd.Timestamp, region: str, warned: bool) -> Figure:
-    figure, ax = style.single(1.7 + 0.4 * costs["date"].nunique())
+    figure, ax = style.single(1.1 + 0.4 * costs["date"].nunique())
     figure.set_figwidth(PAGE_WIDTH)
     for quantity, label, shade, shift in (
         ("excess_cases_equal_time", "In an equal time after each", BLUE, -0.13),
@@ -130,7 +144,7 @@ def reopening_costs(costs: pd.DataFrame, until: pd.Timestamp, region: str, warne
     ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     ax.xaxis.set_major_formatter("{x:,.0f}")
     _heading(figure, region, warned)
-    style.legend_below(figure)
+    _lay_out(figure, left=1.15, bottom=0.85, columns=2)
     return figure
 
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import pandas as pd
 
@@ -24,7 +24,7 @@ from sihc.data.reading.wide import read_wide
 from sihc.data.series import CaseSeries
 from sihc.errors import InputError
 
-Source = str | PathLike[str] | pd.DataFrame
+Source: TypeAlias = str | PathLike[str] | pd.DataFrame
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
