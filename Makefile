@@ -3,7 +3,7 @@
 .DEFAULT_GOAL := help
 .DELETE_ON_ERROR:
 .SUFFIXES:
-.PHONY: help all paper all-runs paper-runs test region states backtest reliability validate spatial lint lab bench notebooks clean FORCE
+.PHONY: help all paper all-runs paper-runs other-runs test region states backtest reliability validate spatial lint lab bench notebooks clean FORCE
 MAKEFLAGS += --no-print-directory
 
 help: ## List these commands
@@ -107,14 +107,16 @@ $(call runs,51_workplace_plans): examples/workplace.toml
 # starts alone, since a second would only wait for it to compile.
 PAPER := $(firstword $(SEPTEMBER_FITS)) 01_collect_data 02_the_model $(SEPTEMBER_FITS) 07_figure7 \
     04_table1 05_figure5 06_figure6_table2
-STEPS := $(PAPER) $(MAY_FITS) 14_audit 51_workplace_plans 30_adaptive_model 11_county_maps \
+OTHERS := $(MAY_FITS) 14_audit 51_workplace_plans 30_adaptive_model 11_county_maps \
     50_workplace 12_july_version 13_may_version 10_background
 SKIPPED := $(if $(filter simulated,$(MODE)),$(NEED_DOWNLOADS))
 
 paper-runs: $(call runs,$(PAPER))
 	@:
-all-runs: $(call runs,$(filter-out $(SKIPPED),$(STEPS)))
+other-runs: $(call runs,$(filter-out $(SKIPPED),$(OTHERS)))
 	@:
+all-runs: paper-runs
+	@$(MAKE) other-runs
 
 # Every core works, unless JOBS or -j says otherwise. Bars would garble the notebooks' one line each.
 JOBS ?= $(shell n=$$(getconf _NPROCESSORS_ONLN 2>/dev/null || echo 2); echo $$((n < 8 ? n : 8)))

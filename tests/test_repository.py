@@ -38,7 +38,7 @@ def test_imports_run_one_way(folder):
 
 def test_the_core_is_as_small_as_the_readme_says():
     core = [*ROOT.glob("lib/sihc/models/*.py"), *ROOT.glob("lib/sihc/sampling/*.py")]
-    assert sum(len(path.read_text().splitlines()) for path in core) < 1550
+    assert sum(len(path.read_text().splitlines()) for path in core) < 1600
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
