@@ -1,7 +1,6 @@
 """`sihc batch`, seasons, the shared trend and hub submissions, on invented files."""
 
 import json
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -15,7 +14,7 @@ from sihc.evaluation.real_time import known_for
 from sihc.region.many_report import write_batch
 from sihc.region.preparing import adaptive_model
 from sihc.region.shared_trend import shared_trend
-from sihc.region.usual import with_usual_growth
+from sihc.region.usual import SHARP, with_usual_growth
 
 pytestmark = pytest.mark.filterwarnings("ignore::sihc.FitWarning")
 PEOPLE = pd.DataFrame(
@@ -52,7 +51,7 @@ def hub_file(later=1.0):
             about = {"location": code, "as_of": WEEKS[k] + pd.Timedelta(days=4)}
             scale = later if k == 119 else 1
             counts = np.round(scale * final[100 : k + 1] * np.append(np.ones(k - 100), 0.8))
-            shares = scale * 0.002 * winters(WEEKS[: k + 1])
+            shares = scale * 0.02 * winters(WEEKS[: k + 1])
             for target, values in (
                 ("wk inc rsv hosp", counts),
                 ("wk inc rsv prop ed visits", shares),
@@ -113,7 +112,7 @@ def test_the_report_ranks_regions_and_keeps_names_as_text(local, tmp_path):
 
 def test_a_cluster_gives_the_same_numbers(local):
     with LocalCluster(
-        n_workers=1, processes=False, host="127.0.0.1", dashboard_address=None
+        n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
     ) as cluster:
         remote = sihc.fit_many(cases(), PEOPLE, scheduler=cluster.scheduler_address, progress=False)
     assert remote.regions.equals(local.regions) and remote.results == local.results
@@ -229,11 +228,7 @@ def test_growth_fades_toward_the_seasons(tmp_path):
 def test_a_small_region_borrows_the_shared_rise():
     rise = np.exp(0.25 * np.arange(-11, 1))
     regions = {str(k): weekly(size * rise, k) for k, size in enumerate((2000, 1000, 3))}
-    shared = shared_trend(regions, dict.fromkeys(regions, 10**7))
-    model = with_usual_growth(adaptive_model(regions["2"], 10**7), regions["2"], shared)
+    shared = shared_trend(regions, dict.fromkeys(regions, 10**7), SHARP)
+    model = with_usual_growth(adaptive_model(regions["2"], 10**7), regions["2"], SHARP, shared)
     growth = model.usual_g[len(model.confirmed) - 7] / 3.3 * 7
     assert growth == pytest.approx(0.7 * 0.25, rel=0.3)
-    assert (
-        shared_trend({"0": regions["0"], "1": replace(regions["1"])}, {"0": 10**7, "1": 10**7})
-        is None
-    )

@@ -20,7 +20,7 @@ from sihc.region.hub import HUB_QUANTILES
 from sihc.region.options import FitOptions
 from sihc.region.shared_trend import shared_trend
 from sihc.region.submission import weekly_quantiles
-from sihc.region.usual import SharedTrend
+from sihc.region.usual import SharedTrend, waves_of
 from sihc.sampling.chains import Run
 
 ROUNDS = {  # Reference dates.
@@ -95,7 +95,7 @@ def score_rounds(
     jobs, rows = {}, []
     for reference in rounds:
         regions, ends = known_for(table, reference), pd.date_range(reference, periods=4, freq="7D")
-        shared = shared_trend(regions, people)
+        shared = shared_trend(regions, people, waves_of(disease))
         for code, series in regions.items():
             jobs[f"{disease} {reference:%Y%m%d} {code}"] = (
                 series,

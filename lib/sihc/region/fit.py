@@ -26,7 +26,7 @@ from sihc.region.preparing import (
     from_first_case,
     paper_model,
 )
-from sihc.region.usual import SharedTrend, with_usual_growth
+from sihc.region.usual import SharedTrend, waves_of, with_usual_growth
 from sihc.sampling.chains import Run
 
 RUN = Run(warmup=300, draws=1000)
@@ -58,7 +58,7 @@ def bind_adaptive(
     )
     model, cautions = allow_for_newest(model, options.incomplete_days)
     if options.is_seasonal(series):
-        model = with_usual_growth(model, series, shared)
+        model = with_usual_growth(model, series, waves_of(options.disease), shared)
     if by_evidence:
         model = binding.with_evidence(model, from_first_case(series), surveys, options.fatality)
     return model, cautions

@@ -24,7 +24,7 @@ from sihc.region.fit import fit_with, with_all_weeks
 from sihc.region.options import FitOptions
 from sihc.region.shared_trend import shared_trend
 from sihc.region.submission import Task, read_task, weekly_quantiles
-from sihc.region.usual import SharedTrend
+from sihc.region.usual import SharedTrend, waves_of
 from sihc.sampling.chains import Run
 
 RUN = Run(warmup=150, draws=400, progress=False, threads=1)
@@ -194,7 +194,7 @@ def fit_many(
                 f"The populations table has none of the hub's location codes, such as {task.locations[-1]!r}."
             )
     if fitting.is_seasonal(first):
-        shared = shared_trend(regions, people, fitting.incomplete_days)
+        shared = shared_trend(regions, people, waves_of(fitting.disease), fitting.incomplete_days)
     jobs = {}
     for name, series in regions.items():
         own = replace(fitting, **with_all_weeks(series, options)) if reading.start else fitting

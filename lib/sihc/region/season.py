@@ -16,14 +16,13 @@ FLOOR = 0.005  # Of the mean. It keeps an empty week off the bottom of the log s
 SMOOTHING_WEEKS = 0.8
 WEIGHT = 0.9
 PULL = 0.06  # A week, of the log gap between the level and its usual value.
-DRIFT_SHARE = 0.5  # Of the change from earlier years that is taken to last.
 
 
 class Season(NamedTuple):
-    """In logs a week. Both are linear in the log level, so seasons can be averaged."""
+    """In logs a week."""
 
     growth: Array  # Into each week, from a year before the last report to a year after it.
-    pull: float
+    pull: float  # Toward the usual level.
 
     def by_day(self, days: np.ndarray) -> Array:
         """Growth per day, for days counted from the last report. Weeks are centred 3 days back."""
@@ -44,7 +43,8 @@ def weekly_history(series: CaseSeries) -> pd.Series | None:
     return history if len(history) >= LEAST_WEEKS else None
 
 
-def season_of(history: pd.Series) -> Season:
+def season_of(history: pd.Series, lasting: float) -> Season:
+    """`lasting` is the share of the change from earlier years that is not expected to reverse."""
     values = history.to_numpy()
     logs, last = np.log(values), len(values) - 1
     years = [YEAR * k for k in range(1, MOST_YEARS + 1) if last > YEAR * k]
@@ -54,7 +54,7 @@ def season_of(history: pd.Series) -> Season:
     weeks = last - 1 + np.arange(-YEAR, YEAR + 1)
     growth = np.mean([steps[np.maximum(weeks - back, 0)] for back in years], axis=0)
     gap = logs[-1] - np.mean([smooth[last - back] for back in years])
-    for back in (lasting := [x for x in years if len(values) - x >= 20]):
+    for back in (compared := [x for x in years if len(values) - x >= 20]):
         earlier = values[:-back][-YEAR:]
-        gap -= DRIFT_SHARE * np.log(values[-len(earlier) :].sum() / earlier.sum()) / len(lasting)
+        gap -= lasting * np.log(values[-len(earlier) :].sum() / earlier.sum()) / len(compared)
     return Season(WEIGHT * growth, float(-PULL * gap))

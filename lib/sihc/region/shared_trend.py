@@ -13,7 +13,7 @@ from sihc.errors import InputError
 from sihc.posterior.run import estimate
 from sihc.region.preparing import adaptive_model, allow_for_newest
 from sihc.region.season import season_of, weekly_history
-from sihc.region.usual import SharedTrend, with_season
+from sihc.region.usual import SharedTrend, Waves, with_season
 from sihc.sampling.chains import Run
 
 FEWEST_REGIONS = 3
@@ -28,6 +28,7 @@ def _recent(series: CaseSeries) -> pd.Series:
 def shared_trend(
     regions: Mapping[str, CaseSeries],
     populations: Mapping[str, int],
+    waves: Waves,
     incomplete_days: int | None = None,
 ) -> SharedTrend | None:
     """From the regions that have the commonest recent dates, so that no gap looks like a fall."""
@@ -51,13 +52,13 @@ def shared_trend(
         # Shares and counts alike become each region's part of its own mean, weighted by its people.
         table = pd.DataFrame({x: h / h.tail(52).mean() for x, h in histories.items()})
         weights = table.notna() * pd.Series(populations)[table.columns]
-        season = season_of((table * weights).sum(axis=1) / weights.sum(axis=1))
+        season = season_of((table * weights).sum(axis=1) / weights.sum(axis=1), waves.lasting)
     try:
         model = adaptive_model(total, sum(populations[x] for x in names))
         model = allow_for_newest(model, incomplete_days)[0]
     except InputError:
         return None  # Each region will be told its own fault.
-    g = estimate(with_season(model, season), RUN, warn=False).draws["g"]
+    g = estimate(with_season(model, season, waves), RUN, warn=False).draws["g"]
     return SharedTrend(
         f"{total.end:%Y-%m-%d}", g.mean(axis=0).tolist(), float(g[:, -1].std()), season
     )
