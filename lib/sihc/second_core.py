@@ -8,7 +8,7 @@ import multiprocessing
 import signal
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, TypeVar
 
@@ -29,13 +29,17 @@ def _get_ready() -> None:
 
 @contextmanager
 def second_core() -> Iterator[None]:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+    with suppress(
+        OSError, NotImplementedError
+    ):  # Where no process can start, this one does it all.
+        pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
         pool.submit(_get_ready)
         _running.append(pool)
-        try:
-            yield
-        finally:
-            _running.clear()
+    try:
+        yield
+    finally:
+        while _running:
+            _running.pop().shutdown(cancel_futures=True)
 
 
 def elsewhere(function: Callable[..., Result], *arguments: Any) -> Callable[[], Result]:

@@ -10,6 +10,8 @@ from distributed import LocalCluster
 import sihc
 from helpers import assert_gradient
 from sihc.cli import main
+from sihc.data.reading.many import find_places
+from sihc.data.reading.options import Options
 from sihc.evaluation.real_time import known_for
 from sihc.region.many_report import write_batch
 from sihc.region.preparing import adaptive_model
@@ -232,3 +234,17 @@ def test_a_small_region_borrows_the_shared_rise():
     model = with_usual_growth(adaptive_model(regions["2"], 10**7), regions["2"], SHARP, shared)
     growth = model.usual_g[len(model.confirmed) - 7] / 3.3 * 7
     assert growth == pytest.approx(0.7 * 0.25, rel=0.3)
+
+
+def test_the_largest_region_settles_daily_or_cumulative():
+    dates = pd.date_range("2020-09-01", periods=60)
+    totals = {
+        1: np.cumsum(np.random.default_rng(1).poisson(90, 60)),
+        2: np.repeat([1, 2, 1, 2], 15),
+    }
+    frame = pd.concat(
+        pd.DataFrame({"date": dates, "fips": k, "cases": x}) for k, x in totals.items()
+    )
+    with pytest.raises(sihc.InputError, match="daily or cumulative"):
+        sihc.read_cases(frame, "2")
+    assert find_places(frame, PEOPLE, Options())[0][1].read().cumulative[-1] == 2

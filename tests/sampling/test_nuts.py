@@ -5,11 +5,12 @@ import pytest
 from scipy import stats
 
 from sihc.compiling import kernel
+from sihc.errors import InputError
 from sihc.models.base import Target
 from sihc.sampling.chains import Run
 from sihc.sampling.diagnostics import Convergence, ess
 from sihc.sampling.nuts import sample_nuts
-from sihc.sampling.whitening import whiten
+from sihc.sampling.whitening import Whitening, whiten
 
 RUN = Run(500, 4000, progress=False)
 MIXING = np.array([[1.0, 0, 0], [30.0, 1.0, 0], [0.01, 0.02, 0.001]])
@@ -87,3 +88,9 @@ def test_an_unconverged_fit_gives_numbers_and_remedies():
     for part in ("not converged", "1.250", "ESS 40", "10 times", "target_acceptance"):
         assert part in text
     assert not Convergence(np.nan, np.nan, 0).ok
+
+
+def test_a_centre_without_density_is_an_error_and_not_an_endless_search():
+    nowhere = Whitening(np.full(3, np.nan), np.eye(3))
+    with pytest.raises(InputError, match="No chain can start"):
+        nowhere.dispersed_start(target(), np.random.default_rng(1))

@@ -19,8 +19,10 @@ def log_negative_binomial(count: float, mean: float, size: float) -> tuple[float
 
     The variance is mean + mean^2 / size.
     """
-    upper, d_upper = log_gamma_and_slope(count + size)
-    lower, d_lower = log_gamma_and_slope(size)
+    upper = lower = d_upper = d_lower = 0.0
+    if count > 0:  # Otherwise these cancel, and small places have many zeros.
+        upper, d_upper = log_gamma_and_slope(count + size)
+        lower, d_lower = log_gamma_and_slope(size)
     log_share = -math.log1p(mean / size)
     value = upper - lower + size * log_share + count * math.log(mean / (mean + size))
     excess = (count - mean) / (mean + size)

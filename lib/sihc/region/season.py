@@ -12,7 +12,7 @@ from sihc.data.series import DAY, CaseSeries
 YEAR, MOST_YEARS = 52, 3  # Weeks, and years looked back.
 LEAST_WEEKS = YEAR + 4
 FLOOR = 0.005  # Of the mean. It keeps an empty week off the bottom of the log scale.
-# docs/admissions.md says how these were chosen.
+# docs/many-regions.md says how these were chosen.
 SMOOTHING_WEEKS = 0.8
 WEIGHT = 0.9
 PULL = 0.06  # A week, of the log gap between the level and its usual value.

@@ -16,7 +16,7 @@ OWN_SEASON = 0.35  # The weight of a region's own history, beside that of all re
 
 
 class Waves(NamedTuple):
-    """How a disease's waves behave. docs/admissions.md says how these were chosen."""
+    """How a disease's waves behave. docs/many-regions.md says how these were chosen."""
 
     alone: Tuning  # For a region that has only its season.
     borrowing: Tuning  # The more that is known of the usual growth, the less a region strays.

@@ -18,6 +18,7 @@ HELD_SD = 0.1
 HELD_STRETCH = 3.0  # A scale ranges further than its local curvature suggests.
 HESSIANS = 8
 STEP = 1e-5
+SHRINKINGS = 200
 DISPERSION = 2.0  # Chains start this many times wider than the Gaussian at the mode.
 
 
@@ -31,9 +32,13 @@ class Whitening(NamedTuple):
         """A z that is overdispersed, so that R-hat can tell when the chains have not mixed."""
         z = DISPERSION * rng.standard_normal(len(self.centre))
         floor = target.evaluate(self.centre)[0] - 5 * DISPERSION**2 * (len(z) + 10)
-        while not target.evaluate(self.centre + self.factor @ z)[0] > floor:
+        for _ in range(SHRINKINGS):
+            if target.evaluate(self.centre + self.factor @ z)[0] > floor:
+                return z
             z *= 0.8
-        return z
+        raise InputError(
+            "No chain can start: the model gives these data no probability near its centre."
+        )
 
 
 def _curvature_rows(target: Target, x: Array, rows: np.ndarray | slice) -> Array:
@@ -96,8 +101,12 @@ def whiten(target: Target) -> Whitening:
     # A direction can be flat at the mode and steep nearby. One sd should cost about 0.5.
     floor = target.evaluate(mode)[0] - 2.0
     for axis in factor.T:
-        while not max(target.evaluate(mode + side * axis)[0] for side in (-1, 1)) > floor:
+        for _ in range(SHRINKINGS):
+            if max(target.evaluate(mode + side * axis)[0] for side in (-1, 1)) > floor:
+                break
             axis *= 0.7
+        else:
+            raise InputError("The posterior has no width at its mode, so it cannot be sampled.")
     return Whitening(mode, np.ascontiguousarray(factor))
 
 

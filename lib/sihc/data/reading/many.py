@@ -1,5 +1,6 @@
 """Every region of one file, matched to a table of populations."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -39,7 +40,7 @@ class Place:
 
     def read(self) -> CaseSeries:
         reading = replace(self.reading, notes=list(self.reading.notes), doubts=[])
-        return replace(series_of(self.rows, reading), region=self.region)
+        return replace(series_of(self.rows.astype(str), reading), region=self.region)
 
 
 def _populations(source: Source) -> tuple[pd.DataFrame, pd.Series]:
@@ -88,6 +89,23 @@ def _best_match(
     return max(shared, key=lambda pair: shared[pair])
 
 
+def _with_one_kind(places: list[Place]) -> list[Place]:
+    """Daily or cumulative? A small region's few cases cannot show it, so the largest decides for all."""
+
+    def told(place: Place, counts: str) -> Place:
+        options = replace(place.reading.options, counts=counts)
+        return replace(place, reading=replace(place.reading, options=options))
+
+    largest = max(places, key=lambda place: place.population if place.population > 0 else 0)
+    if largest.reading.options.counts is None:
+        for counts in ("cumulative", "daily"):
+            with suppress(InputError):
+                guessed = largest.read()
+                if not guessed.doubts and told(largest, counts).read().sha256() == guessed.sha256():
+                    return [told(place, counts) for place in places]
+    return places
+
+
 def find_places(
     source: Source, populations: Source, options: Options
 ) -> tuple[list[Place], list[str]]:
@@ -110,10 +128,12 @@ def find_places(
     if column is None:
         groups = [(x, table) for x in table if regions.key(x) in row_of or is_numeric(table[x])]
     else:
+        keys, table = (
+            _keys(table[column]),
+            table.astype(object),
+        )  # One block is far quicker to split.
         groups = [
-            (rows[column].iloc[0], rows)
-            for key, rows in table.groupby(_keys(table[column]), sort=False)
-            if key
+            (rows[column].iloc[0], rows) for key, rows in table.groupby(keys, sort=False) if key
         ]
     places = []
     for spelling, rows in groups:
@@ -125,4 +145,4 @@ def find_places(
             places.append(
                 Place(about[own], about[name_column], tuple(about[labels]), people[row], rows, its)
             )
-    return places, [known.loc[row, name_column] for row in row_of.values()]
+    return _with_one_kind(places), [known.loc[row, name_column] for row in row_of.values()]
