@@ -246,3 +246,8 @@ def test_in_a_flat_epidemic_a_later_reopening_is_no_cheaper(control):
     assert ratios["excess_cases"] < 0.7 and ratios["excess_cases_equal_time"] == pytest.approx(
         1, abs=0.15
     )
+
+
+def test_a_quiet_summer_between_two_cases_is_no_gap_in_reporting():
+    series = sihc.read_cases(table([9, 6, 2, 1, *[0] * 25, 1], "7D"))
+    assert set(series.reports["days"]) == {7} and set(series.reports["kind"]) == {"regular"}

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sihc.data.stops import SILENT_LEVEL, SILENT_RUN_CASES, last_report
+from sihc.data.stops import JUDGED_DAYS, SILENT_LEVEL, SILENT_RUN_CASES, last_report
 
 WEEKLY_DAYS = 6
 STRAGGLER_SHARE = 0.005
@@ -26,7 +26,8 @@ def _silent_days(days: np.ndarray, totals: np.ndarray) -> np.ndarray:
         sides = [(max(began - 7, days[0]), began), (ended, min(ended + 7, days[-1]))]
         rates = [np.ptp(np.interp(side, days, rising)) / 7 for side in sides if side[1] > side[0]]
         level = min(rates, default=0.0) if totals[first] else 0.0
-        silent[first:after] = level >= SILENT_LEVEL or level * (ended - began) >= SILENT_RUN_CASES
+        due = level * min(ended - began, JUDGED_DAYS)
+        silent[first:after] = level >= SILENT_LEVEL or due >= SILENT_RUN_CASES
     silent[last_report(days, totals) + 1 :] = True
     return silent
 
