@@ -10,6 +10,7 @@ import pandas as pd
 
 from sihc.data.series import DAY, CaseSeries
 from sihc.data.sources import fetch
+from sihc.errors import InputError
 from sihc.evaluation.hub_scores import ADMISSIONS_2025
 from sihc.evaluation.surveys import us_places
 from sihc.posterior.run import estimate
@@ -66,13 +67,23 @@ def known_for(table: pd.DataFrame, reference: pd.Timestamp) -> dict[str, CaseSer
     return regions
 
 
+def _baseline(series: CaseSeries) -> np.ndarray:
+    return hub_baseline(np.diff(series.cumulative).astype(float), LEVELS)
+
+
 def forecast(
     series: CaseSeries, population: int, disease: str, shared: SharedTrend | None, ends: list[str]
 ) -> Result:
-    """A place whose zeros look like a stop is scored as its user would be told to: with --absent zero."""
+    """A place whose zeros look like a stop is scored as its user would be told: with --absent zero.
+
+    One that the model refuses gets the baseline's forecast, and is counted.
+    """
     if (series.end - series.reports["date"].max()).days > 14:
         series = replace(series, absent="zero")
-    model, _ = bind_adaptive(series, population, FitOptions(disease=disease), shared)
+    try:
+        model, _ = bind_adaptive(series, population, FitOptions(disease=disease), shared)
+    except InputError:
+        return {"quantiles": _baseline(series).tolist(), "refused": True}
     return {
         "quantiles": weekly_quantiles(
             estimate(model, RUN, target_acceptance=0.9, warn=False), ends, list(LEVELS)
@@ -105,7 +116,7 @@ def score_rounds(
                 list(ends.astype(str)),
             )
             seen = truth[code].reindex(ends).to_numpy()
-            baseline = hub_baseline(np.diff(series.cumulative).astype(float), LEVELS)
+            baseline = _baseline(series)
             columns = {
                 "disease": disease,
                 "reference_date": reference,
@@ -119,7 +130,9 @@ def score_rounds(
                 )
             )
     scores = pd.concat(rows, ignore_index=True)
-    quantiles = np.vstack([x["quantiles"] for x in run_every_job(forecast, jobs, folder).values()])
+    results = run_every_job(forecast, jobs, folder).values()
+    quantiles = np.vstack([x["quantiles"] for x in results])
+    scores["refused"] = np.repeat(["refused" in x for x in results], 4)
     bounds = dict(zip(("lower", "median", "upper"), quantiles[:, [1, 11, 21]].T, strict=True))
     return scores.assign(**bounds, **score(quantiles, scores["truth"].to_numpy(), LEVELS)).dropna(
         subset="truth"
@@ -132,4 +145,6 @@ def summarise_rounds(scores: pd.DataFrame) -> pd.DataFrame:
     hubs = pd.DataFrame(ADMISSIONS_2025, ["baseline", "ensemble"]).T.reindex(table.index)
     baseline = hubs["baseline"].fillna(table["baseline_wis"])  # Influenza's is our own copy.
     ratios = {"relative_wis": table["wis"] / baseline, "hub_ensemble": hubs["ensemble"] / baseline}
-    return table.assign(**ratios, forecasts=groups.size()).reset_index()
+    return table.assign(
+        **ratios, forecasts=groups.size(), refused=groups["refused"].sum()
+    ).reset_index()
