@@ -36,13 +36,22 @@ def test_hindsight():
     assert f"serosurvey found {survey.survey_estimate:.1f}%" in README
 
 
-def test_backtest():
-    ours = result("backtest_summary").set_index("model").loc["adaptive"]
-    assert f"Over {ours.forecasts:,.0f} forecasts" in README
-    assert f"score is {ours.relative_wis:.2f} of the baseline's" in README
-    assert f"intervals cover {ours.coverage_95:.0%}." in README
-    ensemble, best = (score.relative_wis for score in HUB_SCORES.values())
-    assert f"ensemble scored {ensemble:.2f} and its best entry {best:.2f}" in README
+def test_scores_in_real_time():
+    best, ours = result("real_time_cases").relative_wis.iloc[-2:]
+    assert f"score is {ours:.2f} of the baseline's, and the best entry's {best:.2f}" in README
+    covid, rsv = result("real_time_admissions").iloc[:2].itertuples()
+    assert f"{covid.relative_wis:.2f} for COVID-19 and {rsv.relative_wis:.2f} for RSV" in README
+    assert f"ensembles have {covid.hub_ensemble:.2f} and {rsv.hub_ensemble:.2f}" in README
+
+
+def test_the_backtest_in_the_manual():
+    page, ours = (ROOT / "docs/forecasts.md").read_text(), result("backtest_summary").iloc[0]
+    assert f"makes {ours.forecasts:,.0f} forecasts" in page
+    assert (
+        f"| Adaptive | {ours.relative_wis:.2f} | {ours.coverage_50:.0%} | {ours.coverage_95:.0%} |"
+        in page
+    )
+    assert all(f"| *{score.relative_wis:.2f}* |" in page for score in HUB_SCORES.values())
 
 
 def test_speed():
