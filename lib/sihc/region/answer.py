@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from sihc.compiling import Array
 from sihc.data.series import DAY, Date, as_date
-from sihc.models.base import Reopening
+from sihc.models.base import Paths, Reopening
 from sihc.models.fading import REOPENED_RT
 from sihc.posterior.decisions import PAPER_SCALE, SAFE_LEVEL, mondays
 from sihc.posterior.fit import CHANCES, Fit
@@ -39,10 +40,6 @@ class Answer:
     trajectories: pd.DataFrame
     costs: pd.DataFrame
     scenarios: list[Reopening]
-    chances: pd.DataFrame  # Empty when the safe date is withheld.
-    nowcast: pd.DataFrame
-    growing: float  # The probability that R(t) is over 1 on the last day.
-    next_week: dict[str, Array]
 
     @classmethod
     def of(
@@ -62,23 +59,37 @@ class Answer:
         last = max(ends) if until is None else as_date(until, "forecast date")
         dates = sorted(set(dates)) or list(mondays(end, last - DAY)[:DEFAULT_REOPENINGS])
         scenarios = [Reopening(date, reopen_days, reopen_rt) for date in dates]
-        dated = fit.gives_dates
+        if not fit.gives_level:
+            curves = fit.forecast(last)
+            return cls(fit, curves, curves.head(0), [])
         with ThreadPoolExecutor(1) as other_core:  # Simulating does not hold the GIL.
             coming = other_core.submit(fit.forecast, last)
-            chances = fit.chances(last) if dated else pd.DataFrame(columns=CHANCES)
-            if fit.gives_level:
-                costs = fit.reopening_cost(scenarios, last, reopen_days + COUNTED_AFTER_REOPENING)
-            else:
-                costs, scenarios = coming.result().head(0), []
-        curves = coming.result()
-        week = fit.paths(end + 7 * DAY)
-        growing, counts = (
-            np.mean(week.on(end, "rt") > 1),
-            week.new_cases[:, -7:].sum(axis=1).clip(min=0),
-        )
-        return cls(
-            fit, curves, costs, scenarios, chances, nowcast(fit), float(growing), interval(counts)
-        )
+            costs = fit.reopening_cost(scenarios, last, reopen_days + COUNTED_AFTER_REOPENING)
+        return cls(fit, coming.result(), costs, scenarios)
+
+    @cached_property
+    def chances(self) -> pd.DataFrame:
+        """Empty when the safe date is withheld."""
+        if not self.fit.gives_dates:
+            return pd.DataFrame(columns=CHANCES)
+        return self.fit.chances(self.trajectories["date"].max())
+
+    @cached_property
+    def nowcast(self) -> pd.DataFrame:
+        return nowcast(self.fit)
+
+    @cached_property
+    def _week_ahead(self) -> Paths:
+        return self.fit.paths(self.fit.model.series.end + 7 * DAY)
+
+    @property
+    def growing(self) -> float:
+        """The probability that R(t) is over 1 on the last day."""
+        return float(np.mean(self._week_ahead.on(self.fit.model.series.end, "rt") > 1))
+
+    @property
+    def next_week(self) -> dict[str, Array]:
+        return interval(self._week_ahead.new_cases[:, -7:].sum(axis=1).clip(min=0))
 
     def quantity(self, name: str) -> pd.DataFrame:
         return self.trajectories[self.trajectories["quantity"] == name].set_index("date")
