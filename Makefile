@@ -107,7 +107,7 @@ $(call runs,51_workplace_plans): examples/workplace.toml
 # starts alone, since a second would only wait for it to compile.
 PAPER := $(firstword $(SEPTEMBER_FITS)) 01_collect_data 02_the_model $(SEPTEMBER_FITS) 07_figure7 \
     04_table1 05_figure5 06_figure6_table2
-OTHERS := $(MAY_FITS) 14_audit 51_workplace_plans 30_adaptive_model 11_county_maps \
+OTHERS := 14_audit 51_workplace_plans 30_adaptive_model 11_county_maps \
     50_workplace 12_july_version 13_may_version 10_background
 SKIPPED := $(if $(filter simulated,$(MODE)),$(NEED_DOWNLOADS))
 
@@ -115,7 +115,8 @@ paper-runs: $(call runs,$(PAPER))
 	@:
 other-runs: $(call runs,$(filter-out $(SKIPPED),$(OTHERS)))
 	@:
-all-runs: paper-runs
+# The second make starts with every fit done, or it would pass over the long audit until last.
+all-runs: paper-runs $(call runs,$(MAY_FITS))
 	@$(MAKE) other-runs
 
 # Every core works, unless JOBS or -j says otherwise. Bars would garble the notebooks' one line each.
