@@ -94,3 +94,31 @@ def test_a_centre_without_density_is_an_error_and_not_an_endless_search():
     nowhere = Whitening(np.full(3, np.nan), np.eye(3))
     with pytest.raises(InputError, match="No chain can start"):
         nowhere.dispersed_start(target(), np.random.default_rng(1))
+
+
+def convergence_of(samples):
+    return Convergence.of(np.moveaxis(samples.draws, -1, 0), samples.stats)
+
+
+def test_the_energy_is_the_hamiltonian_of_each_draw():
+    samples = sample_nuts(target(), RUN)
+    kinetic = samples.stats["energy"] + samples.stats["lp"]
+    assert kinetic.min() >= 0 and kinetic.mean() == pytest.approx(3 / 2, abs=0.06)
+    assert convergence_of(samples).ok and convergence_of(samples).min_bfmi > 0.7
+
+
+def test_each_further_check_can_fail_alone():
+    rng = np.random.default_rng(1)
+    draws, wandering = rng.standard_normal((4, 2000)), rng.standard_normal((4, 2000)).cumsum(axis=1)
+    assert Convergence.of([draws], {"energy": draws, "n_steps": np.full((4, 2000), 511)}).ok
+    assert "not converged" in str(Convergence.of([draws], {"energy": wandering}))
+    deep = Convergence.of([draws], {"n_steps": np.full((4, 2000), 1023)})
+    assert deep.mixed and not deep.ok and "100.0% at the largest tree depth" in str(deep)
+
+    # The same values, but each chain meets its upper tail in two long visits.
+    order = np.argsort(draws, axis=1)
+    for chain, ranks in zip(draws, order, strict=True):
+        tail, rest = chain[ranks[-100:]], rng.permutation(chain[ranks[:-100]])
+        chain[:] = np.concatenate([rest[:400], tail[::2], rest[400:1400], tail[1::2], rest[1400:]])
+    stuck = Convergence.of([draws], {})
+    assert stuck.min_ess > 400 > stuck.min_tail_ess and not stuck.mixed

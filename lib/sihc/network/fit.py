@@ -39,7 +39,7 @@ class NetworkFit:
     @cached_property
     def convergence(self) -> Convergence:
         """Over every unknown, the regions' own included."""
-        return Convergence.of(np.moveaxis(self.x, -1, 0), self.divergences)
+        return Convergence.of(np.moveaxis(self.x, -1, 0), {"diverging": self.divergences})
 
     def summary(self) -> pd.DataFrame:
         """Columns parameter, median, lower, upper, ess and r_hat.

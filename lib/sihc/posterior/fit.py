@@ -90,7 +90,7 @@ class Fit:
             if x.ndim == 3
             for k in np.unique(np.linspace(0, x.shape[2] - 1, 8, dtype=int))
         ]
-        return Convergence.of(scalars + latent, int(np.sum(self.stats.get("diverging", 0))))
+        return Convergence.of(scalars + latent, self.stats)
 
     @cached_property
     def misfit(self) -> str | None:

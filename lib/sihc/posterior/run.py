@@ -68,8 +68,9 @@ def estimate_carefully(
     result = estimate(model, run, target_acceptance=target_acceptance, warn=False)
     longer = replace(run, warmup=2 * run.warmup, draws=2 * run.draws)
     for careful in CAREFUL_ACCEPTANCES:
-        if good_enough(result.convergence) or (run is longer and not result.convergence.mixed):
+        mixed, diverged = result.convergence.mixed, result.convergence.divergences > 0
+        if good_enough(result.convergence) or (not diverged if mixed else run is longer):
             break
-        run = run if result.convergence.mixed else longer  # Divergences alone need no more draws.
+        run = run if mixed else longer  # Divergences alone need no more draws.
         result = estimate(model, run, target_acceptance=max(target_acceptance, careful), warn=False)
     return result

@@ -24,14 +24,14 @@ DATE_UNITS = "days since "
 Builders = Mapping[str, Callable[[CaseSeries, int, dict[str, Any]], Model]]  # By model name.
 
 
-def _checksum(posterior: Draws) -> str:
+def checksum(posterior: Draws) -> str:
     digest = hashlib.sha256()
     for name in sorted(posterior):
         digest.update(np.ascontiguousarray(posterior[name], dtype="<f8").tobytes())
     return digest.hexdigest()
 
 
-def _write_group(file: h5netcdf.File, name: str, arrays: Draws) -> None:
+def write_group(file: h5netcdf.File, name: str, arrays: Draws) -> None:
     group = file.create_group(name)
     for variable, values in arrays.items():
         axes = ("chain", "draw", f"{variable}_index")[: values.ndim]
@@ -51,7 +51,7 @@ def _write_variable(
         group.create_variable(name, axes, data=values)
 
 
-def _read_group(file: h5netcdf.File, name: str) -> dict[str, Any]:
+def read_group(file: h5netcdf.File, name: str) -> dict[str, Any]:
     """Its variables, without the coordinates."""
     variables = file[name].variables if name in file.groups else {}
     return {
@@ -71,14 +71,14 @@ def write(path: Path, model: Model, posterior: Draws, stats: Draws, about: dict[
         "reading": json.dumps({name: getattr(model.series, name) for name in READING}),
         "population": model.population,
         "input_sha256": model.series.sha256(),
-        "posterior_sha256": _checksum(posterior),
+        "posterior_sha256": checksum(posterior),
     }
     series = model.series
     with atomic(path) as scratch, h5netcdf.File(scratch, "w") as file:
         file.attrs.update(attributes)
-        _write_group(file, "posterior", posterior)
+        write_group(file, "posterior", posterior)
         if stats:
-            _write_group(file, "sample_stats", stats)
+            write_group(file, "sample_stats", stats)
         observed = file.create_group("observed_data")
         observed.dimensions["date"] = len(series)
         _write_variable(observed, "date", ("date",), (series.dates - series.start).days.to_numpy())
@@ -110,7 +110,7 @@ def _unpack(
             f"{about['model']!r}). This one reads formats up to {FORMAT_VERSION}. Upgrade sihc."
         )
 
-    observed, posterior = _read_group(file, "observed_data"), _read_group(file, "posterior")
+    observed, posterior = read_group(file, "observed_data"), read_group(file, "posterior")
     days = file["observed_data"]["date"]
     dates = pd.Timestamp(days.attrs["units"].removeprefix(DATE_UNITS)) + pd.to_timedelta(
         days[...], "D"
@@ -122,10 +122,10 @@ def _unpack(
         dates[observed["unsure"]],
         **json.loads(about.get("reading", "{}")),
     )
-    if (series.sha256(), _checksum(posterior)) != (
+    if (series.sha256(), checksum(posterior)) != (
         about["input_sha256"],
         about["posterior_sha256"],
     ):
         raise InputError(f"{path} is damaged: its contents do not match their checksums.")
     model = models[about["model"]](series, int(about["population"]), json.loads(about["settings"]))
-    return model, posterior, _read_group(file, "sample_stats"), about
+    return model, posterior, read_group(file, "sample_stats"), about

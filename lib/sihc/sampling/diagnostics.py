@@ -1,7 +1,12 @@
-"""Did the chains converge? Rank-normalised R-hat and bulk ESS (doi:10.1214/20-BA1221)."""
+"""Did the chains converge?
 
-from collections.abc import Iterable
+Rank-normalised R-hat, and bulk and tail ESS, are from Vehtari et al. (doi:10.1214/20-BA1221). The
+energy check, BFMI, is from Betancourt (arXiv:1701.02434).
+"""
+
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -12,6 +17,9 @@ from sihc.second_core import elsewhere
 Array = NDArray[np.float64]  # Not from `compiling`, which would import numba.
 MAX_R_HAT = 1.01
 MIN_ESS = 400
+MIN_BFMI = 0.3
+MAX_DEPTH = 10  # The most doublings of a NUTS trajectory.
+MOST_CUT_SHORT = 0.01  # The share of trajectories that may end there.
 
 
 def arviz() -> Any:
@@ -30,13 +38,17 @@ def ess(draws: Array) -> float:
     return float(arviz().ess(draws))
 
 
-def _diagnose(quantities: list[Array]) -> Array:
-    return np.array([(r_hat(x), ess(x)) for x in quantities] or [(np.nan, np.nan)]).T
+def _diagnose(quantities: list[Array], tails: bool) -> Array:
+    def tail_ess(x: Array) -> float:
+        return float(arviz().ess(x, method="tail", prob=0.05))
+
+    measures = (r_hat, ess, tail_ess) if tails else (r_hat, ess)
+    return np.array([[measure(x) for x in quantities] or [np.nan] for measure in measures])
 
 
-def diagnose(quantities: Iterable[Array]) -> Array:
-    """The R-hats and the ESSs of several quantities, each [chain, draw]."""
-    return elsewhere(_diagnose, list(quantities))()
+def diagnose(quantities: Iterable[Array], tails: bool = False) -> Array:
+    """The R-hats, bulk ESSs and, if asked, tail ESSs of several quantities, each [chain, draw]."""
+    return elsewhere(_diagnose, list(quantities), tails)()
 
 
 @dataclass(frozen=True)
@@ -44,35 +56,52 @@ class Convergence:
     max_r_hat: float
     min_ess: float
     divergences: int
+    min_tail_ess: float = inf
+    min_bfmi: float = inf  # Over the chains. Low when they are slow to change their energy.
+    cut_short: float = 0.0  # The share of trajectories that reached MAX_DEPTH.
 
     @classmethod
-    def of(cls, quantities: Iterable[Array], divergences: int) -> "Convergence":
-        """The worst over the quantities, each [chain, draw]. Fixed ones are left out."""
-        r_hats, sizes = diagnose(x for x in quantities if np.ptp(x) != 0)
-        return cls(float(r_hats.max()), float(sizes.min()), divergences)
+    def of(cls, quantities: Iterable[Array], stats: Mapping[str, Any]) -> "Convergence":
+        """The worst over the quantities that vary. These and the sampler's stats are [chain, draw]."""
+        r_hats, bulk, tail = diagnose((x for x in quantities if np.ptp(x) != 0), tails=True)
+        bfmi = [np.mean(np.diff(x) ** 2) / np.var(x) for x in stats.get("energy", ())]
+        return cls(
+            float(r_hats.max()),
+            float(bulk.min()),
+            int(np.sum(stats.get("diverging", 0))),
+            float(tail.min()),
+            float(min(bfmi, default=inf)),
+            float(np.mean(stats.get("n_steps", 0) >= 2**MAX_DEPTH - 1)),
+        )
 
     @property
     def mixed(self) -> bool:
-        return self.max_r_hat <= MAX_R_HAT and self.min_ess >= MIN_ESS
+        enough = self.min_ess >= MIN_ESS and self.min_tail_ess >= MIN_ESS
+        return self.max_r_hat <= MAX_R_HAT and enough and self.min_bfmi >= MIN_BFMI
 
     @property
     def ok(self) -> bool:
-        return self.mixed and self.divergences == 0
+        return self.mixed and self.divergences == 0 and self.cut_short <= MOST_CUT_SHORT
 
     def __str__(self) -> str:
-        numbers = (
-            f"largest R-hat {self.max_r_hat:.3f}, smallest ESS {self.min_ess:,.0f}, "
-            f"{self.divergences} divergences"
-        )
+        numbers = f"largest R-hat {self.max_r_hat:.3f}, smallest ESS {self.min_ess:,.0f}"
+        numbers += f" ({self.min_tail_ess:,.0f} in the tails)" * (self.min_tail_ess < inf)
+        numbers += f", {self.divergences} divergences"
+        numbers += f", BFMI {self.min_bfmi:.2f}" * (self.min_bfmi < inf)
+        numbers += f", {self.cut_short:.1%} at the largest tree depth" * (self.cut_short > 0)
         if self.ok:
             return f"Converged: {numbers}."
         remedies = []
         if not self.mixed:
-            factor = max(2, int(np.ceil(MIN_ESS / np.fmax(self.min_ess, 1))))
+            fewest = np.fmax(min(self.min_ess, self.min_tail_ess), 1)
+            factor = max(2, int(np.ceil(MIN_ESS / fewest)))
             remedies.append(f"run at least {factor} times as many draws, or fit fewer days")
         if self.divergences:
             remedies.append("raise --target-acceptance (in Python, target_acceptance) toward 1")
+        elif self.cut_short > MOST_CUT_SHORT:
+            remedies.append("lower --target-acceptance, so that trajectories take fewer steps")
         return (
             f"The fit has not converged: {numbers} (wanted: R-hat at most {MAX_R_HAT}, ESS at "
-            f"least {MIN_ESS}, no divergences). Remedy: {'; '.join(remedies)}."
+            f"least {MIN_ESS}, no divergences, BFMI at least {MIN_BFMI}, and at most "
+            f"{MOST_CUT_SHORT:.0%} at the largest tree depth). Remedy: {'; '.join(remedies)}."
         )

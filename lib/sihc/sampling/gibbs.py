@@ -34,6 +34,7 @@ from sihc.sampling.whitening import whiten
 
 SEQUENTIAL_SHARE = 0.9
 PROPOSALS = 2  # For each parameter in each sweep, as in the authors' scripts.
+TRIES = 100  # At a positive proposal. Each succeeds with a probability over a half.
 AUTHORS_START = (1.0, 0.0, 30.0, 5.1)
 AUTHORS_SD, AUTHORS_LOG_SD = 0.01, math.log(1.01)  # Their proposals for Omega, and for I.
 BLOCK = 100  # Sweeps between adaptations, and between updates of the progress bar.
@@ -71,9 +72,11 @@ def update_omega(
         for _ in range(PROPOSALS):
             old = theta[k]
             here, there = 1 / old if k == D_C else old, -1.0
-            while there <= 0:
+            for _ in range(TRIES):
                 there = here + sds[k] * rng.standard_normal()
-            if k == ETA and there >= 1:
+                if there > 0:
+                    break
+            if not there > 0 or (k == ETA and there >= 1):
                 continue
             theta[k] = 1 / there if k == D_C else there
             # Correction 1: H follows the proposed Omega, inside `log_transitions`.

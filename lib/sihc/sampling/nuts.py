@@ -15,9 +15,9 @@ import numpy as np
 from sihc.compiling import Array, inner_kernel, kernel
 from sihc.models.base import Target
 from sihc.sampling.chains import Run, Samples, run_chains
+from sihc.sampling.diagnostics import MAX_DEPTH
 from sihc.sampling.whitening import Whitening, rewhiten, whiten
 
-MAX_DEPTH = 10
 ORIGIN = 2**MAX_DEPTH  # The row where a trajectory starts, with room to grow either way.
 DIVERGENCE = 1000.0  # An energy error that only a failing integrator makes.
 BLOCK = 100  # Iterations between updates of the progress bar.
@@ -33,6 +33,7 @@ class Stats(NamedTuple):
     n_steps: Array
     diverging: Array
     step_size: Array
+    energy: Array
 
 
 class Tuner(NamedTuple):
@@ -165,6 +166,7 @@ def advance_chain(
     for n in range(len(draws)):
         step = math.exp(tuner.log_step if target_acceptance > 0 else tuner.averaged_log_step)
         row, acceptance, steps, diverged = _transition(function, data, space, path, step, rng)
+        stats.energy[n] = _energy(path, row)
         for k in range(draws.shape[1]):
             draws[n, k] = path.position[ORIGIN, k] = path.position[row, k]
             path.gradient[ORIGIN, k] = path.gradient[row, k]

@@ -75,7 +75,7 @@ def find_mode(target: Target, iterations: int) -> Array:
         matrix = _conditional_curvature(target, x)
         gradient[list(target.held)] = 0.0
         scale = np.diag(np.abs(np.diag(matrix)) + 0.1)
-        while damping < 1e12:
+        while damping < 1e12:  # Bounded, since it grows fivefold from at least 1e-300.
             try:
                 trial = x + cho_solve(cho_factor(matrix + damping * scale), gradient)
                 new_value, new_gradient = target.evaluate(trial)
@@ -89,7 +89,7 @@ def find_mode(target: Target, iterations: int) -> Array:
         gain, x, value, gradient = new_value - value, trial, new_value, new_gradient
         if gain == 0 or (gain < 1e-4 and damping < 1e-5):
             break
-        damping /= 10
+        damping = max(damping / 10, 1e-300)
     return x
 
 
