@@ -8,7 +8,7 @@ MAKEFLAGS += --no-print-directory
 
 help: ## List these commands
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "  make %-12s %s\n", $$1, $$2}' Makefile
-	@echo "  DATA=real fails without the real counts. DATA=simulated does without them."
+	@echo "  DATA=real fails if a download is missing. DATA=simulated does without any."
 
 # ---- Python: the conda environment of environment.yml if it is active, or else .venv ----
 
@@ -47,9 +47,9 @@ endif
 MODE := $(if $(filter auto,$(DATA)),$(if $(wildcard $(VERIFIED)),real,auto),$(DATA))
 export SIHC_DATA := $(MODE)
 
+COLLECT = $(PYTHON) -m sihc.pipeline.mode && touch $(VERIFIED)
 $(VERIFIED): lib/sihc/data/sources.toml | $(INSTALLED)
-	@$(PYTHON) -m sihc.pipeline.mode
-	@touch $@
+	@$(COLLECT)
 
 ifeq ($(MODE),simulated)
 RUN := build/simulated/notebooks
@@ -67,6 +67,12 @@ define simulated_notice
     '#  Skipped, as they need other downloads: $(or $(NEED_DOWNLOADS),none)' \
     '########################################################################'
 endef
+
+define skipped_notice
+@printf '\n%s\n%s\n\n' '#  SKIPPED, for want of a download: $(skipped)' \
+    '#  Their committed results are untouched. DATA=real fails instead.'
+endef
+closing_notice = $(if $(filter simulated,$(MODE)),$(simulated_notice),$(if $(skipped),$(skipped_notice)))
 
 # ---- The graph: each target is a notebook that papermill has run ----
 
@@ -109,7 +115,16 @@ PAPER := $(firstword $(SEPTEMBER_FITS)) 01_collect_data 02_the_model $(SEPTEMBER
     04_table1 05_figure5 06_figure6_table2
 OTHERS := 14_audit 51_workplace_plans 30_adaptive_model 11_county_maps \
     50_workplace 12_july_version 13_may_version 10_background
-SKIPPED := $(if $(filter simulated,$(MODE)),$(NEED_DOWNLOADS))
+
+# Before `all` and `test`, collect their notebooks' other files, and list those that must go without.
+build/skipped-all: WANTED = $(OTHERS)
+build/skipped-test: WANTED = $(NEED_DOWNLOADS)
+build/skipped-all build/skipped-test: $(INPUTS) FORCE
+	@mkdir -p build
+	@$(if $(filter simulated,$(MODE)),echo $(NEED_DOWNLOADS), \
+	    $(PYTHON) -m sihc.pipeline.downloads $(if $(filter real,$(DATA)),--strict) $(WANTED)) > $@
+skipped = $(shell cat build/skipped-$@ 2>/dev/null)
+SKIPPED :=
 
 paper-runs: $(call runs,$(PAPER))
 	@:
@@ -128,23 +143,23 @@ SIDE_BY_SIDE = SIHC_NO_BARS=1 $(if $(findstring -j,$(MAKEFLAGS)),,-j$(JOBS))
 ifeq ($(MODE),auto)
 # Not known yet. Try for the real files, then start again with the answer.
 all paper test: $(INSTALLED)
-	@if $(MAKE) $(VERIFIED); then $(MAKE) $@ DATA=real; else $(MAKE) $@ DATA=simulated; fi
+	@$(COLLECT) || true
+	@if [ -f $(VERIFIED) ]; then $(MAKE) $@; else $(MAKE) $@ DATA=simulated; fi
 else
-all: $(INPUTS) ## Regenerate every paper table and figure
-	@$(WARM) serve $(MAKE) $(SIDE_BY_SIDE) all-runs
-	$(if $(filter simulated,$(MODE)),$(simulated_notice))
+all: build/skipped-all ## Regenerate every paper table and figure
+	@$(WARM) serve $(MAKE) $(SIDE_BY_SIDE) all-runs SKIPPED="$(skipped)"
+	$(closing_notice)
 
 paper: $(INPUTS) ## Only the final paper: notebooks 01 to 07
 	@$(WARM) serve $(MAKE) $(SIDE_BY_SIDE) paper-runs
-	$(if $(filter simulated,$(MODE)),$(simulated_notice))
+	$(closing_notice)
 
 # On simulated data, nbval compares only the cells whose output does not depend on the data.
-test: $(INPUTS) ## Run pytest, and nbval on every notebook
-	$(if $(filter real,$(MODE)),$(PYTHON) -m sihc.pipeline.mode --all)
+test: build/skipped-test ## Run pytest, and nbval on every notebook
 	$(WARM) serve $(PYTHON) -m pytest tests notebooks --nbval-kernel-name=sihc-warm -n $(JOBS) --dist loadfile \
 	    $(if $(filter simulated,$(MODE)),--nbval-lax,--nbval) \
-	    $(patsubst %,--ignore=notebooks/%.ipynb,$(SKIPPED))
-	$(if $(filter simulated,$(MODE)),$(simulated_notice))
+	    $(patsubst %,--ignore=notebooks/%.ipynb,$(skipped))
+	$(closing_notice)
 endif
 
 # Users' text reaches Python through the environment, so neither make nor the shell reads it.

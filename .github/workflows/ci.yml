@@ -13,9 +13,14 @@ jobs:
       matrix:
         python: ["3.11", "3.13"]
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
         with:
           python-version: ${{ matrix.python }}
           cache: pip
+      - uses: actions/cache@v5
+        with:
+          path: data/raw
+          key: data-${{ hashFiles('lib/sihc/data/sources.toml') }}
+          restore-keys: data- # Every file is checked again, so an older cache is safe.
       - run: bash .ci/run

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 import sihc
 from sihc.data.sources import fetch
+from sihc.errors import DataUnavailableError
 
 DATE_STYLES = [
     "%Y-%m-%d", "%m/%d/%Y", "%d/%m/%Y", "%d.%m.%Y", "%m/%d/%y", "%y-%m-%d", "%Y%m%d", "%d-%b-%Y",
@@ -114,5 +115,9 @@ def test_data_frames():
     ],
 )
 def test_publishers_files(file, region, date, cases):
-    series = sihc.read_cases(fetch(file), region, end=date)
+    try:
+        path = fetch(file)
+    except DataUnavailableError:  # With DATA=real, make has failed before this.
+        pytest.skip(f"needs {file}")
+    series = sihc.read_cases(path, region, end=date)
     assert (series.region, series.cumulative[-1]) == (region, cases)

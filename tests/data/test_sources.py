@@ -1,18 +1,31 @@
 import hashlib
+import socket
 import threading
+from dataclasses import replace
+from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from types import SimpleNamespace
 
 import pytest
 
-from sihc.data.sources import Source, collect
+from sihc.data import download
+from sihc.data.sources import Source, collect, sources
 from sihc.errors import DataUnavailableError
 
 CONTENT = b"date,cases\n" * 500
+NOW = 1_700_000_000
 
 
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.requests += 1
+        if self.server.refusals:
+            status, retry_after = self.server.refusals.pop(0)
+            self.send_response(status)
+            if retry_after:
+                self.send_header("Retry-After", retry_after)
+            self.end_headers()
+            return
         body = {"/good": CONTENT, "/corrupt": CONTENT.upper(), "/truncated": CONTENT[:100]}
         self.send_response(200 if self.path in body else 404)
         self.send_header("Content-Length", str(len(CONTENT) if self.path in body else 0))
@@ -29,7 +42,9 @@ def server(monkeypatch):
     monkeypatch.delenv("SIHC_DATA_MIRROR", raising=False)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with HTTPServer(("127.0.0.1", 0), Handler) as running:
-        running.requests = 0
+        running.requests, running.refusals, running.waits = 0, [], []
+        clock = SimpleNamespace(sleep=running.waits.append, time=lambda: NOW)
+        monkeypatch.setattr(download, "time", clock)
         threading.Thread(target=running.serve_forever, args=(0.01,), daemon=True).start()
         yield running
         running.shutdown()
@@ -47,13 +62,67 @@ def test_downloads_once(server, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("route", "cause"),
-    [("corrupt", "wrong checksum"), ("truncated", "download failed"), ("gone", "download failed")],
+    ("route", "cause", "requests"),
+    [("corrupt", "wrong checksum", 1), ("truncated", "3 tries", 3), ("gone", "HTTP 404", 1)],
 )
-def test_a_bad_reply_leaves_nothing(server, tmp_path, route, cause):
+def test_a_bad_reply_leaves_nothing(server, tmp_path, route, cause, requests):
     with pytest.raises(DataUnavailableError, match=cause):
         collect(source(server, route), tmp_path)
-    assert list(tmp_path.iterdir()) == []
+    assert list(tmp_path.iterdir()) == [] and server.requests == requests
+
+
+@pytest.mark.parametrize(
+    ("status", "retry_after", "wait"),
+    [
+        (429, "7", 7),
+        (403, "7", 7),
+        (503, formatdate(NOW + 30, usegmt=True), 30),
+        (503, formatdate(NOW - 30, usegmt=True), 1),
+        (429, "86400", 60),
+        (429, "soon", 1),
+        (502, None, 1),
+    ],
+)
+def test_a_refusal_is_waited_out(server, tmp_path, status, retry_after, wait):
+    server.refusals = [(status, retry_after)]
+    assert collect(source(server, "good"), tmp_path).read_bytes() == CONTENT
+    assert server.waits == [wait]
+
+
+def test_retries_back_off_and_end(server, tmp_path):
+    server.refusals = [(429, None)] * 9
+    with pytest.raises(DataUnavailableError, match="HTTP 429 Too Many Requests, after 4 tries"):
+        collect(source(server, "good"), tmp_path)
+    assert (server.requests, server.waits) == (4, [1, 2, 4])
+
+
+def test_a_server_that_is_down(server, tmp_path):
+    with socket.socket() as unheard:
+        unheard.bind(("127.0.0.1", 0))
+        down = SimpleNamespace(server_port=unheard.getsockname()[1])
+        with pytest.raises(DataUnavailableError, match="ConnectionError, after 3 tries"):
+            collect(source(down, "good"), tmp_path)
+
+
+@pytest.mark.parametrize(("first", "requests"), [("good", 1), ("corrupt", 2), ("gone", 2)])
+def test_addresses_are_tried_in_order(server, tmp_path, first, requests):
+    both = replace(source(server, first), copies=[{"url": source(server, "good").url}])
+    assert collect(both, tmp_path).read_bytes() == CONTENT
+    assert server.requests == requests
+
+
+def test_a_copy_may_have_a_checksum_of_its_own(server, tmp_path):
+    copy = {"url": source(server, "corrupt").url}
+    with pytest.raises(DataUnavailableError, match=r"HTTP 404.*wrong checksum"):
+        collect(replace(source(server, "gone"), copies=[copy]), tmp_path)
+    copy["sha256"] = hashlib.sha256(CONTENT.upper()).hexdigest()
+    both = replace(source(server, "gone"), copies=[copy])
+    assert both.matches(collect(both, tmp_path))
+
+
+def test_the_times_comes_before_the_copy_of_its_file():
+    first, _ = sources()["us-states-2023-03-23.csv"].addresses
+    assert "/nytimes/" in first
 
 
 def test_a_damaged_local_copy_is_replaced(server, tmp_path):

@@ -1,17 +1,16 @@
-"""Find a pinned public file: on disk, then in a mirror, then at its address."""
+"""Find a pinned public file: on disk, then in a mirror, then at each of its addresses."""
 
 import hashlib
 import os
 import shutil
 import tomllib
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 from sihc.errors import DataUnavailableError
 from sihc.files import atomic, cache_folder, checkout
-
-TIMEOUT_SECONDS = 20
 
 
 @dataclass(frozen=True)
@@ -22,9 +21,17 @@ class Source:
     publisher: str = ""
     terms: str = ""
     only_for: str = ""  # A study outside the tests, which fetches the file when it runs.
+    copies: Sequence[Mapping[str, str]] = ()  # Each has a url, and a sha256 if its bytes differ.
+
+    @property
+    def addresses(self) -> dict[str, str]:
+        """The checksum to expect from each address, in the order to try them."""
+        others = {copy["url"]: copy.get("sha256", self.sha256) for copy in self.copies}
+        return {self.url: self.sha256} | others
 
     def matches(self, path: Path) -> bool:
-        return path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() == self.sha256
+        known = self.addresses.values()
+        return path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() in known
 
 
 @cache
@@ -63,22 +70,16 @@ def collect(source: Source, folder: Path) -> Path:
     if os.environ.get("SIHC_OFFLINE") == "1":
         tried.append("SIHC_OFFLINE=1 forbids a download")
     else:
-        try:
-            _download(source, path)
-            return path
-        except ValueError:
-            tried.append("the download has the wrong checksum")
-        except OSError as error:
-            tried.append(f"the download failed ({type(error).__name__})")
+        from sihc.data.download import download  # pooch is slow to import, and rarely needed.
+
+        for url, sha256 in source.addresses.items():
+            try:
+                download(url, sha256, path)
+                return path
+            except DataUnavailableError as error:
+                tried.append(str(error))
     raise DataUnavailableError(
-        f"Cannot get {source.name}: {'; '.join(tried)}. Save it from {source.url} into {folder}, "
-        "or set SIHC_DATA_MIRROR to a folder that holds it."
+        f"Cannot get {source.name}: {'; '.join(tried)}. Save it from "
+        f"{' or '.join(source.addresses)} into {folder}, or set SIHC_DATA_MIRROR to a folder that "
+        "holds it."
     )
-
-
-def _download(source: Source, path: Path) -> None:
-    import pooch  # Slow to import, and rarely needed.
-
-    # pooch downloads to a temporary file, and renames it only once the checksum matches.
-    downloader = pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS)
-    pooch.retrieve(source.url, source.sha256, path.name, path.parent, downloader=downloader)

@@ -1,9 +1,9 @@
-"""Real data or simulated? As a program, it collects the paper's files (or --all that tests need), or fails."""
+"""Real data or simulated? As a program, it collects the paper's files, or fails."""
 
 import os
 import sys
 
-from sihc.data.sources import fetch, sources
+from sihc.data.sources import fetch
 from sihc.data.states import AUTHORS_FILES, TIMES_JUNE_2020
 from sihc.errors import DataUnavailableError, InputError
 
@@ -29,8 +29,7 @@ def use_simulated_data() -> bool:
 
 if __name__ == "__main__":
     try:
-        tested = [name for name, source in sources().items() if not source.only_for]
-        for file in tested if "--all" in sys.argv else PAPER_FILES:
+        for file in PAPER_FILES:
             fetch(file)
     except DataUnavailableError as error:
         sys.exit(str(error))
