@@ -22,10 +22,9 @@ INSTALLED := .venv/installed
 endif
 
 .venv/installed: requirements.txt pyproject.toml
-	@$(SYSTEM_PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
-	    "sihc needs Python 3.11 or later. Name one with SYSTEM_PYTHON=python3.13")'
+	@$(SYSTEM_PYTHON) lib/sihc/pipeline/check_python.py
 	$(SYSTEM_PYTHON) -m venv .venv
-	$(PYTHON) -m pip install --quiet --requirement requirements.txt
+	$(PYTHON) -m pip install --quiet --only-binary :all: --requirement requirements.txt
 	$(PYTHON) -m pip install --quiet --no-deps --editable .
 	@touch $@
 

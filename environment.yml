@@ -12,6 +12,8 @@ dependencies:
   - pip:
       - --constraint requirements.txt
       - --editable .
+      - argon2-cffi-bindings==25.1.0 ; platform_machine == 'x86_64' and sys_platform == 'darwin'
+      - argon2-cffi-bindings==26.2.0 ; platform_machine != 'x86_64' or sys_platform != 'darwin'
       - arviz==0.23.4
       - arviz-stats==0.8.0
       - charset-normalizer==3.5.3
@@ -26,10 +28,14 @@ dependencies:
       - jupyterlab==4.7.0
       - matplotlib==3.11.2
       - mypy==2.5.0
+      - nbconvert==7.17.2 ; platform_machine == 'x86_64' and sys_platform == 'darwin'
+      - nbconvert==7.18.0 ; platform_machine != 'x86_64' or sys_platform != 'darwin'
       - nbformat==5.11.1
       - nbval==0.11.0
-      - numba==0.68.1
-      - numpy==2.4.6
+      - numba==0.62.1 ; platform_machine == 'x86_64' and sys_platform == 'darwin'
+      - numba==0.68.1 ; platform_machine != 'x86_64' or sys_platform != 'darwin'
+      - numpy==2.3.5 ; platform_machine == 'x86_64' and sys_platform == 'darwin'
+      - numpy==2.4.6 ; platform_machine != 'x86_64' or sys_platform != 'darwin'
       - openpyxl==3.1.5
       - pandas==3.1.2
       - papermill==2.7.0

@@ -21,10 +21,12 @@ MAY_IMPORT = (
 def test_conda_and_pip_lists_are_in_step():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     extras = [project["optional-dependencies"][name] for name in ("notebooks", "cluster", "test")]
-    wanted = {re.split("[>=]", x)[0] for group in (project["dependencies"], *extras) for x in group}
-    pins = dict(re.findall(r"^(\S+)==(\S+)", (ROOT / "requirements.txt").read_text(), re.M))
+    wanted = {re.split("[<>=]", x)[0] for group in (project["dependencies"], *extras) for x in group}
+    lines = (ROOT / "requirements.txt").read_text().splitlines()
+    pins = {line: name for line in lines if (name := line.split("==")[0]) in wanted}
     conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"][-1]["pip"]
-    assert {x for x in conda if not x.startswith("--")} == {f"{x}=={pins[x]}" for x in wanted}
+    assert {x for x in conda if not x.startswith("--")} == set(pins)
+    assert set(pins.values()) == wanted
 
 
 @pytest.mark.parametrize("folder", MAY_IMPORT)

@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 
 old_paths.install()
 
+__version__ = "0.1.0"
+
 __all__ = [
     "CaseSeries",
     "Fit",

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from sihc import __version__
 from sihc.data.reading.options import SETTINGS, flag
 from sihc.errors import FitWarning, InputError
 from sihc.progress import explain_compiling
@@ -100,6 +101,7 @@ def parser() -> argparse.ArgumentParser:
         prog="sihc",
         description="Estimate unidentified infectious people, and the cost of reopening.",
     )
+    top.add_argument("--version", action="version", version=f"sihc {__version__}")
     commands = top.add_subparsers(required=True, metavar="COMMAND")
 
     def command(name: str, run: Any, summary: str) -> argparse.ArgumentParser:
