@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import arviz
 import h5py
 import pandas as pd
@@ -54,3 +56,14 @@ def test_a_newer_file(saved):
         file.attrs["format_version"] = 99
     with pytest.raises(sihc.InputError, match="newer sihc"):
         sihc.load(saved)
+
+
+@pytest.mark.parametrize("seed", [2**63 - 1, 2**63, 2**128 + 1])
+def test_a_seed_of_any_size(fit, tmp_path, seed):
+    replace(fit, seed=seed).save(tmp_path / "fit.nc")
+    assert sihc.load(tmp_path / "fit.nc").seed == seed
+
+
+def test_a_seed_too_long_to_save_is_refused_before_the_fit(model):
+    with pytest.raises(sihc.InputError, match="1,000 digits"):
+        sihc.fit(model.series, model.population, seed=10**5000)

@@ -202,7 +202,8 @@ class Fit:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a netCDF file that `load` and ArviZ open."""
-        about = {"seed": self.seed, "sampler": self.sampler, "code_hash": self.code_hash}
+        seed = self.seed if self.seed < 2**63 else str(self.seed)  # netCDF's integers end there.
+        about = {"seed": seed, "sampler": self.sampler, "code_hash": self.code_hash}
         about["answer"] = json.dumps({name: getattr(self, name) for name in ANSWER_FIELDS})
         storage.write(Path(path), self.model, self.posterior, self.stats, about)
 

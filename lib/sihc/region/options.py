@@ -13,6 +13,7 @@ from sihc.region.level.surveys import Survey
 # Days. COVID-19 has the paper's. The others are mean serial intervals from Vink et al.
 # (doi:10.1093/aje/kwu209), with influenza's between those of H3N2 and H1N1.
 GENERATION_TIMES = {"covid": GENERATION_DAYS, "flu": 2.5, "rsv": 7.5}
+SEED_DIGITS = 1000  # Python refuses to write far longer numbers as text, as a saved fit must.
 CHOICES = {
     "model": ("adaptive", "paper"),
     "level": ("evidence", "paper"),
@@ -53,6 +54,8 @@ class FitOptions:
             raise InputError(
                 f"target_acceptance must be between 0 and 1, not {self.target_acceptance}."
             )
+        if isinstance(self.seed, int) and abs(self.seed) >= 10**SEED_DIGITS:
+            raise InputError(f"The seed may have at most {SEED_DIGITS:,} digits.")
         check_within("threshold", self.threshold, 0.001, 100_000)
         check_within("fatality, in percent,", self.fatality, 0.001, 100)
         check_within("generation_days", self.generation_days, 1.5, 20)
