@@ -21,7 +21,9 @@ MAY_IMPORT = (
 def test_conda_and_pip_lists_are_in_step():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     extras = [project["optional-dependencies"][name] for name in ("notebooks", "cluster", "test")]
-    wanted = {re.split("[<>=]", x)[0] for group in (project["dependencies"], *extras) for x in group}
+    wanted = {
+        re.split("[<>=]", x)[0] for group in (project["dependencies"], *extras) for x in group
+    }
     lines = (ROOT / "requirements.txt").read_text().splitlines()
     pins = {line: name for line in lines if (name := line.split("==")[0]) in wanted}
     conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"][-1]["pip"]

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from sihc import __version__
 from sihc.data.reading.options import SETTINGS, flag
 from sihc.errors import FitWarning, InputError
-from sihc.progress import explain_compiling
+from sihc.progress import explain_compiling, print_any_text
 
 if TYPE_CHECKING:
     from sihc.data.series import CaseSeries
@@ -58,7 +58,12 @@ def _add_fitting(command: argparse.ArgumentParser) -> None:
     add("--out", required=True, type=Path, metavar="DIR")
     add("--disease", choices=["covid", "flu", "rsv"], help="sets the generation time")
     add("--model", choices=["adaptive", "paper"], help="default: adaptive")
-    add("--weeks", type=int, metavar="N", help="recent weeks to fit; default: 10, or since --start")
+    add(
+        "--weeks",
+        type=int,
+        metavar="N",
+        help="recent weeks to fit, at most 52; default: 10, or as far back as --start",
+    )
     survey: dict[str, Any] = {
         "nargs": 4,
         "action": "append",
@@ -179,16 +184,18 @@ def _read(arguments: argparse.Namespace) -> None:
 def _fit(arguments: argparse.Namespace) -> None:
     series = _series(arguments)
     from sihc.region.answer import Answer
-    from sihc.region.fit import fit, with_all_weeks
+    from sihc.region.fit import fit, weeks_left_out, with_all_weeks
     from sihc.region.report import write_answer
 
     with warnings.catch_warnings(action="ignore", category=FitWarning):  # They are told below.
-        options = chosen(arguments, FITTING)
+        options, left_out = chosen(arguments, FITTING), []
         if arguments.start:
+            left_out = weeks_left_out(series, options)
+            _tell(*left_out)
             options = with_all_weeks(series, options)
         result = fit(series, **options)
     answer = Answer.of(result, **chosen(arguments, OUTLOOK))
-    write_answer(answer, arguments.out, series.notes)
+    write_answer(answer, arguments.out, [*series.notes, *left_out])
     _tell(*[f"Warning: {text}" for text in result.warnings] or [str(result.convergence)])
     print(*answer.lines(), sep="\n", flush=True)
     _tell(f"Open {arguments.out / 'report.html'}. The tables, posterior and figures are beside it.")
@@ -223,6 +230,7 @@ def _workplace(arguments: argparse.Namespace) -> None:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    print_any_text()
     arguments = parser().parse_args(argv)
     explain_compiling()
     try:

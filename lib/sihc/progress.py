@@ -1,11 +1,23 @@
 """What a person is told while they wait."""
 
+import io
 import os
 import sys
 from typing import Any
 
 QUIET = "SIHC_NO_BARS"  # Set for a notebook that make runs, whose output goes to a shared log.
 _notice = {"wanted": False, "given": False}
+
+
+def print_any_text() -> None:
+    """Redirected output becomes UTF-8, and what a console cannot show is escaped.
+
+    On Windows it would be in a code page, and a name such as Łódź would end the command.
+    """
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            chosen = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding=None if chosen else "utf-8", errors="backslashreplace")
 
 
 def progress_bar(wanted: bool, **settings: Any) -> Any:

@@ -10,6 +10,7 @@ import pytest
 
 from helpers import ROOT
 from sihc.cli import main
+from sihc.errors import InputError
 from sihc.files import slug
 from sihc.paper.simulation import Epidemic
 
@@ -113,3 +114,24 @@ def test_the_second_process_changes_no_file(file, tmp_path):
     assert main([*flags, str(tmp_path / "one")]) == 0
     for name in ("parameters.csv", "overview.png", "report.html"):
         assert (tmp_path / "one" / name).read_bytes() == (tmp_path / "two" / name).read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("extra", "weeks", "told"),
+    [
+        (["--start", "2020-02-04"], 52, True),
+        (["--start", "2020-02-05"], 52, False),
+        (["--start", "2020-01-01", "--weeks", "5"], 5, False),
+        (["--start", "2020-01-01", "--model", "paper"], None, False),
+    ],
+)
+def test_a_start_too_far_back_is_told(tmp_path, capsys, monkeypatch, extra, weeks, told):
+    def stop(series, weeks=None, **_):
+        raise InputError(f"{weeks} weeks")
+
+    monkeypatch.setattr("sihc.region.fit.fit", stop)
+    dates, file = pd.date_range("2020-01-01", "2021-02-03"), tmp_path / "long.csv"
+    pd.DataFrame({"date": dates, "new_cases": 50 + dates.day}).to_csv(file, index=False)
+    main(["fit", str(file), "--population", "9000000", *extra, "--out", str(tmp_path)])
+    err = capsys.readouterr().err
+    assert f"sihc: {weeks} weeks" in err and ("Only the last 52 weeks" in err) == told

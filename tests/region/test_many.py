@@ -2,6 +2,7 @@
 
 import json
 
+import joblib
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,7 +14,7 @@ from sihc.cli import main
 from sihc.data.reading.many import find_places
 from sihc.data.reading.options import Options
 from sihc.evaluation.real_time import known_for
-from sihc.region.many_report import write_batch
+from sihc.region.many_report import summary_lines, write_batch
 from sihc.region.preparing import adaptive_model
 from sihc.region.shared_trend import shared_trend
 from sihc.region.usual import SHARP, with_usual_growth
@@ -248,3 +249,16 @@ def test_the_largest_region_settles_daily_or_cumulative():
     with pytest.raises(sihc.InputError, match="daily or cumulative"):
         sihc.read_cases(frame, "2")
     assert find_places(frame, PEOPLE, Options())[0][1].read().cumulative[-1] == 2
+
+
+def test_a_start_too_far_back_is_told_once(monkeypatch):
+    monkeypatch.setattr(
+        "sihc.region.many.run_batch", lambda _, jobs, *__: dict.fromkeys(jobs, "Not fitted.")
+    )
+    dates = pd.date_range("2020-01-01", periods=400)
+    table = pd.concat(
+        pd.DataFrame({"date": dates, "fips": k, "new_cases": 50 + dates.day}) for k in (1, 2)
+    )
+    with joblib.parallel_config(backend="sequential"):
+        lines = summary_lines(sihc.fit_many(table, PEOPLE, start="2020-01-01"))
+    assert sum("Only the last 52 weeks" in line for line in lines) == 1

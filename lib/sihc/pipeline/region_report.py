@@ -13,6 +13,7 @@ from sihc import cli
 from sihc.errors import InputError
 from sihc.files import checkout, slug
 from sihc.pipeline.run_notebook import execute
+from sihc.progress import print_any_text
 
 USAGE = """Usage: make region FILE=cases.csv REGION=Iowa POPULATION=3155070
 Optional: MODEL, INTERVENTION, START, END, UNTIL, REOPEN (dates, with spaces between), OUT (a
@@ -41,6 +42,7 @@ def _parameters() -> tuple[dict[str, Any], Path]:
 
 
 def main() -> None:
+    print_any_text()
     parameters, folder = _parameters()
     source = (checkout() or Path.cwd()) / "notebooks" / "20_your_region.ipynb"
     with tempfile.TemporaryDirectory() as scratch:

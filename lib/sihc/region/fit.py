@@ -176,3 +176,14 @@ def with_all_weeks(series: CaseSeries, options: dict[str, Any]) -> dict[str, Any
     """The options of `fit` for someone who chose a start date, and so wants all data since."""
     weeks = min(max((series.end - series.start).days // 7 + 1, WEEKS), MOST_WEEKS)
     return options if options.get("model") == "paper" else {"weeks": weeks} | options
+
+
+def weeks_left_out(series: CaseSeries, options: dict[str, Any]) -> list[str]:
+    """A note when `with_all_weeks`, given the same arguments, cannot reach back to the start."""
+    unaffected = options.get("model") == "paper" or options.get("weeks") is not None
+    if unaffected or (series.end - series.start).days <= 7 * MOST_WEEKS:
+        return []
+    return [
+        f"Only the last {MOST_WEEKS} weeks are fitted, which is the most that the model takes, and "
+        "not everything since --start. To fit earlier weeks, give an earlier --end."
+    ]

@@ -20,7 +20,7 @@ from sihc.posterior.summaries import LEVELS
 from sihc.region import report
 from sihc.region.answer import OUTLOOK, Answer
 from sihc.region.batch import Result, run_batch
-from sihc.region.fit import fit_with, with_all_weeks
+from sihc.region.fit import fit_with, weeks_left_out, with_all_weeks
 from sihc.region.options import FitOptions
 from sihc.region.shared_trend import shared_trend
 from sihc.region.submission import Task, read_task, weekly_quantiles
@@ -39,6 +39,7 @@ class Batch:
     results: Mapping[str, Result]  # Of the regions that were fitted.
     absent: list[str]  # In the populations table, but not in the file.
     submission: tuple[str, pd.DataFrame] | None = None  # Its file name, and its rows.
+    notes: tuple[str, ...] = ()
 
     def table_text(self, name: str) -> list[str]:
         parts = [result["tables"][name].partition("\n") for result in self.results.values()]
@@ -210,4 +211,5 @@ def fit_many(
         rows = [task.rows(code, results[name]["quantiles"]) for name, code in codes.items() if code]
         submission = (task.file_name, pd.concat(rows)) if rows else None
     table = pd.DataFrame(_row(place, outcomes.get(place.region)) for place in places)
-    return Batch(table, results, absent, submission)
+    notes = {x for one in regions.values() if reading.start for x in weeks_left_out(one, options)}
+    return Batch(table, results, absent, submission, tuple(notes))

@@ -7,7 +7,7 @@ import numpy as np
 
 from sihc.data.reading.names import listing
 from sihc.data.writing import csv_text
-from sihc.files import atomic, write_text
+from sihc.files import together, write_text
 from sihc.region.batch import Result
 from sihc.region.many import Batch
 from sihc.region.report import PAGES
@@ -52,7 +52,7 @@ def summary_lines(batch: Batch) -> list[str]:
         lines.append(f"In the file, but without a population: {listing(unmatched, 20)}.")
     if batch.absent:
         lines.append(f"In the populations table, but not in the file: {listing(batch.absent, 20)}.")
-    return lines
+    return [*lines, *batch.notes]
 
 
 def write_batch(batch: Batch, folder: Path) -> None:
@@ -69,13 +69,11 @@ def write_batch(batch: Batch, folder: Path) -> None:
         troubled=table[table["message"] != ""].to_dict("records"),
         basis=list(dict.fromkeys(x for one in batch.results.values() for x in one["basis"][-1:])),
     )
-    for name in next(iter(batch.results.values()), {}).get("tables", ()):
-        with (
-            atomic(folder / f"{name}.csv") as scratch,
-            scratch.open("w", encoding="utf-8", newline="") as file,
-        ):
-            file.writelines(batch.table_text(name))
-    if batch.submission:
-        write_text(folder / batch.submission[0], csv_text(batch.submission[1]))
-    write_text(folder / "regions.csv", csv_text(table))
-    write_text(folder / "report.html", page)
+    with together(folder) as scratch:
+        for name in next(iter(batch.results.values()), {}).get("tables", ()):
+            with (scratch / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
+                file.writelines(batch.table_text(name))
+        if batch.submission:
+            write_text(scratch / batch.submission[0], csv_text(batch.submission[1]))
+        write_text(scratch / "regions.csv", csv_text(table))
+        write_text(scratch / "report.html", page)

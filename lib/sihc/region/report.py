@@ -9,7 +9,7 @@ import jinja2
 import pandas as pd
 
 from sihc.data.writing import csv_text
-from sihc.files import write_bytes
+from sihc.files import together
 from sihc.region.answer import Answer, percent
 from sihc.region.hub import hub_forecast
 from sihc.region.pictures import Pictures
@@ -50,22 +50,18 @@ def tables(answer: Answer) -> dict[str, pd.DataFrame]:
 
 
 def write_answer(answer: Answer, folder: Path, notes: Sequence[str] = ()) -> None:
-    """Everything is computed before anything is written, so a failure spares an earlier result.
-
-    `notes` say how the file was read.
-    """
+    """A failure spares an earlier result. `notes` say how the file was read."""
     fit = answer.fit
     fit.summary()  # Worked out first, or it would wait for the drawing.
     drawing = elsewhere(_pictures(answer).files)
     texts = {f"{name}.csv": csv_text(table) for name, table in tables(answer).items()} | {
         "summary.txt": "\n".join([*(f"Warning: {x}" for x in fit.warnings), *answer.lines(), ""]),
     }
-    pictures, page = drawing(), PAGES.get_template("region.html")
-    texts["report.html"] = page.render(answer=answer, fit=fit, pictures=pictures, notes=notes)
-    files = {name: text.encode() for name, text in texts.items()}
-    files |= {f"{name}.png": content for name, content in pictures.items()}
-    fit.save(folder / "posterior.nc")
-    for name, content in files.items():
-        write_bytes(folder / name, content)
-    if "reopening" not in pictures:
-        (folder / "reopening.png").unlink(missing_ok=True)  # It would be an earlier fit's.
+    with together(folder, outdated=["reopening.png"]) as scratch:
+        fit.save(scratch / "posterior.nc")  # While the other process draws.
+        pictures, page = drawing(), PAGES.get_template("region.html")
+        texts["report.html"] = page.render(answer=answer, fit=fit, pictures=pictures, notes=notes)
+        for name, text in texts.items():
+            (scratch / name).write_bytes(text.encode())
+        for name, content in pictures.items():
+            (scratch / f"{name}.png").write_bytes(content)

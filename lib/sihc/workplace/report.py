@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from sihc.data.writing import csv_text
-from sihc.files import write_bytes
+from sihc.files import together
 from sihc.plots.style import render
 from sihc.workplace import plans, plots, scenarios
 from sihc.workplace.model import Workplace
@@ -80,6 +80,7 @@ def write_workplace(workplace: Workplace, folder: Path, fit_file: Path | None = 
     }
     files = {f"{name}.csv": csv_text(table, digits=12).encode() for name, table in tables.items()}
     files |= {f"{name}.png": render(figure, dpi=150) for name, figure in figures.items()}
-    for name, content in files.items():
-        write_bytes(folder / name, content)
+    with together(folder, outdated=["chance.csv", "mondays.csv"]) as scratch:
+        for name, content in files.items():
+            (scratch / name).write_bytes(content)
     return lines
