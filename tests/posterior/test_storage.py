@@ -2,8 +2,10 @@ from dataclasses import replace
 
 import arviz
 import h5py
+import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 import sihc
 from helpers import ROOT
@@ -28,10 +30,28 @@ def test_arviz_opens_it(fit, saved):
     assert data.sample_stats["diverging"].shape == (4, 500)
 
 
+@pytest.mark.filterwarnings("ignore:Estimated shape parameter")
+def test_arviz_checks_it(fit, saved):
+    data, series = arviz.from_netcdf(saved), fit.model.series
+    assert arviz.bfmi(data).min() > 0.3
+    assert arviz.loo(data).n_data_points == len(series) - 1
+    assert (data.posterior["I"].sel(date=series.end) == fit.posterior["I"][..., -1]).all()
+    assert data.observed_data["cases"].sel(date=series.end) == series.cumulative[-1]
+    last = data.observed_data["new_cases"].sel(report_date=series.end)
+    assert last == series.cumulative[-1] - series.cumulative[-2]
+    arviz.plot_ppc(data, num_pp_samples=2, ax=Figure().subplots())
+
+
 @pytest.mark.parametrize("path", sorted(ROOT.glob("tests/stored/*.nc")), ids=lambda path: path.stem)
-def test_fits_stored_by_every_release_still_open(path):
+@pytest.mark.parametrize("saved_again", [False, True])
+def test_fits_stored_by_every_release_still_open(path, saved_again, tmp_path):
     """These come from simulated data, and must never be regenerated."""
-    forecast = sihc.load(path).forecast("2020-04-20", reopen="2020-04-06")
+    fit = sihc.load(path)
+    if saved_again:
+        fit.save(tmp_path / "again.nc")
+        fit = sihc.load(tmp_path / "again.nc")
+        assert np.isfinite(arviz.from_netcdf(tmp_path / "again.nc").log_likelihood.new_cases).all()
+    forecast = fit.forecast("2020-04-20", reopen="2020-04-06")
     expected = pd.read_csv(path.with_suffix(".csv")).set_index("quantity").drop(columns="date")
     found = forecast[forecast.date == "2020-04-20"].set_index("quantity")
     pd.testing.assert_frame_equal(found.loc[expected.index, list(expected)], expected, rtol=1e-6)

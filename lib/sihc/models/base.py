@@ -163,5 +163,11 @@ class Model(Protocol):
         With `steady`, transmission stays as it has lately been.
         """
 
+    def likelihood(self, draws: Draws) -> tuple[pd.DataFrame, Array, Array | None]:
+        """The fitted reports, and each one's mean and negative binomial size, [draw, report].
+
+        Columns date, cases and earlier. The count modelled is cases + earlier; Poisson if no size.
+        """
+
     def settings(self) -> dict[str, Any]:
         """What `from_settings` needs to rebuild the model, in types that JSON can hold."""

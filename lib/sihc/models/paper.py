@@ -108,6 +108,13 @@ class PaperModel:
     def paths(self, draws: Draws, days: int, reopening: Reopening | None, seed: int) -> Paths:
         return self.simulator(draws, days, seed)(reopening)
 
+    def likelihood(self, draws: Draws) -> tuple[pd.DataFrame, Array, None]:
+        """Equation (5)'s C, given the day before. Its I is latent, and so belongs to the prior."""
+        totals, dates = self.series.cumulative, self.series.dates
+        table = pd.DataFrame({"date": dates[1:], "cases": np.diff(totals), "earlier": totals[:-1]})
+        expected = self.paths(draws, len(totals), None, seed=0).expected_cases
+        return table, totals[:-1] + expected[:, 1:], None
+
     def settings(self) -> dict[str, Any]:
         priors = asdict(self.priors)
         return {"d": self.d, "priors": priors, "D_H": self.D_H, "depleted_rt": self.depleted_rt}

@@ -17,10 +17,12 @@ from sihc.data.series import CaseSeries
 from sihc.errors import InputError
 from sihc.files import atomic
 from sihc.models.base import Draws, Model
+from sihc.posterior.pointwise import Pointwise, pointwise
 
 FORMAT_VERSION = 2
 READING = ("measure", "doubts", "absent")  # Fields of the series that format 1 lacks.
 DATE_UNITS = "days since "
+PACKED = {"compression": "gzip", "compression_opts": 1, "shuffle": True}  # The quickest level.
 Builders = Mapping[str, Callable[[CaseSeries, int, dict[str, Any]], Model]]  # By model name.
 
 
@@ -31,15 +33,53 @@ def checksum(posterior: Draws) -> str:
     return digest.hexdigest()
 
 
-def write_group(file: h5netcdf.File, name: str, arrays: Draws) -> None:
+def write_group(
+    file: h5netcdf.File, name: str, arrays: Draws, days: pd.DatetimeIndex | None = None
+) -> None:
+    """A series with a value for each of `days` is indexed by date."""
     group = file.create_group(name)
     for variable, values in arrays.items():
-        axes = ("chain", "draw", f"{variable}_index")[: values.ndim]
-        for axis, size in zip(axes, values.shape, strict=True):
-            if axis not in group.dimensions:
-                group.dimensions[axis] = size
-                _write_variable(group, axis, (axis,), np.arange(size))
+        last = f"{variable}_index"
+        if days is not None and values.shape[2:] == (len(days),):
+            last = "date"
+            _write_dates(group, last, days)
+        axes = ("chain", "draw", last)[: values.ndim]
+        _number_axes(group, axes, values.shape)
         _write_variable(group, variable, axes, values)
+
+
+def _number_axes(group: h5netcdf.Group, axes: tuple[str, ...], shape: tuple[int, ...]) -> None:
+    for axis, size in zip(axes, shape, strict=True):
+        if axis not in group.dimensions:
+            group.dimensions[axis] = size
+            _write_variable(group, axis, (axis,), np.arange(size))
+
+
+def _write_dates(group: h5netcdf.Group, axis: str, dates: pd.DatetimeIndex) -> None:
+    if axis not in group.dimensions:
+        group.dimensions[axis] = len(dates)
+        _write_variable(group, axis, (axis,), (dates - dates[0]).days.to_numpy())
+        group[axis].attrs["units"] = f"{DATE_UNITS}{dates[0]}"
+
+
+def _write_reports(file: h5netcdf.File, series: CaseSeries, reports: Pointwise) -> None:
+    """ArviZ pairs the three groups by the name of the variable. `read` needs only the series."""
+    observed = file.create_group("observed_data")
+    _write_dates(observed, "date", series.dates)
+    _write_variable(observed, "cases", ("date",), series.cumulative)
+    _write_variable(observed, "unsure", ("date",), series.dates.isin(series.unsure))
+    observed.attrs["coordinates"] = "cases unsure"  # Or ArviZ would look for their predictions.
+    axes = ("chain", "draw", "report_date")
+    _write_dates(observed, axes[2], reports.dates)
+    _write_variable(observed, "new_cases", axes[2:], reports.observed)
+    for name, values in (
+        ("log_likelihood", reports.log_likelihood.astype(np.float32)),
+        ("posterior_predictive", reports.predicted.clip(max=2**31 - 1).astype(np.int32)),
+    ):
+        group = file.create_group(name)
+        _write_dates(group, axes[2], reports.dates)
+        _number_axes(group, axes, values.shape)
+        group.create_variable("new_cases", axes, data=values, **PACKED)
 
 
 def _write_variable(
@@ -73,18 +113,13 @@ def write(path: Path, model: Model, posterior: Draws, stats: Draws, about: dict[
         "input_sha256": model.series.sha256(),
         "posterior_sha256": checksum(posterior),
     }
-    series = model.series
+    series, reports = model.series, pointwise(model, posterior, int(about["seed"]))
     with atomic(path) as scratch, h5netcdf.File(scratch, "w") as file:
         file.attrs.update(attributes)
-        write_group(file, "posterior", posterior)
+        write_group(file, "posterior", posterior, pd.date_range(series.start, series.end))
         if stats:
             write_group(file, "sample_stats", stats)
-        observed = file.create_group("observed_data")
-        observed.dimensions["date"] = len(series)
-        _write_variable(observed, "date", ("date",), (series.dates - series.start).days.to_numpy())
-        observed["date"].attrs["units"] = f"{DATE_UNITS}{series.start}"
-        _write_variable(observed, "cases", ("date",), series.cumulative)
-        _write_variable(observed, "unsure", ("date",), series.dates.isin(series.unsure))
+        _write_reports(file, series, reports)
 
 
 def read(path: Path, models: Builders) -> tuple[Model, Draws, Draws, dict[str, Any]]:

@@ -241,6 +241,20 @@ class AdaptiveModel:
             return paths
         return on_real_level(paths, draws, testing)
 
+    def likelihood(self, draws: Draws) -> tuple[pd.DataFrame, Array, Array]:
+        """The regular reports, as `_log_reports` has them."""
+        table = self.series.regular_reports
+        fitted = self.simulator(draws, len(self.confirmed), seed=0)(None, paper_scale_only=True)
+        daily = fitted.expected_cases[:, 1:] * np.exp(draws["reporting"][:, :-1])
+        daily *= draws["weekday"][:, fitted.dates.day_of_week[1:]]
+        ends, days = fitted.dates.get_indexer(table["date"]), table["days"].to_numpy()
+        mean = np.column_stack(
+            [daily[:, end - n : end].sum(axis=1) for end, n in zip(ends, days, strict=True)]
+        )
+        if len(self.completeness):
+            mean[:, -len(self.completeness) :] *= draws["completeness"]
+        return table.assign(earlier=0), mean, np.outer(draws["size"], days)
+
     def settings(self) -> dict[str, Any]:
         return {
             "survey": self.survey,
