@@ -72,14 +72,18 @@ def _write_reports(file: h5netcdf.File, series: CaseSeries, reports: Pointwise) 
     axes = ("chain", "draw", "report_date")
     _write_dates(observed, axes[2], reports.dates)
     _write_variable(observed, "new_cases", axes[2:], reports.observed)
-    for name, values in (
-        ("log_likelihood", reports.log_likelihood.astype(np.float32)),
-        ("posterior_predictive", reports.predicted.clip(max=2**31 - 1).astype(np.int32)),
+    for name, values, packing in (
+        (
+            "log_likelihood",
+            reports.log_likelihood.astype(np.float32),
+            {},
+        ),  # It would hardly shrink.
+        ("posterior_predictive", reports.predicted.clip(max=2**31 - 1).astype(np.int32), PACKED),
     ):
         group = file.create_group(name)
         _write_dates(group, axes[2], reports.dates)
         _number_axes(group, axes, values.shape)
-        group.create_variable("new_cases", axes, data=values, **PACKED)
+        group.create_variable("new_cases", axes, data=values, **packing)
 
 
 def _write_variable(
