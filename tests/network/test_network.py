@@ -1,25 +1,36 @@
 from dataclasses import replace
 
+import arviz
+import h5py
 import numpy as np
 import pandas as pd
 import pytest
 from scipy.integrate import solve_ivp
 
 import sihc
-from helpers import assert_gradient
+from helpers import ROOT, assert_gradient
+from sihc.cli import main
 from sihc.models.dynamics import step
-from sihc.network.dynamics import C, Links, run
+from sihc.network import guide
+from sihc.network.coordinates import place
+from sihc.network.density import SCALARS
+from sihc.network.dynamics import C, Rates, run
+from sihc.network.exchange import Links
 from sihc.network.inputs import make_network
 from sihc.network.model import NetworkModel
 from sihc.network.questions import spillover
+from sihc.network.sampling import in_coordinates
 
 COUNT, DAYS, HEAL = 24, 57, 1 / 9.5
 TRUTH = {"transmission: age": 0.1, "D_C: tests": -0.15, "movement_scale": 0.3}
 
 
-def links_of(network):
-    flows, people = network.flows, network.population.to_numpy(float).copy()
-    return Links(flows.indptr.astype("uint32"), flows.indices.astype("uint32"), flows.data, people)
+def simulate(world, scale, first=None):
+    """The model's states, [day, region, compartment], at the world's true rates."""
+    network, (start, alpha, rate, heal) = make_network(**world[0]), world[1]
+    links = Links.of(network.flows, network.population.to_numpy())
+    start = np.ascontiguousarray((start if first is None else first).T)
+    return run(start, Rates(alpha, rate, heal, scale), links)[0].transpose(0, 2, 1)
 
 
 @pytest.fixture(scope="module")
@@ -79,23 +90,22 @@ def fitted(world):
 
 def test_people_are_conserved_and_populations_do_not_drift(world):
     network = make_network(**world[0])
-    states = run(*world[1], 0.3, links_of(network))[0]
+    states = simulate(world, 0.3)
     np.testing.assert_allclose(states.sum(axis=(1, 2)), network.population.sum(), rtol=1e-13)
     healthy = np.outer(network.population, [1.0, 0, 0, 0])
-    still = run(healthy, *world[1][1:], 0.3, links_of(network))[0]
+    still = simulate(world, 0.3, healthy)
     np.testing.assert_allclose(still[-1], healthy, rtol=1e-12)
 
 
 def test_daily_steps_follow_the_continuous_equations(world):
-    links = links_of(make_network(**world[0]))
-    moving, static = (run(*world[1], scale, links)[0][-1, :, C] for scale in (0.3, 0.0))
+    moving, static = (simulate(world, scale)[-1, :, C] for scale in (0.3, 0.0))
     np.testing.assert_allclose(moving, world[2][-1, :, C], rtol=0.06)
     assert np.abs(static / world[2][-1, :, C] - 1).max() > 0.5
 
 
 def test_no_movement_is_the_single_region_model(world):
     first, alpha, rate, _ = world[1]
-    states = run(*world[1], 0.0, links_of(make_network(**world[0])))[0]
+    states = simulate(world, 0.0)
     (s, i, h, c), people = first[3], first[3].sum()
     for today in alpha[:, 3]:
         new_i, new_h, new_c = step(s, i, today / people, rate[3], HEAL)
@@ -111,6 +121,8 @@ def test_gradient(world, flows):
     ).target()
     x = target.start + np.random.default_rng(0).normal(0, 0.05, len(target.start))
     assert_gradient(target, x, tolerance=1e-3)
+    x[SCALARS] += 2  # Here alpha is levelling off, and people run out.
+    assert_gradient(target, x, step=1e-5, tolerance=2e-3)
 
 
 @pytest.mark.filterwarnings("ignore::sihc.FitWarning")
@@ -123,6 +135,76 @@ def test_the_coefficients_and_the_movement_scale_are_recovered(fitted):
     assert summary.lower["transmission: age"] > 0 > summary.upper["D_C: tests"]
     assert summary.upper["movement_scale"] < 1.6 * summary.lower["movement_scale"]
     assert fitted.convergence.max_r_hat < 1.05
+    assert fitted.divergences == 0 and fitted.convergence.min_bfmi > 0.3
+
+
+@pytest.fixture(scope="module")
+def learnt(fitted):
+    x = fitted.x[:, :50].reshape(-1, fitted.x.shape[-1])
+    return x, *guide.from_pilot(fitted.model.target(), fitted.model.data, x)
+
+
+def test_the_coordinates_are_one_to_one_and_their_jacobian_is_in_the_density(fitted, learnt):
+    x, space, z = learnt
+    np.testing.assert_allclose([place(row, space)[0] for row in z], x, atol=1e-5)
+    target, volumes, added = fitted.model.target(), [], []
+    for row in z[:200:40]:
+        steps = 0.01 * np.eye(len(row))
+        slopes = [place(row + h, space)[0] - place(row - h, space)[0] for h in steps]
+        volumes.append(np.linalg.slogdet(slopes)[1])
+        at_x = target.evaluate(place(row, space)[0])[0]
+        added.append(in_coordinates(target, space).evaluate(row)[0] - at_x)
+    assert np.ptp(volumes) > 1
+    np.testing.assert_allclose(np.diff(added), np.diff(volumes), atol=0.01)
+
+
+def test_gradient_in_the_coordinates(fitted, learnt):
+    target = in_coordinates(fitted.model.target(), learnt[1])
+    assert_gradient(target, learnt[2][0], step=5e-3, tolerance=5e-3)  # The axes are 32-bit.
+
+
+def test_a_saved_fit_is_the_same_fit(fitted, tmp_path):
+    few = replace(fitted, x=fitted.x[:, :20], stats={k: x[:, :20] for k, x in fitted.stats.items()})
+    few.save(path := tmp_path / "towns.nc")
+    again = sihc.load(path)
+    assert again.forecast("2020-05-10").equals(few.forecast("2020-05-10"))
+    assert again.summary().equals(few.summary())
+    assert again.warnings == few.warnings and "has not converged" in again.warnings[0]
+    assert arviz.from_netcdf(path).posterior["D_C: tests"].shape == (4, 20)
+    with h5py.File(path, "r+") as file:
+        file["constant_data/flow"][0] += 1
+    with pytest.raises(sihc.InputError, match="checksums"):
+        sihc.load(path)
+
+
+def test_a_stored_network_fit_still_opens(capsys, tmp_path):
+    """It comes from simulated data, and must never be regenerated."""
+    path = ROOT / "tests/stored/network/network_format2.nc"
+    found = sihc.load(path).forecast("2020-05-10", reopen="2020-05-01", regions=[1])
+    found = found[found.date == "2020-05-10"].drop(columns="date").reset_index(drop=True)
+    pd.testing.assert_frame_equal(found, pd.read_csv(path.with_suffix(".csv")), rtol=1e-6)
+    assert main(["workplace", "--fit", str(path), "--out", str(tmp_path / "out")]) != 0
+    assert "a network's fit" in capsys.readouterr().err
+
+
+def test_regions_without_cases_links_or_recent_reports_fit_and_are_named(world):
+    regions, cases, flows = world[0]["regions"][:5], world[0]["cases"], world[0]["flows"][:3]
+    cases = cases[cases.region.isin(regions.region)].copy()
+    cases.loc[cases.region == "town 2", "cases"] = 0
+    cases = cases[(cases.region != "town 0") | (cases.date <= "2020-04-12")]
+    with pytest.warns(sihc.FitWarning) as caught:
+        fit = sihc.fit_network(regions, cases, flows, draws=100, progress=False)
+    assert [str(warning.message) for warning in caught] == fit.warnings
+    for text in ("stopped in 'town 0':", "reported in 'town 2'.", "No flow reaches 'town 4',"):
+        assert text in " ".join(fit.warnings)
+    assert np.isfinite(fit.forecast()[["lower", "upper"]]).all(axis=None)
+
+
+def test_flows_that_are_all_zero_mean_no_movement(world):
+    network = make_network(**world[0] | {"flows": world[0]["flows"].assign(flow=0)})
+    target = NetworkModel(network).target()
+    still = NetworkModel(make_network(**world[0] | {"flows": None})).target()
+    assert target.evaluate(target.start)[0] == still.evaluate(still.start)[0] > -np.inf
 
 
 def test_a_reopening_spills_over_only_through_movement(fitted):

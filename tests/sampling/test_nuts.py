@@ -9,7 +9,7 @@ from sihc.errors import InputError
 from sihc.models.base import Target
 from sihc.sampling.chains import Run
 from sihc.sampling.diagnostics import Convergence, ess
-from sihc.sampling.nuts import sample_nuts
+from sihc.sampling.nuts import Limits, sample_nuts
 from sihc.sampling.whitening import Whitening, whiten
 
 RUN = Run(500, 4000, progress=False)
@@ -72,6 +72,25 @@ def test_a_higher_target_acceptance_takes_smaller_steps():
 def test_divergences_are_counted():
     neck = Target(funnel, target().data, np.array([0.0, 0.1]))
     assert sample_nuts(neck, RUN, 0.6).stats["diverging"].sum() > 0
+
+
+def test_halved_steps_reach_the_neck_of_a_funnel_where_fixed_ones_do_not():
+    neck, starts = Target(funnel, target().data, np.zeros(2)), np.zeros((4, 2))
+    errors, divergences = [], []
+    for limits in (Limits(halvings=10), Limits()):
+        samples = sample_nuts(neck, Run(500, 15_000, progress=False), 0.6, starts, limits)
+        log_variance, shares = samples.draws[..., 0], np.array([0.01, 0.05, 0.5, 0.95])
+        found = [np.mean(log_variance < x) for x in stats.norm(0, 3).ppf(shares)]
+        errors.append(np.abs(np.log(np.add(found, 1e-6) / shares)).max())
+        divergences.append(samples.stats["diverging"].sum())
+    assert errors[0] < 0.4 < errors[1]
+    assert divergences[0] == 0 < divergences[1]
+
+
+def test_halved_steps_keep_known_quantiles():
+    """So low an acceptance makes steps so long that many are halved, and many cannot go back."""
+    samples = sample_nuts(target(), RUN, 0.3, limits=Limits(halvings=8))
+    assert worst_error(samples.draws) < 4
 
 
 def test_draws_depend_on_the_seed_and_not_on_the_threads():

@@ -22,14 +22,11 @@ class Target(NamedTuple):
 
     `function(x, gradient, data)` is compiled, returns the log density and fills `gradient`.
     `data` is a plain tuple of numbers and arrays. `start` is any point of finite density.
-    `held` lists a hierarchy's scales: the joint mode would shrink them to zero, so the search for
-    it leaves them at their start.
     """
 
     function: Callable[[Array, Array, Any], float]
     data: tuple[Any, ...]
     start: Array
-    held: tuple[int, ...] = ()
 
     def evaluate(self, x: Array) -> tuple[float, Array]:
         gradient = np.zeros(len(x))

@@ -2,8 +2,10 @@
 
 import warnings
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from os import PathLike
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,18 +13,20 @@ import pandas as pd
 from sihc.compiling import Array
 from sihc.data.series import Date
 from sihc.errors import FitWarning
-from sihc.models.base import PER, Reopening
+from sihc.models.base import PER, Draws, Reopening
+from sihc.network import storage
+from sihc.network.cautions import cautions
 from sihc.network.inputs import check_names, make_network
 from sihc.network.model import NetworkModel, NetworkPaths
+from sihc.network.sampling import sample_network
 from sihc.posterior.decisions import SAFE_LEVEL
 from sihc.posterior.horizon import check_horizon
 from sihc.posterior.summaries import interval, parameter_table
 from sihc.progress import explain_compiling
 from sihc.sampling.chains import Run
 from sihc.sampling.diagnostics import Convergence
-from sihc.sampling.nuts import sample_nuts
 
-RUN = Run(warmup=150, draws=3200)
+RUN = Run(warmup=100, draws=2000)
 PROJECTED_DRAWS = 1000
 
 
@@ -32,14 +36,27 @@ class NetworkFit:
     x: Array  # Unconstrained draws, [chain, draw, k].
     divergences: int
     seed: int
+    stats: Draws = field(default_factory=dict)  # The sampler's, each [chain, draw].
 
     def __repr__(self) -> str:
-        return f"NetworkFit({len(self.model.network.population)} regions)\n{self.convergence}"
+        status = "\n".join(self.warnings) or self.convergence
+        return f"NetworkFit({len(self.model.network.population)} regions)\n{status}"
 
     @cached_property
     def convergence(self) -> Convergence:
         """Over every unknown, the regions' own included."""
-        return Convergence.of(np.moveaxis(self.x, -1, 0), {"diverging": self.divergences})
+        stats = self.stats | {"diverging": self.divergences}
+        return Convergence.of(np.moveaxis(self.x, -1, 0), stats)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Every reason to distrust this fit, or some of its regions."""
+        unconverged = [] if self.convergence.ok else [str(self.convergence)]
+        return unconverged + cautions(self.model.network)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a netCDF file that `load` and ArviZ open."""
+        storage.write(Path(path), self.model, self.x, self.divergences, self.seed, self.stats)
 
     def summary(self) -> pd.DataFrame:
         """Columns parameter, median, lower, upper, ess and r_hat.
@@ -124,8 +141,10 @@ def fit_network(
         explain_compiling()
     model = NetworkModel(make_network(regions, cases, flows, transmission, confirmation))
     run = replace(RUN, draws=draws, seed=seed, progress=progress)
-    samples = sample_nuts(model.target(), run, target_acceptance)
-    fit = NetworkFit(model, samples.draws, int(samples.stats["diverging"].sum()), seed)
-    if not fit.convergence.ok:
-        warnings.warn(str(fit.convergence), FitWarning, stacklevel=2)
+    samples = sample_network(model, run, target_acceptance)
+    diverging = samples.stats["diverging"] > 0
+    stats: dict[str, np.ndarray] = samples.stats | {"diverging": diverging}
+    fit = NetworkFit(model, samples.draws, int(diverging.sum()), seed, stats)
+    for text in fit.warnings:
+        warnings.warn(text, FitWarning, stacklevel=2)
     return fit

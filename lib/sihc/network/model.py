@@ -11,17 +11,22 @@ import pandas as pd
 from sihc.compiling import Array
 from sihc.models.base import Draws, Reopening, Target
 from sihc.models.counts import TYPICAL_SIZE
-from sihc.models.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL, PRIOR_WIDTH
+from sihc.models.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL, GENERATION_DAYS, PRIOR_WIDTH
 from sihc.models.fading import HALF_LIFE, REOPENED_RT, SURPRISE, SURPRISE_SPREAD, fade
 from sihc.network import density as layout
 from sihc.network.density import SCALARS, Data, log_density, parameters
-from sihc.network.dynamics import C, I, Links, S, run
+from sihc.network.dynamics import C, I, S, run
+from sihc.network.exchange import Links
 from sihc.network.inputs import Network
 
 SHARED_STEP_SD = 0.2  # Of the shared log alpha, from one week to the next.
 DAYS_PER_WOBBLE = 18
 TYPICAL_SD = 0.08  # The prior median of the levels' and the wobbles' sds.
 COEFFICIENT_SD = 0.2  # For a change of one sd in a covariate.
+SEED_SD, UNSEEN_SEED_SD = (
+    0.7,
+    1.5,
+)  # Of a log first prevalence, with many first cases and with none.
 MOST_LEAVING = 0.5  # No region may swap a larger share of its people in a day.
 
 
@@ -33,6 +38,21 @@ class NetworkPaths(NamedTuple):
     cases: Array
 
 
+def _seed_priors(reports: np.ndarray, population: Array) -> tuple[float, Array]:
+    """Where the first prevalences are centred: overall, and each region's (offset, sd) from that.
+
+    Each is scaled to the region's first report. With one prior for all, an outbreak could have
+    started in either of two neighbours, and the posterior bends sharply between the two stories.
+    """
+    region, _, covered, cases = reports[np.unique(reports[:, 0], return_index=True)[1]].T
+    counts, exposure = np.zeros((2, len(population)))
+    counts[region], exposure[region] = cases, covered * population[region]
+    overall = (counts.sum() + 1) / exposure.sum()
+    own = (counts + 0.5) / (exposure + 0.5 / overall)
+    sds = np.sqrt(SEED_SD**2 + (UNSEEN_SEED_SD**2 - SEED_SD**2) / (1 + counts))
+    return math.log(DAYS_TO_CONFIRM * overall), np.column_stack([np.log(own / overall), sds])
+
+
 @dataclass(frozen=True, eq=False)
 class NetworkModel:
     network: Network
@@ -40,7 +60,7 @@ class NetworkModel:
     @cached_property
     def data(self) -> Data:
         network = self.network
-        steps, regions = (network.end - network.start).days, len(network.population)
+        steps = (network.end - network.start).days
         population, flows = network.population.to_numpy(float), network.flows
         leaving = flows.sum(axis=1) / population
         reports = network.weekly_reports()
@@ -53,58 +73,34 @@ class NetworkModel:
         wobbles = math.sqrt(2) * np.cos(np.pi * np.outer(days + 0.5, waves) / steps) / waves
         own_basis = TYPICAL_SD * np.column_stack([np.ones(steps), wobbles])
 
-        # How well each region's reports fix each weight, in a linear model of their logs.
-        region, last, covered, cases = reports.T
-        leave = 1 / DAYS_TO_CONFIRM + 1 / DAYS_TO_HEAL
-        design = leave * np.cumsum(own_basis, axis=0)[last - 1 - covered // 2]
-        design = np.column_stack([np.full(len(design), layout.SEED_SD), design])
-        precision = 1 / (1 / (cases + 0.1) + 1 / (0.2 * TYPICAL_SIZE * covered))
-        information = np.tile(np.eye(design.shape[1]), (regions, 1, 1))
-        np.add.at(
-            information, region, precision[:, None, None] * design[:, :, None] * design[:, None]
-        )
-        centring = 1 - np.linalg.inv(information).diagonal(axis1=1, axis2=2)[:, 1:]
-
-        early = cases[last == last.min()].sum() + 1.0
-        seed = math.log(DAYS_TO_CONFIRM * early / 7 / population.sum())
-        scalars = [
-            (-2, 1.5),
-            (math.log(TYPICAL_SIZE), 1.5),
-            (math.log(DAYS_TO_CONFIRM), PRIOR_WIDTH),
-        ]
-        scalars += [(seed, 2), (0, 0.7), (0, 0.7)]
+        leave = 1 / GENERATION_DAYS
+        seed, seed_priors = _seed_priors(reports, population)
+        scalars = [(-2, 1.5), (math.log(TYPICAL_SIZE), 1.5), (0, 0.7), (0, 0.7)]
+        scalars += [(math.log(DAYS_TO_CONFIRM), PRIOR_WIDTH), (seed, 2)]
         shared = [(math.log(1.3 * leave), 0.5)] + [(0, 1)] * len(weeks)
         betas = [(0, COEFFICIENT_SD)] * (
             network.transmission.shape[1] + network.confirmation.shape[1]
         )
         return Data(
-            starts=flows.indptr.astype(np.uint32),
-            neighbours=flows.indices.astype(np.uint32),
-            flows=flows.data.astype(float),
-            population=population.copy(),
-            largest_scale=MOST_LEAVING / leaving.max() if flows.nnz else 0.0,
+            links=Links.of(flows, population),
+            largest_scale=MOST_LEAVING / leaving.max() if leaving.any() else 0.0,
             heal_rate=1 / DAYS_TO_HEAL,
             first_cases=np.array(network.cases.iloc[0], dtype=float),
+            seed_priors=seed_priors,
             reports=np.ascontiguousarray(reports),
             shared_basis=np.column_stack([np.ones(steps), ramps]),
             own_basis=own_basis,
             transmission=np.array(network.transmission, dtype=float, order="C"),
             confirmation=np.array(network.confirmation, dtype=float, order="C"),
-            centring=np.ascontiguousarray(centring),
             priors=np.array([*scalars, *shared, *betas], dtype=float),
         )
 
     def target(self) -> Target:
         data = self.data
-        own = np.zeros(len(data.population) * (layout.OWN_LEVEL + data.own_basis.shape[1]))
+        own = np.zeros(len(data.first_cases) * (layout.OWN_LEVEL + data.own_basis.shape[1]))
         start = np.concatenate([data.priors[:, 0], own])
         start[SCALARS] = math.log(1 / DAYS_TO_CONFIRM + 1 / DAYS_TO_HEAL)  # A steady epidemic.
-        return Target(
-            log_density,
-            tuple(data),
-            start,
-            held=(layout.MOVEMENT, layout.LEVEL_SD, layout.WOBBLE_SD),
-        )
+        return Target(log_density, data.packed(), start)
 
     def name_draws(self, x: Array) -> Draws:
         """The network-wide parameters of x, whose last axis is the target's."""
@@ -135,24 +131,26 @@ class NetworkModel:
         Growth fades as in the adaptive model. Half of the variance of its surprises is shared.
         """
         data = self.data
-        links, regions = Links(*data[:4]), len(data.population)
+        regions = len(data.first_cases)
         dates = pd.date_range(self.network.start, periods=days)
         infectious, cases = np.empty((2, len(x), days, regions))
         for n, rng in enumerate(np.random.default_rng(seed).spawn(len(x))):
-            at = parameters(np.ascontiguousarray(x[n]), data)
-            settings = (1 / at.d_c, data.heal_rate, at.scale, links)
-            past = run(at.first, at.alpha, *settings)[0]
-            steady = (1 / at.d_c + data.heal_rate) * past[-1].sum(axis=1) / past[-1, :, S]
+            first, rates = parameters(np.ascontiguousarray(x[n]), data)
+            past = run(first, rates, data.links)[0]
+            steady = (rates.confirm + rates.heal) * past[-1].sum(axis=0) / past[-1, S]
             sd = SURPRISE * math.exp(SURPRISE_SPREAD * rng.standard_normal())
             shocks = rng.standard_normal((days - len(past), regions + 1))
             shocks = (shocks[:, 1:] + shocks[:, :1]) / math.sqrt(2)
-            rt = np.exp(fade(np.log(at.alpha[-1] / steady)[:, None], shocks, HALF_LIFE, sd).T[1:])
+            rt = np.exp(
+                fade(np.log(rates.alpha[-1] / steady)[:, None], shocks, HALF_LIFE, sd).T[1:]
+            )
             if reopening:
-                first = (reopening.date - self.network.end).days
-                span = rt[first : first + reopening.days]
+                span = rt[(reopening.date - self.network.end).days :][: reopening.days]
                 raised = reopening.rt or np.maximum(span, REOPENED_RT)
                 span[:] = np.where(True if where is None else where, raised, span)
-            future = run(past[-1], np.ascontiguousarray(rt * steady), *settings)[0]
+            future = run(
+                past[-1], rates._replace(alpha=np.ascontiguousarray(rt * steady)), data.links
+            )[0]
             states = np.concatenate([past, future[1:]])
-            infectious[n], cases[n] = states[..., I], states[..., C]
+            infectious[n], cases[n] = states[:, I], states[:, C]
         return NetworkPaths(dates, infectious, cases)

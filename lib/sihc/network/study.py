@@ -7,17 +7,17 @@ from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from sihc.data.states import END
 from sihc.errors import FitWarning
 from sihc.files import atomic, slug
 from sihc.imports import source_hash
-from sihc.network.fit import NetworkFit, fit_network
+from sihc.network import storage
+from sihc.network.fit import RUN, NetworkFit, fit_network
 from sihc.network.inputs import make_network
-from sihc.network.model import NetworkModel
 from sihc.network.us_counties import county_tables
+from sihc.posterior.storage import opened
 
 FIRST_DAY = "2020-03-15"  # Ten whole weeks before the last day of data.
 AREAS = {
@@ -25,8 +25,7 @@ AREAS = {
     "California": ("California",),
 }
 VARIANTS = ("full", "no movement", "no covariates")
-# For each chain, by area and variant. The movement scale mixes slowest, most of all in the east.
-DRAWS = dict(zip(product(AREAS, VARIANTS), (3200, 900, 6000, 3200, 900, 3200), strict=True))
+DRAWS = dict.fromkeys(product(AREAS, VARIANTS), RUN.draws)  # For each chain.
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,23 +48,20 @@ class Area:
             # Within one state other than New York, testing is a single number and explains nothing.
             on_alpha = ["aged_65", "log_density"]
             on_d_c = ["log_testing"] if self.regions["log_testing"].nunique() > 1 else []
-        model = NetworkModel(make_network(*tables, on_alpha, on_d_c))
-
-        digest = hashlib.sha256(f"{source_hash(fit_network.__code__.co_filename)} {draws}".encode())
-        for part in model.data:
-            digest.update(np.asarray(part).tobytes())
-        file = (
-            folder and folder / f"{slug(self.name)}.{slug(variant)}.{digest.hexdigest()[:12]}.npz"
-        )
-        if file and file.exists():
-            with np.load(file) as kept:
-                fit = NetworkFit(model, kept["x"], int(kept["divergences"]), int(kept["seed"]))
-                return fit, float(kept["minutes"])
+        inputs = storage.fingerprint(make_network(*tables, on_alpha, on_d_c))
+        code = source_hash(fit_network.__code__.co_filename)
+        digest = hashlib.sha256(f"{code} {draws} {inputs}".encode()).hexdigest()[:12]
+        path = folder and folder / f"{slug(self.name)}.{slug(variant)}.{digest}.nc"
+        if path and path.with_suffix(".minutes").exists():
+            with opened(path, [storage.MODEL]) as file:
+                fit = NetworkFit(*storage.read(file, path))
+            return fit, float(path.with_suffix(".minutes").read_text())
         began = time.perf_counter()
         with warnings.catch_warnings(action="ignore", category=FitWarning):  # The table has them.
             fit = fit_network(*tables, transmission=on_alpha, confirmation=on_d_c, draws=draws)
         minutes = (time.perf_counter() - began) / 60
-        if file:
-            with atomic(file) as scratch, scratch.open("wb") as out:
-                np.savez(out, x=fit.x, divergences=fit.divergences, seed=fit.seed, minutes=minutes)
+        if path:
+            fit.save(path)
+            with atomic(path.with_suffix(".minutes")) as scratch:
+                scratch.write_text(str(minutes))
         return fit, minutes

@@ -154,10 +154,8 @@ class Fit:
         """
         self._need_level()
         last, start = check_horizon(self.model.series.end, until, None)[0], self.model.series.start
-        quick, length = (
-            self.threshold is None,
-            (last - start).days + 1,
-        )  # The paper's scale needs no level.
+        quick = self.threshold is None  # The paper's scale needs no level.
+        length = (last - start).days + 1
         forecast = _simulator(self, length)(None, paper_scale_only=quick)
         steady = self.model.simulator(self.draws, length, self.seed, steady=True)(
             None, paper_scale_only=quick
@@ -202,7 +200,7 @@ class Fit:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a netCDF file that `load` and ArviZ open."""
-        seed = self.seed if self.seed < 2**63 else str(self.seed)  # netCDF's integers end there.
+        seed = storage.storable(self.seed)
         about = {"seed": seed, "sampler": self.sampler, "code_hash": self.code_hash}
         about["answer"] = json.dumps({name: getattr(self, name) for name in ANSWER_FIELDS})
         storage.write(Path(path), self.model, self.posterior, self.stats, about)

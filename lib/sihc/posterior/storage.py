@@ -5,7 +5,8 @@ h5netcdf is called directly, because xarray takes longer to start than a fit tak
 
 import hashlib
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -73,11 +74,7 @@ def _write_reports(file: h5netcdf.File, series: CaseSeries, reports: Pointwise) 
     _write_dates(observed, axes[2], reports.dates)
     _write_variable(observed, "new_cases", axes[2:], reports.observed)
     for name, values, packing in (
-        (
-            "log_likelihood",
-            reports.log_likelihood.astype(np.float32),
-            {},
-        ),  # It would hardly shrink.
+        ("log_likelihood", reports.log_likelihood.astype(np.float32), {}),  # It hardly packs.
         ("posterior_predictive", reports.predicted.clip(max=2**31 - 1).astype(np.int32), PACKED),
     ):
         group = file.create_group(name)
@@ -126,29 +123,45 @@ def write(path: Path, model: Model, posterior: Draws, stats: Draws, about: dict[
         _write_reports(file, series, reports)
 
 
-def read(path: Path, models: Builders) -> tuple[Model, Draws, Draws, dict[str, Any]]:
-    """The arguments that `write` was given."""
+@contextmanager
+def opened(path: Path, models: Container[str]) -> Iterator[h5netcdf.File]:
+    """A saved fit of one of `models`. Whatever goes wrong in reading it becomes an InputError."""
     if not path.is_file():
         raise InputError(f"There is no file {path}.")
     try:
         with h5netcdf.File(path, "r") as file:
-            return _unpack(file, path, models)
+            version, model = file.attrs["format_version"], file.attrs["model"]
+            if version > FORMAT_VERSION or model not in models:
+                raise InputError(
+                    f"{path} was saved by a newer sihc (format {version}, model {model!r}). "
+                    f"This one reads formats up to {FORMAT_VERSION}. Upgrade sihc."
+                )
+            yield file
     except InputError:
         raise
     except Exception as error:  # HDF5 reports damage with many kinds of exception.
         raise InputError(f"{path} is damaged, or is not a fit saved by sihc ({error}).") from error
 
 
+def check_sums(path: Path, about: Mapping[str, Any], inputs: str, posterior: Draws) -> None:
+    if (inputs, checksum(posterior)) != (about["input_sha256"], about["posterior_sha256"]):
+        raise InputError(f"{path} is damaged: its contents do not match their checksums.")
+
+
+def storable(seed: int) -> int | str:
+    return seed if seed < 2**63 else str(seed)  # netCDF's integers end there.
+
+
+def read(path: Path, models: Builders) -> tuple[Model, Draws, Draws, dict[str, Any]]:
+    """The arguments that `write` was given."""
+    with opened(path, models) as file:
+        return _unpack(file, path, models)
+
+
 def _unpack(
     file: h5netcdf.File, path: Path, models: Builders
 ) -> tuple[Model, Draws, Draws, dict[str, Any]]:
     about = dict(file.attrs)
-    if about["format_version"] > FORMAT_VERSION or about["model"] not in models:
-        raise InputError(
-            f"{path} was saved by a newer sihc (format {about['format_version']}, model "
-            f"{about['model']!r}). This one reads formats up to {FORMAT_VERSION}. Upgrade sihc."
-        )
-
     observed, posterior = read_group(file, "observed_data"), read_group(file, "posterior")
     days = file["observed_data"]["date"]
     dates = pd.Timestamp(days.attrs["units"].removeprefix(DATE_UNITS)) + pd.to_timedelta(
@@ -161,10 +174,6 @@ def _unpack(
         dates[observed["unsure"]],
         **json.loads(about.get("reading", "{}")),
     )
-    if (series.sha256(), checksum(posterior)) != (
-        about["input_sha256"],
-        about["posterior_sha256"],
-    ):
-        raise InputError(f"{path} is damaged: its contents do not match their checksums.")
+    check_sums(path, about, series.sha256(), posterior)
     model = models[about["model"]](series, int(about["population"]), json.loads(about["settings"]))
     return model, posterior, read_group(file, "sample_stats"), about

@@ -1,12 +1,12 @@
 """The No-U-Turn Sampler, in whitened coordinates. It knows only a log density.
 
 Hoffman and Gelman (arXiv:1111.4246) give the trajectory and the step-size adaptation, and
-Betancourt (arXiv:1701.02434) the multinomial choice of a point on the trajectory.
+Betancourt (arXiv:1701.02434) the multinomial choice of a point on the trajectory. Bou-Rabee et al.
+(arXiv:2506.18746) show how a step can be halved where the density bends sharply.
 """
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numba
@@ -16,13 +16,13 @@ from sihc.compiling import Array, inner_kernel, kernel
 from sihc.models.base import Target
 from sihc.sampling.chains import Run, Samples, run_chains
 from sihc.sampling.diagnostics import MAX_DEPTH
-from sihc.sampling.whitening import Whitening, rewhiten, whiten
+from sihc.sampling.whitening import Whitening, whiten
 
 ORIGIN = 2**MAX_DEPTH  # The row where a trajectory starts, with room to grow either way.
+SPARE = 2 * ORIGIN + 1  # The last row, for trying a step backward.
+HALVE_AT = 1.0  # The energy error in one step beyond which it is halved, where that is allowed.
 DIVERGENCE = 1000.0  # An energy error that only a failing integrator makes.
 BLOCK = 100  # Iterations between updates of the progress bar.
-PILOT_ROUNDS, PILOT_ITERATIONS = 2, 50
-HIERARCHY_DEPTH = 6
 
 
 class Stats(NamedTuple):
@@ -45,6 +45,11 @@ class Tuner(NamedTuple):
     averaged_log_step: float = -2.0
 
 
+class Limits(NamedTuple):
+    doublings: int = MAX_DEPTH  # Of a trajectory.
+    halvings: int = 0  # Of a step.
+
+
 class Trajectory(NamedTuple):
     """One row for each point, in time order."""
 
@@ -54,11 +59,14 @@ class Trajectory(NamedTuple):
     log_density: Array
     x: Array  # Scratch space for one point and its gradient, in the target's coordinates.
     x_gradient: Array
-    depths: tuple[int, int]  # The fewest and the most doublings.
+    limits: Limits
 
 
 @kernel
 def _evaluate(function: Any, data: Any, space: Whitening, path: Trajectory, row: int) -> None:
+    if not len(space.factor):
+        path.log_density[row] = function(path.position[row], path.gradient[row], data)
+        return
     x, gradient = path.x, path.x_gradient
     np.dot(space.factor, path.position[row], x)
     for k in range(len(x)):
@@ -85,12 +93,27 @@ def _energy(path: Trajectory, row: int) -> float:
     return 0.5 * np.dot(path.momentum[row], path.momentum[row]) - path.log_density[row]
 
 
+@kernel
+def _fewest_halvings(
+    function: Any, data: Any, space: Whitening, path: Trajectory, move: Any, most: int
+) -> int:
+    """Make the `move`, (old row, new row, step), in as few parts as keep the energy error small.
+
+    Returns most + 1 if that takes more than `most` halvings.
+    """
+    old, new, step = move
+    for halvings in range(most + 1):
+        for part in range(2**halvings):
+            _leapfrog(function, data, space, path, new if part else old, new, step / 2**halvings)
+        if not path.limits.halvings or abs(_energy(path, new) - _energy(path, old)) < HALVE_AT:
+            return halvings
+    return most + 1
+
+
 @inner_kernel
 def _turned(path: Trajectory, one_end: int, other_end: int) -> bool:
     """Whether a stretch has doubled back, overall or across the join of its two halves."""
     first, last = min(one_end, other_end), max(one_end, other_end)
-    if last - first + 1 < 2 ** path.depths[0]:
-        return False
     middle = (first + last) // 2
     for a, b in ((first, last), (first, middle + 1), (middle, last)):
         along_a, along_b = 0.0, 0.0
@@ -113,17 +136,22 @@ def _transition(
     left = right = chosen = np.int64(ORIGIN).item()
     start_energy = _energy(path, chosen)
     log_weight, acceptance, steps = 0.0, 0.0, 0
-    for depth in range(path.depths[1]):
+    for depth in range(path.limits.doublings):
         direction = 1 if rng.random() < 0.5 else -1
         row = candidate = right if direction == 1 else left
         new_log_weight = -math.inf
         for leaf in range(1, 2**depth + 1):
-            _leapfrog(function, data, space, path, row, row + direction, direction * step)
+            move = (row, row + direction, direction * step)
+            halvings = _fewest_halvings(function, data, space, path, move, path.limits.halvings)
             row, steps = row + direction, steps + 1
             error = _energy(path, row) - start_energy
-            if not error < DIVERGENCE:
+            if halvings > path.limits.halvings or not error < DIVERGENCE:
                 return chosen, acceptance / steps, steps, True
-            acceptance += min(1.0, math.exp(-error))
+            back = (row, np.int64(SPARE).item(), -direction * step)
+            if not halvings:
+                acceptance += min(1.0, math.exp(-error))
+            elif _fewest_halvings(function, data, space, path, back, halvings - 1) < halvings:
+                return chosen, acceptance / steps, steps, False  # The way back would differ.
             new_log_weight = np.logaddexp(new_log_weight, -error)
             if rng.random() < math.exp(-error - new_log_weight):
                 candidate = row
@@ -185,10 +213,19 @@ def _compiled_for(target: Target, *others: Any) -> Any:
     return advance_chain.compile((function, data, *map(numba.typeof, others)))  # type: ignore[attr-defined]
 
 
-def _sample(
-    target: Target, space: Whitening, run: Run, target_acceptance: float, depths: tuple[int, int]
+def sample_nuts(
+    target: Target,
+    run: Run,
+    target_acceptance: float = 0.85,
+    starts: Array | None = None,
+    limits: Limits = Limits(),  # noqa: B008 (a tuple)
 ) -> Samples:
-    size, total, rows = len(target.start), run.warmup + run.draws, 2 * ORIGIN + 1
+    """Draw from `target`. A higher `target_acceptance` takes smaller steps and diverges less.
+
+    With `starts`, one for each chain, the target is taken to be nearly standard, and not whitened.
+    """
+    space = whiten(target) if starts is None else Whitening.none(len(target.start))
+    size, total, rows = len(target.start), run.warmup + run.draws, SPARE + 1
     z = np.empty((run.chains, total, size))
     stats = Stats(*np.empty((len(Stats._fields), run.chains, total)))
     generators = run.generators()
@@ -196,8 +233,10 @@ def _sample(
     def chain(k: int) -> Iterator[int]:
         position, momentum, gradient = np.empty((3, rows, size))
         x, x_gradient = np.zeros((2, size))
-        path = Trajectory(position, momentum, gradient, np.empty(rows), x, x_gradient, depths)
-        path.position[ORIGIN] = space.dispersed_start(target, generators[k])
+        path = Trajectory(position, momentum, gradient, np.empty(rows), x, x_gradient, limits)
+        position[ORIGIN] = (
+            space.dispersed_start(target, generators[k]) if starts is None else starts[k]
+        )
         tuner, advance = Tuner(), None
         for first, last, aim in ((0, run.warmup, target_acceptance), (run.warmup, total, 0.0)):
             for start in range(first, last, BLOCK):
@@ -207,22 +246,8 @@ def _sample(
                 advance = advance or _compiled_for(target, *arguments)
                 tuner = advance(target.function, target.data, *arguments)
                 yield block.stop - block.start
-        z[k] = space.centre + z[k] @ space.factor.T
+        z[k] = space.place(z[k])
 
     run_chains(chain, run, total, "NUTS")
     kept = {name: values[:, run.warmup :] for name, values in stats._asdict().items()}
     return Samples(z[:, run.warmup :], kept)
-
-
-def sample_nuts(target: Target, run: Run, target_acceptance: float = 0.85) -> Samples:
-    """Draw from `target`. A higher `target_acceptance` takes smaller steps and diverges less."""
-    space = whiten(target)
-    if not target.held:
-        return _sample(target, space, run, target_acceptance, (0, MAX_DEPTH))
-    # A hierarchy's mode is only a guide, so pilot runs correct it. Its scales move slowly, and
-    # the many quick directions would turn the trajectory too soon, so that has a least length.
-    pilot = replace(run, warmup=PILOT_ITERATIONS, draws=PILOT_ITERATIONS)
-    for _ in range(PILOT_ROUNDS):
-        draws = _sample(target, space, pilot, 0.8, (HIERARCHY_DEPTH, HIERARCHY_DEPTH)).draws
-        space = rewhiten(target, np.concatenate(draws))
-    return _sample(target, space, run, target_acceptance, (HIERARCHY_DEPTH, HIERARCHY_DEPTH + 1))

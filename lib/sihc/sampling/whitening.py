@@ -4,6 +4,7 @@ This is what makes NUTS quick on these models: after it, some seven leapfrog ste
 independent draw. The Gaussian at the mode is only a change of coordinates, never the answer.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +15,6 @@ from sihc.errors import InputError
 from sihc.models.base import Target
 from sihc.sampling.chains import one_blas_thread
 
-HELD_SD = 0.1
-HELD_STRETCH = 3.0  # A scale ranges further than its local curvature suggests.
-HESSIANS = 8
 STEP = 1e-5
 SHRINKINGS = 200
 DISPERSION = 2.0  # Chains start this many times wider than the Gaussian at the mode.
@@ -26,14 +24,22 @@ class Whitening(NamedTuple):
     """x = centre + factor @ z, where z is close to a standard normal."""
 
     centre: Array
-    factor: Array
+    factor: Array  # Empty for a target that is nearly standard as it is. Then x = z.
+
+    @classmethod
+    def none(cls, size: int) -> "Whitening":
+        return cls(np.zeros(size), np.empty((0, 0)))
+
+    def place(self, z: Array) -> Array:
+        """The x of one z, or of each row."""
+        return self.centre + z @ self.factor.T if self.factor.size else z
 
     def dispersed_start(self, target: Target, rng: np.random.Generator) -> Array:
         """A z that is overdispersed, so that R-hat can tell when the chains have not mixed."""
         z = DISPERSION * rng.standard_normal(len(self.centre))
         floor = target.evaluate(self.centre)[0] - 5 * DISPERSION**2 * (len(z) + 10)
         for _ in range(SHRINKINGS):
-            if target.evaluate(self.centre + self.factor @ z)[0] > floor:
+            if target.evaluate(self.place(z))[0] > floor:
                 return z
             z *= 0.8
         raise InputError(
@@ -41,27 +47,16 @@ class Whitening(NamedTuple):
         )
 
 
-def _curvature_rows(target: Target, x: Array, rows: np.ndarray | slice) -> Array:
-    """Rows of minus the Hessian, by central differences of the analytic gradient."""
-    steps = STEP * np.eye(len(x))[rows]
-    differences = [target.evaluate(x - h)[1] - target.evaluate(x + h)[1] for h in steps]
-    return np.nan_to_num(np.array(differences) / (2 * STEP))
-
-
 def curvature(target: Target, x: Array) -> Array:
-    matrix = _curvature_rows(target, x, slice(None))
+    """Minus the Hessian, by central differences of the analytic gradient."""
+    rows = [target.evaluate(x - h)[1] - target.evaluate(x + h)[1] for h in STEP * np.eye(len(x))]
+    matrix = np.nan_to_num(np.array(rows) / (2 * STEP))
     return (matrix + matrix.T) / 2
 
 
-def _conditional_curvature(target: Target, x: Array) -> Array:
-    matrix, held = curvature(target, x), list(target.held)
-    own = np.maximum(matrix[held, held], HELD_SD**-2)
-    matrix[held], matrix[:, held] = 0.0, 0.0
-    matrix[held, held] = own
-    return matrix
-
-
-def find_mode(target: Target, iterations: int) -> Array:
+def find_mode(
+    target: Target, iterations: int, metric: Callable[[Target, Array], Array] = curvature
+) -> Array:
     """Newton's method with Levenberg-Marquardt damping.
 
     scipy's trust-region methods stop when a trial point has no density, which happens here
@@ -72,8 +67,7 @@ def find_mode(target: Target, iterations: int) -> Array:
     if not np.isfinite(value):
         raise InputError("The model gives these data no probability at its starting values.")
     for _ in range(iterations):
-        matrix = _conditional_curvature(target, x)
-        gradient[list(target.held)] = 0.0
+        matrix = metric(target, x)
         scale = np.diag(np.abs(np.diag(matrix)) + 0.1)
         while damping < 1e12:  # Bounded, since it grows fivefold from at least 1e-300.
             try:
@@ -95,8 +89,8 @@ def find_mode(target: Target, iterations: int) -> Array:
 
 def whiten(target: Target) -> Whitening:
     with one_blas_thread():
-        mode = find_mode(target, 40 if target.held else 200)  # `rewhiten` needs only a guide.
-        precisions, axes = np.linalg.eigh(_conditional_curvature(target, mode))
+        mode = find_mode(target, 200)
+        precisions, axes = np.linalg.eigh(curvature(target, mode))
     factor = axes * np.maximum(np.abs(precisions), 1e-8) ** -0.5
     # A direction can be flat at the mode and steep nearby. One sd should cost about 0.5.
     floor = target.evaluate(mode)[0] - 2.0
@@ -108,25 +102,3 @@ def whiten(target: Target) -> Whitening:
         else:
             raise InputError("The posterior has no width at its mode, so it cannot be sampled.")
     return Whitening(mode, np.ascontiguousarray(factor))
-
-
-def rewhiten(target: Target, pilot: Array) -> Whitening:
-    """A whitening from draws, [draw, k], for a hierarchy whose mode is not typical of it.
-
-    The axes are those of the mean Hessian. Each held scale gets an axis along which the other
-    unknowns follow it. On any axis, a normal's sd is one over the sd of the gradient.
-    """
-    held = np.array(target.held)
-    rest = np.setdiff1d(np.arange(pilot.shape[1]), held)
-    with one_blas_thread():
-        some = pilot[np.linspace(0, len(pilot) - 1, HESSIANS, dtype=int)]
-        within = np.mean([curvature(target, x) for x in some], axis=0)[np.ix_(rest, rest)]
-        across = np.mean([_curvature_rows(target, x, held) for x in pilot], axis=0)[:, rest]
-        gradients = np.array([target.evaluate(x)[1] for x in pilot])
-        axes = np.linalg.eigh(within)[1]
-        axes /= (gradients[:, rest] @ axes).std(axis=0)
-        factor = np.eye(pilot.shape[1])
-        factor[np.ix_(rest, rest)] = axes
-        factor[np.ix_(rest, held)] = -axes @ axes.T @ across.T
-        factor[:, held] *= HELD_STRETCH / (gradients @ factor[:, held]).std(axis=0)
-    return Whitening(pilot.mean(axis=0), factor)

@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from sihc.data.writing import csv_text
+from sihc.errors import InputError
 from sihc.files import together
 from sihc.plots.style import render
 from sihc.workplace import plans, plots, scenarios
@@ -67,10 +68,16 @@ def write_workplace(workplace: Workplace, folder: Path, fit_file: Path | None = 
         ]
     if fit_file:
         from sihc.loading import load
+        from sihc.posterior.fit import Fit
         from sihc.workplace.mondays import monday_plans, recommendation
 
         stored = fit_file / "posterior.nc" if fit_file.is_dir() else fit_file
-        tables["mondays"] = monday_plans(workplace, load(stored))
+        fit = load(stored)
+        if not isinstance(fit, Fit):
+            raise InputError(
+                f"{stored} is a network's fit. A workplace needs the fit of one region."
+            )
+        tables["mondays"] = monday_plans(workplace, fit)
         lines.append("With carriers and prevalence from the region's fit, in place of those above:")
         lines.append(recommendation(tables["mondays"]))
     figures = {

@@ -1,0 +1,58 @@
+"""Sample the network's posterior: pilot runs that improve the coordinates, and then the draws."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sihc.compiling import Array
+from sihc.errors import InputError
+from sihc.models.base import Target
+from sihc.network import guide
+from sihc.network.coordinates import Coordinates, log_density, place
+from sihc.network.model import NetworkModel
+from sihc.sampling.chains import Run, Samples, one_blas_thread
+from sihc.sampling.nuts import Limits, sample_nuts
+from sihc.sampling.whitening import Whitening
+
+PILOT_WARMUP, PILOT_DRAWS = 25, (25, 25, 60, 200)
+PILOT_ACCEPTANCE = 0.8
+LIMITS, PILOT_LIMITS = Limits(halvings=8), Limits(doublings=6, halvings=3)
+
+
+def in_coordinates(target: Target, space: Coordinates) -> Target:
+    return Target(log_density, (tuple(space), target.data), np.zeros(len(target.start)))
+
+
+def _placed(z: Array, space: Coordinates) -> Array:
+    return np.array([[place(draw, space)[0] for draw in chain] for chain in z])
+
+
+def _tune(model: NetworkModel, run: Run) -> tuple[Coordinates, Array]:
+    """The coordinates, and where in them each chain stands. The chains start dispersed."""
+    target, rng = model.target(), np.random.default_rng(run.seed)
+    space, origin = guide.at_mode(target, model.data), Whitening.none(len(target.start))
+    first = in_coordinates(target, space)
+    starts = np.array([origin.dispersed_start(first, rng) for _ in range(run.chains)])
+    for draws in PILOT_DRAWS:
+        pilot = replace(run, warmup=PILOT_WARMUP, draws=draws, seed=int(rng.integers(2**63)))
+        samples = sample_nuts(
+            in_coordinates(target, space), pilot, PILOT_ACCEPTANCE, starts, PILOT_LIMITS
+        )
+        x = np.concatenate(_placed(samples.draws, space))
+        space, z = guide.from_pilot(target, model.data, x)
+        starts = z[draws - 1 :: draws]
+    return space, starts
+
+
+def sample_network(model: NetworkModel, run: Run, target_acceptance: float) -> Samples:
+    with one_blas_thread():
+        try:
+            space, starts = _tune(model, run)
+        except np.linalg.LinAlgError as error:
+            raise InputError(
+                "The network model cannot follow these counts, so its sampler cannot be tuned. "
+                "Check the counts and the populations, or fit fewer weeks."
+            ) from error
+        target = in_coordinates(model.target(), space)
+        samples = sample_nuts(target, run, target_acceptance, starts, LIMITS)
+        return Samples(_placed(samples.draws, space), samples.stats)
