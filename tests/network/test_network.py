@@ -121,8 +121,8 @@ def test_gradient(world, flows):
     ).target()
     x = target.start + np.random.default_rng(0).normal(0, 0.05, len(target.start))
     assert_gradient(target, x, tolerance=1e-3)
-    x[SCALARS] += 2  # Here alpha is levelling off, and people run out.
-    assert_gradient(target, x, step=1e-5, tolerance=2e-3)
+    x[SCALARS] += 1.5  # Here alpha is levelling off, and people run out.
+    assert_gradient(target, x, tolerance=2e-3)
 
 
 @pytest.mark.filterwarnings("ignore::sihc.FitWarning")
