@@ -2,20 +2,24 @@
 
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from sihc.models import paper
-from sihc.network import storage as networks
-from sihc.network.fit import NetworkFit
 from sihc.posterior.fit import Fit
 from sihc.posterior.storage import Builders, opened
 from sihc.region import adaptive
 
+if TYPE_CHECKING:
+    from sihc.network.fit import NetworkFit
+
 MODELS: Builders = {"paper": paper.from_settings, "adaptive": adaptive.from_settings}
 
 
-def load(path: str | PathLike[str]) -> Fit | NetworkFit:
+def load(path: str | PathLike[str]) -> "Fit | NetworkFit":
     """Open a saved fit. It forecasts exactly as it did when it was saved."""
-    with opened(Path(path), {*MODELS, networks.MODEL}) as file:
-        if file.attrs["model"] == networks.MODEL:
-            return NetworkFit(*networks.read(file, Path(path)))
+    with opened(Path(path), {*MODELS, "network"}) as file:
+        if file.attrs["model"] == "network":
+            from sihc.network import fit, storage  # Slow to import, and seldom needed.
+
+            return fit.NetworkFit(*storage.read(file, Path(path)))
     return Fit.read(Path(path), MODELS)
