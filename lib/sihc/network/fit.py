@@ -27,6 +27,8 @@ from sihc.sampling.chains import Run
 from sihc.sampling.diagnostics import Convergence
 
 RUN = Run(warmup=100, draws=2000)
+CAREFUL_ACCEPTANCE = 0.98
+WORTH_REPEATING = 1000  # Draws. Shorter chains would fail the checks again.
 PROJECTED_DRAWS = 1000
 
 
@@ -111,6 +113,15 @@ class NetworkFit:
         ).reset_index()
 
 
+def _sampled(
+    model: NetworkModel, run: Run, target_acceptance: float, earlier: Array | None = None
+) -> NetworkFit:
+    samples = sample_network(model, run, target_acceptance, earlier)
+    diverging = samples.stats["diverging"] > 0
+    stats: dict[str, np.ndarray] = samples.stats | {"diverging": diverging}
+    return NetworkFit(model, samples.draws, int(diverging.sum()), run.seed, stats)
+
+
 def fit_network(
     regions: pd.DataFrame,
     cases: pd.DataFrame,
@@ -136,15 +147,16 @@ def fit_network(
         the regions' `latitude` and `longitude`. Or None, for no movement.
     transmission, confirmation
         The columns of `regions` on which log alpha and log D_C are regressed.
+    draws
+        For each chain. An unconverged run of 1,000 or more is repeated once, with smaller steps.
     """
     if progress:
         explain_compiling()
     model = NetworkModel(make_network(regions, cases, flows, transmission, confirmation))
     run = replace(RUN, draws=draws, seed=seed, progress=progress)
-    samples = sample_network(model, run, target_acceptance)
-    diverging = samples.stats["diverging"] > 0
-    stats: dict[str, np.ndarray] = samples.stats | {"diverging": diverging}
-    fit = NetworkFit(model, samples.draws, int(diverging.sum()), seed, stats)
+    fit = _sampled(model, run, target_acceptance)
+    if draws >= WORTH_REPEATING and not fit.convergence.ok:
+        fit = _sampled(model, run, max(target_acceptance, CAREFUL_ACCEPTANCE), fit.x[:, ::2])
     for text in fit.warnings:
         warnings.warn(text, FitWarning, stacklevel=2)
     return fit

@@ -27,8 +27,14 @@ def _placed(z: Array, space: Coordinates) -> Array:
     return np.array([[place(draw, space)[0] for draw in chain] for chain in z])
 
 
+def _learn(model: NetworkModel, x: Array) -> tuple[Coordinates, Array]:
+    """The coordinates that draws of x, [chain, draw, k], suggest, and each chain's last z in them."""
+    space, z = guide.from_pilot(model.target(), model.data, np.concatenate(x))
+    return space, z[x.shape[1] - 1 :: x.shape[1]]
+
+
 def _tune(model: NetworkModel, run: Run) -> tuple[Coordinates, Array]:
-    """The coordinates, and where in them each chain stands. The chains start dispersed."""
+    """As `_learn`, from pilot runs whose chains start dispersed."""
     target, rng = model.target(), np.random.default_rng(run.seed)
     space, origin = guide.at_mode(target, model.data), Whitening.none(len(target.start))
     first = in_coordinates(target, space)
@@ -38,16 +44,15 @@ def _tune(model: NetworkModel, run: Run) -> tuple[Coordinates, Array]:
         samples = sample_nuts(
             in_coordinates(target, space), pilot, PILOT_ACCEPTANCE, starts, PILOT_LIMITS
         )
-        x = np.concatenate(_placed(samples.draws, space))
-        space, z = guide.from_pilot(target, model.data, x)
-        starts = z[draws - 1 :: draws]
+        space, starts = _learn(model, _placed(samples.draws, space))
     return space, starts
 
 
-def sample_network(model: NetworkModel, run: Run, target_acceptance: float) -> Samples:
+def sample_network(model: NetworkModel, run: Run, target_acceptance: float, earlier: Array | None = None) -> Samples:
+    """`earlier` draws of x take the place of the pilot runs."""
     with one_blas_thread():
         try:
-            space, starts = _tune(model, run)
+            space, starts = _tune(model, run) if earlier is None else _learn(model, earlier)
         except np.linalg.LinAlgError as error:
             raise InputError(
                 "The network model cannot follow these counts, so its sampler cannot be tuned. "
