@@ -148,7 +148,7 @@ def fit_network(
     transmission, confirmation
         The columns of `regions` on which log alpha and log D_C are regressed.
     draws
-        For each chain. An unconverged run of 1,000 or more is repeated once, with smaller steps.
+        For each chain. An unconverged run of 1,000 or more is repeated once, more carefully.
     """
     if progress:
         explain_compiling()
@@ -156,6 +156,7 @@ def fit_network(
     run = replace(RUN, draws=draws, seed=seed, progress=progress)
     fit = _sampled(model, run, target_acceptance)
     if draws >= WORTH_REPEATING and not fit.convergence.ok:
+        run = run if fit.convergence.mixed else replace(run, draws=2 * draws)
         fit = _sampled(model, run, max(target_acceptance, CAREFUL_ACCEPTANCE), fit.x[:, ::2])
     for text in fit.warnings:
         warnings.warn(text, FitWarning, stacklevel=2)
