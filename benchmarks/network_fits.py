@@ -11,8 +11,9 @@ import sys
 import time
 import warnings
 
-import sihc
 from sihc.pipeline.county_study import Area
+
+import sihc
 
 EAST = ("New York", "New Jersey", "Connecticut")
 

@@ -87,3 +87,11 @@ def test_a_seed_of_any_size(fit, tmp_path, seed):
 def test_a_seed_too_long_to_save_is_refused_before_the_fit(model):
     with pytest.raises(sihc.InputError, match="1,000 digits"):
         sihc.fit(model.series, model.population, seed=10**5000)
+
+
+@pytest.mark.parametrize("name", ["paper_format1", "adaptive_format1", "adaptive_format2"])
+def test_an_answer_does_not_depend_on_what_was_asked_before(name):
+    fresh, used = (sihc.load(ROOT / f"tests/stored/{name}.nc") for _ in range(2))
+    expected = fresh.forecast("2020-04-20")
+    used.paths("2020-06-01").infectious[:] = 0
+    assert used.forecast("2020-04-20").equals(expected)

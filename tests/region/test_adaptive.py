@@ -6,6 +6,7 @@ from scipy import stats
 import sihc
 from helpers import assert_gradient
 from sihc.models.counts import log_negative_binomial
+from sihc.models.special import log_gamma_and_slope
 from sihc.posterior.run import estimate
 from sihc.posterior.summaries import interval
 from sihc.region.adaptive import AdaptiveModel
@@ -43,7 +44,9 @@ def test_gradient(series, survey):
 
 
 def test_the_likelihood_is_negative_binomial():
-    ours = log_negative_binomial(17.0, 12.0, 3.5)[0] - np.sum(np.log(np.arange(1, 18)))
+    ours = log_negative_binomial(17.0, 12.0, 3.5, log_gamma_and_slope(3.5))[0] - np.sum(
+        np.log(np.arange(1, 18))
+    )
     assert ours == pytest.approx(stats.nbinom.logpmf(17, 3.5, 3.5 / 15.5))
 
 

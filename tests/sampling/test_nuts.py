@@ -8,7 +8,7 @@ from sihc.compiling import kernel
 from sihc.errors import InputError
 from sihc.models.base import Target
 from sihc.sampling.chains import Run
-from sihc.sampling.diagnostics import Convergence, ess
+from sihc.sampling.diagnostics import Convergence, arviz, diagnose, ess, r_hat
 from sihc.sampling.nuts import Limits, sample_nuts
 from sihc.sampling.whitening import Whitening, whiten
 
@@ -141,3 +141,12 @@ def test_each_further_check_can_fail_alone():
         chain[:] = np.concatenate([rest[:400], tail[::2], rest[400:1400], tail[1::2], rest[1400:]])
     stuck = Convergence.of([draws], {})
     assert stuck.min_ess > 400 > stuck.min_tail_ess and not stuck.mixed
+
+
+@pytest.mark.parametrize("length", [200, 201])
+def test_diagnostics_are_those_of_arviz(length):
+    rng = np.random.default_rng(1)
+    walk, wide = rng.normal(size=(2, 4, length))
+    quantities = [walk.cumsum(axis=1), wide * [[1], [1], [1], [3]], rng.poisson(2, (4, length))]
+    expected = [[r_hat(x), ess(x), arviz().ess(x, method="tail", prob=0.05)] for x in quantities]
+    np.testing.assert_allclose(diagnose(quantities, tails=True).T, expected, rtol=1e-12)

@@ -14,15 +14,17 @@ WEEKDAY_CONTRASTS = np.sqrt(2 / 7) * np.hstack([np.cos(_ANGLES), np.sin(_ANGLES)
 
 
 @inner_kernel
-def log_negative_binomial(count: float, mean: float, size: float) -> tuple[float, float, float]:
+def log_negative_binomial(
+    count: float, mean: float, size: float, at_size: tuple[float, float]
+) -> tuple[float, float, float]:
     """The log mass without its -log(count!), and its slopes in `mean` and in log `size`.
 
-    The variance is mean + mean^2 / size.
+    The variance is mean + mean^2 / size. `at_size` is `log_gamma_and_slope(size)`, which most
+    reports share.
     """
     upper = lower = d_upper = d_lower = 0.0
     if count > 0:  # Otherwise these cancel, and small places have many zeros.
-        upper, d_upper = log_gamma_and_slope(count + size)
-        lower, d_lower = log_gamma_and_slope(size)
+        (upper, d_upper), (lower, d_lower) = log_gamma_and_slope(count + size), at_size
     log_share = -math.log1p(mean / size)
     value = upper - lower + size * log_share + count * math.log(mean / (mean + size))
     excess = (count - mean) / (mean + size)

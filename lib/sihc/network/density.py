@@ -20,6 +20,7 @@ from sihc.compiling import Array, kernel
 from sihc.models.base import HIGHEST_RT
 from sihc.models.counts import log_negative_binomial
 from sihc.models.dynamics import DAYS_TO_CONFIRM, GENERATION_DAYS, PRIOR_WIDTH
+from sihc.models.special import log_gamma_and_slope
 from sihc.network.dynamics import C, H, I, Rates, S, run, run_adjoint
 from sihc.network.exchange import Links
 
@@ -174,10 +175,13 @@ def log_density(x: Array, gradient: Array, packed: tuple[Any, ...]) -> float:
     states, moved = run(first, rates, data.links)
     means, size = _means(states, data.reports), math.exp(x[SIZE])
     d_confirmed = np.zeros((len(states), first.shape[1]))
+    days, at_size = 0, (0.0, 0.0)
     for r in range(len(means)):
         a, last, covered = data.reports[r, 0], data.reports[r, 1], data.reports[r, 2]
         count = float(data.reports[r, 3])
-        mass, d_mean, d_size = log_negative_binomial(count, means[r], size * covered)
+        if covered != days:
+            days, at_size = covered, log_gamma_and_slope(size * covered)
+        mass, d_mean, d_size = log_negative_binomial(count, means[r], size * days, at_size)
         total += mass
         gradient[SIZE] += d_size
         d_confirmed[last, a] += d_mean

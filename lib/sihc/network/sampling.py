@@ -48,7 +48,9 @@ def _tune(model: NetworkModel, run: Run) -> tuple[Coordinates, Array]:
     return space, starts
 
 
-def sample_network(model: NetworkModel, run: Run, target_acceptance: float, earlier: Array | None = None) -> Samples:
+def sample_network(
+    model: NetworkModel, run: Run, target_acceptance: float, earlier: Array | None = None
+) -> Samples:
     """`earlier` draws of x take the place of the pilot runs."""
     with one_blas_thread():
         try:

@@ -138,7 +138,7 @@ class Fit:
         """Every draw's history, from the first date of the data to `until`."""
         last, reopening = check_horizon(self.model.series.end, until, reopen)
         days = (last - self.model.series.start).days + 1
-        return _simulator(self, days)(reopening)
+        return _simulator(self, days)(reopening) if reopening else _closed(self, days)
 
     def forecast(
         self, until: Date | None = None, reopen: Date | Reopening | None = None
@@ -156,7 +156,7 @@ class Fit:
         last, start = check_horizon(self.model.series.end, until, None)[0], self.model.series.start
         quick = self.threshold is None  # The paper's scale needs no level.
         length = (last - start).days + 1
-        forecast = _simulator(self, length)(None, paper_scale_only=quick)
+        forecast = _closed(self, length)
         steady = self.model.simulator(self.draws, length, self.seed, steady=True)(
             None, paper_scale_only=quick
         )
@@ -180,8 +180,8 @@ class Fit:
         last = check_horizon(self.model.series.end, until, None)[0]
         reopenings = [check_horizon(self.model.series.end, last, date)[1] for date in dates]
         ends = [last, *(x.date + (within or 0) * DAY for x in reopenings if x)]
-        simulate = _simulator(self, (max(ends) - self.model.series.start).days + 1)
-        closed, rows = simulate(None, paper_scale_only=True), []
+        days = (max(ends) - self.model.series.start).days + 1
+        simulate, closed, rows = _simulator(self, days), _closed(self, days), []
         total = closed.on(last, "confirmed")
         for reopening, later in zip(filter(None, reopenings), ends[1:], strict=True):
             opened = simulate(reopening, paper_scale_only=True)
@@ -227,3 +227,18 @@ class Fit:
 @lru_cache(maxsize=1)  # Scenarios come in a row, and drawing their shared luck is half the work.
 def _simulator(fit: Fit, days: int) -> Simulator:
     return fit.model.simulator(fit.draws, days, fit.seed)
+
+
+@lru_cache(maxsize=1)
+def _longest(fit: Fit) -> list[Paths]:
+    """A place for the latest fit's longest paths without a reopening."""
+    return []
+
+
+def _closed(fit: Fit, days: int) -> Paths:
+    """A longer horizon leaves earlier days as they were, so one simulation serves many questions."""
+    kept = _longest(fit)
+    paths = next((x for x in kept if len(x.dates) >= days), None) or _simulator(fit, days)(None)
+    kept[:] = [paths]
+    arrays = {k: x[:, :days].copy() for k, x in vars(paths).items() if isinstance(x, np.ndarray)}
+    return replace(paths, dates=paths.dates[:days], **arrays)  # type: ignore[arg-type]

@@ -19,6 +19,7 @@ from sihc.sampling.nuts import sample_nuts
 
 DEFAULT_RUN = Run(warmup=300, draws=2500)
 TARGET_ACCEPTANCE, CAREFUL_ACCEPTANCES = 0.9, (0.99, 0.999)
+R_HAT_NOISE = 0.01  # Short chains that mix well can miss the limit by this much.
 
 
 def code_hash() -> str:
@@ -67,6 +68,10 @@ def estimate_carefully(
     """If a run does not converge, try again with smaller steps, and longer chains if need be."""
     result = estimate(model, run, target_acceptance=target_acceptance, warn=False)
     longer = replace(run, warmup=2 * run.warmup, draws=2 * run.draws)
+    first = result.convergence
+    if not good_enough(first) and replace(first, max_r_hat=first.max_r_hat - R_HAT_NOISE).ok:
+        run = replace(run, draws=longer.draws)  # Smaller steps would only be slower.
+        result = estimate(model, run, target_acceptance=target_acceptance, warn=False)
     for careful in CAREFUL_ACCEPTANCES:
         mixed, diverged = result.convergence.mixed, result.convergence.divergences > 0
         if good_enough(result.convergence) or (not diverged if mixed else run is longer):

@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 from sihc.compiling import Array, inner_kernel, kernel
 from sihc.models.counts import add_weekday_gradient, log_negative_binomial, weekday_factors
 from sihc.models.dynamics import step, step_adjoint
+from sihc.models.special import log_gamma_and_slope
 from sihc.region.adaptive_coordinates import (
     D_C,
     FIRST_CASES,
@@ -230,13 +231,15 @@ def _log_reports(
 
     Also returns d_cases and d_log_factor.
     """
-    total, size = 0.0, math.exp(x[SIZE])
+    total, size, days, at_size = 0.0, math.exp(x[SIZE]), 0, (0.0, 0.0)
     d_cases, d_log_factor = np.zeros(len(cases)), np.zeros(len(cases))
     for r in range(len(data.reported)):
         first, last, mean = data.report_starts[r], data.report_ends[r], 0.0
         for t in range(first, last):
             mean += shares[r] * factor[t] * cases[t]
-        mass, d_mean, d_size = log_negative_binomial(data.reported[r], mean, size * (last - first))
+        if last - first != days:
+            days, at_size = last - first, log_gamma_and_slope(size * (last - first))
+        mass, d_mean, d_size = log_negative_binomial(data.reported[r], mean, size * days, at_size)
         total += mass
         gradient[SIZE] += d_size
         for t in range(first, last):

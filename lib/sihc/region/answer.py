@@ -62,6 +62,7 @@ class Answer:
         if not fit.gives_level:
             curves = fit.forecast(last)
             return cls(fit, curves, curves.head(0), [])
+        fit.paths(last)  # Both threads need these, and would otherwise each simulate them.
         with ThreadPoolExecutor(1) as other_core:  # Simulating does not hold the GIL.
             coming = other_core.submit(fit.forecast, last)
             costs = fit.reopening_cost(scenarios, last, reopen_days + COUNTED_AFTER_REOPENING)

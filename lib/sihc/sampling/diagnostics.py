@@ -38,12 +38,25 @@ def ess(draws: Array) -> float:
     return float(arviz().ess(draws))
 
 
-def _diagnose(quantities: list[Array], tails: bool) -> Array:
-    def tail_ess(x: Array) -> float:
-        return float(arviz().ess(x, method="tail", prob=0.05))
+def _normal_scores(draws: Array) -> Array:
+    from scipy import special, stats
 
-    measures = (r_hat, ess, tail_ess) if tails else (r_hat, ess)
-    return np.array([[measure(x) for x in quantities] or [np.nan] for measure in measures])
+    ranks = stats.rankdata(draws).reshape(draws.shape)
+    return special.ndtri((ranks - 3 / 8) / (draws.size + 1 / 4))
+
+
+def _measures(draws: Array, tails: bool) -> tuple[float, ...]:
+    """`r_hat`, `ess` and the tail ESS. Ranking is most of their cost, so it is done here once."""
+    half = draws.shape[1] // 2
+    even = np.hstack([draws[:, :half], draws[:, -half:]])
+    scores, folded = _normal_scores(even), _normal_scores(np.abs(even - np.median(even)))
+    worst = max(arviz().rhat(x, method="split") for x in (scores, folded))
+    tail = arviz().ess(draws, method="tail", prob=0.05) if tails else np.nan
+    return (worst, arviz().ess(scores, method="mean"), tail)[: 2 + tails]
+
+
+def _diagnose(quantities: list[Array], tails: bool) -> Array:
+    return np.array([_measures(x, tails) for x in quantities] or [(np.nan,) * (2 + tails)]).T
 
 
 def diagnose(quantities: Iterable[Array], tails: bool = False) -> Array:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from sihc.data.reading import regions
+from sihc.data.reading import header, regions
 from sihc.data.reading.context import Reading
 from sihc.data.reading.names import listing, named_column
 from sihc.data.reading.numbers import is_numeric
@@ -40,7 +40,9 @@ class Place:
 
     def read(self) -> CaseSeries:
         reading = replace(self.reading, notes=list(self.reading.notes), doubts=[])
-        return replace(series_of(self.rows.astype(str), reading), region=self.region)
+        # A column for each day would be slow to convert, and is read as one block.
+        rows = self.rows if header.date_headings(self.rows) else self.rows.astype(str)
+        return replace(series_of(rows, reading), region=self.region)
 
 
 def _populations(source: Source) -> tuple[pd.DataFrame, pd.Series]:
@@ -128,10 +130,9 @@ def find_places(
     if column is None:
         groups = [(x, table) for x in table if regions.key(x) in row_of or is_numeric(table[x])]
     else:
-        keys, table = (
-            _keys(table[column]),
-            table.astype(object),
-        )  # One block is far quicker to split.
+        keys = _keys(table[column])
+        # One block is far quicker to split.
+        table = pd.DataFrame(table.to_numpy(object), table.index, table.columns, dtype=object)
         groups = [
             (rows[column].iloc[0], rows) for key, rows in table.groupby(keys, sort=False) if key
         ]

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from sihc.data.reading.options import settle
 from sihc.errors import InputError
 
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "nd", "n.d.", "-", "--", "–", "—", "."}
+_ABSENT = MISSING | {"-999", "-9999"}
 _NUMBER = re.compile(r"[-+−(]?\d[\d,.'’\s]*(?:[eE][-+]?\d+)?[)%]?")
 _SUPPRESSED = (
     r"(?:<=?|≤|\uff1c|less than|fewer than|under) ?[1-9]\d?|[01] ?(?:-|–|to) ?[1-9]\d?|\*{1,3}"
@@ -48,7 +50,7 @@ def are_suppressed(cells: pd.Series) -> pd.Series:
 
 
 def is_missing(cells: pd.Series) -> pd.Series:
-    return cells.str.lower().isin(MISSING | {"-999", "-9999"})
+    return cells.str.lower().isin(_ABSENT)
 
 
 def looks_like_number(text: str) -> bool:
@@ -57,12 +59,11 @@ def looks_like_number(text: str) -> bool:
 
 def is_numeric(cells: pd.Series) -> bool:
     """Whether most of a column's values are numbers."""
-    sample = cells.drop_duplicates()
-    sample = sample[~is_missing(sample)].head(200)
-    shown = sample[~are_suppressed(sample)]
-    if shown.empty:
-        return bool(sample.str.match("[<≤*]").any())
-    return shown.map(looks_like_number).mean() > 0.6
+    sample = list(islice((x for x in cells.unique() if x.lower() not in _ABSENT), 200))
+    shown = [text for text in sample if not is_suppressed(text)]
+    if not shown:
+        return any(text.startswith(("<", "≤", "*")) for text in sample)
+    return sum(map(looks_like_number, shown)) / len(shown) > 0.6
 
 
 def _grouping_mark(cells: pd.Series, delimiter: str) -> str | None:

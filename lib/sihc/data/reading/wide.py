@@ -65,7 +65,7 @@ def read_wide(
     days, label = _one_label(periods, reading)
     dates = _dates_of(days, label, periods, reading)
     reading.notes.append(f"The dates are the headings of {len(days)} columns.")
-    about = table.loc[(table[days] != "").any(axis=1)].drop(columns=list(periods))
+    about = table.loc[(table[days] != "").any(axis=1)].drop(columns=list(periods)).astype(str)
     if not len(about):
         raise InputError("The table has no counts: every cell is empty.")
     about = all_measures = fill_outline(about, None, reading)

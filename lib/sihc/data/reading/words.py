@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 
 def _set(text: str) -> frozenset[str]:
@@ -85,6 +86,7 @@ def plain(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", bare)) or text.strip()
 
 
+@lru_cache(maxsize=4096)  # A batch asks about the same headings for every region.
 def spaced(heading: str) -> str:
     """A heading in plain words, with camelCase taken apart."""
     apart = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)
