@@ -12,7 +12,7 @@ from helpers import ROOT
 from sihc.cli import main
 from sihc.region.two_waves import two_waves
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "notebooks/README.md", *sorted(ROOT.glob("docs/*.md"))]
 EXAMPLES = [
     pytest.param(language, code, id=f"{page.stem}-{language}")
     for page in PAGES
@@ -58,6 +58,11 @@ def test_the_map_of_figures_and_tables_is_complete_and_true():
     figures = {path.stem for path in ROOT.glob("figures/*")}
     assert {name for name in figures if name.startswith(("tian", "miao"))} <= mapped
     assert mapped <= figures | {path.stem for path in ROOT.glob("data/processed/*.csv")}
+
+
+def test_the_guide_names_every_notebook():
+    guide = (ROOT / "notebooks/README.md").read_text()
+    assert all(f"({path.name})" in guide for path in ROOT.glob("notebooks/*.ipynb"))
 
 
 def test_the_reference_lists_the_whole_interface():

@@ -1,6 +1,7 @@
 """`sihc batch`, seasons, the shared trend and hub submissions, on invented files."""
 
 import json
+from dataclasses import replace
 
 import joblib
 import numpy as np
@@ -111,6 +112,12 @@ def test_the_report_ranks_regions_and_keeps_names_as_text(local, tmp_path):
         .read_text()
         .startswith("region,date,quantity,median,lower,upper\n01,")
     )
+
+
+def test_a_batch_without_a_fit_leaves_no_earlier_tables(local, tmp_path):
+    write_batch(local, tmp_path)
+    write_batch(replace(local, results={}), tmp_path)
+    assert {path.name for path in tmp_path.iterdir()} == {"regions.csv", "report.html"}
 
 
 def test_a_cluster_gives_the_same_numbers(local):

@@ -10,7 +10,7 @@ from sihc.data.writing import csv_text
 from sihc.files import together, write_text
 from sihc.region.batch import Result
 from sihc.region.many import Batch
-from sihc.region.report import PAGES
+from sihc.region.report import PAGES, TABLES
 
 MOST_PICTURES = 120
 WIDTH, HEIGHT = 200, 80  # Of a small picture, in its own units.
@@ -69,8 +69,8 @@ def write_batch(batch: Batch, folder: Path) -> None:
         troubled=table[table["message"] != ""].to_dict("records"),
         basis=list(dict.fromkeys(x for one in batch.results.values() for x in one["basis"][-1:])),
     )
-    with together(folder) as scratch:
-        for name in next(iter(batch.results.values()), {}).get("tables", ()):
+    with together(folder, outdated=[f"{name}.csv" for name in TABLES]) as scratch:
+        for name in TABLES if batch.results else ():
             with (scratch / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
                 file.writelines(batch.table_text(name))
         if batch.submission:

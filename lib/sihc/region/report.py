@@ -1,7 +1,7 @@
 """The files of `sihc fit`."""
 
 from base64 import b64encode
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -24,6 +24,14 @@ PAGES = jinja2.Environment(
     undefined=jinja2.StrictUndefined,
 )
 PAGES.filters |= {"percent": percent, "base64": lambda content: b64encode(content).decode()}
+TABLES: dict[str, Callable[[Answer], pd.DataFrame]] = {
+    "parameters": lambda answer: answer.fit.summary(),
+    "trajectories": lambda answer: answer.trajectories,
+    "chances": lambda answer: answer.chances,
+    "nowcast": lambda answer: answer.nowcast,
+    "reopening": lambda answer: answer.costs,
+    "forecast": lambda answer: hub_forecast(answer.fit),
+}
 
 
 def _pictures(answer: Answer) -> Pictures:
@@ -39,14 +47,7 @@ def figures(answer: Answer) -> dict[str, "Figure"]:
 
 
 def tables(answer: Answer) -> dict[str, pd.DataFrame]:
-    return {
-        "parameters": answer.fit.summary(),
-        "trajectories": answer.trajectories,
-        "chances": answer.chances,
-        "nowcast": answer.nowcast,
-        "reopening": answer.costs,
-        "forecast": hub_forecast(answer.fit),
-    }
+    return {name: table(answer) for name, table in TABLES.items()}
 
 
 def write_answer(answer: Answer, folder: Path, notes: Sequence[str] = ()) -> None:
