@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -59,7 +60,9 @@ def run_batch(
     results = {name: json.loads(file.read_bytes()) for name, file in files.items() if file.exists()}
     waiting = [joblib.delayed(_attempt)(work, x, jobs[x]) for x in jobs if x not in results]
     bar = progress_bar(progress, total=len(jobs), initial=len(results), unit="fit", mininterval=1.0)
-    with bar, workers(scheduler):
+    with bar, workers(scheduler), warnings.catch_warnings():
+        # joblib takes the loading of the compiled code for a leak, and renews the worker unharmed.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs")
         parallel = joblib.Parallel(n_jobs=-1, batch_size=1, return_as="generator_unordered")
         for name, result in parallel(waiting):
             text = json.dumps(result)
