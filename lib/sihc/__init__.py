@@ -1,6 +1,6 @@
 """Bayesian SIHC models of an epidemic, from confirmed case counts.
 
-The core is two folders, of about 1,500 lines. Read them first:
+The core is two folders, of about 1,600 lines. Read them first:
 
     models/      the SIHC step, and the paper's posterior and projection
     sampling/    the paper's Algorithms 1 to 3, NUTS and diagnostics

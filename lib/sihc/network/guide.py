@@ -42,14 +42,6 @@ def information(x: Array, data: Data) -> Array:
     return slopes @ slopes.T + np.diag(priors)
 
 
-def _axes(precision: Array, change: Array | None = None) -> Array:
-    """Rows of unit length under `precision`, along each of which `change` is only a stretch."""
-    if change is None:
-        root = linalg.cholesky(precision, lower=True)
-        return linalg.solve_triangular(root, np.eye(len(root)), lower=True)
-    return linalg.eigh(change, precision)[1].T
-
-
 def at_mode(target: Target, data: Data) -> Coordinates:
     """The scales are held at their start, since the joint mode would shrink the sds to zero."""
 
@@ -59,7 +51,8 @@ def at_mode(target: Target, data: Data) -> Coordinates:
     mode = find_mode(target, SCORING_STEPS, metric)
     follow = np.zeros((FEATURES, len(mode) - SCALES))
     follow[0], nothing = mode[SCALES:], np.zeros_like(follow[:SCALES])
-    axes = np.array(_axes(information(mode, data)), np.float32, order="C")
+    root = linalg.cholesky(information(mode, data), lower=True)
+    axes = linalg.solve_triangular(root, np.eye(len(root)), lower=True).astype(np.float32, "C")
     return Coordinates(
         mode[:SCALES], FIRST_SCALE_SD * np.eye(SCALES), follow, axes, nothing, nothing
     )
@@ -90,7 +83,8 @@ def from_pilot(target: Target, data: Data, draws: Array) -> tuple[Coordinates, A
         np.mean([information(x, data) for x in half], axis=0) for half in np.split(draws[chosen], 2)
     )
     precision = (low + high) / 2
-    axes = _axes(precision, high - low)
+    # Rows of unit length under the precision, along each of which movement is only a stretch.
+    axes = linalg.eigh(high - low, precision)[1].T
     # A weight that the data hardly inform follows its sd, and one that they pin down does not.
     pooling = governors * np.minimum(np.sum(axes**2, axis=0) / np.exp(2 * centre @ governors), 1)
     pooled = np.exp((scales - centre) @ pooling)

@@ -23,10 +23,8 @@ SHARED_STEP_SD = 0.2  # Of the shared log alpha, from one week to the next.
 DAYS_PER_WOBBLE = 18
 TYPICAL_SD = 0.08  # The prior median of the levels' and the wobbles' sds.
 COEFFICIENT_SD = 0.2  # For a change of one sd in a covariate.
-SEED_SD, UNSEEN_SEED_SD = (
-    0.7,
-    1.5,
-)  # Of a log first prevalence, with many first cases and with none.
+SEED_SD = 0.7  # Of a region's log first prevalence, when its first report has many cases.
+UNSEEN_SEED_SD = 1.5  # When it has none.
 MOST_LEAVING = 0.5  # No region may swap a larger share of its people in a day.
 
 
@@ -141,16 +139,14 @@ class NetworkModel:
             sd = SURPRISE * math.exp(SURPRISE_SPREAD * rng.standard_normal())
             shocks = rng.standard_normal((days - len(past), regions + 1))
             shocks = (shocks[:, 1:] + shocks[:, :1]) / math.sqrt(2)
-            rt = np.exp(
-                fade(np.log(rates.alpha[-1] / steady)[:, None], shocks, HALF_LIFE, sd).T[1:]
-            )
+            last_log_rt = np.log(rates.alpha[-1] / steady)[:, None]
+            rt = np.exp(fade(last_log_rt, shocks, HALF_LIFE, sd).T[1:])
             if reopening:
                 span = rt[(reopening.date - self.network.end).days :][: reopening.days]
                 raised = reopening.rt or np.maximum(span, REOPENED_RT)
                 span[:] = np.where(True if where is None else where, raised, span)
-            future = run(
-                past[-1], rates._replace(alpha=np.ascontiguousarray(rt * steady)), data.links
-            )[0]
+            later = rates._replace(alpha=np.ascontiguousarray(rt * steady))
+            future = run(past[-1], later, data.links)[0]
             states = np.concatenate([past, future[1:]])
             infectious[n], cases[n] = states[:, I], states[:, C]
         return NetworkPaths(dates, infectious, cases)
