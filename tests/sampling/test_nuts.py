@@ -33,6 +33,13 @@ def funnel(x, gradient, data):
     return -(x[0] ** 2) / 18 - 0.5 * x[0] - 0.5 * precision * x[1] ** 2
 
 
+@kernel
+def normal(x, gradient, data):
+    for k in range(len(x)):
+        gradient[k] = -x[k]
+    return -0.5 * np.dot(x, x)
+
+
 def target(power=1.0):
     return Target(density, (np.ascontiguousarray(np.linalg.inv(MIXING)), power), np.zeros(3))
 
@@ -47,8 +54,9 @@ def worst_error(draws):
     return max(errors)
 
 
-def test_known_quantiles():
-    samples = sample_nuts(target(), RUN)
+@pytest.mark.parametrize("split", [False, True])
+def test_known_quantiles(split):
+    samples = sample_nuts(target(), RUN, 0.97 if split else 0.85, limits=Limits(split=split))
     assert worst_error(samples.draws) < 4
     assert samples.stats["diverging"].sum() == 0
 
@@ -69,9 +77,21 @@ def test_a_higher_target_acceptance_takes_smaller_steps():
     assert tight["acceptance_rate"].mean() == pytest.approx(0.97, abs=0.02)
 
 
-def test_divergences_are_counted():
+def test_split_steps_are_exact_for_a_normal_and_do_not_mirror_its_draws():
+    standard = Target(normal, target().data, np.ones(50))
+    split, plain = (sample_nuts(standard, RUN, limits=Limits(split=x)) for x in (True, False))
+    assert split.stats["acceptance_rate"].min() > 1 - 1e-6
+    assert split.draws.var() == pytest.approx(1, abs=0.01)
+    split_yield, plain_yield = (
+        ess(x.draws[..., 0] ** 2) / x.stats["n_steps"].sum() for x in (split, plain)
+    )
+    assert split_yield > 1.5 * plain_yield
+
+
+@pytest.mark.parametrize("split", [False, True])
+def test_divergences_are_counted(split):
     neck = Target(funnel, target().data, np.array([0.0, 0.1]))
-    assert sample_nuts(neck, RUN, 0.6).stats["diverging"].sum() > 0
+    assert sample_nuts(neck, RUN, 0.6, limits=Limits(split=split)).stats["diverging"].sum() > 0
 
 
 def test_halved_steps_reach_the_neck_of_a_funnel_where_fixed_ones_do_not():

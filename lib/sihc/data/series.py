@@ -117,7 +117,7 @@ class CaseSeries:
         """The new cases between reports: see `tabulate_reports`. Shared, so never edit it."""
         return tabulate_reports(self.dates, self.cumulative, self.unsure, self.absent)
 
-    @property
+    @cached_property
     def regular_reports(self) -> pd.DataFrame:
         return self.reports[self.reports["kind"] == "regular"]
 
@@ -149,7 +149,9 @@ class CaseSeries:
             else str(list(x) if isinstance(x, pd.Index) else x)
             for x in parts
         ]
-        return hashlib.sha256(" ".join([self.sha256(), *texts]).encode()).hexdigest()
+        counts = [self.dates.to_numpy("datetime64[D]").astype(int), self.cumulative]
+        text = " ".join([*(str(x.tolist()) for x in counts), *texts])
+        return hashlib.sha256(text.encode()).hexdigest()
 
     def sha256(self) -> str:
         """A digest of the dates and counts."""

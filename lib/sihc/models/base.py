@@ -129,8 +129,8 @@ class Paths:
 
 
 class Simulator(Protocol):
-    def __call__(self, reopening: Reopening | None, paper_scale_only: bool = False) -> Paths:
-        """With `paper_scale_only`, a model may skip its real level, which changes no count of cases."""
+    def __call__(self, reopening: Reopening | None, brief: bool = False) -> Paths:
+        """With `brief`, a model may start on the data's last day, and leave out its real level."""
 
 
 class Model(Protocol):

@@ -92,7 +92,7 @@ class PaperModel:
         noise = np.random.default_rng(seed).standard_normal((days, len(thetas), 2))
         dates = pd.date_range(self.series.start, periods=days)
 
-        def scenario(reopening: Reopening | None, paper_scale_only: bool = False) -> Paths:
+        def scenario(reopening: Reopening | None, brief: bool = False) -> Paths:
             shock, out = Shock(), Histories.blank(len(thetas), days)
             if reopening:
                 h = (reopening.date - self.series.start).days + 1.0

@@ -1,7 +1,7 @@
 """A fitted model, and the questions that it answers."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from os import PathLike
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sihc.compiling import Array
 from sihc.data.series import DAY, Date
 from sihc.errors import InputError
 from sihc.models.base import PER, Draws, Model, Paths, Reopening, Simulator
@@ -95,7 +96,7 @@ class Fit:
     @cached_property
     def misfit(self) -> str | None:
         """Why the model does not fit the recent counts, or None when it does."""
-        return recent_misfit(self.paths(), self.model.trusted_reports)
+        return recent_misfit(self._shared_paths(None), self.model.trusted_reports)
 
     @property
     def warnings(self) -> list[str]:
@@ -136,6 +137,9 @@ class Fit:
 
     def paths(self, until: Date | None = None, reopen: Date | Reopening | None = None) -> Paths:
         """Every draw's history, from the first date of the data to `until`."""
+        return _each_array(self._shared_paths(until, reopen), np.ndarray.copy)
+
+    def _shared_paths(self, until: Date | None, reopen: Date | Reopening | None = None) -> Paths:
         last, reopening = check_horizon(self.model.series.end, until, reopen)
         days = (last - self.model.series.start).days + 1
         return _simulator(self, days)(reopening) if reopening else _closed(self, days)
@@ -144,7 +148,8 @@ class Fit:
         self, until: Date | None = None, reopen: Date | Reopening | None = None
     ) -> pd.DataFrame:
         """Columns date, quantity, median, lower and upper, from the first date to `until`."""
-        return trajectories(self.paths(until, reopen), QUANTITIES if self.gives_level else TRENDS)
+        quantities = QUANTITIES if self.gives_level else TRENDS
+        return trajectories(self._shared_paths(until, reopen), quantities)
 
     def chances(self, until: Date) -> pd.DataFrame:
         """The probability of being under the threshold on each Monday up to `until`.
@@ -154,12 +159,10 @@ class Fit:
         """
         self._need_level()
         last, start = check_horizon(self.model.series.end, until, None)[0], self.model.series.start
-        quick = self.threshold is None  # The paper's scale needs no level.
         length = (last - start).days + 1
         forecast = _closed(self, length)
-        steady = self.model.simulator(self.draws, length, self.seed, steady=True)(
-            None, paper_scale_only=quick
-        )
+        simulate = self.model.simulator(self.draws, length, self.seed, steady=True)
+        steady = simulate(None, brief=self.threshold is None)  # The paper's scale needs no level.
         days, (quantity, level) = mondays(self.model.series.end, last), self.criterion
         tables = [
             probability_under(paths, level, days, quantity).assign(scenario=name, threshold=level)
@@ -184,7 +187,7 @@ class Fit:
         simulate, closed, rows = _simulator(self, days), _closed(self, days), []
         total = closed.on(last, "confirmed")
         for reopening, later in zip(filter(None, reopenings), ends[1:], strict=True):
-            opened = simulate(reopening, paper_scale_only=True)
+            opened = simulate(reopening, brief=True)
             excess = opened.on(last, "confirmed") - total
             costs = {
                 "excess_cases": excess,
@@ -240,5 +243,9 @@ def _closed(fit: Fit, days: int) -> Paths:
     kept = _longest(fit)
     paths = next((x for x in kept if len(x.dates) >= days), None) or _simulator(fit, days)(None)
     kept[:] = [paths]
-    arrays = {k: x[:, :days].copy() for k, x in vars(paths).items() if isinstance(x, np.ndarray)}
-    return replace(paths, dates=paths.dates[:days], **arrays)  # type: ignore[arg-type]
+    return replace(_each_array(paths, lambda x: x[:, :days]), dates=paths.dates[:days])
+
+
+def _each_array(paths: Paths, change: Callable[[Array], Array]) -> Paths:
+    arrays = {k: change(x) for k, x in vars(paths).items() if isinstance(x, np.ndarray)}
+    return replace(paths, **arrays)  # type: ignore[arg-type]

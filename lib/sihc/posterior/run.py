@@ -15,7 +15,7 @@ from sihc.progress import explain_compiling
 from sihc.sampling.chains import Run, one_blas_thread
 from sihc.sampling.diagnostics import Convergence
 from sihc.sampling.gibbs import sample_gibbs
-from sihc.sampling.nuts import sample_nuts
+from sihc.sampling.nuts import Limits, sample_nuts
 
 DEFAULT_RUN = Run(warmup=300, draws=2500)
 TARGET_ACCEPTANCE, CAREFUL_ACCEPTANCES = 0.9, (0.99, 0.999)
@@ -37,13 +37,18 @@ def estimate(
     sampler: str = "nuts",
     target_acceptance: float = 0.85,
     warn: bool = True,
+    split: bool = True,
 ) -> Fit:
-    """Fit by `sampler`: "nuts", or "gibbs" for the paper's Algorithms 1 to 3 thinned by ten."""
+    """Fit by `sampler`: "nuts", or "gibbs" for the paper's Algorithms 1 to 3 thinned by ten.
+
+    `split` lets a nearly normal posterior take NUTS's split steps, which are quicker.
+    """
     if run.progress:
         explain_compiling()
     if sampler == "nuts":
+        limits = Limits(split=split and getattr(model, "nearly_normal", False))
         with one_blas_thread():
-            samples = sample_nuts(model.target(), run, target_acceptance)
+            samples = sample_nuts(model.target(), run, target_acceptance, limits=limits)
             draws = model.unpack(np.concatenate(samples.draws))
         samples.stats["diverging"] = samples.stats["diverging"].astype(bool)
     elif sampler == "gibbs" and isinstance(model, PaperModel):
@@ -65,17 +70,19 @@ def estimate_carefully(
     good_enough: Callable[[Convergence], bool] = lambda convergence: convergence.ok,
     target_acceptance: float = TARGET_ACCEPTANCE,
 ) -> Fit:
-    """If a run does not converge, try again with smaller steps, and longer chains if need be."""
+    """If a run does not converge, try again with smaller steps, and longer, plain NUTS if need be."""
     result = estimate(model, run, target_acceptance=target_acceptance, warn=False)
     longer = replace(run, warmup=2 * run.warmup, draws=2 * run.draws)
     first = result.convergence
-    if not good_enough(first) and replace(first, max_r_hat=first.max_r_hat - R_HAT_NOISE).ok:
+    forgiven = replace(first, max_r_hat=first.max_r_hat - R_HAT_NOISE)
+    if not good_enough(first) and forgiven.ok:
         run = replace(run, draws=longer.draws)  # Smaller steps would only be slower.
         result = estimate(model, run, target_acceptance=target_acceptance, warn=False)
-    for careful in CAREFUL_ACCEPTANCES:
+    for careful, split in zip(CAREFUL_ACCEPTANCES, (forgiven.mixed, False), strict=True):
         mixed, diverged = result.convergence.mixed, result.convergence.divergences > 0
         if good_enough(result.convergence) or (not diverged if mixed else run is longer):
             break
         run = run if mixed else longer  # Divergences alone need no more draws.
-        result = estimate(model, run, target_acceptance=max(target_acceptance, careful), warn=False)
+        aim = max(target_acceptance, careful)
+        result = estimate(model, run, target_acceptance=aim, warn=False, split=split)
     return result

@@ -72,6 +72,7 @@ class AdaptiveModel:
     """
 
     name: ClassVar[str] = "adaptive"
+    nearly_normal: ClassVar[bool] = True  # In the coordinates of `adaptive_coordinates.py`.
 
     series: CaseSeries
     population: int
@@ -215,7 +216,7 @@ class AdaptiveModel:
         draws: Draws,
         courses: Courses,
         reopening: Reopening | None,
-        paper_scale_only: bool = False,
+        brief: bool = False,
     ) -> Paths:
         reopened = np.full(len(dates), np.nan)
         if reopening:
@@ -228,23 +229,22 @@ class AdaptiveModel:
             reopened=reopened,
             raise_only=not (reopening and reopening.rt),
         )
-        out = Histories.blank(*courses.log_rt.shape)
+        shown = slice(len(self.confirmed) - 1 if brief else 0, None)
+        out = Histories.blank(*courses.log_rt[:, shown].shape)
         simulate(courses, setting, out)
-        paths, testing = (
-            Paths(dates, self.population, **out._asdict()),
-            np.exp(self._testing(len(dates))),
-        )
+        paths = Paths(dates[shown], self.population, **out._asdict())
+        testing = np.exp(self._testing(len(dates)))[shown]
         out.expected_cases[:, 1:] *= testing[:-1]
         if "multiplier" in draws or self.stretch != 1:
             paths = replace(paths, paper_scale=paths.infectious * (testing / self.stretch))
-        if paper_scale_only or "multiplier" not in draws:
+        if brief or "multiplier" not in draws:
             return paths
         return on_real_level(paths, draws, testing)
 
     def likelihood(self, draws: Draws) -> tuple[pd.DataFrame, Array, Array]:
         """The regular reports, as `_log_reports` has them."""
         table = self.series.regular_reports
-        fitted = self.simulator(draws, len(self.confirmed), seed=0)(None, paper_scale_only=True)
+        fitted = self.simulator(draws, len(self.confirmed), seed=0)(None)
         daily = fitted.expected_cases[:, 1:] * np.exp(draws["reporting"][:, :-1])
         daily *= draws["weekday"][:, fitted.dates.day_of_week[1:]]
         ends, days = fitted.dates.get_indexer(table["date"]), table["days"].to_numpy()

@@ -35,9 +35,11 @@ class Setting(NamedTuple):
 
 @kernel
 def simulate(courses: Courses, setting: Setting, out: Histories) -> None:
+    """`out` may be shorter than the courses. It then gets their last days."""
     first_i, d_c, log_rt, caution, factors, noise = courses
     confirmed, population, heal_rate, reopened, raise_only = setting
     draws, days = log_rt.shape
+    skipped = days - out.rt.shape[1]
     for n in range(draws):
         confirm_rate = 1 / d_c[n]
         leave = confirm_rate + heal_rate
@@ -52,17 +54,18 @@ def simulate(courses: Courses, setting: Setting, out: Histories) -> None:
             rt = math.exp(log_rt[n, t] - slowing) * s / anchor
             if reopened[t] > (rt if raise_only else -1.0):
                 rt = reopened[t]
-            contact = leave * rt / s
-            out.infectious[n, t], out.healed[n, t], out.confirmed[n, t] = i, healed, c
-            out.alpha[n, t], out.rt[n, t] = contact * population, rt
+            contact, k = leave * rt / s, t - skipped
+            if k >= 0:
+                out.infectious[n, k], out.healed[n, k], out.confirmed[n, k] = i, healed, c
+                out.alpha[n, k], out.rt[n, k] = contact * population, rt
             if t + 1 == days:
                 break
             new_i, new_h, new_c = step(s, i, contact, confirm_rate, heal_rate)
             new_i = min(max(new_i, 0.0), 0.5 * s)  # Only an absurd draw comes near these bounds.
             new_h, new_c = max(new_h, 0.0), max(new_c, 0.0)
-            reported = poisson_from_normal(new_c * factors[n, t], noise[t, n])
-            out.new_infections[n, t + 1], out.expected_cases[n, t + 1] = new_i, new_c
-            out.new_cases[n, t + 1] = reported
-            s, i = s - new_i, max(i + new_i - new_h - new_c, 0.0)
-            c, healed = c + reported, healed + new_h
+            if k >= 0:
+                reported = poisson_from_normal(new_c * factors[n, t], noise[t, n])
+                out.new_infections[n, k + 1], out.expected_cases[n, k + 1] = new_i, new_c
+                out.new_cases[n, k + 1], c = reported, c + reported
+            s, i, healed = s - new_i, max(i + new_i - new_h - new_c, 0.0), healed + new_h
             slowing += caution[n] * new_c / population

@@ -1,7 +1,6 @@
 """One region's answer: its tables, and a few plain lines."""
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -62,11 +61,8 @@ class Answer:
         if not fit.gives_level:
             curves = fit.forecast(last)
             return cls(fit, curves, curves.head(0), [])
-        fit.paths(last)  # Both threads need these, and would otherwise each simulate them.
-        with ThreadPoolExecutor(1) as other_core:  # Simulating does not hold the GIL.
-            coming = other_core.submit(fit.forecast, last)
-            costs = fit.reopening_cost(scenarios, last, reopen_days + COUNTED_AFTER_REOPENING)
-        return cls(fit, coming.result(), costs, scenarios)
+        costs = fit.reopening_cost(scenarios, last, reopen_days + COUNTED_AFTER_REOPENING)
+        return cls(fit, fit.forecast(last), costs, scenarios)
 
     @cached_property
     def chances(self) -> pd.DataFrame:

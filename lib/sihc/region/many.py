@@ -27,7 +27,7 @@ from sihc.region.submission import Task, read_task, weekly_quantiles
 from sihc.region.usual import SharedTrend, waves_of
 from sihc.sampling.chains import Run
 
-RUN = Run(warmup=150, draws=400, progress=False, threads=1)
+RUN = Run(warmup=100, draws=400, progress=False, threads=1)
 HEADLINES = ("infectious_per_100k", "paper_scale_per_100k", "infected_percent", "rt")
 
 

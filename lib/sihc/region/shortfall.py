@@ -19,12 +19,9 @@ JUDGED_DAYS = 84
 REACHES = (1, 2, 3, 4, 5, 7, 10, 14, 21)  # Days.
 DEPTHS = (0.3, 0.45, 0.6, 0.75, 0.87, 0.95, 0.99)  # The share missing on the last day.
 JUMPS = (2.0, 2.8, 4.0)
-# Each triple is a volatility of g, a weekday effect's sd and a day's noise.
-BACKGROUNDS = tuple(
-    product(
-        (0.07, 0.15, 0.3, 0.6), (0.08, 0.35), (0.03, 0.06, 0.1, 0.16, 0.24, 0.35, 0.5, 0.75, 1.1)
-    )
-)
+# The ordinary tails: each volatility of g and weekday effect's sd, with each sd of a day's noise.
+BACKGROUNDS = tuple(product((0.07, 0.15, 0.3, 0.6), (0.08, 0.35)))
+NOISES = np.array([0.03, 0.06, 0.1, 0.16, 0.24, 0.35, 0.5, 0.75, 1.1])
 
 
 class Evidence(NamedTuple):
@@ -75,14 +72,15 @@ def weigh_tail(regular: pd.DataFrame, reach: int | None = None) -> Evidence:
     log_rates = np.log((cases + 0.5) / covered)
     departures = np.vstack([np.zeros(len(cases)), jumps, shortfalls])
     residuals = log_rates - log_rates.mean() - departures
-    fits = []
-    for volatility, weekday_sd, noise in BACKGROUNDS:
-        covariance = (
-            fixed + volatility**2 * trend + weekday_sd**2 * weekdays + np.diag(noise**2 / covered)
-        )
-        squares = np.sum(residuals @ np.linalg.inv(covariance) * residuals, axis=1)
-        fits.append(-0.5 * (squares + np.linalg.slogdet(covariance)[1]))
-    evidence = logsumexp(fits, axis=0)
+    fits, scale = [], np.sqrt(covered)
+    for volatility, weekday_sd in BACKGROUNDS:
+        # On these axes, the noise only adds to each variance.
+        covariance = fixed + volatility**2 * trend + weekday_sd**2 * weekdays
+        variances, axes = np.linalg.eigh(covariance * np.outer(scale, scale))
+        noisy = np.add.outer(variances, NOISES**2)
+        squares = (residuals * scale @ axes) ** 2 @ (1 / noisy)
+        fits.append(-0.5 * (squares + np.log(noisy).sum(axis=0)))
+    evidence = logsumexp(np.hstack(fits), axis=1)
     for_jumps, for_shortfalls = np.split(evidence[1:] - evidence[0], [len(JUMPS)])
 
     chances, log_share = softmax(for_shortfalls), np.zeros(len(regular))

@@ -39,10 +39,11 @@ def ess(draws: Array) -> float:
 
 
 def _normal_scores(draws: Array) -> Array:
-    from scipy import special, stats
+    from scipy.special import ndtri
 
-    ranks = stats.rankdata(draws).reshape(draws.shape)
-    return special.ndtri((ranks - 3 / 8) / (draws.size + 1 / 4))
+    _, places, ties = np.unique(draws, return_inverse=True, return_counts=True, equal_nan=False)
+    ranks = np.cumsum(ties) - (ties - 1) / 2 + 0 * draws.max()  # A NaN spoils them all.
+    return ndtri((ranks - 3 / 8) / (draws.size + 1 / 4))[places].reshape(draws.shape)
 
 
 def _measures(draws: Array, tails: bool) -> tuple[float, ...]:
@@ -50,9 +51,10 @@ def _measures(draws: Array, tails: bool) -> tuple[float, ...]:
     half = draws.shape[1] // 2
     even = np.hstack([draws[:, :half], draws[:, -half:]])
     scores, folded = _normal_scores(even), _normal_scores(np.abs(even - np.median(even)))
-    worst = max(arviz().rhat(x, method="split") for x in (scores, folded))
-    tail = arviz().ess(draws, method="tail", prob=0.05) if tails else np.nan
-    return (worst, arviz().ess(scores, method="mean"), tail)[: 2 + tails]
+    below = [even <= edge for edge in np.quantile(draws, [0.05, 0.95])] if tails else []
+    bulk, *ends = arviz().ess(np.array([scores, *below]), method="mean")
+    worst = arviz().rhat(np.array([scores, folded]), method="split").max()
+    return (worst, bulk, min(ends)) if tails else (worst, bulk)
 
 
 def _diagnose(quantities: list[Array], tails: bool) -> Array:

@@ -2,7 +2,8 @@
 
 Hoffman and Gelman (arXiv:1111.4246) give the trajectory and the step-size adaptation, and
 Betancourt (arXiv:1701.02434) the multinomial choice of a point on the trajectory. Bou-Rabee et al.
-(arXiv:2506.18746) show how a step can be halved where the density bends sharply.
+(arXiv:2506.18746) show how a step can be halved where the density bends sharply, and Shahbaba et al.
+(arXiv:1106.5941) how to split off the motion under a normal density, which is an exact rotation.
 """
 
 import math
@@ -21,6 +22,8 @@ from sihc.sampling.whitening import Whitening, whiten
 ORIGIN = 2**MAX_DEPTH  # The row where a trajectory starts, with room to grow either way.
 SPARE = 2 * ORIGIN + 1  # The last row, for trying a step backward.
 HALVE_AT = 1.0  # The energy error in one step beyond which it is halved, where that is allowed.
+# Under a normal density, a quarter turn gives an independent point. A half turn only mirrors it.
+LONGEST_SPLIT_STEP, SPLIT_DURATION, SPLIT_TRAJECTORIES = math.pi / 4, 1.8, 2
 DIVERGENCE = 1000.0  # An energy error that only a failing integrator makes.
 BLOCK = 100  # Iterations between updates of the progress bar.
 
@@ -48,6 +51,7 @@ class Tuner(NamedTuple):
 class Limits(NamedTuple):
     doublings: int = MAX_DEPTH  # Of a trajectory.
     halvings: int = 0  # Of a step.
+    split: bool = False  # For a nearly normal target: a few short trajectories make each draw.
 
 
 class Trajectory(NamedTuple):
@@ -80,12 +84,15 @@ def _leapfrog(
     function: Any, data: Any, space: Whitening, path: Trajectory, old: int, new: int, step: float
 ) -> None:
     z, p, gradient = path.position, path.momentum, path.gradient
+    normal = 1.0 * path.limits.split  # The share of a standard normal's pull that is exact.
+    cos, sin = (math.cos(step), math.sin(step)) if normal else (1.0, step)
     for k in range(z.shape[1]):
-        p[new, k] = p[old, k] + 0.5 * step * gradient[old, k]
-        z[new, k] = z[old, k] + step * p[new, k]
+        kicked = p[old, k] + 0.5 * step * (gradient[old, k] + normal * z[old, k])
+        p[new, k] = cos * kicked - normal * sin * z[old, k]
+        z[new, k] = cos * z[old, k] + sin * kicked
     _evaluate(function, data, space, path, new)
     for k in range(z.shape[1]):
-        p[new, k] += 0.5 * step * gradient[new, k]
+        p[new, k] += 0.5 * step * (gradient[new, k] + normal * z[new, k])
 
 
 @kernel
@@ -164,7 +171,7 @@ def _transition(
             chosen = candidate
         log_weight = np.logaddexp(log_weight, new_log_weight)
         left, right = min(left, row), max(right, row)
-        if _turned(path, left, right):
+        if (path.limits.split and steps * step > SPLIT_DURATION) or _turned(path, left, right):
             break
     return chosen, acceptance / steps, steps, False
 
@@ -193,14 +200,18 @@ def advance_chain(
     _evaluate(function, data, space, path, np.int64(ORIGIN).item())
     for n in range(len(draws)):
         step = math.exp(tuner.log_step if target_acceptance > 0 else tuner.averaged_log_step)
-        row, acceptance, steps, diverged = _transition(function, data, space, path, step, rng)
-        stats.energy[n] = _energy(path, row)
-        for k in range(draws.shape[1]):
-            draws[n, k] = path.position[ORIGIN, k] = path.position[row, k]
-            path.gradient[ORIGIN, k] = path.gradient[row, k]
-        stats.lp[n] = path.log_density[ORIGIN] = path.log_density[row]
-        stats.acceptance_rate[n], stats.n_steps[n] = acceptance, steps
-        stats.diverging[n], stats.step_size[n] = diverged, step
+        step = min(step, LONGEST_SPLIT_STEP) if path.limits.split else step
+        stats.n_steps[n] = stats.diverging[n] = acceptance = 0.0
+        for _ in range(SPLIT_TRAJECTORIES if path.limits.split and not target_acceptance else 1):
+            row, acceptance, steps, diverged = _transition(function, data, space, path, step, rng)
+            stats.energy[n] = _energy(path, row)
+            for k in range(draws.shape[1]):
+                draws[n, k] = path.position[ORIGIN, k] = path.position[row, k]
+                path.gradient[ORIGIN, k] = path.gradient[row, k]
+            stats.lp[n] = path.log_density[ORIGIN] = path.log_density[row]
+            stats.n_steps[n] += steps
+            stats.diverging[n] = max(stats.diverging[n], diverged)
+        stats.acceptance_rate[n], stats.step_size[n] = acceptance, step
         if target_acceptance > 0:
             tuner = _adapt(tuner, target_acceptance - acceptance)
     return tuner
