@@ -154,8 +154,10 @@ paper: $(INPUTS) ## Only the final paper: notebooks 01 to 07
 	$(closing_notice)
 
 # On simulated data, nbval compares only the cells whose output does not depend on the data.
+# A spare worker keeps the cores busy while another waits for compiled code.
 test: build/skipped-test ## Run pytest, and nbval on every notebook
-	$(WARM) serve $(PYTHON) -m pytest tests notebooks --nbval-kernel-name=sihc-warm -n $(JOBS) --dist loadfile \
+	$(WARM) serve $(PYTHON) -m pytest tests notebooks --nbval-kernel-name=sihc-warm \
+	    -n $$(($(JOBS) > 1 ? $(JOBS) + 1 : 1)) --dist loadfile \
 	    $(if $(filter simulated,$(MODE)),--nbval-lax,--nbval) \
 	    $(patsubst %,--ignore=notebooks/%.ipynb,$(skipped))
 	$(closing_notice)

@@ -59,13 +59,18 @@ class Study(Workspace):
 
     def fit(self, state: str) -> Fit:
         """The estimation notebook's posterior, or a new one if that is missing or out of date."""
-        model, path = self.model(state), self._posterior_file(state)
-        with suppress(InputError):  # Missing or damaged.
-            stored = Fit.read(path, {PaperModel.name: from_settings})
-            made_from = (stored.code_hash, stored.model.series.sha256(), stored.model.settings())
-            if made_from == (code_hash(), model.series.sha256(), model.settings()):
-                return stored
-        return estimate(model, replace(DEFAULT_RUN, progress=False))
+        model, published = self.model(state), self._posterior_file(state)
+        spare = self.root / "build" / "posteriors" / published.name  # For the next notebook.
+        for path in (published, spare):
+            with suppress(InputError):  # Missing or damaged.
+                kept = Fit.read(path, {PaperModel.name: from_settings})
+                made_from = (kept.code_hash, kept.model.series.sha256(), kept.model.settings())
+                if made_from == (code_hash(), model.series.sha256(), model.settings()):
+                    return kept
+        fit = estimate(model, replace(DEFAULT_RUN, progress=False))
+        with suppress(OSError):
+            fit.save(spare)
+        return fit
 
     def fits(self) -> dict[str, Fit]:
         return {state: self.fit(state) for state in self.states}
