@@ -32,6 +32,8 @@ LEARNT = {
     "region_sd": (0.5, 0.3, True),
     "fatality_percent": (0.7, 0.3, True),
     "fatality_early": (0.3, 0.3, False),
+    "fatality_early_sd": (0.5, 0.5, True),
+    "fatality_early_days": (90, 0.3, True),
     "fatality_sd": (0.35, 0.3, True),
     "days_to_death": (16, 0.25, True),
 }

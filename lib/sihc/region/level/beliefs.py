@@ -21,11 +21,13 @@ class Beliefs:
     early_days: float = 36.0  # Over which that excess falls to 1/e.
     missed_with_tests: float = 0.15  # The same two, at the usual positivity.
     missed_early_with_tests: float = 3.3
-    positivity_slope: float = 0.4  # On the log of positivity.
-    region_sd: float = 0.55
-    fatality_percent: float = 0.8
-    fatality_early: float = 0.5  # The log of how much higher it was in the first wave.
-    fatality_sd: float = 0.8
+    positivity_slope: float = 0.35  # On the log of positivity.
+    region_sd: float = 0.5
+    fatality_percent: float = 0.7
+    fatality_early: float = 0.7  # The log of how much higher it was in the first wave.
+    fatality_early_sd: float = 0.7  # Care homes were hit hard then in some places, and not others.
+    fatality_early_days: float = 90.0
+    fatality_sd: float = 0.7
     days_to_death: float = 18.0  # The mean, from the report of a case.
 
     # The surveys are too coarse to teach these, which are judgements.

@@ -18,7 +18,7 @@ from sihc.region.level.history import History
 from sihc.region.level.surveys import Survey
 
 DAYS_TO_ANTIBODIES = 14
-SURVEY_BIAS_SD = 0.1  # A survey's own interval leaves out who was sampled, and the test's errors.
+SURVEY_BIAS_SD = 0.15  # A survey's interval leaves out who was sampled, and the test's errors.
 # An infection is PCR-positive for 8.7 days in all, spread like a gamma density with this mean and
 # shape. They are the moments of epiforecasts' table of detection by day.
 PCR_DAYS, PCR_MEAN_DAY, PCR_SHAPE = 8.7, 8.9, 2.3
@@ -33,10 +33,10 @@ class Measured(NamedTuple):
     floor: float = 0.0
 
 
-def earliness(dates: pd.DatetimeIndex, beliefs: Beliefs) -> Array:
-    """1 in the first wave of COVID-19, and falling to 0."""
+def earliness(dates: pd.DatetimeIndex, days: float, power: int = 1) -> Array:
+    """1 in the first wave of COVID-19, and 1/e after `days`. A higher `power` holds it up longer."""
     since = np.maximum((dates - FIRST_WAVE).days.to_numpy(), 0)
-    return np.exp(-since / beliefs.early_days) * (dates >= COVID_BEGAN)
+    return np.exp(-((since / days) ** power)) * (dates >= COVID_BEGAN)
 
 
 def _gamma_by_day(mean: float, shape: float) -> Array:
@@ -103,9 +103,8 @@ def died(history: History, fatality: float | None, beliefs: Beliefs) -> tuple[Me
         )
     edges, deaths = days[places], np.diff(totals.to_numpy()[places])
 
-    ratio = np.full(len(dates), (fatality or beliefs.fatality_percent) / 100)
-    if fatality is None:
-        ratio *= np.exp(beliefs.fatality_early * earliness(dates, beliefs))
+    early = earliness(dates, beliefs.fatality_early_days, power=2) * (fatality is None)
+    ratio = (fatality or beliefs.fatality_percent) / 100 * np.exp(beliefs.fatality_early * early)
     dead_by = np.append(0, np.cumsum(_gamma_by_day(beliefs.days_to_death, DEATH_SHAPE)))
     waited = np.clip(edges[:, None] - np.arange(len(dates)) + 1, 0, len(dead_by) - 1)
     weights = np.diff(dead_by[waited], axis=0) * ratio * history.cases
@@ -125,6 +124,8 @@ def died(history: History, fatality: float | None, beliefs: Beliefs) -> tuple[Me
     apart = np.abs(np.subtract.outer(middles, middles))
     covariance = (beliefs.fatality_sd if fatality is None else beliefs.given_fatality_sd) ** 2
     covariance += beliefs.fatality_drift_sd**2 * np.exp(-apart / beliefs.drift_days)
+    first_wave = weights[usable] @ early / np.maximum(fewest, 1e-12)
+    covariance += beliefs.fatality_early_sd**2 * np.outer(first_wave, first_wave)
     chance = 1 / np.sqrt((deaths + 0.5) * (3 * fewest + 0.5))
     covariance += np.diag(beliefs.deaths_noise_sd**2 + chance)
     percent = 100 * math.exp(np.average(np.log(ratio[middles]), weights=deaths + 0.5))

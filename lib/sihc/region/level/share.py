@@ -46,7 +46,7 @@ def _testing_shapes(log_tests: Array, history: History) -> Array:
 
 def _prior(history: History, beliefs: Beliefs) -> tuple[Array, Array]:
     """The mean of u, and its basis, [day, weight]."""
-    dates, early = history.dates, earliness(history.dates, beliefs)
+    dates, early = history.dates, earliness(history.dates, beliefs.early_days)
     knots, tents = _tents(len(dates), KNOT_DAYS)
     drift = np.linalg.cholesky(
         np.exp(-np.abs(np.subtract.outer(knots, knots)) / beliefs.drift_days)
