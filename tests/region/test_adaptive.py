@@ -88,6 +88,28 @@ def test_growth_is_damped_and_counts_are_never_negative():
     np.testing.assert_array_equal(rising.paths("2020-06-09").new_cases, paths.new_cases[:, :81])
 
 
+@pytest.mark.parametrize("reopening", [None, sihc.Reopening("2020-08-15")])
+def test_brief_paths_are_the_last_days_of_the_whole_ones(fitted, reopening):
+    simulate = fitted.model.simulator(fitted.draws, 120, seed=1)
+    whole, brief = simulate(reopening), simulate(reopening, brief=True)
+    assert (brief.dates[0], brief.dates[-1]) == (SERIES.end, whole.dates[-1])
+    for quantity in ("confirmed", "paper_scale_per_100k", "rt"):
+        found = getattr(brief, quantity)
+        np.testing.assert_array_equal(found, getattr(whole, quantity)[:, -len(brief.dates) :])
+
+
+def test_split_steps_give_the_posterior_of_plain_ones():
+    """In a small place, where the posterior is furthest from normal."""
+    few = sihc.CaseSeries(SERIES.dates, SERIES.cumulative // 300)
+    model = adaptive_model(few, POPULATION)
+    split, plain = (estimate(model, Run(200, 1500, progress=False), split=x) for x in (True, False))
+    assert split.stats["step_size"].min() > plain.stats["step_size"].max()
+    for name in ("I_1", "volatility", "size"):
+        edges = np.quantile(plain.draws[name], [0.05, 0.5, 0.95])
+        shares = [np.mean(split.draws[name] < edge) for edge in edges]
+        assert shares == pytest.approx([0.05, 0.5, 0.95], abs=0.03)
+
+
 def test_a_long_series_with_most_people_infected_uses_recent_weeks():
     dates = pd.date_range("2020-03-01", periods=1100)
     fit = fit_adaptive(

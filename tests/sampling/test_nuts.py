@@ -107,9 +107,10 @@ def test_halved_steps_reach_the_neck_of_a_funnel_where_fixed_ones_do_not():
     assert divergences[0] == 0 < divergences[1]
 
 
-def test_halved_steps_keep_known_quantiles():
+@pytest.mark.parametrize("split", [False, True])
+def test_halved_steps_keep_known_quantiles(split):
     """So low an acceptance makes steps so long that many are halved, and many cannot go back."""
-    samples = sample_nuts(target(), RUN, 0.3, limits=Limits(halvings=8))
+    samples = sample_nuts(target(), RUN, 0.3, limits=Limits(halvings=8, split=split))
     assert worst_error(samples.draws) < 4
 
 

@@ -19,6 +19,7 @@ from sihc.sampling.nuts import Limits, sample_nuts
 
 DEFAULT_RUN = Run(warmup=300, draws=2500)
 TARGET_ACCEPTANCE, CAREFUL_ACCEPTANCES = 0.9, (0.99, 0.999)
+HALVINGS = 5  # Of a step, for the odd steep tail of a nearly normal posterior.
 R_HAT_NOISE = 0.01  # Short chains that mix well can miss the limit by this much.
 
 
@@ -46,7 +47,8 @@ def estimate(
     if run.progress:
         explain_compiling()
     if sampler == "nuts":
-        limits = Limits(split=split and getattr(model, "nearly_normal", False))
+        nearly_normal = getattr(model, "nearly_normal", False)
+        limits = Limits(halvings=HALVINGS, split=split) if nearly_normal else Limits()
         with one_blas_thread():
             samples = sample_nuts(model.target(), run, target_acceptance, limits=limits)
             draws = model.unpack(np.concatenate(samples.draws))
@@ -64,6 +66,11 @@ def estimate(
     return fit
 
 
+def _with_twice_the_draws(found: Convergence) -> Convergence:
+    r_hat, bulk, tail = found.max_r_hat - R_HAT_NOISE, 2 * found.min_ess, 2 * found.min_tail_ess
+    return replace(found, max_r_hat=r_hat, min_ess=bulk, min_tail_ess=tail)
+
+
 def estimate_carefully(
     model: Model,
     run: Run,
@@ -74,15 +81,14 @@ def estimate_carefully(
     result = estimate(model, run, target_acceptance=target_acceptance, warn=False)
     longer = replace(run, warmup=2 * run.warmup, draws=2 * run.draws)
     first = result.convergence
-    forgiven = replace(first, max_r_hat=first.max_r_hat - R_HAT_NOISE)
-    if not good_enough(first) and forgiven.ok:
+    if not good_enough(first) and _with_twice_the_draws(first).ok:
         run = replace(run, draws=longer.draws)  # Smaller steps would only be slower.
         result = estimate(model, run, target_acceptance=target_acceptance, warn=False)
-    for careful, split in zip(CAREFUL_ACCEPTANCES, (forgiven.mixed, False), strict=True):
+    for careful in CAREFUL_ACCEPTANCES:
         mixed, diverged = result.convergence.mixed, result.convergence.divergences > 0
         if good_enough(result.convergence) or (not diverged if mixed else run is longer):
             break
         run = run if mixed else longer  # Divergences alone need no more draws.
-        aim = max(target_acceptance, careful)
+        aim, split = max(target_acceptance, careful), mixed and careful < CAREFUL_ACCEPTANCES[-1]
         result = estimate(model, run, target_acceptance=aim, warn=False, split=split)
     return result
