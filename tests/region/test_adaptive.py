@@ -10,6 +10,7 @@ from sihc.models.special import log_gamma_and_slope
 from sihc.posterior.run import estimate
 from sihc.posterior.summaries import interval
 from sihc.region.adaptive import AdaptiveModel
+from sihc.region.adaptive_coordinates import SIZE
 from sihc.region.preparing import adaptive_model
 from sihc.region.two_waves import POPULATION, two_waves
 from sihc.sampling.chains import Run
@@ -41,6 +42,13 @@ def test_gradient(series, survey):
     assert_gradient(
         target, target.start + np.random.default_rng(0).normal(0, 0.1, len(target.start))
     )
+
+
+def test_rounding_makes_no_false_mode_at_a_huge_size():
+    target = adaptive_model(SERIES, POPULATION).target()
+    points = np.tile(target.start, (200, 1))
+    points[:, SIZE] = np.linspace(15, 60, 200)
+    assert max(target.evaluate(x)[0] for x in points) < target.evaluate(target.start)[0]
 
 
 def test_the_likelihood_is_negative_binomial():

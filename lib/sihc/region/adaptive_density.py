@@ -32,6 +32,8 @@ from sihc.region.adaptive_coordinates import (
     place_adjoint,
 )
 
+LARGEST_LOG_SIZE = 20.0  # Over 11 prior sds out. Beyond it, rounding errors make false modes.
+
 
 class Data(NamedTuple):
     confirmed_share: Array  # C / N on each day.
@@ -255,7 +257,7 @@ def log_density(sampled: Array, gradient: Array, packed: tuple[Any, ...]) -> flo
     x, total = place(sampled, data.guide)
     total += _log_prior(x, gradient, data) + _log_survey(x, gradient, data)
     epidemic, reporting = _epidemic(x, data, _transmission(x, data)), _reporting(x, data)
-    if not epidemic.possible:
+    if not epidemic.possible or x[SIZE] > LARGEST_LOG_SIZE:
         return -math.inf
     mass, d_cases, d_log_factor = _log_reports(
         x, gradient, data, epidemic.cases, reporting.factor, _completeness(x, data)
