@@ -244,6 +244,13 @@ def test_a_small_region_borrows_the_shared_rise():
     assert growth == pytest.approx(0.7 * 0.25, rel=0.3)
 
 
+def test_a_total_that_has_not_converged_is_not_borrowed(monkeypatch):
+    regions = {str(k): weekly(np.full(12, 500), k) for k in range(3)}
+    assert shared_trend(regions, dict.fromkeys(regions, 10**7), SHARP)
+    monkeypatch.setattr("sihc.region.shared_trend.R_HAT_LIMIT", 0.9)
+    assert shared_trend(regions, dict.fromkeys(regions, 10**7), SHARP) is None
+
+
 def test_the_largest_region_settles_daily_or_cumulative():
     dates = pd.date_range("2020-09-01", periods=60)
     totals = {

@@ -10,15 +10,21 @@ import pandas as pd
 
 from sihc.data.series import DAY, CaseSeries
 from sihc.errors import InputError
-from sihc.posterior.run import estimate
+from sihc.posterior.run import estimate_carefully
 from sihc.region.preparing import adaptive_model, allow_for_newest
 from sihc.region.season import season_of, weekly_history
 from sihc.region.usual import SharedTrend, Waves, with_season
 from sihc.sampling.chains import Run
+from sihc.sampling.diagnostics import Convergence
 
 FEWEST_REGIONS = 3
 RECENT_DAYS = 84
+R_HAT_LIMIT = 1.05  # Only the mean and sd of g are used.
 RUN = Run(warmup=150, draws=300, progress=False, threads=1)
+
+
+def _settled(convergence: Convergence) -> bool:
+    return convergence.max_r_hat <= R_HAT_LIMIT
 
 
 def _recent(series: CaseSeries) -> pd.Series:
@@ -58,7 +64,10 @@ def shared_trend(
         model = allow_for_newest(model, incomplete_days)[0]
     except InputError:
         return None  # Each region will be told its own fault.
-    g = estimate(with_season(model, season, waves), RUN, warn=False).draws["g"]
+    fit = estimate_carefully(with_season(model, season, waves), RUN, _settled)
+    if not _settled(fit.convergence):
+        return None  # It would mislead every region, and none of their checks could tell.
+    g = fit.draws["g"]
     return SharedTrend(
         f"{total.end:%Y-%m-%d}", g.mean(axis=0).tolist(), float(g[:, -1].std()), season
     )
