@@ -48,7 +48,6 @@ dependencies:
       - rdata==1.1.0
       - ruff==0.17.8
       - scipy==1.17.1
-      - scoringrules==0.10.0
       - seaborn==0.13.2
       - tabulate==0.10.0
       - threadpoolctl==3.8.0

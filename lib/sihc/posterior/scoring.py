@@ -1,7 +1,6 @@
 """The weighted interval score (Bracher et al., doi:10.1371/journal.pcbi.1008618), and two yardsticks."""
 
 import numpy as np
-import scoringrules
 
 from sihc.compiling import Array
 
@@ -13,8 +12,10 @@ DAMPING = 0.5
 
 def score(quantiles: Array, truth: Array, levels: Array = QUANTILES) -> dict[str, Array]:
     """WIS and coverage. The last axis of `quantiles` runs over `levels`."""
-    # The WIS is twice the mean quantile loss.
-    losses = scoringrules.quantile_score(truth[..., None], quantiles, levels, backend="numpy")
+    # The WIS is twice the mean quantile loss. scoringrules has that too, but compiles for seconds
+    # in every process that imports it.
+    excess = quantiles - truth[..., None]
+    losses = ((excess > 0) - levels) * excess
 
     def inside(low: float, high: float) -> np.ndarray:
         lower, upper = (quantiles[..., np.abs(levels - x).argmin()] for x in (low, high))
