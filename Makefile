@@ -26,6 +26,7 @@ endif
 	$(SYSTEM_PYTHON) -m venv .venv
 	$(PYTHON) -m pip install --quiet --only-binary :all: --requirement requirements.txt
 	$(PYTHON) -m pip install --quiet --no-deps --editable .
+	$(PYTHON) -m compileall -q lib
 	@touch $@
 
 export JUPYTER_PREFER_ENV_PATH := 1
@@ -80,6 +81,8 @@ closing_notice = $(if $(filter simulated,$(MODE)),$(simulated_notice),$(if $(ski
 force_if_missing = $(if $(filter-out $(wildcard $(1)),$(1)),FORCE)
 -include $(wildcard $(RUN)/*.d)
 WARM = $(PYTHON) -m sihc.pipeline.warm
+# Projections make and drop large arrays. glibc is to reuse that memory, and not ask for it afresh.
+SERVE = MALLOC_MMAP_MAX_=0 MALLOC_TRIM_THRESHOLD_=500000000 $(WARM) serve
 PAPERMILL = $(WARM) sihc.pipeline.run_notebook
 FULL_AUDIT := chains=16
 runs = $(patsubst %,$(RUN)/%.ipynb,$(1))
@@ -146,17 +149,17 @@ all paper test: $(INSTALLED)
 	@if [ -f $(VERIFIED) ]; then $(MAKE) $@; else $(MAKE) $@ DATA=simulated; fi
 else
 all: build/skipped-all ## Regenerate every paper table and figure
-	@$(WARM) serve $(MAKE) $(SIDE_BY_SIDE) all-runs SKIPPED="$(skipped)"
+	@$(SERVE) $(MAKE) $(SIDE_BY_SIDE) all-runs SKIPPED="$(skipped)"
 	$(closing_notice)
 
 paper: $(INPUTS) ## Only the final paper: notebooks 01 to 07
-	@$(WARM) serve $(MAKE) $(SIDE_BY_SIDE) paper-runs
+	@$(SERVE) $(MAKE) $(SIDE_BY_SIDE) paper-runs
 	$(closing_notice)
 
 # On simulated data, nbval compares only the cells whose output does not depend on the data.
 # A spare worker keeps the cores busy while another waits for compiled code.
 test: build/skipped-test ## Run pytest, and nbval on every notebook
-	$(WARM) serve $(PYTHON) -m pytest tests notebooks --nbval-kernel-name=sihc-warm \
+	$(SERVE) $(PYTHON) -m pytest tests notebooks --nbval-kernel-name=sihc-warm \
 	    -n $$(($(JOBS) > 1 ? $(JOBS) + 1 : 1)) --dist loadfile \
 	    $(if $(filter simulated,$(MODE)),--nbval-lax,--nbval) \
 	    $(patsubst %,--ignore=notebooks/%.ipynb,$(skipped))
@@ -169,7 +172,7 @@ $(foreach name,$(REGION_SETTINGS) SCHEDULER,$(eval unexport $(name)) \
     $(eval export SIHC_MAKE_$(name) := $$(if $$(filter command,$$(origin $(name))),$$(value $(name)))))
 
 region: $(INSTALLED) ## Your own data as an HTML report: FILE=... REGION=... POPULATION=...
-	@$(PYTHON) -m sihc.pipeline.region_report
+	@$(WARM) sihc.pipeline.region_report
 
 states: $(INSTALLED) $(VERIFIED) ## Fit the 50 states and DC (SCHEDULER=address for Dask)
 	@$(PAPERMILL) notebooks/21_all_states.ipynb $(RUN)/21_all_states.ipynb \
@@ -207,7 +210,7 @@ bench: $(INSTALLED) ## Measure the samplers against NumPyro
 	$(PYTHON) benchmarks/workplace.py
 
 notebooks: $(INSTALLED) $(VERIFIED) ## Refresh the outputs stored in notebooks/
-	@SIHC_DATA=real $(WARM) serve $(MAKE) $(SIDE_BY_SIDE) \
+	@SIHC_DATA=real $(SERVE) $(MAKE) $(SIDE_BY_SIDE) \
 	    $(patsubst notebooks/%.ipynb,refresh-%,$(wildcard notebooks/*.ipynb))
 
 refresh-%:

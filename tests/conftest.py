@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -12,6 +13,11 @@ from sihc.sampling.chains import Run
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)
 settings.load_profile("seeded")
 os.environ["SIHC_OFFLINE"] = "1"  # make has collected the data. Tests use loopback only.
+gc.set_threshold(200_000)  # Imports and compiling make many objects, and little garbage.
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 def pytest_runtest_setup(item):

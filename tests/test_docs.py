@@ -27,11 +27,12 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(ROOT / "examples", "examples")
     two_waves(1).series.to_frame().assign(city="Springfield").to_csv("cases.csv", index=False)
-    names = ["North", "Middle", "South"]
-    towns = [two_waves(k, days=71).series.to_frame().assign(region=x) for k, x in enumerate(names)]
+    names = ["North", "Middle", "South", "Coast", "Hills"]
+    towns = [two_waves(k, days=43).series.to_frame().assign(region=x) for k, x in enumerate(names)]
     pd.concat(towns).to_csv("region_cases.csv")
-    pd.DataFrame({"region": names, "population": 5e6, "density": [1, 3, 2]}).to_csv("regions.csv")
-    pd.DataFrame({"origin": names[:2], "destination": names[1:], "flow": 5000}).to_csv("flows.csv")
+    regions = pd.DataFrame({"region": names, "population": 5e6, "density": [1, 3, 2, 5, 4]})
+    regions.to_csv("regions.csv")
+    pd.DataFrame({"origin": names[:-1], "destination": names[1:], "flow": 5000}).to_csv("flows.csv")
 
 
 @pytest.mark.filterwarnings("ignore::sihc.FitWarning")

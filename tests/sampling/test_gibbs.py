@@ -71,7 +71,7 @@ def push(thetas, data, which, rng):
 @pytest.mark.parametrize("which", range(3), ids=["omega", "sequential", "group"])
 def test_each_update_alone_leaves_the_posterior_unchanged(village, by_nuts, which):
     before = columns(by_nuts)
-    after = np.concatenate(before)
+    after = np.concatenate(before).copy(order="C")  # As in a sweep, whose compiled code it shares.
     push(after, village.data, which, np.random.default_rng(1))
     assert (after != np.concatenate(before)).any(axis=1).mean() > 0.5
     assert worst_disagreement(before, after.reshape(before.shape)) < 4

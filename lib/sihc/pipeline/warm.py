@@ -7,6 +7,7 @@ Each notebook still gets a process of its own, and imports sihc afresh. Without 
 system other than Linux, where forking is less safe, MODULE simply runs here.
 """
 
+import gc
 import json
 import os
 import runpy
@@ -35,9 +36,6 @@ tabulate filelock tqdm pandas.io.formats.style"""
 
 @cache
 def _import_libraries() -> None:
-    import gc
-
-    gc.set_threshold(200_000)  # Imports and compiling make many objects, and little garbage.
     os.environ.setdefault("MPLBACKEND", "module://matplotlib_inline.backend_inline")
     for name in LIBRARIES.split():
         import_module(name)
@@ -123,6 +121,7 @@ def run(arguments: list[str]) -> Any:
 
 
 if __name__ == "__main__":
+    gc.set_threshold(200_000)  # Imports and compiling make many objects, and little garbage.
     try:
         sys.exit(serve(sys.argv[2:]) if sys.argv[1] == "serve" else run(sys.argv[1:]))
     except KeyboardInterrupt:

@@ -1,5 +1,6 @@
 """Run many independent jobs, on the local cores or on a Dask cluster, and resume if interrupted."""
 
+import gc
 import hashlib
 import json
 import warnings
@@ -17,6 +18,8 @@ from sihc.imports import source_hash
 from sihc.progress import progress_bar
 
 Result = dict[str, Any]  # Anything that JSON can hold.
+# A third of a new worker's time to import would go to looking for garbage.
+QUICK_START = {"initializer": gc.set_threshold, "initargs": (50_000,)}
 
 
 @contextmanager
@@ -63,7 +66,9 @@ def run_batch(
     with bar, workers(scheduler), warnings.catch_warnings():
         # joblib takes the loading of the compiled code for a leak, and renews the worker unharmed.
         warnings.filterwarnings("ignore", "A worker stopped while some jobs")
-        parallel = joblib.Parallel(n_jobs=-1, batch_size=1, return_as="generator_unordered")
+        parallel = joblib.Parallel(
+            n_jobs=-1, batch_size=1, return_as="generator_unordered", **QUICK_START
+        )
         for name, result in parallel(waiting):
             text = json.dumps(result)
             results[name] = json.loads(text)  # So that a resumed result equals a fresh one.

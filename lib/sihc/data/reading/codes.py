@@ -53,6 +53,8 @@ def _positive_codes(rows: pd.DataFrame) -> pd.Series:
 
 def blank_codes(rows: pd.DataFrame, reading: Reading, are_increments: bool) -> pd.DataFrame:
     """Make a count unknown where it is evidently a code, such as -99 or 9999."""
+    if not ((rows["count"] < 0) | rows["count"].isin(POSITIVE_CODES)).any():
+        return rows
     ordered = rows.sort_values("date", kind="stable")
     coded = _negative_codes(ordered, are_increments)
     suspects = ordered["unit"][ordered["count"].isin(POSITIVE_CODES)]

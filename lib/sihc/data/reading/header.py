@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+import numpy as np
 import pandas as pd
 
 from sihc.data.reading.dates import is_serial, looks_like_date
@@ -12,6 +13,7 @@ from sihc.data.reading.yearless import lacks_year
 from sihc.errors import InputError
 
 SEARCHED_ROWS = 100
+CELLS_AT_ONCE = 1_000_000
 
 
 def date_headings(headings: Iterable[str]) -> list[str]:
@@ -61,10 +63,15 @@ def _names_dates(row: list[str]) -> bool:
 
 def _tidy(grid: pd.DataFrame) -> pd.DataFrame:
     """Trim cells, undo a spreadsheet's ="text" and 'text guards, and drop empty rows."""
-    grid = grid.apply(
-        lambda cells: cells.str.strip().str.replace(r"^=\"(.*)\"$|^'", r"\1", regex=True)
-    )
-    return grid[(grid != "").any(axis=1)]
+    rows, columns, filled = len(grid), {}, np.zeros(len(grid), dtype=bool)
+    together = CELLS_AT_ONCE // (rows + 1) + 1  # A wide file has a thousand short columns.
+    for first in range(0, grid.shape[1], together):
+        names = grid.columns[first : first + together]
+        cells = pd.concat([grid[name] for name in names], ignore_index=True)
+        cells = cells.str.strip().str.replace(r"^=\"(.*)\"$|^'", r"\1", regex=True)
+        filled |= (cells != "").to_numpy().reshape(len(names), rows).any(axis=0)
+        columns |= {name: cells.array[k * rows : (k + 1) * rows] for k, name in enumerate(names)}
+    return pd.DataFrame(columns, grid.index, copy=False)[filled]
 
 
 def _with_headings(rows: pd.DataFrame, headings: list[str]) -> pd.DataFrame:
@@ -77,7 +84,8 @@ def _with_headings(rows: pd.DataFrame, headings: list[str]) -> pd.DataFrame:
             name += " (again)"
         names.append(name)
     table = rows.set_axis(names, axis=1)
-    return table.loc[:, (table != "").any().to_numpy() | [bool(x) for x in headings]]
+    unnamed = [name for name, heading in zip(names, headings, strict=True) if not heading]
+    return table.drop(columns=[name for name in unnamed if (table[name] == "").all()])
 
 
 def find_table(grid: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
@@ -105,7 +113,8 @@ def find_table(grid: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     if at:
         notes.append(f"The header is on row {grid.index[at]}. The rows above it were skipped.")
     rows, width = grid.iloc[at + 1 :], max(k for k, cell in enumerate(top[at]) if cell) + 1
-    rows = rows[(rows != top[at]).any(axis=1)]  # Joined files repeat their header.
+    if (rows.iloc[:, width - 1] == top[at][width - 1]).any():
+        rows = rows[(rows != top[at]).any(axis=1)]  # Joined files repeat their header.
     beyond = rows.iloc[:, width:]
     spilled = beyond.index[beyond.apply(lambda x: x.str.fullmatch(r"\d+")).any(axis=1)]
     if len(spilled):

@@ -17,7 +17,7 @@ def label_columns(table: pd.DataFrame, options: Options) -> list[str]:
         name
         for name in table
         if name == chosen
-        or ((table[name] != "").any() and (names_a_place(name) or not is_numeric(table[name])))
+        or ((names_a_place(name) or not is_numeric(table[name])) and (table[name] != "").any())
     ]
 
 

@@ -113,10 +113,10 @@ def _from_new_counts(
 
 def _check_repeats(rows: pd.DataFrame, kind: str, reading: Reading) -> None:
     given = rows.dropna(subset="count")
-    twice = given[given.duplicated(["date", "unit"])]
+    twice = given["date"][given.duplicated(["date", "unit"])]
     if len(twice) and not reading.options.duplicates and reading.options.counts != "rows":
         if kind == "daily":
-            raise duplicate_error(twice["date"].iloc[0])
+            raise duplicate_error(twice.iloc[0])
         reading.notes.append(f"Ignored {len(twice)} duplicate rows that repeat the same total.")
 
 
