@@ -159,7 +159,7 @@ paper: $(INPUTS) ## Only the final paper: notebooks 01 to 07
 # On simulated data, nbval compares only the cells whose output does not depend on the data.
 # A spare worker keeps the cores busy while another waits for compiled code.
 test: build/skipped-test ## Run pytest, and nbval on every notebook
-	$(SERVE) $(PYTHON) -m pytest tests notebooks --nbval-kernel-name=sihc-warm \
+	$(SERVE) $(PYTHON) -m pytest tests notebooks --nbval-kernel-name=sihc-warm-one-core \
 	    -n $$(($(JOBS) > 1 ? $(JOBS) + 1 : 1)) --dist loadfile \
 	    $(if $(filter simulated,$(MODE)),--nbval-lax,--nbval) \
 	    $(patsubst %,--ignore=notebooks/%.ipynb,$(skipped))
@@ -172,7 +172,7 @@ $(foreach name,$(REGION_SETTINGS) SCHEDULER,$(eval unexport $(name)) \
     $(eval export SIHC_MAKE_$(name) := $$(if $$(filter command,$$(origin $(name))),$$(value $(name)))))
 
 region: $(INSTALLED) ## Your own data as an HTML report: FILE=... REGION=... POPULATION=...
-	@$(WARM) sihc.pipeline.region_report
+	@$(PYTHON) -m sihc.pipeline.region_report
 
 states: $(INSTALLED) $(VERIFIED) ## Fit the 50 states and DC (SCHEDULER=address for Dask)
 	@$(PAPERMILL) notebooks/21_all_states.ipynb $(RUN)/21_all_states.ipynb \

@@ -1,14 +1,10 @@
+"""sihc is imported late here, so that the process that only hands out the tests starts quickly."""
+
 import gc
 import os
 
 import pytest
 from hypothesis import settings
-
-from sihc.models.paper import PaperModel
-from sihc.paper.simulation import Epidemic
-from sihc.pipeline.mode import use_simulated_data
-from sihc.posterior.run import estimate
-from sihc.sampling.chains import Run
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)
 settings.load_profile("seeded")
@@ -21,12 +17,17 @@ def pytest_collection_finish():
 
 
 def pytest_runtest_setup(item):
+    from sihc.pipeline.mode import use_simulated_data
+
     if item.get_closest_marker("real_data") and use_simulated_data():
         pytest.skip("needs the real case counts")
 
 
 @pytest.fixture(scope="session")
 def model():
+    from sihc.models.paper import PaperModel
+    from sihc.paper.simulation import Epidemic
+
     truth = Epidemic()
     return PaperModel(truth.series(days=60), truth.population, truth.d)
 
@@ -34,4 +35,7 @@ def model():
 @pytest.fixture(scope="session")
 def fit(model):
     """One small fit, shared by many tests. Its data end on 2020-05-11."""
+    from sihc.posterior.run import estimate
+    from sihc.sampling.chains import Run
+
     return estimate(model, Run(200, 500, progress=False))

@@ -29,6 +29,8 @@ from sihc.files import write_text
 
 ADDRESS = "SIHC_WARM_PYTHON"
 KERNEL = "sihc-warm"  # The name by which Jupyter's tools find a warm kernel.
+# The second starts no workers of its own, for when the tests fill the other cores.
+KERNELS = {KERNEL: {}, f"{KERNEL}-one-core": {"LOKY_MAX_CPU_COUNT": "1"}}
 LIBRARIES = """papermill ipykernel.kernelapp pandas matplotlib.backends.backend_pdf
 matplotlib.backends.backend_agg seaborn arviz_stats.base scipy.signal h5netcdf h5py joblib rdata
 tabulate filelock tqdm pandas.io.formats.style"""
@@ -87,8 +89,9 @@ def serve(command: list[str]) -> int:
             "-f",
             "{connection_file}",
         ]
-        kernel = {"argv": launch, "display_name": KERNEL, "language": "python"}
-        write_text(Path(folder, "kernels", KERNEL, "kernel.json"), json.dumps(kernel))
+        for name, settings in KERNELS.items():
+            kernel = {"argv": launch, "display_name": name, "language": "python", "env": settings}
+            write_text(Path(folder, "kernels", name, "kernel.json"), json.dumps(kernel))
         os.environ["JUPYTER_PATH"] = folder
         if sys.platform != "linux":
             return subprocess.call(command, close_fds=False)

@@ -18,8 +18,12 @@ from sihc.imports import source_hash
 from sihc.progress import progress_bar
 
 Result = dict[str, Any]  # Anything that JSON can hold.
-# A third of a new worker's time to import would go to looking for garbage.
-QUICK_START = {"initializer": gc.set_threshold, "initargs": (50_000,)}
+
+
+def in_parallel(**settings: Any) -> joblib.Parallel:
+    """On every core. The workers live on between calls, as long as all of them start them alike."""
+    # A third of a new worker's time to import would go to looking for garbage.
+    return joblib.Parallel(-1, initializer=gc.set_threshold, initargs=(50_000,), **settings)
 
 
 @contextmanager
@@ -66,9 +70,7 @@ def run_batch(
     with bar, workers(scheduler), warnings.catch_warnings():
         # joblib takes the loading of the compiled code for a leak, and renews the worker unharmed.
         warnings.filterwarnings("ignore", "A worker stopped while some jobs")
-        parallel = joblib.Parallel(
-            n_jobs=-1, batch_size=1, return_as="generator_unordered", **QUICK_START
-        )
+        parallel = in_parallel(batch_size=1, return_as="generator_unordered")
         for name, result in parallel(waiting):
             text = json.dumps(result)
             results[name] = json.loads(text)  # So that a resumed result equals a fresh one.

@@ -19,7 +19,7 @@ from sihc.errors import InputError
 from sihc.posterior.summaries import LEVELS
 from sihc.region import report
 from sihc.region.answer import OUTLOOK, Answer
-from sihc.region.batch import Result, run_batch
+from sihc.region.batch import Result, in_parallel, run_batch
 from sihc.region.fit import fit_with, weeks_left_out, with_all_weeks
 from sihc.region.options import FitOptions
 from sihc.region.shared_trend import shared_trend
@@ -177,7 +177,7 @@ def fit_many(
 
     places, absent = find_places(source, populations, reading)
     matched = [place for place in places if pd.notna(place.population)]
-    read = joblib.Parallel(n_jobs=-1)(map(joblib.delayed(_read), matched))
+    read = in_parallel()(map(joblib.delayed(_read), matched))
     outcomes: dict[str, Any] = {place.region: x for place, x in zip(matched, read, strict=True)}
     regions = {name: x for name, x in outcomes.items() if isinstance(x, CaseSeries)}
     if not regions:

@@ -63,7 +63,8 @@ def _names_dates(row: list[str]) -> bool:
 
 def _tidy(grid: pd.DataFrame) -> pd.DataFrame:
     """Trim cells, undo a spreadsheet's ="text" and 'text guards, and drop empty rows."""
-    rows, columns, filled = len(grid), {}, np.zeros(len(grid), dtype=bool)
+    columns: dict[object, object] = {}
+    rows, filled = len(grid), np.zeros(len(grid), dtype=bool)
     together = CELLS_AT_ONCE // (rows + 1) + 1  # A wide file has a thousand short columns.
     for first in range(0, grid.shape[1], together):
         names = grid.columns[first : first + together]
