@@ -12,8 +12,11 @@ def run() -> None:
     gc.set_threshold(1_000_000)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The chains fill the cores already.
     fitting = sys.argv[1:2] == ["fit"] and not {"-h", "--help"} & set(sys.argv)
-    with second_core() if fitting else nullcontext():
-        status = main()
+    try:
+        with second_core() if fitting else nullcontext():
+            status = main()
+    except KeyboardInterrupt:
+        status = 130
     gc.freeze()
     sys.exit(status)
 

@@ -18,6 +18,7 @@ from numba.core import serialize
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
 
 from sihc.files import cache_folder, write_bytes
 from sihc.imports import source_hash
@@ -42,7 +43,9 @@ class KernelCache(NullCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """The kept code, or None when it is this process's turn to compile."""
-        context.refresh()
+        rtsys.initialize(
+            context
+        )  # Kept code needs numba's runtime, but not the rest of its compiler.
         entry = self._entry(signature, context.codegen())
         if (kept := _read(entry)) is None:
             self._wait_for_turn(entry)

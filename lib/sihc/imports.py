@@ -15,7 +15,8 @@ from sihc.old_paths import HOMES
 _IMPORT = re.compile(r"^\s*(?:from|import) (sihc[\w.]*)(?: import (\([^)]*\)|.*))?", re.MULTILINE)
 
 
-def _imported_files(code: str) -> set[Path]:
+@cache
+def _imported_files(code: str) -> frozenset[Path]:
     found = set()
     for module, names in _IMPORT.findall(code):
         own = module.split(".")[1:]
@@ -23,13 +24,13 @@ def _imported_files(code: str) -> set[Path]:
             for home in HOMES.get(".".join(parts), ["/".join(parts)]):
                 stem = PACKAGE / home.replace(".", "/")
                 found |= {stem.with_suffix(".py"), stem / "__init__.py"}
-    return {path for path in found if path.is_file()}
+    return frozenset(path for path in found if path.is_file())
 
 
 def source_files(code: str) -> list[Path]:
     """The package files that `code` imports, directly or through one another."""
     seen: set[Path] = set()
-    waiting = _imported_files(code)
+    waiting = set(_imported_files(code))
     while waiting:
         path = waiting.pop()
         seen.add(path)

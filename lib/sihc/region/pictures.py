@@ -37,3 +37,9 @@ class Pictures(NamedTuple):
         from sihc.plots.style import render
 
         return {name: render(figure, dpi=150) for name, figure in self.figures().items()}
+
+
+def load_drawing() -> None:
+    from sihc.plots.style import load_fonts
+
+    load_fonts()

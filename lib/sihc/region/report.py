@@ -10,9 +10,10 @@ import pandas as pd
 
 from sihc.data.writing import csv_text
 from sihc.files import together
+from sihc.posterior.fit import Fit
 from sihc.region.answer import Answer, percent
 from sihc.region.hub import hub_forecast
-from sihc.region.pictures import Pictures
+from sihc.region.pictures import Pictures, load_drawing
 from sihc.second_core import elsewhere
 
 if TYPE_CHECKING:
@@ -50,10 +51,15 @@ def tables(answer: Answer) -> dict[str, pd.DataFrame]:
     return {name: table(answer) for name, table in TABLES.items()}
 
 
+def prepare_to_write(fit: Fit) -> None:
+    """Have the second process load matplotlib, while this one works out the answer."""
+    fit.summary()  # That process diagnoses too, and this would have to wait for the drawing.
+    elsewhere(load_drawing)
+
+
 def write_answer(answer: Answer, folder: Path, notes: Sequence[str] = ()) -> None:
     """A failure spares an earlier result. `notes` say how the file was read."""
     fit = answer.fit
-    fit.summary()  # Worked out first, or it would wait for the drawing.
     drawing = elsewhere(_pictures(answer).files)
     texts = {f"{name}.csv": csv_text(table) for name, table in tables(answer).items()} | {
         "summary.txt": "\n".join([*(f"Warning: {x}" for x in fit.warnings), *answer.lines(), ""]),
