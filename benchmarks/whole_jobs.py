@@ -24,15 +24,22 @@ def seconds(command: str, clone: Path, cache: Path) -> float:
     return time.perf_counter() - began
 
 
-def measure(job: str, clone: Path) -> float:
-    with tempfile.TemporaryDirectory() as folder:
-        cache = Path(folder)
-        if job == "fit":  # The mean over some states, after one run that compiles.
-            times = [seconds(f"{FIT} --region {x}", clone, cache) for x in (STATES[0], *STATES)]
-            return sum(times[1:]) / len(STATES)
-        seconds("make clean", clone, cache)
-        has_target = f"\n{job}:" in (clone / "Makefile").read_text(encoding="utf-8")
-        return seconds(f"make {job} DATA=real", clone, cache) if has_target else float("nan")
+def cold_make(target: str, clone: Path) -> float:
+    with tempfile.TemporaryDirectory() as cache:
+        seconds("make clean", clone, Path(cache))
+        if f"\n{target}:" not in (clone / "Makefile").read_text(encoding="utf-8"):
+            return float("nan")
+        return seconds(f"make {target} DATA=real", clone, Path(cache))
+
+
+def warm_fits(clones: list[Path]) -> list[float]:
+    """Each clone's mean, after a run that compiles. They take turns, as a machine's speed drifts."""
+    with tempfile.TemporaryDirectory() as caches:
+        times = [
+            [seconds(f"{FIT} --region {x}", clone, Path(caches, clone.name)) for clone in clones]
+            for x in (STATES[0], *STATES)
+        ]
+    return [sum(own) / len(own) for own in zip(*times[1:], strict=True)]
 
 
 def main(before: str, after: str, *jobs: str) -> None:
@@ -43,7 +50,7 @@ def main(before: str, after: str, *jobs: str) -> None:
             subprocess.run(["git", "checkout", "--quiet", commit], cwd=clone, check=True)
             seconds("make data/raw/VERIFIED", clone, Path(folder))
         for job in jobs or ("all", "paper", "fit", "test"):
-            old, new = (measure(job, clone) for clone in clones)
+            old, new = warm_fits(clones) if job == "fit" else (cold_make(job, x) for x in clones)
             print(f"{job:6}{old:8.1f} s{new:8.1f} s   ratio {new / old:.2f}", flush=True)
 
 

@@ -43,9 +43,7 @@ class KernelCache(NullCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """The kept code, or None when it is this process's turn to compile."""
-        rtsys.initialize(
-            context
-        )  # Kept code needs numba's runtime, but not the rest of its compiler.
+        rtsys.initialize(context)  # Kept code needs numba's runtime, but not its compiler.
         entry = self._entry(signature, context.codegen())
         if (kept := _read(entry)) is None:
             self._wait_for_turn(entry)
