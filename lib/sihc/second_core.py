@@ -31,6 +31,8 @@ def _get_ready() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The first process answers Ctrl-C.
     Thread(target=_end_with_parent, daemon=True).start()
     gc.disable()
+    # ArviZ would import xarray too, which its array interface does not need.
+    sys.modules.setdefault("xarray", None)  # type: ignore[arg-type]
     from sihc.sampling.diagnostics import arviz
 
     arviz()

@@ -151,11 +151,3 @@ def observed_points(ax: Axes, observed: pd.DataFrame, column: str) -> None:
     for fitted, rows in observed.groupby("fitted", sort=False):
         label, fill = ("Observed", INK) if fitted else ("Observed later", "white")
         ax.plot(rows["date"], rows[column], "o", ms=2.3, mew=0.5, c=INK, mfc=fill, label=label)
-
-
-@styled
-def load_fonts() -> None:
-    """Do now what makes a process's first figure slow."""
-    figure, ax = single(1)
-    ax.set_title("$R(t)$")
-    render(figure, dpi=20)

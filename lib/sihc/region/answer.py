@@ -226,6 +226,10 @@ class Answer:
         ]
 
     def lines(self) -> list[str]:
+        return list(self._lines)
+
+    @cached_property
+    def _lines(self) -> list[str]:
         chances = [
             f"  {date}  {percent(forecast):>8}  {percent(steady):>6}"
             for date, forecast, steady in self.chances_by_monday()

@@ -1,5 +1,6 @@
 """The figures of one answer, from its tables alone, so that another process can draw them."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
 import pandas as pd
@@ -40,6 +41,4 @@ class Pictures(NamedTuple):
 
 
 def load_drawing() -> None:
-    from sihc.plots.style import load_fonts
-
-    load_fonts()
+    import_module("sihc.region.plots")

@@ -94,7 +94,7 @@ def overview(
             0,
         ),
         "paper_scale_per_100k": ("Unidentified infectious: the paper's scale", "Per 100,000", 0),
-        "rt": ("Reproduction number", "$R(t)$", 1),
+        "rt": ("Reproduction number", "R(t)", 1),  # Plain, since mathematics is slow to set.
     }
     if not two_scales:
         judged = "infectious_per_100k"
