@@ -210,7 +210,7 @@ def advance_chain(
                 path.gradient[ORIGIN, k] = path.gradient[row, k]
             stats.lp[n] = path.log_density[ORIGIN] = path.log_density[row]
             stats.n_steps[n] += steps
-            stats.diverging[n] = max(stats.diverging[n], diverged)
+            stats.diverging[n] = max(stats.diverging[n], 1.0 * diverged)
         stats.acceptance_rate[n], stats.step_size[n] = acceptance, step
         if target_acceptance > 0:
             tuner = _adapt(tuner, target_acceptance - acceptance)
