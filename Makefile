@@ -3,7 +3,7 @@
 .DEFAULT_GOAL := help
 .DELETE_ON_ERROR:
 .SUFFIXES:
-.PHONY: help all paper all-runs paper-runs other-runs test region states backtest reliability validate realtime spatial lint lab bench notebooks clean FORCE
+.PHONY: help all paper all-runs paper-runs other-runs test region states backtest reliability validate realtime scores spatial lint lab bench notebooks clean FORCE
 MAKEFLAGS += --no-print-directory
 
 help: ## List these commands
@@ -105,7 +105,7 @@ FROM_SEPTEMBER := 04_table1 05_figure5 06_figure6_table2 07_figure7 12_july_vers
     51_workplace_plans
 FROM_MAY := 13_may_version 14_audit
 NEED_DOWNLOADS := 11_county_maps 14_audit 21_all_states 30_adaptive_model 31_backtest \
-    32_reliability 33_level 34_real_time 40_county_network
+    32_reliability 33_level 34_real_time 35_turning_points 40_county_network
 
 $(call runs,$(FROM_SEPTEMBER)): $(call runs,$(SEPTEMBER_FITS))
 $(call runs,$(FROM_MAY)): $(call runs,$(MAY_FITS))
@@ -190,6 +190,12 @@ validate: $(INSTALLED) $(VERIFIED) ## Score the estimated level against surveys
 
 realtime: $(INSTALLED) $(VERIFIED) ## Score forecasts from the data as first published
 	@$(PAPERMILL) notebooks/34_real_time.ipynb $(RUN)/34_real_time.ipynb scope=all
+
+# Each study fills the cores, so they run in turn.
+scores: $(INSTALLED) $(VERIFIED) ## Run every study, and write the scorecard. It resumes.
+	@$(PAPERMILL) notebooks/35_turning_points.ipynb $(RUN)/35_turning_points.ipynb scope=all
+	@$(MAKE) -j1 reliability backtest validate realtime
+	@$(PAPERMILL) notebooks/36_scorecard.ipynb $(RUN)/36_scorecard.ipynb
 
 spatial: $(INSTALLED) $(VERIFIED) ## Fit and compare the county network models
 	@$(PAPERMILL) notebooks/40_county_network.ipynb $(RUN)/40_county_network.ipynb scope=all

@@ -38,7 +38,7 @@ def irregularities(series: CaseSeries) -> list[str]:
         found.append(f"The total stands still, as if no report was made, on {some_dates(silent)}.")
     for kind, text in (
         ("correction", "Downward corrections on {}."),
-        ("backlog", "Likely one-day backlogs on {}."),
+        ("backlog", "Likely backlogs on {}."),
         ("unsure", "The totals may lack the cases of missing days from {}."),
     ):
         if len(dates := table.loc[table["kind"] == kind, "date"]):

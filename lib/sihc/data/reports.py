@@ -39,8 +39,35 @@ def _stragglers(days: np.ndarray, totals: np.ndarray) -> np.ndarray:
     return 2 + np.flatnonzero(tiny & (gaps[:-1] >= WEEKLY_DAYS))
 
 
+def _rates(table: pd.DataFrame) -> pd.Series:
+    return (table["cases"] / table["days"]).clip(lower=0)
+
+
+def _usual_before(rate: pd.Series) -> pd.Series:
+    return rate.shift(1).rolling(7, min_periods=1).quantile(0.75)
+
+
+def towering(table: pd.DataFrame) -> pd.Series:
+    """Whether each report is far above the seven on either side of it."""
+    rate = _rates(table)
+    usual = np.fmax(_usual_before(rate), _usual_before(rate[::-1]).sort_index())
+    return (rate > BACKLOG_FACTOR * usual) & ((rate - usual) * table["days"] > BACKLOG_LEAST)
+
+
+def _backlogs(table: pd.DataFrame) -> pd.Series:
+    """Only a later report can show that a jump did not last, so the newest is never among these."""
+    rate = _rates(table)
+    # Seven weeks on either side can span a whole wave, so a week must tower over its neighbours too.
+    alone = rate > BACKLOG_FACTOR * np.fmax(rate.shift(1), rate.shift(-1))
+    return towering(table) & (alone | (table["days"] < WEEKLY_DAYS)) & rate.shift(-1).notna()
+
+
 def tabulate_reports(
-    dates: pd.DatetimeIndex, totals: np.ndarray, unsure: pd.DatetimeIndex, absent: str | None
+    dates: pd.DatetimeIndex,
+    totals: np.ndarray,
+    unsure: pd.DatetimeIndex,
+    absent: str | None,
+    backlogs: pd.DatetimeIndex | None = None,
 ) -> pd.DataFrame:
     """One row for each report after the first: its `date`, its `cases`, the `days` that they
     cover, and its `kind`.
@@ -61,18 +88,14 @@ def tabulate_reports(
     )
     if absent == "unknown" and len(table):
         table["days"] = np.diff(np.flatnonzero(keep)) * np.diff(days).min()
-    rate = (table["cases"] / table["days"]).clip(lower=0)
-    before = rate.shift(1).rolling(7, min_periods=1).quantile(0.75)
-    after = rate[::-1].shift(1).rolling(7, min_periods=1).quantile(0.75)
-    usual = np.fmax(before, after.sort_index())
-    backlog = (rate > BACKLOG_FACTOR * usual) & ((rate - usual) * table["days"] > BACKLOG_LEAST)
+    rate = _rates(table)
     # After a long silence, a report that is small for its days has not made up for them.
     resumed = (table["days"] >= max(LONG_SILENCE_DAYS, 2 * table["days"].median())) & (
-        rate < before / 3
+        rate < _usual_before(rate) / 3
     )
     kinds = {
         "correction": table["cases"] < 0,
         "unsure": table["date"].isin(unsure) | resumed,
-        "backlog": backlog,
+        "backlog": _backlogs(table) if backlogs is None else table["date"].isin(backlogs),
     }
     return table.assign(kind=np.select(list(kinds.values()), list(kinds), "regular"))

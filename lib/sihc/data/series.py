@@ -63,6 +63,10 @@ class CaseSeries:
         cases miss. Nothing after the series' last date is used.
     visits
         Emergency visits for the disease, by date, as counts or shares. They show its seasons.
+    from_new_counts
+        Whether the file gave new counts. Running totals are seldom short at the end.
+    backlogs
+        The reports to leave out as backlogs. By default the counts around each one decide.
     """
 
     dates: pd.DatetimeIndex
@@ -78,6 +82,8 @@ class CaseSeries:
     deaths: pd.Series | None = None
     tests: pd.Series | None = None
     visits: pd.Series | None = None
+    from_new_counts: bool = False
+    backlogs: pd.DatetimeIndex | None = None
 
     def __post_init__(self) -> None:
         dates = pd.DatetimeIndex(self.dates).normalize().as_unit("s")
@@ -115,7 +121,9 @@ class CaseSeries:
     @cached_property
     def reports(self) -> pd.DataFrame:
         """The new cases between reports: see `tabulate_reports`. Shared, so never edit it."""
-        return tabulate_reports(self.dates, self.cumulative, self.unsure, self.absent)
+        return tabulate_reports(
+            self.dates, self.cumulative, self.unsure, self.absent, self.backlogs
+        )
 
     @cached_property
     def regular_reports(self) -> pd.DataFrame:

@@ -29,9 +29,11 @@ def authors_series(state: str) -> tuple[CaseSeries, int]:
 
 @cache
 def times_series(edition: str) -> dict[str, CaseSeries]:
-    """Every state and territory in one edition of the Times' file."""
+    """Every state and territory in one edition of the Times' file, with its deaths."""
     table = pd.read_csv(fetch(edition), parse_dates=["date"])
     return {
-        str(state): CaseSeries(rows["date"], rows["cases"], str(state))
+        str(state): CaseSeries(
+            rows["date"], rows["cases"], str(state), deaths=rows.set_index("date")["deaths"]
+        )
         for state, rows in table.groupby("state")
     }

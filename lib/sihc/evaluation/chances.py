@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from sihc.data.series import DAY, CaseSeries
-from sihc.evaluation.backtest import Region, fit_adaptive
+from sihc.evaluation.backtest import Region
+from sihc.evaluation.defaults import default_fit
 from sihc.models.base import PER
 from sihc.models.dynamics import DAYS_TO_CONFIRM
 from sihc.posterior.decisions import SAFE_LEVEL
@@ -24,7 +25,7 @@ def level_seen(series: CaseSeries, population: int) -> pd.Series:
 
 
 def chances(series: CaseSeries, population: int) -> Result:
-    fit = fit_adaptive(series, population)
+    fit = default_fit(series, population)
     return fit.chances(series.end + 57 * DAY).astype({"date": str}).to_dict("list")
 
 

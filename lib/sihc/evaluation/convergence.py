@@ -1,17 +1,16 @@
 """How often does a default fit converge, on the kinds of series that people bring?"""
 
-import warnings
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import pandas as pd
 
 from sihc.data.series import DAY, CaseSeries
-from sihc.errors import FitWarning
 from sihc.evaluation.backtest import Region
+from sihc.evaluation.defaults import default_fit
 from sihc.region.batch import Result, run_batch
-from sihc.region.fit import fit
+from sihc.region.fit import RUN
 
 DAILY_DATES = ("2020-05-24", "2020-12-06", "2021-06-20", "2022-02-13")
 WEEKLY_DATES = ("2020-08-15", "2021-04-17")
@@ -22,14 +21,15 @@ def hard_series(series: CaseSeries) -> dict[tuple[str, str], CaseSeries]:
     found = {("daily", day): series.between(end=day) for day in DAILY_DATES}
     for day in WEEKLY_DATES:
         known = series.between(end=day)
-        found["weekly", day] = CaseSeries(known.dates[::-7][::-1], known.cumulative[::-7][::-1])
+        found["weekly", day] = replace(
+            known, dates=known.dates[::-7][::-1], cumulative=known.cumulative[::-7][::-1]
+        )
     first_weeks = series.between(end=series.start + 27 * DAY)
     return found | {("first four weeks", f"{first_weeks.end:%Y-%m-%d}"): first_weeks}
 
 
-def default_fit(series: CaseSeries, population: int) -> Result:
-    with warnings.catch_warnings(action="ignore", category=FitWarning):
-        result = fit(series, population, progress=False)
+def diagnosed(series: CaseSeries, population: int) -> Result:
+    result = default_fit(series, population, draws=RUN.draws)
     return asdict(result.convergence) | {
         "converged": result.convergence.ok,
         "misfit": result.misfit is not None,
@@ -43,7 +43,7 @@ def convergence_rates(regions: Mapping[str, Region], folder: Path | None = None)
         for name, (series, population, _) in regions.items()
         for (kind, day), one in hard_series(series).items()
     }
-    table = pd.DataFrame(run_batch(default_fit, jobs, folder).values())
+    table = pd.DataFrame(run_batch(diagnosed, jobs, folder).values())
     table = table.assign(
         kind=[job.split(":")[0] for job in jobs], converged=table["converged"].eq(True)
     )

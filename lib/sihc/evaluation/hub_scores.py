@@ -35,3 +35,5 @@ REAL_TIME_2020 = {
 }
 # Mean WIS of the CDC hubs' baseline and ensemble, on the 2025-26 rounds of `real_time.py`.
 ADMISSIONS_2025 = {"covid": (19.14, 14.70), "rsv": (20.08, 16.32)}
+# WIS over the uncorrected error, from github.com/dwolffram/hospitalization-nowcast-hub-evaluation.
+NOWCAST_HUB_ENSEMBLE = 0.074

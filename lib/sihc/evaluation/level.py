@@ -10,17 +10,13 @@ import pandas as pd
 from sihc.data.series import DAY, CaseSeries
 from sihc.data.sources import fetch
 from sihc.evaluation import surveys
+from sihc.evaluation.defaults import default_fit
 from sihc.models.base import Paths
-from sihc.posterior.run import estimate
 from sihc.posterior.summaries import interval
 from sihc.region.batch import Result, run_every_job
-from sihc.region.level.binding import with_evidence
 from sihc.region.level.evidence import DAYS_TO_ANTIBODIES
 from sihc.region.level.surveys import Z_95, Survey
-from sihc.region.preparing import adaptive_model, allow_for_newest
-from sihc.sampling.chains import Run
 
-RUN = Run(warmup=75, draws=250, chains=2, progress=False, threads=1)
 ALL_COUNTS = "cases, deaths and tests"
 WITHHELD: dict[str, dict[str, None]] = {
     "cases": {"deaths": None, "tests": None},
@@ -32,8 +28,7 @@ ROUNDS_APART = 3
 
 
 def _paths(series: CaseSeries, population: int, given: Iterable[Survey] = ()) -> Paths:
-    model = allow_for_newest(adaptive_model(series, population))[0]
-    return estimate(with_evidence(model, series, list(given)), RUN, warn=False).paths()
+    return default_fit(series, population, serosurvey=[survey[1:] for survey in given]).paths()
 
 
 def infected_percent(series: CaseSeries, population: int, *given: Survey) -> Result:

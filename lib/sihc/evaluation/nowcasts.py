@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from sihc.data.r_files import r_table
-from sihc.data.series import DAY, CaseSeries
-from sihc.evaluation.backtest import fit_adaptive
+from sihc.data.series import CaseSeries
+from sihc.evaluation.defaults import default_fit
 from sihc.posterior.scoring import QUANTILES, score
 from sihc.region.batch import Result, run_every_job
 from sihc.region.nowcast import final_counts
@@ -50,7 +50,7 @@ def weekly_sums(daily: np.ndarray) -> np.ndarray:
 
 
 def nowcast_sums(series: CaseSeries) -> Result:
-    _, finals = final_counts(fit_adaptive(series, GERMANY))
+    _, finals = final_counts(default_fit(series, GERMANY))
     daily = np.tile(np.diff(series.cumulative)[-70:].astype(float), (len(finals), 1))
     daily[:, daily.shape[1] - finals.shape[1] :] = finals
     return {"quantiles": np.quantile(weekly_sums(daily), QUANTILES, axis=0).T.tolist()}
@@ -61,7 +61,7 @@ def score_nowcasts(
 ) -> pd.DataFrame:
     """One row for each day and lag, with the WIS, the coverage and the uncorrected error."""
     versions, rows = german_versions(), []
-    jobs = {f"{day:%Y-%m-%d}": (as_published(versions[day - 200 * DAY :], day),) for day in days}
+    jobs = {f"{day:%Y-%m-%d}": (as_published(versions, day),) for day in days}
     for day, result in run_every_job(nowcast_sums, jobs, folder).items():
         truth, known = (
             weekly_sums(x[:day].to_numpy()) for x in (versions.iloc[:, -1], versions[day])

@@ -1,28 +1,22 @@
 """Score forecasts made from only what had been published on each date."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
+import joblib
 import numpy as np
 import pandas as pd
 
-from sihc.data.series import DAY, CaseSeries
+from sihc.data.series import DAY
 from sihc.data.sources import fetch
-from sihc.errors import InputError
+from sihc.evaluation.defaults import DRAWS
 from sihc.evaluation.hub_scores import ADMISSIONS_2025
 from sihc.evaluation.surveys import us_places
-from sihc.posterior.run import estimate
 from sihc.posterior.scoring import hub_baseline, score
 from sihc.region.batch import Result, run_every_job
-from sihc.region.fit import bind_adaptive
-from sihc.region.hub import HUB_QUANTILES
-from sihc.region.options import FitOptions
-from sihc.region.shared_trend import shared_trend
-from sihc.region.submission import weekly_quantiles
-from sihc.region.usual import SharedTrend, waves_of
-from sihc.sampling.chains import Run
+from sihc.region.hub import HORIZONS, HUB_QUANTILES
+from sihc.region.many import fit_many
 
 ROUNDS = {  # Reference dates.
     "covid": pd.date_range("2025-11-22", "2026-05-30", freq="7D"),
@@ -30,7 +24,6 @@ ROUNDS = {  # Reference dates.
     "flu": pd.date_range("2024-11-23", "2025-05-31", freq="7D"),
 }
 LEVELS = np.array(HUB_QUANTILES)
-RUN = Run(warmup=75, draws=300, chains=2, progress=False, threads=1)
 
 
 @cache
@@ -48,47 +41,64 @@ def published(disease: str) -> pd.DataFrame:
     ]
 
 
-def known_for(table: pd.DataFrame, reference: pd.Timestamp) -> dict[str, CaseSeries]:
-    """Each place, from the first version that holds the Saturday before `reference`."""
-    end, regions = reference - 7 * DAY, {}
+def known_for(table: pd.DataFrame, reference: pd.Timestamp) -> pd.DataFrame:
+    """The file, up to the first version that holds the Saturday before `reference`."""
+    end = reference - 7 * DAY
     as_of = table.loc[~table["visits"] & (table["date"] == end), "as_of"].min()
-    for code, rows in table[(table["as_of"] <= as_of) & (table["date"] <= end)].groupby("location"):
-        counts, visits = rows[~rows["visits"]], rows[rows["visits"]].sort_values("as_of")
-        versions = counts.pivot_table("value", "date", "as_of", aggfunc="last").ffill(axis=1)
-        regions[str(code)] = CaseSeries(
-            versions.index,
-            versions.iloc[:, -1].round().cumsum().to_numpy(),
-            measure="admissions",
-            versions=versions
-            if (counts["as_of"] != counts["date"]).any() and versions.shape[1] > 1
-            else None,
-            visits=visits.groupby("date")["value"].last() if len(visits) else None,
+    return table[(table["as_of"] <= as_of) & (table["date"] <= end)]
+
+
+def _latest_counts(table: pd.DataFrame) -> pd.Series:
+    """By location and date."""
+    counts = table[~table["visits"]].sort_values("as_of")
+    return counts.groupby(["location", "date"])["value"].last()
+
+
+def forecast_round(known: pd.DataFrame, disease: str, incomplete_days: int | None) -> Result:
+    """One batch. `forecast` has its quantiles, and `guessed` the places that got a nowcast."""
+    has_versions = (known["as_of"] != known["date"]).any()
+    file = known[["date", "location", "value", *["as_of", "target"] * int(has_versions)]]
+    with joblib.parallel_config(backend="sequential"):  # The rounds fill the cores already.
+        batch = fit_many(
+            file,
+            us_places()[["location", "population"]],
+            signal="admissions",
+            disease=disease,
+            incomplete_days=incomplete_days,
+            draws=DRAWS,
+            progress=False,
         )
-    return regions
-
-
-def _baseline(series: CaseSeries) -> np.ndarray:
-    return hub_baseline(np.diff(series.cumulative).astype(float), LEVELS)
-
-
-def forecast(
-    series: CaseSeries, population: int, disease: str, shared: SharedTrend | None, ends: list[str]
-) -> Result:
-    """A place whose zeros look like a stop is scored as its user would be told: with --absent zero.
-
-    One that the model refuses gets the baseline's forecast, and is counted.
-    """
-    if (series.end - series.reports["date"].max()).days > 14:
-        series = replace(series, absent="zero")
-    try:
-        model, _ = bind_adaptive(series, population, FitOptions(disease=disease), shared)
-    except InputError:
-        return {"quantiles": _baseline(series).tolist(), "refused": True}
+    forecast = batch.table("forecast").groupby(["region", "target_end_date"])["value"].agg(list)
     return {
-        "quantiles": weekly_quantiles(
-            estimate(model, RUN, target_acceptance=0.9, warn=False), ends, list(LEVELS)
-        ).tolist()
+        "forecast": {f"{code} {day}": values for (code, day), values in forecast.items()},
+        "guessed": sorted(set(batch.table("nowcast")["region"])),
     }
+
+
+def _scored(known: pd.DataFrame, result: Result, truth: pd.Series) -> pd.DataFrame:
+    """A place that the batch refused gets the baseline's forecast, and is counted."""
+    reference, tables = known["date"].max() + 7 * DAY, []
+    ends = pd.date_range(reference, periods=len(HORIZONS), freq="7D")
+    for code, counts in _latest_counts(known).groupby("location"):
+        seen, baseline = (
+            truth[code].reindex(ends).to_numpy(),
+            hub_baseline(counts.to_numpy(), LEVELS),
+        )
+        ours = [result["forecast"].get(f"{code} {day:%Y-%m-%d}") for day in ends]
+        quantiles = baseline if None in ours else np.array(ours)
+        columns = {
+            "reference_date": reference,
+            "location": code,
+            "horizon": range(len(ends)),
+            "date": ends,
+            "truth": seen,
+            "baseline_wis": score(baseline, seen, LEVELS)["wis"],
+            "refused": None in ours,
+            "guessed": code in result["guessed"],
+        }
+        bounds = dict(zip(("lower", "median", "upper"), quantiles[:, [1, 11, 21]].T, strict=True))
+        tables.append(pd.DataFrame(columns | bounds | score(quantiles, seen, LEVELS)))
+    return pd.concat(tables).dropna(subset="truth")
 
 
 def score_rounds(
@@ -96,47 +106,17 @@ def score_rounds(
     rounds: Iterable[pd.Timestamp],
     folder: Path | None = None,
     table: pd.DataFrame | None = None,
+    incomplete_days: int | None = None,
 ) -> pd.DataFrame:
     """One row for each round, place and horizon."""
     table = published(disease) if table is None else table
-    people = us_places().set_index("location")["population"].astype(int).to_dict()
-    truth = (
-        table[~table["visits"]].sort_values("as_of").groupby(["location", "date"])["value"].last()
-    )
-    jobs, rows = {}, []
-    for reference in rounds:
-        regions, ends = known_for(table, reference), pd.date_range(reference, periods=4, freq="7D")
-        shared = shared_trend(regions, people, waves_of(disease))
-        for code, series in regions.items():
-            jobs[f"{disease} {reference:%Y%m%d} {code}"] = (
-                series,
-                people[code],
-                disease,
-                shared,
-                list(ends.astype(str)),
-            )
-            seen = truth[code].reindex(ends).to_numpy()
-            baseline = _baseline(series)
-            columns = {
-                "disease": disease,
-                "reference_date": reference,
-                "location": code,
-                "horizon": range(4),
-                "date": ends,
-            }
-            rows.append(
-                pd.DataFrame(
-                    columns | {"truth": seen, "baseline_wis": score(baseline, seen, LEVELS)["wis"]}
-                )
-            )
-    scores = pd.concat(rows, ignore_index=True)
-    results = run_every_job(forecast, jobs, folder).values()
-    quantiles = np.vstack([x["quantiles"] for x in results])
-    scores["refused"] = np.repeat(["refused" in x for x in results], 4)
-    bounds = dict(zip(("lower", "median", "upper"), quantiles[:, [1, 11, 21]].T, strict=True))
-    return scores.assign(**bounds, **score(quantiles, scores["truth"].to_numpy(), LEVELS)).dropna(
-        subset="truth"
-    )
+    jobs = {
+        f"{disease} {reference:%Y%m%d}": (known_for(table, reference), disease, incomplete_days)
+        for reference in rounds
+    }
+    results, truth = run_every_job(forecast_round, jobs, folder), _latest_counts(table)
+    scores = [_scored(jobs[name][0], result, truth) for name, result in results.items()]
+    return pd.concat(scores, ignore_index=True).assign(disease=disease)
 
 
 def summarise_rounds(scores: pd.DataFrame) -> pd.DataFrame:

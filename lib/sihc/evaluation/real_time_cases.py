@@ -9,7 +9,7 @@ import pandas as pd
 from sihc.data.r_files import r_table
 from sihc.data.series import DAY, CaseSeries
 from sihc.data.sources import fetch
-from sihc.evaluation.backtest import forecast
+from sihc.evaluation.backtest import adaptive_forecast
 from sihc.evaluation.hub_scores import REAL_TIME_2020
 from sihc.evaluation.surveys import us_places, us_population
 from sihc.posterior.scoring import score
@@ -42,9 +42,11 @@ def score_sundays(
     )
     for sunday in sundays:
         for state, series in known_on(sunday).items():
-            jobs[f"{state} {sunday:%Y%m%d}"] = ("adaptive", series, us_population(state), None)
+            jobs[f"{state} {sunday:%Y%m%d}"] = (series, us_population(state))
             seen.append(truth[state][pd.date_range(sunday + 6 * DAY, periods=4, freq="7D")])
-    quantiles = np.array([x["quantiles"] for x in run_every_job(forecast, jobs, folder).values()])
+    quantiles = np.array(
+        [x["quantiles"] for x in run_every_job(adaptive_forecast, jobs, folder).values()]
+    )
     ours = score(quantiles, np.array(seen))
     rows = REAL_TIME_2020 | {"The adaptive model": (ours["wis"].mean(), ours["coverage_95"].mean())}
     summary = pd.DataFrame(

@@ -1,14 +1,17 @@
 """Hide some of a state's newest cases, as late reporting would. Does the forecast still hold?"""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
 from sihc.data.series import DAY, CaseSeries
-from sihc.evaluation.backtest import Region, fit_adaptive, weekly_totals
+from sihc.evaluation.backtest import Region
+from sihc.evaluation.defaults import default_fit, weekly_totals, weeks_ahead
 from sihc.posterior.scoring import QUANTILES, score
 from sihc.region.batch import Result, run_every_job
 
@@ -21,6 +24,12 @@ CURVES = {
     "S-shaped": stats.logistic(0.5, 0.13).cdf,
     "mild": lambda x: 0.5 + x / 2,
 }
+# What the file says of itself.
+LABELS: dict[str, dict[str, Any]] = {
+    "dated by specimen": {"dated_by_event": True, "from_new_counts": True},
+    "new counts": {"from_new_counts": True},
+    "running totals": {},
+}
 
 
 def thinned(series: CaseSeries, curve: str, rng: np.random.Generator) -> CaseSeries:
@@ -29,15 +38,14 @@ def thinned(series: CaseSeries, curve: str, rng: np.random.Generator) -> CaseSer
     daily = np.diff(series.cumulative[-days - 1 :]).clip(min=0)
     kept = rng.binomial(daily, CURVES[curve](np.arange(days, 0, -1) / (days + 1)))
     lost = np.pad(np.cumsum(daily - kept), (len(series) - days, 0))
-    return CaseSeries(series.dates, series.cumulative - lost, series.region)
+    return replace(series, cumulative=series.cumulative - lost)
 
 
 def next_week(series: CaseSeries, population: int) -> Result:
-    fit = fit_adaptive(series, population)
-    week = fit.paths(series.end + 7 * DAY).new_cases[:, -7:].sum(axis=1)
+    fit = default_fit(series, population)
     return {
-        "quantiles": np.quantile(week, QUANTILES).tolist(),
-        "said_incomplete": bool(fit.cautions),
+        "quantiles": np.quantile(weeks_ahead(fit, 1), QUANTILES).tolist(),
+        "said_incomplete": any(attempt.story == "incomplete" for attempt in fit.attempts),
     }
 
 
@@ -46,15 +54,20 @@ def score_thinning(
     dates: Iterable[pd.Timestamp] = SCORED_DATES,
     folder: Path | None = None,
 ) -> pd.DataFrame:
-    """Two rows for each region and date: untouched, and thinned by a curve drawn at random."""
+    """Each region and date under each of LABELS: untouched, and thinned by a curve drawn at random."""
     rng, jobs, rows = np.random.default_rng(1), {}, []
     for date in dates:
         for name, (series, population, _) in regions.items():
             known, curve = series.between(end=date), str(rng.choice(list(CURVES)))
+            about = {"region": name, "date": date}
             truth = weekly_totals(series, date)[date + 7 * DAY]
             for kind, given in (("untouched", known), (curve, thinned(known, curve, rng))):
-                jobs[f"{name} {date:%Y%m%d} {kind}"] = (given, population)
-                rows.append({"region": name, "date": date, "curve": kind, "truth": truth})
+                for label, says in LABELS.items():
+                    jobs[f"{name} {date:%Y%m%d} {kind} {label}"] = (
+                        replace(given, **says),
+                        population,
+                    )
+                    rows.append(about | {"curve": kind, "file": label, "truth": truth})
     table = pd.DataFrame(rows).join(pd.DataFrame(run_every_job(next_week, jobs, folder).values()))
     quantiles, truth = np.array(table.pop("quantiles").tolist()), table["truth"].to_numpy()
     return table.assign(**score(quantiles, truth), too_low=truth > quantiles[:, -1])
@@ -62,11 +75,10 @@ def score_thinning(
 
 def summarise_thinning(scores: pd.DataFrame) -> pd.DataFrame:
     every = scores[scores["curve"] != "untouched"].assign(curve="all thinned")
-    groups = pd.concat([scores, every]).groupby("curve")
+    groups = pd.concat([scores, every]).groupby(["file", "curve"])
     means = groups[["said_incomplete", "coverage_95", "too_low"]].mean()
-    return (
-        means.assign(forecasts=groups.size())
-        .reindex(["untouched", "all thinned", *CURVES])
-        .dropna()
-        .reset_index()
+    order = pd.MultiIndex.from_product(
+        [LABELS, ["untouched", "all thinned", *CURVES]], names=["file", "curve"]
     )
+    table = means.assign(forecasts=groups.size()).reindex(order).dropna().reset_index()
+    return table[[*table.columns[1:], "file"]]  # The released columns come first.

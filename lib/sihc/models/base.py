@@ -145,8 +145,8 @@ class Model(Protocol):
     def population(self) -> int: ...
 
     @property
-    def trusted_reports(self) -> pd.DataFrame:
-        """Columns date, days and cases: what the fitted cases should match."""
+    def fitted_reports(self) -> pd.DataFrame:
+        """Columns date, days and cases: the reports that it fits, as the file has them."""
 
     def target(self) -> Target:
         """The posterior, for NUTS."""

@@ -30,6 +30,7 @@ NEEDS = {
         "ons_infection_survey.csv",
         "pcr_detectable_by_day.csv",
     ),
+    "35_turning_points": (TIMES, POLICIES),
     "40_county_network": (
         *COUNTIES,
         "SVI2018_US_COUNTY.csv",

@@ -16,6 +16,7 @@ from sihc.data.series import DAY, Date
 from sihc.errors import InputError
 from sihc.models.base import PER, Draws, Model, Paths, Reopening, Simulator
 from sihc.posterior import storage
+from sihc.posterior.attempts import Attempt, from_json, kept, to_json
 from sihc.posterior.decisions import PAPER_SCALE, SAFE_LEVEL, mondays, probability_under
 from sihc.posterior.horizon import check_horizon
 from sihc.posterior.misfit import recent_misfit
@@ -49,13 +50,14 @@ class Fit:
     threshold: float | None = None  # The user's, per 100,000 of the real level.
     basis: tuple[str, ...] = ()  # Sentences on what the level rests on.
     disease: str | None = None
+    attempts: tuple[Attempt, ...] = ()  # Every run that `sihc.fit` made, retries included.
 
     def __repr__(self) -> str:
         status = "\n".join(self.warnings) or self.convergence
         return f"Fit({self.model.name} model, {self.model.series!r})\n{status}"
 
     def amended(self, **changes: Any) -> "Fit":
-        """With other values of the fields in ANSWER_FIELDS, which leave its checks as they were."""
+        """With other values of fields that leave its checks as they were, as in ANSWER_FIELDS."""
         other = replace(self, **changes)
         vars(other).update({k: v for k, v in vars(self).items() if k not in changes})
         return other
@@ -84,6 +86,8 @@ class Fit:
     @cached_property
     def convergence(self) -> Convergence:
         """Over every parameter, and up to eight evenly spaced days of each latent series."""
+        if len(stories := kept(self.attempts)) > 1:  # Pooling would hide either one's faults.
+            return Convergence.worst([attempt.convergence for attempt in stories])
         scalars = [x for x in self.posterior.values() if x.ndim == 2]
         latent = [
             x[..., k]
@@ -96,7 +100,8 @@ class Fit:
     @cached_property
     def misfit(self) -> str | None:
         """Why the model does not fit the recent counts, or None when it does."""
-        return recent_misfit(self._shared_paths(None), self.model.trusted_reports)
+        shares = self.draws.get("completeness")
+        return recent_misfit(self._shared_paths(None), self.model.fitted_reports, shares)
 
     @property
     def warnings(self) -> list[str]:
@@ -206,6 +211,7 @@ class Fit:
         seed = storage.storable(self.seed)
         about = {"seed": seed, "sampler": self.sampler, "code_hash": self.code_hash}
         about["answer"] = json.dumps({name: getattr(self, name) for name in ANSWER_FIELDS})
+        about["attempts"] = to_json(self.attempts)
         storage.write(Path(path), self.model, self.posterior, self.stats, about)
 
     @classmethod
@@ -223,6 +229,7 @@ class Fit:
             int(about["seed"]),
             about["sampler"],
             about["code_hash"],
+            attempts=from_json(about.get("attempts", "[]")),
             **answer,
         )
 
@@ -240,9 +247,9 @@ def _longest(fit: Fit) -> list[Paths]:
 
 def _closed(fit: Fit, days: int) -> Paths:
     """A longer horizon leaves earlier days as they were, so one simulation serves many questions."""
-    kept = _longest(fit)
-    paths = next((x for x in kept if len(x.dates) >= days), None) or _simulator(fit, days)(None)
-    kept[:] = [paths]
+    longest = _longest(fit)
+    paths = next((x for x in longest if len(x.dates) >= days), None) or _simulator(fit, days)(None)
+    longest[:] = [paths]
     return replace(_each_array(paths, lambda x: x[:, :days]), dates=paths.dates[:days])
 
 

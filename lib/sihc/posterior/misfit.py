@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from sihc.compiling import Array
 from sihc.data.series import DAY
 from sihc.models.base import Paths
 
@@ -11,18 +12,29 @@ TOLERANCES = {14: 1.5, 7: 2.0}
 POISSON_SDS = 3.0  # In a small place, a gap must also be too large for chance.
 
 
-def recent_misfit(paths: Paths, table: pd.DataFrame) -> str | None:
-    """A sentence when the fitted cases are far from the reports in `table`."""
-    daily = np.cumsum(np.nan_to_num(np.median(paths.expected_cases, axis=0)))
+def recent_misfit(paths: Paths, table: pd.DataFrame, shares: Array | None = None) -> str | None:
+    """A sentence when the reports that the model expects are far from those in `table`.
+
+    `shares`, [draw, report], is how much of each of the newest reports is thought to be in.
+    """
+    totals = np.cumsum(np.nan_to_num(paths.expected_cases), axis=1)
     ends = paths.dates.get_indexer(table["date"])
-    table = table.assign(fitted=daily[ends] - daily[ends - table["days"].to_numpy()])
+    expected = totals[:, ends] - totals[:, ends - table["days"].to_numpy()]
+    if shares is not None:
+        expected[:, -shares.shape[1] :] *= shares
+    table = table.assign(fitted=np.median(expected, axis=0))
     for days, factor in TOLERANCES.items():
         recent = table[table["date"] > paths.dates[-1] - days * DAY]
-        low, high = sorted((recent["fitted"].sum(), recent["cases"].sum()))
+        fitted, reported = recent["fitted"].sum(), recent["cases"].sum()
+        low, high = sorted((fitted, reported))
         if high > factor * low and high - low > POISSON_SDS * np.sqrt(high):
+            covered = recent["days"].sum()
+            when = (
+                f"the last {days} days" if covered == days else f"its {covered} newest fitted days"
+            )
             return (
-                f"The model does not fit the recent counts: it gives {recent['fitted'].sum():,.0f} "
-                f"cases in the last {days} days, where {recent['cases'].sum():,.0f} were reported. "
-                "Do not use its estimate of the infectious, or its forecasts."
+                f"The model does not fit the recent counts: it gives {fitted:,.0f} cases in {when}, "
+                f"where {reported:,.0f} were reported. Do not use its estimate of the infectious, "
+                "or its forecasts."
             )
     return None

@@ -7,6 +7,7 @@ import hashlib
 import json
 from collections.abc import Callable, Container, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +15,14 @@ import h5netcdf
 import numpy as np
 import pandas as pd
 
+from sihc.data.reports import towering
 from sihc.data.series import CaseSeries
 from sihc.errors import InputError
 from sihc.files import atomic
 from sihc.models.base import Draws, Model
 from sihc.posterior.pointwise import Pointwise, pointwise
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 READING = ("measure", "doubts", "absent")  # Fields of the series that format 1 lacks.
 DATE_UNITS = "days since "
 PACKED = {"compression": "gzip", "compression_opts": 1, "shuffle": True}  # The quickest level.
@@ -104,12 +106,14 @@ def read_group(file: h5netcdf.File, name: str) -> dict[str, Any]:
 
 def write(path: Path, model: Model, posterior: Draws, stats: Draws, about: dict[str, Any]) -> None:
     """`about` holds the seed and how the draws were made."""
+    backlogs = model.series.reports.query("kind == 'backlog'")["date"]
     attributes = about | {
         "format_version": FORMAT_VERSION,
         "model": model.name,
         "settings": json.dumps(model.settings()),
         "region": model.series.region,
         "reading": json.dumps({name: getattr(model.series, name) for name in READING}),
+        "backlogs": json.dumps([f"{day:%Y-%m-%d}" for day in backlogs]),
         "population": model.population,
         "input_sha256": model.series.sha256(),
         "posterior_sha256": checksum(posterior),
@@ -158,6 +162,13 @@ def read(path: Path, models: Builders) -> tuple[Model, Draws, Draws, dict[str, A
         return _unpack(file, path, models)
 
 
+def _backlogs(series: CaseSeries, about: Mapping[str, Any]) -> pd.DatetimeIndex:
+    """The reports that the fit left out. Formats 1 and 2 left out every towering one."""
+    if "backlogs" in about:
+        return pd.DatetimeIndex(json.loads(about["backlogs"]))
+    return pd.DatetimeIndex(series.reports["date"][towering(series.reports)])
+
+
 def _unpack(
     file: h5netcdf.File, path: Path, models: Builders
 ) -> tuple[Model, Draws, Draws, dict[str, Any]]:
@@ -174,6 +185,7 @@ def _unpack(
         dates[observed["unsure"]],
         **json.loads(about.get("reading", "{}")),
     )
+    series = replace(series, backlogs=_backlogs(series, about))
     check_sums(path, about, series.sha256(), posterior)
     model = models[about["model"]](series, int(about["population"]), json.loads(about["settings"]))
     return model, posterior, read_group(file, "sample_stats"), about

@@ -102,11 +102,8 @@ class AdaptiveModel:
         return np.append(self.log_testing, slope * np.cumsum(fading))
 
     @property
-    def trusted_reports(self) -> pd.DataFrame:
-        """The regular reports, as they should stand once complete."""
-        table = self.series.regular_reports
-        log_share = np.pad(self.completeness.log_share, (len(table) - len(self.completeness), 0))
-        return table.assign(cases=table["cases"] / np.exp(log_share))
+    def fitted_reports(self) -> pd.DataFrame:
+        return self.series.regular_reports
 
     @cached_property
     def confirmed(self) -> Array:

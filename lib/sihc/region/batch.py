@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import joblib
+import pandas as pd
 
 from sihc.data.series import CaseSeries
 from sihc.errors import InputError
@@ -93,6 +94,11 @@ def run_every_job(
     return results
 
 
+def _fingerprint(part: Any) -> str:
+    if isinstance(part, pd.DataFrame):  # Its repr leaves out most rows.
+        return hashlib.sha256(pd.util.hash_pandas_object(part).to_numpy().tobytes()).hexdigest()
+    return part.fingerprint() if isinstance(part, CaseSeries) else repr(part)
+
+
 def _digest(code: str, job: tuple[Any, ...]) -> str:
-    parts = [part.fingerprint() if isinstance(part, CaseSeries) else repr(part) for part in job]
-    return hashlib.sha256(" ".join([code, *parts]).encode()).hexdigest()[:12]
+    return hashlib.sha256(" ".join([code, *map(_fingerprint, job)]).encode()).hexdigest()[:12]

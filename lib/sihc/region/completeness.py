@@ -24,6 +24,18 @@ class Completeness:
     def __len__(self) -> int:
         return len(self.log_share)
 
+    def times(self, other: "Completeness") -> "Completeness":
+        """The share that is in, when two independent causes each hold some back."""
+        if not len(self):
+            return other
+        count = max(len(self), len(other))
+        logs, sds = zip(
+            *(np.pad([x.log_share, x.sd], ((0, 0), (count - len(x), 0))) for x in (self, other)),
+            strict=True,
+        )
+        log_share, sd = np.add(*logs).tolist(), np.hypot(*sds).tolist()
+        return Completeness(tuple(log_share), tuple(sd), other.persistence)
+
     def newest(self, regular: pd.DataFrame) -> pd.DataFrame:
         """The rows of the regular reports that this describes."""
         return regular.tail(len(self))

@@ -7,7 +7,6 @@ from typing import Any
 
 from sihc.data.series import CaseSeries, Date
 from sihc.errors import FitWarning, InputError
-from sihc.models.base import Model
 from sihc.posterior.fit import Fit
 from sihc.posterior.run import TARGET_ACCEPTANCE, estimate_carefully
 from sihc.region.adaptive import AdaptiveModel
@@ -16,6 +15,7 @@ from sihc.region.checks import (
     checked_population,
 )
 from sihc.region.level import binding
+from sihc.region.newest import Verdict
 from sihc.region.options import GENERATION_TIMES, FitOptions
 from sihc.region.preparing import (
     MOST_WEEKS,
@@ -26,6 +26,7 @@ from sihc.region.preparing import (
     from_first_case,
     paper_model,
 )
+from sihc.region.stories import estimate_stories
 from sihc.region.usual import SharedTrend, waves_of, with_usual_growth
 from sihc.sampling.chains import Run
 
@@ -35,8 +36,8 @@ Surveys = tuple[Date, float, float, float] | Sequence[tuple[Date, float, float, 
 
 def bind_adaptive(
     series: CaseSeries, people: int, options: FitOptions, shared: SharedTrend | None
-) -> tuple[AdaptiveModel, tuple[str, ...]]:
-    """The bound model, and its cautions."""
+) -> tuple[AdaptiveModel, Verdict]:
+    """The bound model, and the verdict on its newest reports."""
     surveys = options.surveys
     by_evidence = options.level != "paper" and series.measure == "cases" and options.is_covid
     if not by_evidence and (options.prevalence is not None or options.fatality or len(surveys) > 1):
@@ -56,12 +57,12 @@ def bind_adaptive(
         model,
         generation_days=options.generation_days or GENERATION_TIMES[options.disease or "covid"],
     )
-    model, cautions = allow_for_newest(model, options.incomplete_days)
+    model, verdict = allow_for_newest(model, options.incomplete_days)
     if options.is_seasonal(series):
         model = with_usual_growth(model, series, waves_of(options.disease), shared)
     if by_evidence:
         model = binding.with_evidence(model, from_first_case(series), surveys, options.fatality)
-    return model, cautions
+    return model, verdict
 
 
 def fit_with(
@@ -80,24 +81,19 @@ def fit_with(
     )
     if options.signal:
         series = replace(series, measure=options.signal)
-    model: Model
     if options.model == "adaptive":
-        model, cautions = bind_adaptive(series, people, options, shared)
+        model, verdict = bind_adaptive(series, people, options, shared)
+        result = estimate_stories(model, verdict.stories, run, options.target_acceptance).amended(
+            cautions=verdict.cautions,
+            basis=binding.basis(model.share, bool(options.surveys)) if model.share else (),
+        )
     else:
         check_still_reporting(series)
-        model, cautions = (
-            doubt_newest(
-                paper_model(series, people, options.intervention), options.incomplete_days
-            ),
-            (),
-        )
-    share = getattr(model, "share", None)
-    return estimate_carefully(model, run, target_acceptance=options.target_acceptance).amended(
-        cautions=cautions,
-        threshold=options.threshold and float(options.threshold),
-        basis=binding.basis(share, bool(options.surveys)) if share else (),
-        disease=options.disease,
-    )
+        paper = paper_model(series, people, options.intervention)
+        paper = doubt_newest(paper, options.incomplete_days)
+        result = estimate_carefully(paper, run, options.target_acceptance)
+    threshold = options.threshold and float(options.threshold)
+    return result.amended(threshold=threshold, disease=options.disease)
 
 
 def fit(
@@ -153,8 +149,8 @@ def fit(
     disease
         "covid", "flu" or "rsv". It sets the generation time. Only COVID-19 has a level and a date.
     incomplete_days
-        How many of the last days are incomplete, with 0 for none. By default the file's
-        revisions decide, or else the shape of the counts.
+        How many of the last days are incomplete. With 0, the newest reports are believed. By
+        default the file's revisions decide, and where its shape leaves a doubt the fit spans both.
     draws
         For each chain. An unconverged run is repeated, more carefully.
     target_acceptance

@@ -14,7 +14,7 @@ from sihc.region.checks import (
     check_usable_reports,
 )
 from sihc.region.level.surveys import Survey
-from sihc.region.newest import judge_newest
+from sihc.region.newest import Verdict, judge_newest
 
 FEW_CASES = 50
 TAPERED_REPORTS = 4
@@ -80,11 +80,11 @@ def _doubted(series: CaseSeries, doubts: tuple[str, ...]) -> CaseSeries:
 
 def allow_for_newest(
     model: AdaptiveModel, incomplete_days: int | None = None
-) -> tuple[AdaptiveModel, tuple[str, ...]]:
-    """The model, given what is wrong with its newest reports, and the cautions to go with it."""
+) -> tuple[AdaptiveModel, Verdict]:
+    """The model of the last story of its newest reports, and the whole verdict on them."""
     verdict = judge_newest(model.series, incomplete_days)
     series = _doubted(model.series, verdict.doubts)
-    return replace(model, series=series, completeness=verdict.completeness), verdict.cautions
+    return replace(model, series=series, completeness=verdict.stories[-1].completeness), verdict
 
 
 def doubt_newest(model: PaperModel, incomplete_days: int | None = None) -> PaperModel:
@@ -92,9 +92,10 @@ def doubt_newest(model: PaperModel, incomplete_days: int | None = None) -> Paper
     check_usable_reports(model.series)
     verdict = judge_newest(model.series, incomplete_days)
     doubts = verdict.doubts
-    if verdict.cautions or (doubts and len(verdict.completeness)):
+    if verdict.cautions or (doubts and len(verdict.stories[-1].completeness)):
         doubts = (
-            "The newest counts look incomplete, or hold a backlog, and the paper's model takes "
-            "them at face value. Use the adaptive model, or an earlier --end.",
+            "The newest counts may be incomplete, or hold a backlog, and the paper's model takes "
+            "them at face value. Use the adaptive model, or an earlier --end. If they are final, "
+            "give --incomplete-days 0.",
         )
     return replace(model, series=_doubted(model.series, doubts))

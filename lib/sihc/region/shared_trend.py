@@ -10,21 +10,15 @@ import pandas as pd
 
 from sihc.data.series import DAY, CaseSeries
 from sihc.errors import InputError
-from sihc.posterior.run import estimate_carefully
 from sihc.region.preparing import adaptive_model, allow_for_newest
 from sihc.region.season import season_of, weekly_history
+from sihc.region.stories import estimate_stories
 from sihc.region.usual import SharedTrend, Waves, with_season
 from sihc.sampling.chains import Run
-from sihc.sampling.diagnostics import Convergence
 
 FEWEST_REGIONS = 3
 RECENT_DAYS = 84
-R_HAT_LIMIT = 1.05  # Only the mean and sd of g are used.
-RUN = Run(warmup=150, draws=300, progress=False, threads=1)
-
-
-def _settled(convergence: Convergence) -> bool:
-    return convergence.max_r_hat <= R_HAT_LIMIT
+RUN = Run(warmup=150, draws=1000, progress=False, threads=1)
 
 
 def _recent(series: CaseSeries) -> pd.Series:
@@ -45,7 +39,11 @@ def shared_trend(
         return None
     totals, first = reduce(add, (_recent(regions[x]) for x in names)), regions[names[0]]
     total = CaseSeries(
-        totals.index, totals.to_numpy(), measure=first.measure, dated_by_event=first.dated_by_event
+        totals.index,
+        totals.to_numpy(),
+        measure=first.measure,
+        dated_by_event=first.dated_by_event,
+        from_new_counts=first.from_new_counts,
     )
     tables = [table for x in names if (table := regions[x].versions) is not None]
     if len(tables) == len(names):
@@ -61,11 +59,11 @@ def shared_trend(
         season = season_of((table * weights).sum(axis=1) / weights.sum(axis=1), waves.lasting)
     try:
         model = adaptive_model(total, sum(populations[x] for x in names))
-        model = allow_for_newest(model, incomplete_days)[0]
+        model, verdict = allow_for_newest(model, incomplete_days)
     except InputError:
         return None  # Each region will be told its own fault.
-    fit = estimate_carefully(with_season(model, season, waves), RUN, _settled)
-    if not _settled(fit.convergence):
+    fit = estimate_stories(with_season(model, season, waves), verdict.stories, RUN)
+    if not fit.convergence.mixed:
         return None  # It would mislead every region, and none of their checks could tell.
     g = fit.draws["g"]
     return SharedTrend(

@@ -45,6 +45,7 @@ class Samples:
 
     draws: Array
     stats: dict[str, Array] = field(default_factory=dict)
+    over_budget: bool = False  # Whether a chain had to finish with short trajectories.
 
 
 @cache

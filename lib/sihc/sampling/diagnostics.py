@@ -4,7 +4,7 @@ Rank-normalised R-hat, and bulk and tail ESS, are from Vehtari et al. (doi:10.12
 energy check, BFMI, is from Betancourt (arXiv:1701.02434).
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from math import inf
 from typing import Any
@@ -87,6 +87,17 @@ class Convergence:
             float(tail.min()),
             float(min(bfmi, default=inf)),
             float(np.mean(stats.get("n_steps", 0) >= 2**MAX_DEPTH - 1)),
+        )
+
+    @classmethod
+    def worst(cls, runs: Sequence["Convergence"]) -> "Convergence":
+        return cls(
+            max(x.max_r_hat for x in runs),
+            min(x.min_ess for x in runs),
+            sum(x.divergences for x in runs),
+            min(x.min_tail_ess for x in runs),
+            min(x.min_bfmi for x in runs),
+            max(x.cut_short for x in runs),
         )
 
     @property

@@ -54,6 +54,9 @@ class Limits(NamedTuple):
     split: bool = False  # For a nearly normal target: a few short trajectories make each draw.
 
 
+SHORT = Limits(doublings=4)
+
+
 class Trajectory(NamedTuple):
     """One row for each point, in time order."""
 
@@ -230,10 +233,13 @@ def sample_nuts(
     target_acceptance: float = 0.85,
     starts: Array | None = None,
     limits: Limits = Limits(),  # noqa: B008 (a tuple)
+    budget: float = math.inf,
 ) -> Samples:
     """Draw from `target`. A higher `target_acceptance` takes smaller steps and diverges less.
 
     With `starts`, one for each chain, the target is taken to be nearly standard, and not whitened.
+    `budget` is the mean number of steps that an iteration may take. A chain that has used it all
+    finishes with short trajectories, so that a hopeless run ends soon.
     """
     space = whiten(target) if starts is None else Whitening.none(len(target.start))
     size, total, rows = len(target.start), run.warmup + run.draws, SPARE + 1
@@ -256,9 +262,11 @@ def sample_nuts(
                 arguments = (space, path, tuner, float(aim), generators[k], *outputs)
                 advance = advance or _compiled_for(target, *arguments)
                 tuner = advance(target.function, target.data, *arguments)
+                if stats.n_steps[k, : block.stop].sum() > budget * total:
+                    path = path._replace(limits=SHORT)
                 yield block.stop - block.start
         z[k] = space.place(z[k])
 
     run_chains(chain, run, total, "NUTS")
     kept = {name: values[:, run.warmup :] for name, values in stats._asdict().items()}
-    return Samples(z[:, run.warmup :], kept)
+    return Samples(z[:, run.warmup :], kept, bool(stats.n_steps.sum(axis=1).max() > budget * total))

@@ -165,6 +165,7 @@ def tally(counted: Counted, reading: Reading) -> Tally:
         # The next total includes the absent days, whatever the user says of them.
         absent=absent if kind == "daily" or absent == "zero" else None,
         dated_by_event=vocabulary.dates_by_event(counted.date_heading, counted.heading),
+        from_new_counts=kind == "daily",
         versions=version_table(history, grid.columns, totals, kind) if history else None,
     )
     used = given[given["unit"].isin(grid.columns)]

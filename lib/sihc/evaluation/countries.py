@@ -1,0 +1,41 @@
+"""The countries' cases and deaths, from the Oxford COVID-19 Government Response Tracker."""
+
+from functools import cache
+from typing import NamedTuple
+
+import pandas as pd
+
+from sihc.data.r_files import r_table
+from sihc.data.series import CaseSeries
+from sihc.data.sources import fetch
+
+FEWEST_PEOPLE = 1_000_000
+
+
+class Country(NamedTuple):
+    series: CaseSeries
+    population: int
+    tuning: bool  # Those in odd alphabetical places are for tuning, and the rest for scoring.
+
+
+def _by_date(file: str) -> pd.DataFrame:
+    """Running totals, [date, (code, name)]."""
+    table = pd.read_csv(fetch(file), index_col=["country_code", "country_name"]).iloc[:, 1:].T
+    return table.set_axis(pd.to_datetime(table.index, format="%d%b%Y"))
+
+
+@cache
+def countries() -> dict[str, Country]:
+    """Those with a million people or more. Places in the alphabet count every name in the file."""
+    cases, deaths = (_by_date(f"oxcgrt_confirmed_{x}.csv") for x in ("cases", "deaths"))
+    ages = r_table("un_population_by_age.rda")
+    people = ages["n"].astype(float).groupby(ages["iso3c"].astype(str)).sum()
+    found = {}
+    for place, (code, name) in enumerate(sorted(cases, key=lambda column: column[1]), start=1):
+        totals = cases[code, name].dropna()
+        if people.get(code, 0) >= FEWEST_PEOPLE and totals.any():
+            series = CaseSeries(
+                totals.index, totals.to_numpy(), name, deaths=deaths[code, name].dropna()
+            )
+            found[name] = Country(series, round(people[code]), tuning=place % 2 == 1)
+    return found

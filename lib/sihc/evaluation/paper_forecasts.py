@@ -1,0 +1,35 @@
+"""The paper's model as a peer in the backtest.
+
+`sihc.fit` would refuse it many of the series, for their corrections. Here every forecast must be
+scored, so the model is bound directly.
+"""
+
+import numpy as np
+import pandas as pd
+
+from sihc.data.series import CaseSeries
+from sihc.data.states import START
+from sihc.models.paper import PaperModel
+from sihc.posterior.fit import Fit
+from sihc.posterior.run import estimate
+from sihc.posterior.scoring import QUANTILES
+from sihc.region.batch import Result
+from sihc.region.hub import weekly_cases
+from sihc.sampling.chains import Run
+
+SHORT_RUN = Run(warmup=100, draws=400, chains=2, progress=False, threads=1)  # Up to 293 unknowns.
+
+
+def fit_forecast(fit: Fit) -> Result:
+    """Quantiles, [horizon, level], and how well the fit converged."""
+    return {
+        "quantiles": np.quantile(weekly_cases(fit), QUANTILES, axis=0).T.tolist(),
+        "max_r_hat": fit.convergence.max_r_hat,
+        "divergences": fit.convergence.divergences,
+    }
+
+
+def paper_forecast(known: CaseSeries, population: int, intervention: pd.Timestamp) -> Result:
+    known = known.between(max(known.start, pd.Timestamp(START)))
+    model = PaperModel(known, population, d=(intervention - known.start).days + 1)
+    return fit_forecast(estimate(model, SHORT_RUN, warn=False))

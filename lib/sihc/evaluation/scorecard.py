@@ -1,0 +1,125 @@
+"""One table of every claim that has been scored, gathered from the studies' own tables."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from sihc.evaluation.hub_scores import HUB_SCORES, NOWCAST_HUB_ENSEMBLE
+from sihc.evaluation.level import ALL_COUNTS
+
+OVER_BASELINE = "WIS over the baseline's"
+DISEASES = {"covid": "COVID-19, 2025-26", "rsv": "RSV, 2025-26", "flu": "influenza, 2024-25"}
+# Whether the settings had seen a truth. "In design" means that no setting was fitted to it, but
+# that we knew how it went when we chose the model's form.
+NO, IN_DESIGN, PARTLY, YES = "no", "in design", "partly", "yes"
+
+
+class Line(NamedTuple):
+    """In every score, lower is better."""
+
+    claim: str
+    truth: str
+    score: str
+    ours: float
+    best_peer: float = math.nan
+    coverage_95: float = math.nan
+    settings_had_seen: str = NO
+    peer: str = ""
+
+
+def _cases(tables: Path) -> Iterator[Line]:
+    claim, best = "Cases, 1 to 4 weeks ahead", "LNQ-ens1, the Forecast Hub's best entry"
+    final = pd.read_csv(tables / "backtest_summary.csv", index_col="model").loc["adaptive"]
+    timely = pd.read_csv(tables / "real_time_cases.csv")
+    for truth, ours, peer in (
+        ("US states in 2020, from the final counts", final, HUB_SCORES["Best Hub entry"]),
+        ("US states in 2020, from the files of the day", timely.iloc[-1], timely.iloc[-2]),
+    ):
+        scores = ours.relative_wis, peer.relative_wis, ours.coverage_95
+        yield Line(claim, truth, OVER_BASELINE, *scores, IN_DESIGN, best)
+
+
+def _admissions(tables: Path) -> Iterator[Line]:
+    for row in pd.read_csv(tables / "real_time_admissions.csv").itertuples():
+        yield Line(
+            "Admissions, 1 to 4 weeks ahead",
+            f"US states, {DISEASES[row.disease]}",
+            OVER_BASELINE,
+            row.relative_wis,
+            row.hub_ensemble,
+            row.coverage_95,
+            peer="" if math.isnan(row.hub_ensemble) else "The CDC hub's ensemble",
+        )
+
+
+def _turns(tables: Path) -> Iterator[Line]:
+    for row in pd.read_csv(tables / "turning_points.csv").itertuples():
+        yield Line(
+            f"At a turning point, {row.weeks}",
+            row.study,
+            "WIS over that with --incomplete-days 0",
+            row.wis_over_unchecked,
+            coverage_95=row.coverage_95,
+            settings_had_seen=NO if row.study.startswith("Countries") else IN_DESIGN,
+        )
+
+
+def _late_reports(tables: Path) -> Iterator[Line]:
+    german = pd.read_csv(tables / "reliability_nowcasts.csv").iloc[0]
+    yield Line(
+        "Final counts, from revisions",
+        "German admissions, 2021-22",
+        "WIS over the uncorrected error",
+        german.relative_wis,
+        NOWCAST_HUB_ENSEMBLE,
+        german.coverage_95,
+        peer="The German nowcast hub's ensemble",
+    )
+    thinned = pd.read_csv(tables / "reliability_thinning.csv").query("curve == 'all thinned'")
+    for row in thinned.itertuples():
+        yield Line(
+            "Next week, when the last days are short",
+            f"US states in 2020, thinned: {row.file}",
+            "Share of weeks above the interval",
+            row.too_low,
+            coverage_95=row.coverage_95,
+            settings_had_seen=IN_DESIGN,
+        )
+
+
+def _chances(tables: Path) -> Iterator[Line]:
+    claim, truth = "The chance of being under 20", "US states, 2020 to 2022"
+    rows = pd.read_csv(tables / "reliability_brier.csv").query("scenario == 'forecast'")
+    ours, unchanged = (
+        (rows[x] * rows["forecasts"]).sum() / rows["forecasts"].sum()
+        for x in ("brier", "brier_of_no_change")
+    )
+    peer = "Saying that nothing will change"
+    yield Line(claim, truth, "Brier score", ours, unchanged, settings_had_seen=PARTLY, peer=peer)
+    bands = pd.read_csv(tables / "reliability_chances.csv")
+    likely = bands.query("scenario == 'forecast' and 0.5 < stated <= 0.98")
+    gap = (likely["stated"] - likely["happened"]) @ likely["forecasts"] / likely["forecasts"].sum()
+    score = "Chances of 50 to 98%, less the share that came true"
+    yield Line(claim, truth, score, gap, settings_had_seen=PARTLY)
+
+
+def _level(tables: Path) -> Iterator[Line]:
+    table = pd.read_csv(tables / "level_summary.csv", index_col=["study", "counts"])
+    for study, counts, truth, seen in (
+        ("US rounds", ALL_COUNTS, "CDC antibody surveys of 2020, in the scored states", IN_DESIGN),
+        ("US spring", ALL_COUNTS, "Statewide antibody surveys of spring 2020", YES),
+        ("England", "cases and deaths", "ONS PCR survey of 2020, in English regions", IN_DESIGN),
+    ):
+        row = table.loc[study, counts]
+        scores = row.off_by, row.gu_off_by, row.coverage_95
+        peer = "" if math.isnan(row.gu_off_by) else "Youyang Gu's estimates"
+        yield Line("The real level", truth, "Typical factor off", *scores, seen, peer)
+
+
+def scorecard(tables: Path) -> pd.DataFrame:
+    """`tables` is the folder to which the studies wrote."""
+    parts = (_cases, _admissions, _turns, _late_reports, _chances, _level)
+    return pd.DataFrame([line for part in parts for line in part(tables)])
