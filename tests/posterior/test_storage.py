@@ -95,3 +95,15 @@ def test_an_answer_does_not_depend_on_what_was_asked_before(name):
     expected = fresh.forecast("2020-04-20")
     used.paths("2020-06-01").infectious[:] = 0
     assert used.forecast("2020-04-20").equals(expected)
+
+
+def test_an_older_fit_still_leaves_out_the_last_report_that_it_took_for_a_backlog(tmp_path):
+    totals = np.cumsum([*np.random.default_rng(1).poisson(50, 40), 900])
+    dates = pd.date_range("2020-03-01", periods=41)
+    series = sihc.CaseSeries(dates, totals, backlogs=dates[-1:])
+    sihc.fit(series, 10**6, draws=400, progress=False).save(tmp_path / "fit.nc")
+    with h5py.File(tmp_path / "fit.nc", "r+") as file:
+        del file.attrs["backlogs"], file.attrs["attempts"]  # Format 2 had neither.
+    loaded = sihc.load(tmp_path / "fit.nc")
+    assert loaded.model.fitted_reports["date"].max() == dates[-2] and loaded.misfit is None
+    assert replace(series, backlogs=None).regular_reports["date"].max() == dates[-1]

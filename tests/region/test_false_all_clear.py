@@ -10,7 +10,9 @@ import pytest
 import sihc
 from helpers import assert_gradient
 from sihc.cli import main
+from sihc.posterior.attempts import kept
 from sihc.region.answer import Answer
+from sihc.region.newest import Verdict
 from sihc.region.nowcast import nowcast
 from sihc.region.preparing import adaptive_model, allow_for_newest
 
@@ -60,7 +62,7 @@ def control():
 def test_the_newest_reports_are_named_and_do_not_swing_the_answer(control, frame, word):
     fit = fitted(frame)
     assert not control.warnings and word in fit.warnings[0]
-    assert fit.gives_dates == (word != "jumps")
+    assert fit.gives_dates == (len(kept(fit.attempts)) == 1)
     for quantity in ("paper_scale_per_100k", "rt"):
         ours, right = now(fit, quantity), now(control, quantity)
         assert ours["median"] == pytest.approx(right["median"], rel=0.12)
@@ -70,8 +72,8 @@ def test_the_newest_reports_are_named_and_do_not_swing_the_answer(control, frame
 def test_the_user_has_the_last_word(control):
     unchecked = fitted(table(ending(LATE)), incomplete_days=0)
     assert now(unchecked)["median"] < 0.8 * now(control)["median"]
-    model, cautions = verdict(FLAT, incomplete_days=6)
-    assert len(model.completeness) == 6 and "2021-03-16 to 2021-03-21" in cautions[0]
+    model, told = verdict(FLAT, incomplete_days=6)
+    assert len(model.completeness) == 6 and "2021-03-16 to 2021-03-21" in told.cautions[0]
     for days, message in ((-1, "whole number"), (70, "under 3 complete")):
         with pytest.raises(sihc.InputError, match=message):
             verdict(FLAT, incomplete_days=days)
@@ -80,7 +82,7 @@ def test_the_user_has_the_last_word(control):
 def test_a_real_steep_decline_is_not_called_incomplete():
     growth = np.interp(np.arange(77), [35, 60], [0.04, -0.09])
     counts = np.random.default_rng(1).poisson(FLAT * np.exp(np.cumsum(growth)))
-    assert not verdict(counts)[1]
+    assert verdict(counts)[1] == Verdict()
 
 
 def test_the_papers_model_withholds_its_date():
