@@ -14,10 +14,8 @@ import pandas as pd
 import psutil
 
 import numpyro_peer
-from sihc.compiling import Array
 from sihc.data.states import authors_series
 from sihc.data.writing import csv_text
-from sihc.files import write_text
 from sihc.models.paper import PaperModel
 from sihc.paper.simulation import Epidemic
 from sihc.sampling.chains import Run
@@ -25,6 +23,8 @@ from sihc.sampling.diagnostics import ess, r_hat
 from sihc.sampling.gibbs import sample_gibbs, sweep
 from sihc.sampling.nuts import sample_nuts
 from sihc.sampling.whitening import whiten
+from sihc.support.compiling import Array
+from sihc.support.files import write_text
 from timing import seconds_per_gradient
 
 ONE_FIT = """

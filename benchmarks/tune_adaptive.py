@@ -15,11 +15,11 @@ from sihc.data.series import CaseSeries
 from sihc.evaluation.backtest import backtest, states, weekly_totals
 from sihc.posterior.run import estimate
 from sihc.posterior.scoring import QUANTILES, score
-from sihc.region.adaptive import Tuning
-from sihc.region.batch import Result, run_batch
-from sihc.region.hub import weekly_cases
+from sihc.region.adaptive.model import Tuning
+from sihc.region.answer.weekly_forecast import weekly_cases
 from sihc.region.preparing import WEEKS, adaptive_model
 from sihc.sampling.chains import Run
+from sihc.support.jobs import Result, run_batch
 
 TUNING_DATES = pd.date_range("2021-02-06", "2022-04-30", freq="21D")
 RUN = Run(warmup=100, draws=200, chains=2, progress=False, threads=1)

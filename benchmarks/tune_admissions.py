@@ -2,7 +2,7 @@
 
     python benchmarks/tune_admissions.py [EVERY]
 
-It takes every EVERY-th round. The settings are in `region/season.py` and `region/usual.py`.
+It takes every EVERY-th round. The settings are in `region/adaptive/season.py` and `region/adaptive/expected_growth.py`.
 """
 
 import sys

@@ -2,7 +2,7 @@
 
     python benchmarks/tune_turns.py [--chances-only]
 
-The changes' chances are `CHANGES` in `region/shortfall.py`. Never try settings on the other countries.
+The changes' chances are `CHANGES` in `region/late_reports/shape.py`. Never try settings on the other countries.
 """
 
 import sys
@@ -13,8 +13,8 @@ from scipy.special import logsumexp, softmax
 
 from sihc.errors import InputError
 from sihc.evaluation import turns
+from sihc.region.late_reports.shape import CHANGES, Reports, by_story, shortfall_shapes
 from sihc.region.preparing import adaptive_model
-from sihc.region.shortfall import CHANGES, Reports, by_story, shortfall_shapes
 
 STEPS = 500
 

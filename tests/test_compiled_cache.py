@@ -10,7 +10,7 @@ import pytest
 PROGRAM = """
 import sys
 from sihc.models.special import softplus_and_slope
-from sihc.progress import explain_compiling
+from sihc.support.progress import explain_compiling
 explain_compiling()
 found = {kind: softplus_and_slope(kind(2))[0] for kind in (int, float)[:: int(sys.argv[1])]}
 print(f"{found[int]:.4f} {found[float]:.4f}", sum(softplus_and_slope.stats.cache_misses.values()))

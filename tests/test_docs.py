@@ -10,7 +10,7 @@ import pytest
 import sihc
 from helpers import ROOT
 from sihc.cli import main
-from sihc.region.two_waves import two_waves
+from sihc.region.adaptive.two_waves import two_waves
 
 PAGES = [ROOT / "README.md", ROOT / "notebooks/README.md", *sorted(ROOT.glob("docs/*.md"))]
 EXAMPLES = [

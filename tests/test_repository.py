@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 from helpers import ROOT
-from sihc.files import atomic
+from sihc.support.files import atomic
 
 SHARED = ["data", "models", "sampling", "posterior", "plots"]
 BUILT_ON_THEM = ["paper", "region", "network", "workplace"]

@@ -10,11 +10,11 @@ import pytest
 
 import sihc
 from sihc.cli import main
-from sihc.files import together, write_text
 from sihc.paper.simulation import Epidemic
-from sihc.region.many import Batch
-from sihc.region.many_report import write_batch
-from sihc.region.pictures import Pictures
+from sihc.region.answer.pictures import Pictures
+from sihc.region.batch.many import Batch
+from sihc.region.batch.report import write_batch
+from sihc.support.files import together, write_text
 
 
 @pytest.fixture

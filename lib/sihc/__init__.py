@@ -14,8 +14,8 @@ The names in `__all__` are the stable interface.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from sihc import old_paths
 from sihc.errors import FitWarning, InputError
+from sihc.support import old_paths
 
 if TYPE_CHECKING:
     from sihc.data.reading.reader import read_cases
@@ -24,8 +24,8 @@ if TYPE_CHECKING:
     from sihc.models.base import Reopening
     from sihc.network.fit import NetworkFit, fit_network
     from sihc.posterior.fit import Fit
+    from sihc.region.batch.many import fit_many
     from sihc.region.fit import fit
-    from sihc.region.many import fit_many
 
 old_paths.install()
 
@@ -52,7 +52,7 @@ _HOMES = {
     "NetworkFit": "network.fit",
     "Reopening": "models.base",
     "fit": "region.fit",
-    "fit_many": "region.many",
+    "fit_many": "region.batch.many",
     "fit_network": "network.fit",
     "load": "loading",
     "read_cases": "data.reading.reader",

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from sihc import __version__
 from sihc.data.reading.options import SETTINGS, flag
 from sihc.errors import FitWarning, InputError
-from sihc.progress import explain_compiling, print_any_text
+from sihc.support.progress import explain_compiling, print_any_text
 
 if TYPE_CHECKING:
     from sihc.data.series import CaseSeries
@@ -183,9 +183,9 @@ def _read(arguments: argparse.Namespace) -> None:
 
 def _fit(arguments: argparse.Namespace) -> None:
     series = _series(arguments)
-    from sihc.region.answer import Answer
+    from sihc.region.answer.answer import Answer
+    from sihc.region.answer.report import prepare_to_write, write_answer
     from sihc.region.fit import fit, weeks_left_out, with_all_weeks
-    from sihc.region.report import prepare_to_write, write_answer
 
     with warnings.catch_warnings(action="ignore", category=FitWarning):  # They are told below.
         options, left_out = chosen(arguments, FITTING), []
@@ -203,8 +203,8 @@ def _fit(arguments: argparse.Namespace) -> None:
 
 
 def _batch(arguments: argparse.Namespace) -> None:
-    from sihc.region.many import fit_many
-    from sihc.region.many_report import summary_lines, write_batch
+    from sihc.region.batch.many import fit_many
+    from sihc.region.batch.report import summary_lines, write_batch
 
     options = chosen(
         arguments, (*READING, *FITTING[1:], *OUTLOOK, "scheduler", "hub", "team_model")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from sihc.models import paper
 from sihc.posterior.fit import Fit
 from sihc.posterior.storage import Builders, opened
-from sihc.region import adaptive
+from sihc.region.adaptive import model as adaptive
 
 if TYPE_CHECKING:
     from sihc.network.fit import NetworkFit

@@ -5,7 +5,7 @@ import pytest
 from sihc.data.series import CaseSeries
 from sihc.evaluation.backtest import backtest, summarise
 from sihc.posterior.scoring import hub_baseline, score
-from sihc.region.two_waves import POPULATION, two_waves
+from sihc.region.adaptive.two_waves import POPULATION, two_waves
 
 DATE, ORDER = pd.Timestamp("2020-05-23"), pd.Timestamp("2020-03-20")
 

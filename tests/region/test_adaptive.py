@@ -9,10 +9,10 @@ from sihc.models.counts import log_negative_binomial
 from sihc.models.special import log_gamma_and_slope
 from sihc.posterior.run import estimate
 from sihc.posterior.summaries import interval
-from sihc.region.adaptive import AdaptiveModel
-from sihc.region.adaptive_coordinates import SIZE
+from sihc.region.adaptive.coordinates import SIZE
+from sihc.region.adaptive.model import AdaptiveModel
+from sihc.region.adaptive.two_waves import POPULATION, two_waves
 from sihc.region.preparing import adaptive_model
-from sihc.region.two_waves import POPULATION, two_waves
 from sihc.sampling.chains import Run
 
 SERIES = two_waves(1).series

@@ -2,8 +2,8 @@ import pytest
 from distributed import LocalCluster
 
 from sihc.paper.simulation import Epidemic
-from sihc.region.all_states import fit_region
-from sihc.region.batch import run_batch
+from sihc.region.batch.all_states import fit_region
+from sihc.support.jobs import run_batch
 
 JOBS = {
     "North": (Epidemic().series(30, seed=1), 9_000_000, "2020-03-20"),

@@ -11,8 +11,8 @@ import pytest
 from helpers import ROOT
 from sihc.cli import main
 from sihc.errors import InputError
-from sihc.files import slug
 from sihc.paper.simulation import Epidemic
+from sihc.support.files import slug
 
 PAPER = ["--model", "paper", "--intervention", "2020-03-20", "--population", "9,000,000"]
 NAMES = [

@@ -11,9 +11,9 @@ import sihc
 from helpers import assert_gradient
 from sihc.cli import main
 from sihc.posterior.attempts import kept
-from sihc.region.answer import Answer
-from sihc.region.newest import Verdict
-from sihc.region.nowcast import nowcast
+from sihc.region.answer.answer import Answer
+from sihc.region.late_reports.nowcast import nowcast
+from sihc.region.late_reports.stories import Verdict
 from sihc.region.preparing import adaptive_model, allow_for_newest
 
 pytestmark = pytest.mark.filterwarnings("ignore::sihc.FitWarning")

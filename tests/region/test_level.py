@@ -10,7 +10,7 @@ from scipy import special, stats
 import sihc
 from helpers import assert_gradient
 from sihc.cli import main
-from sihc.region.answer import Answer
+from sihc.region.answer.answer import Answer
 from sihc.region.level.history import History
 from sihc.region.level.share import Share
 from sihc.region.level.surveys import Survey

@@ -15,10 +15,10 @@ from sihc.cli import main
 from sihc.data.reading.many import find_places
 from sihc.data.reading.options import Options
 from sihc.evaluation.real_time import known_for
-from sihc.region.many_report import summary_lines, write_batch
+from sihc.region.adaptive.expected_growth import SHARP, with_usual_growth
+from sihc.region.batch.report import summary_lines, write_batch
+from sihc.region.batch.shared_trend import shared_trend
 from sihc.region.preparing import adaptive_model
-from sihc.region.shared_trend import shared_trend
-from sihc.region.usual import SHARP, with_usual_growth
 
 pytestmark = pytest.mark.filterwarnings("ignore::sihc.FitWarning")
 PEOPLE = pd.DataFrame(
@@ -247,7 +247,7 @@ def test_a_small_region_borrows_the_shared_rise():
 def test_a_total_that_has_not_converged_is_not_borrowed(monkeypatch):
     regions = {str(k): weekly(np.full(12, 500), k) for k in range(3)}
     assert shared_trend(regions, dict.fromkeys(regions, 10**7), SHARP)
-    monkeypatch.setattr("sihc.region.shared_trend.R_HAT_LIMIT", 0.9)
+    monkeypatch.setattr("sihc.region.batch.shared_trend.R_HAT_LIMIT", 0.9)
     assert shared_trend(regions, dict.fromkeys(regions, 10**7), SHARP) is None
 
 
@@ -267,7 +267,7 @@ def test_the_largest_region_settles_daily_or_cumulative():
 
 def test_a_start_too_far_back_is_told_once(monkeypatch):
     monkeypatch.setattr(
-        "sihc.region.many.run_batch", lambda _, jobs, *__: dict.fromkeys(jobs, "Not fitted.")
+        "sihc.region.batch.many.run_batch", lambda _, jobs, *__: dict.fromkeys(jobs, "Not fitted.")
     )
     dates = pd.date_range("2020-01-01", periods=400)
     table = pd.concat(

@@ -12,9 +12,9 @@ from sihc.evaluation import turns
 from sihc.evaluation.backtest import states
 from sihc.evaluation.defaults import weeks_ahead
 from sihc.posterior.attempts import kept
-from sihc.region.answer import Answer
-from sihc.region.newest import Verdict, judge_newest
-from sihc.region.shortfall import Reports, shortfall_shapes, weigh_tail
+from sihc.region.answer.answer import Answer
+from sihc.region.late_reports.shape import Reports, shortfall_shapes, weigh_tail
+from sihc.region.late_reports.stories import Verdict, judge_newest
 
 pytestmark = pytest.mark.filterwarnings("ignore::sihc.FitWarning")
 PEAK = [9, 12, 10, 14, 12, 18, 17, 23, 29, 40, 55, 80, 130, 210, 420, 960, 975]
@@ -109,7 +109,7 @@ def test_every_guess_looks_like_a_reporting_delay(days):
     regular = read(totals, f"{days}D", column="cumulative_cases").regular_reports
     reports = Reports.of(regular)
     missing = (1 - np.exp(shortfall_shapes(reports)[0])) @ reports.days
-    assert 0 < missing.min() and missing.max() < 7  # In days' worth of cases.
+    assert missing.min() > 0 and missing.max() < 7  # In days' worth of cases.
     assert np.isfinite(weigh_tail(regular).log_share).all()
 
 

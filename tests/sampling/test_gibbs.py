@@ -3,7 +3,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from sihc.compiling import kernel
 from sihc.errors import FitWarning
 from sihc.models.paper import PaperModel, Priors
 from sihc.models.paper_density import blank_tape, log_transitions
@@ -12,6 +11,7 @@ from sihc.posterior.run import estimate
 from sihc.sampling.chains import Run
 from sihc.sampling.diagnostics import ess
 from sihc.sampling.gibbs import update_as_group, update_omega, update_sequentially
+from sihc.support.compiling import kernel
 
 
 @pytest.fixture(scope="module")

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from sihc.compiling import kernel
 from sihc.errors import InputError
 from sihc.models.base import Target
 from sihc.sampling.chains import Run
 from sihc.sampling.diagnostics import Convergence, arviz, diagnose, ess, r_hat
 from sihc.sampling.nuts import Limits, sample_nuts
 from sihc.sampling.whitening import Whitening, whiten
+from sihc.support.compiling import kernel
 
 RUN = Run(500, 4000, progress=False)
 MIXING = np.array([[1.0, 0, 0], [30.0, 1.0, 0], [0.01, 0.02, 0.001]])

@@ -4,17 +4,20 @@ import datetime
 import hashlib
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from sihc.data.concerns import Concern, Cost, texts, with_texts
 from sihc.data.reports import tabulate_reports
 from sihc.errors import InputError
 
 Date = str | datetime.date
 MEASURES = ("cases", "admissions", "deaths")
 DAY = pd.Timedelta(days=1)
+FROM_CONCERNS: Any = None
 
 
 def as_date(value: Date, what: str = "date") -> pd.Timestamp:
@@ -67,15 +70,17 @@ class CaseSeries:
         Whether the file gave new counts. Running totals are seldom short at the end.
     backlogs
         The reports to leave out as backlogs. By default the counts around each one decide.
+    concerns
+        All that the reader and the checks found. `notes` and `doubts` are views of these.
     """
 
     dates: pd.DatetimeIndex
     cumulative: NDArray[np.int64]
     region: str = ""
     unsure: pd.DatetimeIndex = field(default_factory=lambda: pd.DatetimeIndex([]))
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = FROM_CONCERNS
     measure: str = "cases"
-    doubts: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = FROM_CONCERNS
     absent: str | None = None
     dated_by_event: bool = False
     versions: pd.DataFrame | None = None
@@ -84,6 +89,7 @@ class CaseSeries:
     visits: pd.Series | None = None
     from_new_counts: bool = False
     backlogs: pd.DatetimeIndex | None = None
+    concerns: tuple[Concern, ...] = ()
 
     def __post_init__(self) -> None:
         dates = pd.DatetimeIndex(self.dates).normalize().as_unit("s")
@@ -97,7 +103,10 @@ class CaseSeries:
         if self.measure not in MEASURES:
             raise InputError(f"The measure must be one of {MEASURES}, not {self.measure!r}.")
         object.__setattr__(self, "dates", dates)
-        object.__setattr__(self, "doubts", tuple(self.doubts))
+        for view, cost in (("notes", Cost.NOTHING), ("doubts", Cost.DATE)):
+            concerns = with_texts(self.concerns, cost, getattr(self, view))
+            object.__setattr__(self, "concerns", concerns)
+            object.__setattr__(self, view, texts(concerns, cost))
         object.__setattr__(self, "unsure", dates[dates.isin(pd.DatetimeIndex(self.unsure))])
         object.__setattr__(self, "cumulative", counts.astype(np.int64))
 
@@ -143,6 +152,14 @@ class CaseSeries:
         if not keep.any():
             raise InputError(f"There is no report from {first:%Y-%m-%d} to {last:%Y-%m-%d}.")
         return replace(self, dates=self.dates[keep], cumulative=self.cumulative[keep], notes=())
+
+    def noting(self, *concerns: Concern) -> "CaseSeries":
+        """The same series, with these concerns after its own."""
+        if not concerns:
+            return self
+        return replace(
+            self, concerns=(*self.concerns, *concerns), notes=FROM_CONCERNS, doubts=FROM_CONCERNS
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """Columns `date` and `cases` (cumulative)."""

@@ -10,7 +10,7 @@ from functools import cache
 from pathlib import Path
 
 from sihc.errors import DataUnavailableError
-from sihc.files import atomic, cache_folder, checkout
+from sihc.support.files import atomic, cache_folder, checkout
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,9 @@ from sihc.data.states import TIMES_FINAL, times_series
 from sihc.evaluation.defaults import default_fit, weekly_totals
 from sihc.evaluation.paper_forecasts import fit_forecast, paper_forecast
 from sihc.posterior.scoring import QUANTILES, damped_growth, hub_baseline, score
-from sihc.region.batch import Result, run_every_job
-from sihc.region.hub import HORIZONS
+from sihc.region.answer.weekly_forecast import HORIZONS
 from sihc.sampling.diagnostics import MAX_R_HAT
+from sihc.support.jobs import Result, run_every_job
 
 SCORED_DATES = pd.date_range("2020-07-25", "2020-12-26", freq="7D")
 MODELS = ("adaptive", "paper", "damped_growth", "baseline")

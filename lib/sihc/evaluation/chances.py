@@ -12,7 +12,7 @@ from sihc.evaluation.defaults import default_fit
 from sihc.models.base import PER
 from sihc.models.dynamics import DAYS_TO_CONFIRM
 from sihc.posterior.decisions import SAFE_LEVEL
-from sihc.region.batch import Result, run_every_job
+from sihc.support.jobs import Result, run_every_job
 
 SCORED_DATES = pd.date_range("2020-04-26", "2022-04-24", freq="35D")  # Sundays.
 BINS = (0, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98, 1)

@@ -9,8 +9,8 @@ import pandas as pd
 from sihc.data.series import DAY, CaseSeries
 from sihc.evaluation.backtest import Region
 from sihc.evaluation.defaults import default_fit
-from sihc.region.batch import Result, run_batch
 from sihc.region.fit import RUN
+from sihc.support.jobs import Result, run_batch
 
 DAILY_DATES = ("2020-05-24", "2020-12-06", "2021-06-20", "2022-02-13")
 WEEKLY_DATES = ("2020-08-15", "2021-04-17")

@@ -5,11 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from sihc.compiling import Array
 from sihc.data.series import DAY, CaseSeries
 from sihc.errors import FitWarning
 from sihc.posterior.fit import Fit
 from sihc.region.fit import fit
+from sihc.support.compiling import Array
 
 DRAWS = 300  # For each chain.
 

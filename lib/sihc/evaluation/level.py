@@ -13,9 +13,9 @@ from sihc.evaluation import surveys
 from sihc.evaluation.defaults import default_fit
 from sihc.models.base import Paths
 from sihc.posterior.summaries import interval
-from sihc.region.batch import Result, run_every_job
 from sihc.region.level.evidence import DAYS_TO_ANTIBODIES
 from sihc.region.level.surveys import Z_95, Survey
+from sihc.support.jobs import Result, run_every_job
 
 ALL_COUNTS = "cases, deaths and tests"
 WITHHELD: dict[str, dict[str, None]] = {

@@ -11,8 +11,8 @@ from sihc.data.r_files import r_table
 from sihc.data.series import CaseSeries
 from sihc.evaluation.defaults import default_fit
 from sihc.posterior.scoring import QUANTILES, score
-from sihc.region.batch import Result, run_every_job
-from sihc.region.nowcast import final_counts
+from sihc.region.late_reports.nowcast import final_counts
+from sihc.support.jobs import Result, run_every_job
 
 SCORED_DAYS = pd.date_range("2021-11-22", "2022-04-29")
 GERMANY = 83_000_000

@@ -13,9 +13,9 @@ from sihc.models.paper import PaperModel
 from sihc.posterior.fit import Fit
 from sihc.posterior.run import estimate
 from sihc.posterior.scoring import QUANTILES
-from sihc.region.batch import Result
-from sihc.region.hub import weekly_cases
+from sihc.region.answer.weekly_forecast import weekly_cases
 from sihc.sampling.chains import Run
+from sihc.support.jobs import Result
 
 SHORT_RUN = Run(warmup=100, draws=400, chains=2, progress=False, threads=1)  # Up to 293 unknowns.
 

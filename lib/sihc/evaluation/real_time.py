@@ -14,9 +14,9 @@ from sihc.evaluation.defaults import DRAWS
 from sihc.evaluation.hub_scores import ADMISSIONS_2025
 from sihc.evaluation.surveys import us_places
 from sihc.posterior.scoring import hub_baseline, score
-from sihc.region.batch import Result, run_every_job
-from sihc.region.hub import HORIZONS, HUB_QUANTILES
-from sihc.region.many import fit_many
+from sihc.region.answer.weekly_forecast import HORIZONS, HUB_QUANTILES
+from sihc.region.batch.many import fit_many
+from sihc.support.jobs import Result, run_every_job
 
 ROUNDS = {  # Reference dates.
     "covid": pd.date_range("2025-11-22", "2026-05-30", freq="7D"),

@@ -13,7 +13,7 @@ from sihc.evaluation.backtest import adaptive_forecast
 from sihc.evaluation.hub_scores import REAL_TIME_2020
 from sihc.evaluation.surveys import us_places, us_population
 from sihc.posterior.scoring import score
-from sihc.region.batch import run_every_job
+from sihc.support.jobs import run_every_job
 
 SUNDAYS = pd.date_range("2020-07-26", "2020-11-15", freq="7D")
 

@@ -15,7 +15,7 @@ from sihc.evaluation.countries import countries
 from sihc.evaluation.defaults import default_fit, weekly_totals, weeks_ahead
 from sihc.evaluation.real_time import score_rounds
 from sihc.posterior.scoring import QUANTILES, WEEKS, score
-from sihc.region.batch import Result, run_every_job
+from sihc.support.jobs import Result, run_every_job
 
 SPRING_SUNDAYS = pd.date_range("2020-03-22", "2020-05-03", freq="7D")
 FLU_ROUNDS = pd.date_range("2022-11-19", "2022-12-31", freq="7D")  # The peak was on December 3.

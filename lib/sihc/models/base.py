@@ -8,9 +8,9 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 import numpy as np
 import pandas as pd
 
-from sihc.compiling import Array
 from sihc.data.series import CaseSeries, as_date
 from sihc.errors import InputError
+from sihc.support.compiling import Array
 
 Draws = dict[str, Array]
 PER = 100_000

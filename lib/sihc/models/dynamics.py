@@ -10,7 +10,7 @@ The step returns the day's three flows, so people are conserved by construction.
 
 import math
 
-from sihc.compiling import inner_kernel
+from sihc.support.compiling import inner_kernel
 
 DAYS_TO_CONFIRM = 5.1  # The prior median of D_C, from Lauer et al. (doi:10.7326/M20-0504).
 PRIOR_WIDTH = math.log(1.05)  # The sd of log D_C and of log m under the paper's priors.

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import logit
 
-from sihc.compiling import Array, kernel
 from sihc.data.series import CaseSeries
 from sihc.models.base import Draws, Histories, Paths, Reopening, Simulator, Target
 from sihc.models.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL, PRIOR_WIDTH
 from sihc.models.paper_density import ETA, FIRST_I, Data, constrain, log_density
 from sihc.models.paper_paths import Shock, simulate
+from sihc.support.compiling import Array, kernel
 
 OMEGA = ("alpha0", "eta", "m", "D_C")
 FLAT = (1.0, math.inf)

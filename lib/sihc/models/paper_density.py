@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sihc.compiling import Array, inner_kernel, kernel
 from sihc.models.dynamics import step, step_adjoint
 from sihc.models.special import log_gamma_and_slope, softplus_and_slope
+from sihc.support.compiling import Array, inner_kernel, kernel
 
 ALPHA0, ETA, M, D_C, FIRST_I = range(5)  # The order of a draw: Omega, then I on each day.
 STEEPNESS = 2 * math.log(99)  # The paper's v_m, times m.

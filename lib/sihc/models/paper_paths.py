@@ -3,11 +3,11 @@
 import math
 from typing import NamedTuple
 
-from sihc.compiling import Array, inner_kernel, kernel
 from sihc.models.base import Histories
 from sihc.models.dynamics import step
 from sihc.models.paper_density import ALPHA0, D_C, ETA, FIRST_I, Data, alpha
 from sihc.models.special import poisson_from_normal
+from sihc.support.compiling import Array, inner_kernel, kernel
 
 
 @inner_kernel

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from sihc.compiling import inner_kernel, kernel
+from sihc.support.compiling import inner_kernel, kernel
 
 
 @inner_kernel

@@ -10,7 +10,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from sihc.compiling import Array
 from sihc.data.series import Date
 from sihc.errors import FitWarning
 from sihc.models.base import PER, Draws, Reopening
@@ -22,9 +21,10 @@ from sihc.network.sampling import sample_network
 from sihc.posterior.decisions import SAFE_LEVEL
 from sihc.posterior.horizon import check_horizon
 from sihc.posterior.summaries import interval, parameter_table
-from sihc.progress import explain_compiling
 from sihc.sampling.chains import Run
 from sihc.sampling.diagnostics import Convergence
+from sihc.support.compiling import Array
+from sihc.support.progress import explain_compiling
 
 RUN = Run(warmup=100, draws=2000)
 CAREFUL_ACCEPTANCE = 0.98

@@ -5,11 +5,11 @@ import math
 import numpy as np
 from scipy import linalg
 
-from sihc.compiling import Array
 from sihc.models.base import Target
 from sihc.network.coordinates import FEATURES, SCALES, Coordinates, features
 from sihc.network.density import LEVEL_SD, OWN_LEVEL, SIZE, WOBBLE_SD, Data, expected_reports
 from sihc.sampling.whitening import find_mode
+from sihc.support.compiling import Array
 
 SCORING_STEPS = 30
 STEP = 1e-6

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from sihc.compiling import Array
 from sihc.models.base import Draws, Reopening, Target
 from sihc.models.counts import TYPICAL_SIZE
 from sihc.models.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL, GENERATION_DAYS, PRIOR_WIDTH
@@ -18,6 +17,7 @@ from sihc.network.density import SCALARS, Data, log_density, parameters
 from sihc.network.dynamics import C, I, S, run
 from sihc.network.exchange import Links
 from sihc.network.inputs import Network
+from sihc.support.compiling import Array
 
 SHARED_STEP_SD = 0.2  # Of the shared log alpha, from one week to the next.
 DAYS_PER_WOBBLE = 18

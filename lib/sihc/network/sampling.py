@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from sihc.compiling import Array
 from sihc.errors import InputError
 from sihc.models.base import Target
 from sihc.network import guide
@@ -13,6 +12,7 @@ from sihc.network.model import NetworkModel
 from sihc.sampling.chains import Run, Samples, one_blas_thread
 from sihc.sampling.nuts import Limits, sample_nuts
 from sihc.sampling.whitening import Whitening
+from sihc.support.compiling import Array
 
 PILOT_WARMUP, PILOT_DRAWS = 25, (25, 25, 60, 200)
 PILOT_ACCEPTANCE = 0.8

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from sihc.compiling import Array
 from sihc.errors import InputError
-from sihc.files import atomic
 from sihc.models.base import Draws
 from sihc.network.inputs import Network
 from sihc.network.model import NetworkModel
 from sihc.posterior import storage
+from sihc.support.compiling import Array
+from sihc.support.files import atomic
 
 MODEL = "network"
 COVARIATES = ("transmission", "confirmation")

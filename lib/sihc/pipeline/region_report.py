@@ -11,9 +11,9 @@ import papermill
 
 from sihc import cli
 from sihc.errors import InputError
-from sihc.files import checkout, slug
 from sihc.pipeline.run_notebook import execute
-from sihc.progress import print_any_text
+from sihc.support.files import checkout, slug
+from sihc.support.progress import print_any_text
 
 USAGE = """Usage: make region FILE=cases.csv REGION=Iowa POPULATION=3155070
 Optional: MODEL, INTERVENTION, START, END, UNTIL, REOPEN (dates, with spaces between), OUT (a

@@ -19,10 +19,10 @@ import papermill
 from traitlets.config import Config
 
 from sihc.errors import InputError
-from sihc.files import atomic, checkout, write_text
-from sihc.imports import source_files
 from sihc.pipeline import warm
-from sihc.progress import QUIET
+from sihc.support.files import atomic, checkout, write_text
+from sihc.support.imports import source_files
+from sihc.support.progress import QUIET
 
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 

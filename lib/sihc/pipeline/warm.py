@@ -25,7 +25,7 @@ from pathlib import Path
 from threading import Thread
 from typing import Any
 
-from sihc.files import write_text
+from sihc.support.files import write_text
 
 ADDRESS = "SIHC_WARM_PYTHON"
 KERNEL = "sihc-warm"  # The name by which Jupyter's tools find a warm kernel.

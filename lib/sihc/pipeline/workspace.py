@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 from PIL import Image as Bitmap
 
 from sihc.data.writing import csv_text
-from sihc.files import checkout, write_bytes, write_text
 from sihc.pipeline.mode import use_simulated_data
 from sihc.plots.style import RED, render
-from sihc.progress import explain_compiling
+from sihc.support.files import checkout, write_bytes, write_text
+from sihc.support.progress import explain_compiling
 
 SCREEN_DPI = 110
 OUTPUT_LOG = "SIHC_OUTPUT_LOG"  # Names a file that lists what was written, for the Makefile.

@@ -7,8 +7,8 @@ import numpy as np
 import seaborn as sns
 from matplotlib.figure import Figure
 
-from sihc.compiling import Array
 from sihc.plots.style import BLUE, LABELS, PALETTE, WIDTH, styled
+from sihc.support.compiling import Array
 
 MOST_POINTS = 500  # For each chain. More would only make the file larger.
 

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sihc.compiling import Array
 from sihc.data.series import DAY, Date
 from sihc.errors import InputError
 from sihc.models.base import PER, Draws, Model, Paths, Reopening, Simulator
@@ -29,6 +28,7 @@ from sihc.posterior.summaries import (
     trajectories,
 )
 from sihc.sampling.diagnostics import Convergence
+from sihc.support.compiling import Array
 
 RARE_DIVERGENCES = 0.005
 LEVEL_PARAMETERS = ("D_C", "D_I", "never_confirmed_percent", "I_1")

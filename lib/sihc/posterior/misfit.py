@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from sihc.compiling import Array
 from sihc.data.series import DAY
 from sihc.models.base import Paths
+from sihc.support.compiling import Array
 
 # Over this many recent days, fitted and reported cases may differ by at most this factor.
 TOLERANCES = {14: 1.5, 7: 2.0}

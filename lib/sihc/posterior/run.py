@@ -7,16 +7,16 @@ from dataclasses import replace
 import numpy as np
 
 from sihc.errors import FitWarning, InputError
-from sihc.imports import source_hash
 from sihc.models.base import Draws, Model
 from sihc.models.paper import PaperModel
 from sihc.posterior.attempts import Attempt
 from sihc.posterior.fit import Fit
-from sihc.progress import explain_compiling
 from sihc.sampling.chains import Run, one_blas_thread
 from sihc.sampling.diagnostics import Convergence
 from sihc.sampling.gibbs import sample_gibbs
 from sihc.sampling.nuts import Limits, sample_nuts
+from sihc.support.imports import source_hash
+from sihc.support.progress import explain_compiling
 
 DEFAULT_RUN = Run(warmup=300, draws=2500)
 TARGET_ACCEPTANCE, CAREFUL_ACCEPTANCES = 0.9, (0.99, 0.999)

@@ -18,9 +18,9 @@ import pandas as pd
 from sihc.data.reports import towering
 from sihc.data.series import CaseSeries
 from sihc.errors import InputError
-from sihc.files import atomic
 from sihc.models.base import Draws, Model
 from sihc.posterior.pointwise import Pointwise, pointwise
+from sihc.support.files import atomic
 
 FORMAT_VERSION = 3
 READING = ("measure", "doubts", "absent")  # Fields of the series that format 1 lacks.

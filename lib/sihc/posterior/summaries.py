@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from sihc.compiling import Array
 from sihc.models.base import Draws, Paths
 from sihc.sampling.diagnostics import diagnose
+from sihc.support.compiling import Array
 
 LEVELS = {"median": 0.5, "lower": 0.025, "upper": 0.975}
 QUANTITIES = (

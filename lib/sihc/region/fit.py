@@ -9,13 +9,15 @@ from sihc.data.series import CaseSeries, Date
 from sihc.errors import FitWarning, InputError
 from sihc.posterior.fit import Fit
 from sihc.posterior.run import TARGET_ACCEPTANCE, estimate_carefully
-from sihc.region.adaptive import AdaptiveModel
+from sihc.region.adaptive.expected_growth import SharedTrend, waves_of, with_usual_growth
+from sihc.region.adaptive.model import AdaptiveModel
 from sihc.region.checks import (
     check_still_reporting,
     checked_population,
 )
+from sihc.region.late_reports.pooling import estimate_stories
+from sihc.region.late_reports.stories import Verdict
 from sihc.region.level import binding
-from sihc.region.newest import Verdict
 from sihc.region.options import GENERATION_TIMES, FitOptions
 from sihc.region.preparing import (
     MOST_WEEKS,
@@ -26,8 +28,6 @@ from sihc.region.preparing import (
     from_first_case,
     paper_model,
 )
-from sihc.region.stories import estimate_stories
-from sihc.region.usual import SharedTrend, waves_of, with_usual_growth
 from sihc.sampling.chains import Run
 
 RUN = Run(warmup=300, draws=1000)

@@ -6,15 +6,15 @@ from numbers import Integral
 from sihc.data.series import DAY, CaseSeries, Date, as_date
 from sihc.errors import InputError
 from sihc.models.paper import PaperModel
-from sihc.region.adaptive import AdaptiveModel
+from sihc.region.adaptive.model import AdaptiveModel
 from sihc.region.checks import (
     check_for_paper_model,
     check_series,
     check_still_reporting,
     check_usable_reports,
 )
+from sihc.region.late_reports.stories import Verdict, judge_newest
 from sihc.region.level.surveys import Survey
-from sihc.region.newest import Verdict, judge_newest
 
 FEW_CASES = 50
 TAPERED_REPORTS = 4

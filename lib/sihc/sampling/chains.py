@@ -13,9 +13,9 @@ import numpy as np
 from joblib import cpu_count
 from threadpoolctl import ThreadpoolController
 
-from sihc.compiling import Array
 from sihc.errors import InputError
-from sihc.progress import progress_bar
+from sihc.support.compiling import Array
+from sihc.support.progress import progress_bar
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 
-from sihc.compiling import Array, inner_kernel, kernel
 from sihc.models.dynamics import step
 from sihc.models.paper import PaperModel
 from sihc.models.paper_density import (
@@ -31,6 +30,7 @@ from sihc.models.paper_density import (
 from sihc.models.special import log_gamma_and_slope, normal_cdf
 from sihc.sampling.chains import Run, Samples, run_chains
 from sihc.sampling.whitening import whiten
+from sihc.support.compiling import Array, inner_kernel, kernel
 
 SEQUENTIAL_SHARE = 0.9
 PROPOSALS = 2  # For each parameter in each sweep, as in the authors' scripts.

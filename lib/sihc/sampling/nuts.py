@@ -13,11 +13,11 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 
-from sihc.compiling import Array, inner_kernel, kernel
 from sihc.models.base import Target
 from sihc.sampling.chains import Run, Samples, run_chains
 from sihc.sampling.diagnostics import MAX_DEPTH
 from sihc.sampling.whitening import Whitening, whiten
+from sihc.support.compiling import Array, inner_kernel, kernel
 
 ORIGIN = 2**MAX_DEPTH  # The row where a trajectory starts, with room to grow either way.
 SPARE = 2 * ORIGIN + 1  # The last row, for trying a step backward.

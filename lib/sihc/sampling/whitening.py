@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import LinAlgError, cho_factor, cho_solve
 
-from sihc.compiling import Array
 from sihc.errors import InputError
 from sihc.models.base import Target
 from sihc.sampling.chains import one_blas_thread
+from sihc.support.compiling import Array
 
 STEP = 1e-5
 SHRINKINGS = 200

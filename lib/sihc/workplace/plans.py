@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from sihc.compiling import Array
+from sihc.support.compiling import Array
 from sihc.workplace.dynamics import C, Q, R, S
 from sihc.workplace.miao import GUIDELINES
 from sihc.workplace.model import TABLE_1, Plan, Workplace, adjusted, feasible, transmission

@@ -6,8 +6,8 @@ import pandas as pd
 
 from sihc.data.writing import csv_text
 from sihc.errors import InputError
-from sihc.files import together
 from sihc.plots.style import render
+from sihc.support.files import together
 from sihc.workplace import plans, plots, scenarios
 from sihc.workplace.model import Workplace
 

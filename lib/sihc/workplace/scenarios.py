@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from sihc.compiling import Array
 from sihc.posterior.summaries import interval
+from sihc.support.compiling import Array
 from sihc.workplace import miao
 from sihc.workplace.dynamics import COMPARTMENTS, D, S, simulate
 from sihc.workplace.model import TABLE_1, Plan, Workplace, adjusted, feasible, transmission

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.stats import qmc, rankdata
 
-from sihc.compiling import Array
+from sihc.support.compiling import Array
 from sihc.workplace.dynamics import COMPARTMENTS, S
 from sihc.workplace.miao import PARAMETERS
 from sihc.workplace.model import TABLE_1, Workplace

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from sihc.compiling import Array
 from sihc.plots import style
 from sihc.plots.style import GREY, INK, LABELS, WIDTH, band, colour, observed_points, styled
+from sihc.support.compiling import Array
 
 NAMES = LABELS | {
     "unconfirmed_percent": "Unconfirmed (%)",

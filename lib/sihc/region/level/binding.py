@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from sihc.data.series import CaseSeries
-from sihc.region.adaptive import AdaptiveModel
+from sihc.region.adaptive.model import AdaptiveModel
 from sihc.region.level.beliefs import COVID_BEGAN, VACCINES_BEGAN
 from sihc.region.level.history import History
 from sihc.region.level.share import Share

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import gaussian_filter1d
 
-from sihc.compiling import Array
 from sihc.data.series import CaseSeries
+from sihc.support.compiling import Array
 
 SMOOTHING_DAYS = 5.0
 POSITIVITY_RANGE = (0.003, 0.6)

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from sihc.compiling import Array
 from sihc.models.base import Draws, Paths
 from sihc.region.level.share import Share
+from sihc.support.compiling import Array
 
 MOST_INFECTIONS = 10  # For each resident. Only an absurd draw has more.
 

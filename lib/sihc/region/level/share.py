@@ -13,12 +13,12 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import block_diag, solve_triangular
 
-from sihc.compiling import Array
 from sihc.region.level import evidence
 from sihc.region.level.beliefs import COVID_BEGAN, USUAL_POSITIVITY, VACCINES_BEGAN, Beliefs
 from sihc.region.level.evidence import Measured, earliness
 from sihc.region.level.history import History
 from sihc.region.level.surveys import Survey
+from sihc.support.compiling import Array
 
 KNOT_DAYS, SPELL_DAYS = 14, 56
 FEWEST_TESTS = 1.5  # In logs below the usual. The first few tests of an outbreak count as this.

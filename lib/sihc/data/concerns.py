@@ -1,0 +1,57 @@
+"""Whatever the reader or a check has to say of the data, and what that costs the answer.
+
+This is the one place that turns findings into warnings, statuses and withheld results.
+"""
+
+from collections.abc import Iterable, Sequence
+from enum import StrEnum
+from typing import NamedTuple
+
+
+class Cost(StrEnum):
+    NOTHING = "nothing"  # It only says how the file was understood.
+    CAUTION = "caution"  # A warning, of something that the model allows for.
+    DATE = "date"  # A warning, and no safe date or chance of being safe is given.
+    LEVEL = "level"  # Only a trend and a forecast are given.
+
+
+class Concern(NamedTuple):
+    kind: str  # For code to tell concerns apart, as "incomplete". It never searches the text.
+    text: str  # Whole sentences, for a person.
+    option: str | None = None  # The one that settles it, by its Python name.
+    cost: Cost = Cost.NOTHING
+
+
+def texts(concerns: Iterable[Concern], cost: Cost) -> tuple[str, ...]:
+    return tuple(concern.text for concern in concerns if concern.cost == cost)
+
+
+def with_texts(
+    concerns: Iterable[Concern], cost: Cost, given: Iterable[str] | None
+) -> tuple[Concern, ...]:
+    """`concerns`, with `given` as all those of one cost. Programs and older files give bare text."""
+    concerns = tuple(concerns)
+    if given is None or (given := tuple(given)) == texts(concerns, cost):
+        return concerns
+    known = {concern.text: concern for concern in concerns if concern.cost == cost}
+    others = [concern for concern in concerns if concern.cost != cost]
+    return (*others, *(known.get(text, Concern("given", text, cost=cost)) for text in given))
+
+
+def warnings_of(concerns: Sequence[Concern]) -> list[str]:
+    """The gravest first."""
+    return [*texts(concerns, Cost.DATE), *texts(concerns, Cost.CAUTION)]
+
+
+def status_of(concerns: Sequence[Concern]) -> str:
+    if texts(concerns, Cost.DATE):
+        return "doubtful"
+    return "caution" if texts(concerns, Cost.CAUTION) else "ok"
+
+
+def allow_level(concerns: Sequence[Concern]) -> bool:
+    return not texts(concerns, Cost.LEVEL)
+
+
+def allow_date(concerns: Sequence[Concern]) -> bool:
+    return allow_level(concerns) and not texts(concerns, Cost.DATE)

@@ -1,0 +1,279 @@
+"""An SIHC model whose transmission follows the data, bound to one region's recent reports."""
+
+import math
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property, lru_cache, partial
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+from scipy.special import softmax
+
+from sihc.data.series import CaseSeries
+from sihc.models.base import Draws, Histories, Paths, Reopening, Simulator, Target
+from sihc.models.counts import TYPICAL_SIZE, WEEKDAY_CONTRASTS
+from sihc.models.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL, GENERATION_DAYS, PRIOR_WIDTH
+from sihc.models.fading import HALF_LIFE, REOPENED_RT, SURPRISE, SURPRISE_SPREAD, fade
+from sihc.region.adaptive import coordinates as layout
+from sihc.region.adaptive.coordinates import WEEKDAYS, WEIGHTS
+from sihc.region.adaptive.density import Data
+from sihc.region.adaptive.guide import guided
+from sihc.region.adaptive.projection import Courses, Setting, simulate
+from sihc.region.late_reports.completeness import Completeness
+from sihc.region.level.scaling import level_draws, on_real_level
+from sihc.region.level.share import Share
+from sihc.support.compiling import Array
+
+DAYS_PER_WEIGHT = 4
+LATELY_DAYS = 7  # The steady scenario holds transmission at its mean over these last days.
+SURVEYED_WIDTH = 1.0  # With a serosurvey, D_C's prior is this wide, so that the survey decides.
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """Settings chosen by forecast skill. docs/forecasts.md says how, and on which dates."""
+
+    smoothness: float = 40.0  # Days: the Matern 3/2 length scale of g.
+    volatility: float = 0.15  # The prior median of g's sd.
+    reporting_sd: float = 0.05  # Of the log reporting factor: holidays, delays and catch-ups.
+    reporting_half_life: float = 3.0  # Days.
+    half_life: float = HALF_LIFE
+    surprise: float = SURPRISE
+    surprise_spread: float = SURPRISE_SPREAD
+    future_reporting_sd: float = 0.12
+    caution: float = 5.0  # The mean percent fall in R(t) when 1% more of the people are confirmed.
+
+
+def covariances(days: int, smoothness: float, half_life: float) -> tuple[Array, Array]:
+    """Of g and of the log reporting factor, between days, for an sd of 1."""
+    lag = np.abs(np.subtract.outer(np.arange(days), np.arange(days)))
+    reach = math.sqrt(3) * lag / smoothness
+    return (1 + reach) * np.exp(-reach), 0.5 ** (lag / half_life)
+
+
+@lru_cache(maxsize=16)
+def _bases(days: int, smoothness: float, half_life: float) -> tuple[Array, Array]:
+    """Their leading eigenvectors, scaled so that standard normal weights give them."""
+    bases = []
+    for covariance in covariances(days, smoothness, half_life):
+        variances, vectors = np.linalg.eigh(covariance)
+        kept = slice(-(days // DAYS_PER_WEIGHT + 2), None)
+        bases.append(vectors[:, kept] * np.sqrt(variances[kept]))
+    return bases[0], bases[1]
+
+
+@dataclass(frozen=True)
+class AdaptiveModel:
+    """The fit is on the paper's scale. With a `share`, its draws also carry the real level.
+
+    `survey` is for the paper's scale only: the log of infections per case, with its sd.
+    `log_testing` is the log of the share confirmed on each day, over its last value.
+    `usual_g` is added to g, by day, past the data too, where its first error has `usual_sd`.
+    """
+
+    name: ClassVar[str] = "adaptive"
+    nearly_normal: ClassVar[bool] = True  # In the coordinates of `adaptive_coordinates.py`.
+
+    series: CaseSeries
+    population: int
+    survey: tuple[float, float] | None = None
+    tuning: Tuning = Tuning()
+    completeness: Completeness = field(default_factory=Completeness)
+    generation_days: float = GENERATION_DAYS
+    log_testing: tuple[float, ...] = ()
+    usual_g: tuple[float, ...] = ()
+    usual_sd: float = 0.0
+    share: Share | None = None  # A saved fit has its draws instead.
+
+    @property
+    def stretch(self) -> float:
+        """D_C and D_H grow with the generation time, which leaves the share confirmed alone."""
+        return self.generation_days / GENERATION_DAYS
+
+    def _usual(self, days: int) -> Array:
+        return np.pad(self.usual_g, (0, days))[:days]
+
+    def _testing(self, days: int) -> Array:
+        """`log_testing` for `days` days. Beyond the data its trend fades, as growth does."""
+        if not self.log_testing:
+            return np.zeros(days)
+        slope = -self.log_testing[-1 - LATELY_DAYS] / LATELY_DAYS
+        fading = 0.5 ** (np.arange(1, days - len(self.log_testing) + 1) / self.tuning.half_life)
+        return np.append(self.log_testing, slope * np.cumsum(fading))
+
+    @property
+    def fitted_reports(self) -> pd.DataFrame:
+        return self.series.regular_reports
+
+    @cached_property
+    def confirmed(self) -> Array:
+        """The cumulative count on every day, with straight lines across gaps."""
+        days = (self.series.dates - self.series.start).days
+        return np.interp(np.arange(days[-1] + 1), days, self.series.cumulative)
+
+    @cached_property
+    def _target(self) -> Target:
+        tuning, table = self.tuning, self.series.regular_reports
+        last = np.array((table["date"] - self.series.start).dt.days, dtype=np.int64)
+        basis, reporting = _bases(
+            len(self.confirmed), tuning.smoothness, tuning.reporting_half_life
+        )
+        d_c = (
+            math.log(self.stretch * DAYS_TO_CONFIRM),
+            SURVEYED_WIDTH if self.survey else PRIOR_WIDTH,
+        )
+        # `guided` centres the first day's cases on the reports.
+        priors = [(0, 3.0), d_c, (0, 0.5), (math.log(TYPICAL_SIZE), 1.5), *[(0, 0.4)] * 6]
+        data = Data(
+            confirmed_share=self.confirmed / self.population,
+            population=float(self.population),
+            heal_rate=1 / (self.stretch * DAYS_TO_HEAL),
+            usual_leave_rate=1 / DAYS_TO_CONFIRM + 1 / DAYS_TO_HEAL,
+            first_weekday=self.series.start.weekday(),
+            reported=np.array(table["cases"], dtype=float),
+            report_starts=last - table["days"].to_numpy(),
+            report_ends=last,
+            basis=tuning.volatility * basis,
+            reporting_basis=np.ascontiguousarray(tuning.reporting_sd * reporting),
+            usual_g=self._usual(len(self.confirmed)),
+            log_testing=self._testing(len(self.confirmed)),
+            log_completeness=np.array(self.completeness.log_share, dtype=float),
+            completeness_basis=np.ascontiguousarray(self.completeness.factor(table)),
+            priors=np.array(priors),
+            survey_mean=self.survey[0] if self.survey else 0.0,
+            survey_sd=self.survey[1] if self.survey else math.inf,
+            guide=None,
+        )
+        return guided(data)
+
+    def target(self) -> Target:
+        return self._target
+
+    def unpack(self, x: Array) -> Draws:
+        data = Data(*self._target.data)
+        x = layout.place_rows(np.ascontiguousarray(x), data.guide)
+        edges = np.cumsum([data.basis.shape[1], data.reporting_basis.shape[1]])
+        weights, reporting, completeness = np.split(x[:, WEIGHTS:], edges, axis=1)
+        d_c = np.exp(x[:, layout.D_C])
+        draws = {
+            "D_C": d_c,
+            "D_I": 1 / (1 / d_c + data.heal_rate),
+            "never_confirmed_percent": 100 * d_c / (d_c + 1 / data.heal_rate),
+            "I_1": d_c * np.exp(x[:, layout.FIRST_CASES]),
+            "volatility": self.tuning.volatility * np.exp(x[:, layout.VOLATILITY]),
+            "size": np.exp(x[:, layout.SIZE]),
+            "weekday": 7 * softmax(x[:, WEEKDAYS:WEIGHTS] @ WEEKDAY_CONTRASTS.T, axis=1),
+            "g": weights @ data.basis.T,
+            "reporting": reporting @ data.reporting_basis.T,
+        }
+        if len(self.completeness):
+            draws["completeness"] = np.exp(
+                data.log_completeness + completeness @ data.completeness_basis.T
+            )
+        if self.share:
+            # Independent of the chains, and seeded by them, so that one seed gives one answer.
+            rng = np.random.default_rng(x[0].view(np.uint64))
+            draws |= level_draws(self.share, len(self.confirmed), len(x), rng)
+        return draws
+
+    def simulator(self, draws: Draws, days: int, seed: int, steady: bool = False) -> Simulator:
+        tuning, count, ahead = self.tuning, len(draws["D_C"]), days - len(self.confirmed)
+        dates = pd.date_range(self.series.start, periods=days)
+        # Separate streams, days first, so that a longer horizon leaves earlier days as they were.
+        scale, growth, delays, spread, chance, borrowed = np.random.default_rng(seed).spawn(6)
+        wider = np.exp(tuning.surprise_spread * scale.standard_normal(count))
+        shocks = growth.standard_normal((ahead, count))
+        g = fade(draws["g"], shocks, tuning.half_life, tuning.surprise * wider)
+        known = len(self.confirmed)
+        if self.usual_g:
+            error = self.usual_sd * borrowed.standard_normal((count, 1))
+            g[:, known:] += error * 0.5 ** (np.arange(ahead) / tuning.half_life)
+            g += self._usual(days)
+        if steady:
+            g[:, known:] = g[:, known - LATELY_DAYS : known].mean(axis=1, keepdims=True)
+        shocks, sd = delays.standard_normal((ahead, count)), tuning.future_reporting_sd * wider
+        factors = np.exp(fade(draws["reporting"], shocks, tuning.reporting_half_life, sd))
+        factors *= np.exp(self._testing(days)) * draws["weekday"][:, (dates.day_of_week + 1) % 7]
+        factors *= (spread.standard_gamma(draws["size"], (days, count)) / draws["size"]).T
+
+        pace = draws["D_I"] * (1 / DAYS_TO_CONFIRM + 1 / DAYS_TO_HEAL)  # gamma_0 / gamma.
+        courses = Courses(
+            first_i=np.ascontiguousarray(draws["I_1"]),
+            d_c=np.ascontiguousarray(draws["D_C"]),
+            log_rt=g * pace[:, None],
+            caution=pace * scale.uniform(0, 0 if steady else 2 * tuning.caution, count),
+            factors=factors,
+            noise=chance.standard_normal((days, count)),
+        )
+        return partial(self._scenario, dates, draws, courses)
+
+    def _scenario(
+        self,
+        dates: pd.DatetimeIndex,
+        draws: Draws,
+        courses: Courses,
+        reopening: Reopening | None,
+        brief: bool = False,
+    ) -> Paths:
+        reopened = np.full(len(dates), np.nan)
+        if reopening:
+            first = dates.get_loc(reopening.date)
+            reopened[first : first + reopening.days] = reopening.rt or REOPENED_RT
+        setting = Setting(
+            confirmed=self.confirmed,
+            population=float(self.population),
+            heal_rate=1 / (self.stretch * DAYS_TO_HEAL),
+            reopened=reopened,
+            raise_only=not (reopening and reopening.rt),
+        )
+        shown = slice(len(self.confirmed) - 1 if brief else 0, None)
+        out = Histories.blank(*courses.log_rt[:, shown].shape)
+        simulate(courses, setting, out)
+        paths = Paths(dates[shown], self.population, **out._asdict())
+        testing = np.exp(self._testing(len(dates)))[shown]
+        out.expected_cases[:, 1:] *= testing[:-1]
+        if "multiplier" in draws or self.stretch != 1:
+            paths = replace(paths, paper_scale=paths.infectious * (testing / self.stretch))
+        if brief or "multiplier" not in draws:
+            return paths
+        return on_real_level(paths, draws, testing)
+
+    def likelihood(self, draws: Draws) -> tuple[pd.DataFrame, Array, Array]:
+        """The regular reports, as `_log_reports` has them."""
+        table = self.series.regular_reports
+        fitted = self.simulator(draws, len(self.confirmed), seed=0)(None)
+        daily = fitted.expected_cases[:, 1:] * np.exp(draws["reporting"][:, :-1])
+        daily *= draws["weekday"][:, fitted.dates.day_of_week[1:]]
+        ends, days = fitted.dates.get_indexer(table["date"]), table["days"].to_numpy()
+        mean = np.column_stack(
+            [daily[:, end - n : end].sum(axis=1) for end, n in zip(ends, days, strict=True)]
+        )
+        if len(self.completeness):
+            mean[:, -len(self.completeness) :] *= draws["completeness"]
+        return table.assign(earlier=0), mean, np.outer(draws["size"], days)
+
+    def settings(self) -> dict[str, Any]:
+        return {
+            "survey": self.survey,
+            "tuning": asdict(self.tuning),
+            "completeness": asdict(self.completeness),
+            "generation_days": self.generation_days,
+            "log_testing": self.log_testing,
+            "usual_g": self.usual_g,
+            "usual_sd": self.usual_sd,
+        }
+
+
+def from_settings(series: CaseSeries, population: int, settings: dict[str, Any]) -> AdaptiveModel:
+    """Format 1 has only the first two settings."""
+    return AdaptiveModel(
+        series,
+        population,
+        survey=settings["survey"] and tuple(settings["survey"]),
+        tuning=Tuning(**settings["tuning"]),
+        completeness=Completeness(**settings.get("completeness", {})),
+        generation_days=settings.get("generation_days", GENERATION_DAYS),
+        log_testing=tuple(settings.get("log_testing", ())),
+        usual_g=tuple(settings.get("usual_g", ())),
+        usual_sd=settings.get("usual_sd", 0.0),
+    )

@@ -1,0 +1,62 @@
+"""The paper's model for every state, over the paper's dates."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from sihc.data.policies import state_policies
+from sihc.data.series import CaseSeries
+from sihc.data.states import END, START, TIMES_JUNE_2020, times_series
+from sihc.posterior.run import estimate_carefully
+from sihc.posterior.summaries import LEVELS, trajectories
+from sihc.region.fit import RUN
+from sihc.region.preparing import paper_model
+from sihc.support.jobs import Result, run_batch
+
+
+def fit_region(series: CaseSeries, population: int, intervention: str) -> Result:
+    model = paper_model(series, population, intervention)
+    fit = estimate_carefully(model, replace(RUN, progress=False, threads=1), target_acceptance=0.95)
+    curves = trajectories(fit.paths(), ["infectious_per_100k", "rt", "expected_cases"])
+    latest = curves.groupby("quantity").last()
+    estimates = pd.concat([fit.summary().set_index("parameter"), latest.drop("expected_cases")])
+    row = {
+        name if level == "median" else f"{name}_{level}": float(estimates.loc[name, level])
+        for name in estimates.index
+        for level in LEVELS
+    }
+    checks = {
+        "max_r_hat": fit.convergence.max_r_hat,
+        "min_ess": fit.convergence.min_ess,
+        "divergences": fit.convergence.divergences,
+        "converged": fit.convergence.ok,
+        "fits_recent_counts": fit.misfit is None,
+        "flag": " ".join(fit.warnings),
+    }
+    curve = curves[curves["quantity"] == "expected_cases"].astype({"date": str})
+    return {"row": row | checks, "curve": curve.to_dict("list")}
+
+
+def fit_states(
+    states: Iterable[str] | None = None, folder: Path | None = None, scheduler: str | None = None
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """One row for each state, and the fitted and reported daily cases of each."""
+    policies = state_policies()
+    policies = policies if states is None else policies.loc[list(states)]
+    jobs = {}
+    for state, policy in policies.iterrows():
+        series = times_series(TIMES_JUNE_2020)[str(state)]
+        window = series.between(max(series.start, pd.Timestamp(START)), END)
+        jobs[str(state)] = (window, policy["population"], f"{policy['intervention']:%Y-%m-%d}")
+    rows, curves = {}, []
+    for state, result in run_batch(fit_region, jobs, folder, scheduler).items():
+        failed = {"converged": False, "fits_recent_counts": False, "flag": result.get("error")}
+        rows[state] = result.get("row", failed)
+        daily = jobs[state][0].to_frame().set_index("date").diff().assign(state=state)
+        fitted = pd.DataFrame(result.get("curve"), columns=["date", *LEVELS])
+        fitted = fitted.set_index(pd.to_datetime(fitted.pop("date"))).astype(float)
+        curves.append(daily.join(fitted).reset_index())
+    table = policies.join(pd.DataFrame.from_dict(rows, orient="index")).reset_index()
+    return table, pd.concat(curves, ignore_index=True)

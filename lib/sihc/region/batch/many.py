@@ -1,0 +1,215 @@
+"""`sihc.fit_many`: every region in a file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from io import StringIO
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import joblib
+import pandas as pd
+
+from sihc.data.reading.many import Place, find_places
+from sihc.data.reading.options import SETTINGS, Options
+from sihc.data.reading.reader import Source
+from sihc.data.series import DAY, CaseSeries
+from sihc.data.writing import csv_text
+from sihc.errors import InputError
+from sihc.posterior.summaries import LEVELS
+from sihc.region.adaptive.expected_growth import SharedTrend, waves_of
+from sihc.region.answer import report
+from sihc.region.answer.answer import OUTLOOK, Answer
+from sihc.region.batch.shared_trend import shared_trend
+from sihc.region.batch.submission import Task, read_task, weekly_quantiles
+from sihc.region.fit import fit_with, weeks_left_out, with_all_weeks
+from sihc.region.options import FitOptions
+from sihc.sampling.chains import Run
+from sihc.support.jobs import Result, in_parallel, run_batch
+
+RUN = Run(warmup=100, draws=400, progress=False, threads=1)
+HEADLINES = ("infectious_per_100k", "paper_scale_per_100k", "infected_percent", "rt")
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """`regions` has a row for each region, with its status, message and headline estimates."""
+
+    regions: pd.DataFrame
+    results: Mapping[str, Result]  # Of the regions that were fitted.
+    absent: list[str]  # In the populations table, but not in the file.
+    submission: tuple[str, pd.DataFrame] | None = None  # Its file name, and its rows.
+    notes: tuple[str, ...] = ()
+
+    def table_text(self, name: str) -> list[str]:
+        parts = [result["tables"][name].partition("\n") for result in self.results.values()]
+        return [*(f"{heading}\n" for heading, _, _ in parts[:1]), *(rows for _, _, rows in parts)]
+
+    def table(self, name: str) -> pd.DataFrame:
+        """One of the tables of `sihc fit`, such as "trajectories", with a region column."""
+        return pd.read_csv(
+            StringIO("".join(self.table_text(name))), dtype={"region": str, "location": str}
+        )
+
+
+def _headlines(answer: Answer) -> dict[str, Any]:
+    fit, end = answer.fit, answer.fit.model.series.end
+    latest = answer.trajectories[answer.trajectories["date"] == end].set_index("quantity")
+    estimates = {x: latest.loc[x] for x in HEADLINES if x in latest.index} | {
+        "next_week": answer.next_week
+    }
+    row: dict[str, Any] = {
+        "status": "ok" if not fit.warnings else "caution" if fit.sound else "doubtful",
+        "message": " ".join(fit.warnings),
+        "date": f"{end:%Y-%m-%d}",
+        "converged": fit.convergence.ok,
+        "probability_growing": answer.growing,
+    }
+    for name, values in estimates.items():
+        row |= {
+            name if level == "median" else f"{name}_{level}": float(values[level])
+            for level in LEVELS
+        }
+    return row
+
+
+def answer_region(
+    series: CaseSeries,
+    population: int,
+    options: FitOptions,
+    outlook: dict[str, Any],
+    shared: SharedTrend | None,
+    task: Task | None,
+) -> Result:
+    fit = fit_with(series, population, options, RUN, shared)
+    answer = Answer.of(fit, **outlook)
+    tables = {
+        name: table.assign(region=series.region)[["region", *table]]
+        for name, table in report.tables(answer).items()
+    }
+    shown = answer.quantity("expected_cases")[: series.end + 28 * DAY].iloc[::-3]
+    reported = answer.reported().query("kind in ['regular', 'incomplete']")
+    return {
+        "row": _headlines(answer),
+        "tables": {name: csv_text(table) for name, table in tables.items()},
+        "curve": [
+            [(day - series.end).days, *row]
+            for day, row in zip(
+                shown.index, shown[list(LEVELS)].to_numpy().round(3).tolist(), strict=True
+            )
+        ],
+        "reports": [
+            [(day - series.end).days, round(x, 2)]
+            for day, x in zip(reported["date"], reported["per_day"], strict=True)
+        ],
+        "basis": [*answer.basis()[1:]] if fit.basis else answer.basis() or [fit.why_no_level],
+        "quantiles": task
+        and weekly_quantiles(fit, list(task.weeks.values()), task.levels).tolist(),
+    }
+
+
+def _read(place: Place) -> CaseSeries | str:
+    try:
+        return place.read()
+    except Exception as error:  # One region's failure must not stop the others.
+        return str(error) if isinstance(error, InputError) else repr(error)
+
+
+def _row(place: Place, outcome: Result | str | None) -> dict[str, Any]:
+    row = {
+        "region": place.region,
+        "status": "failed",
+        "message": "",
+        "name": place.name,
+        "population": place.population,
+    }
+    if outcome is None:
+        return row | {
+            "status": "unmatched",
+            "message": "The populations table has no population for it.",
+        }
+    if isinstance(outcome, str) or "error" in outcome:
+        return row | {
+            "message": (outcome if isinstance(outcome, str) else outcome["error"]).removeprefix(
+                "InputError: "
+            )
+        }
+    return row | outcome["row"]
+
+
+def fit_many(
+    source: Source,
+    populations: Source,
+    *,
+    hub: str | PathLike[str] | None = None,
+    team_model: str | None = None,
+    resume_folder: str | PathLike[str] | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+    **options: Any,
+) -> Batch:
+    """Fit every region of a file that the populations table names. One failure stops no other.
+
+    Parameters
+    ----------
+    populations
+        A file or a DataFrame with a column `population`, and a name or code that the file shares.
+    hub, team_model
+        A hub's tasks.json, and the name to submit under. They add a submission.
+    resume_folder
+        Where finished regions are kept, so that a second call does only what is missing.
+    scheduler
+        The address of a Dask cluster. By default the local cores are used.
+    options
+        Those of `read_cases` and of `fit`, and until, reopen, reopen_days and reopen_rt.
+    """
+    if (hub is None) != (team_model is None):
+        raise InputError("--hub and --team-model go together.")
+    reading = Options(**{x: options.pop(x) for x in SETTINGS if x in options})
+    outlook = {x: options.pop(x) for x in OUTLOOK if x in options}
+    options.setdefault("draws", RUN.draws)
+    fitting = FitOptions(**options)
+    replace(
+        RUN, draws=fitting.draws, seed=fitting.seed
+    )  # Refuses bad ones once, not in every region.
+    if fitting.surveys:
+        raise InputError("A survey is of one region, so give it to sihc fit.")
+
+    places, absent = find_places(source, populations, reading)
+    matched = [place for place in places if pd.notna(place.population)]
+    read = in_parallel()(map(joblib.delayed(_read), matched))
+    outcomes: dict[str, Any] = {place.region: x for place, x in zip(matched, read, strict=True)}
+    regions = {name: x for name, x in outcomes.items() if isinstance(x, CaseSeries)}
+    if not regions:
+        raise InputError(
+            f"No region could be read. {next(iter(outcomes.values()), 'None has a population.')}"
+        )
+    people = {place.region: round(place.population) for place in matched}
+
+    first, task, shared = next(iter(regions.values())), None, None
+    if hub is not None and team_model is not None:
+        end = pd.Series([x.end for x in regions.values()]).mode().max()
+        task = read_task(Path(hub), team_model, end, first.measure, fitting.disease)
+        if not any(task.location(place.labels) for place in matched):
+            raise InputError(
+                f"The populations table has none of the hub's location codes, such as {task.locations[-1]!r}."
+            )
+    if fitting.is_seasonal(first):
+        shared = shared_trend(regions, people, waves_of(fitting.disease), fitting.incomplete_days)
+    jobs = {}
+    for name, series in regions.items():
+        own = replace(fitting, **with_all_weeks(series, options)) if reading.start else fitting
+        jobs[name] = (series, people[name], own, outlook, shared, task)
+    outcomes |= run_batch(
+        answer_region, jobs, Path(resume_folder) if resume_folder else None, scheduler, progress
+    )
+
+    results = {name: x for name, x in outcomes.items() if isinstance(x, dict) and "row" in x}
+    submission = None
+    if task:
+        codes = {x.region: task.location(x.labels) for x in matched if x.region in results}
+        rows = [task.rows(code, results[name]["quantiles"]) for name, code in codes.items() if code]
+        submission = (task.file_name, pd.concat(rows)) if rows else None
+    table = pd.DataFrame(_row(place, outcomes.get(place.region)) for place in places)
+    notes = {x for one in regions.values() if reading.start for x in weeks_left_out(one, options)}
+    return Batch(table, results, absent, submission, tuple(notes))

@@ -1,0 +1,79 @@
+"""The files of `sihc batch`."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sihc.data.reading.names import listing
+from sihc.data.writing import csv_text
+from sihc.region.answer.report import PAGES, TABLES
+from sihc.region.batch.many import Batch
+from sihc.support.files import together, write_text
+from sihc.support.jobs import Result
+
+MOST_PICTURES = 120
+WIDTH, HEIGHT = 200, 80  # Of a small picture, in its own units.
+
+
+def _picture(result: Result) -> dict[str, Any]:
+    """Coordinates for one region's fitted and reported counts."""
+    days, median, lower, upper = np.array(result["curve"]).T
+    report_days, counts = np.reshape(result["reports"], (-1, 2)).T
+    top = 1.2 * max(median.max(), upper[days <= 0].max(), *counts, 0.1)
+
+    def across(x: np.ndarray) -> np.ndarray:
+        return WIDTH * (x - days.min()) / np.ptp(days)
+
+    def points(x: np.ndarray, y: np.ndarray) -> list[str]:
+        return [
+            f"{a:.0f},{b:.1f}"
+            for a, b in zip(across(x), HEIGHT * (1 - np.minimum(y / top, 1)), strict=True)
+        ]
+
+    return {
+        "line": " ".join(points(days, median)),
+        "band": " ".join(points(days, lower) + points(days, upper)[::-1]),
+        "dots": "".join(f"M{point}h0" for point in points(report_days, counts)),
+        "end": float(across(np.zeros(1))[0]),
+        "top": top,
+        "days": (-int(days.min()), int(days.max())),
+    }
+
+
+def summary_lines(batch: Batch) -> list[str]:
+    counts = batch.regions["status"].value_counts()
+    lines = [
+        f"{len(batch.regions):,} regions: "
+        + ", ".join(f"{n:,} {x}" for x, n in counts.items())
+        + "."
+    ]
+    if unmatched := list(batch.regions.query("status == 'unmatched'")["region"]):
+        lines.append(f"In the file, but without a population: {listing(unmatched, 20)}.")
+    if batch.absent:
+        lines.append(f"In the populations table, but not in the file: {listing(batch.absent, 20)}.")
+    return [*lines, *batch.notes]
+
+
+def write_batch(batch: Batch, folder: Path) -> None:
+    table = batch.regions
+    has_level = "infectious_per_100k" in table
+    fitted = table[table["region"].isin(list(batch.results))]
+    if len(fitted):
+        fitted = fitted.sort_values("infectious_per_100k" if has_level else "rt", ascending=False)
+    page = PAGES.get_template("batch.html").render(
+        lines=summary_lines(batch),
+        ranked=fitted.to_dict("records"),
+        has_level=has_level,
+        pictures={x: _picture(batch.results[x]) for x in fitted["region"][:MOST_PICTURES]},
+        troubled=table[table["message"] != ""].to_dict("records"),
+        basis=list(dict.fromkeys(x for one in batch.results.values() for x in one["basis"][-1:])),
+    )
+    with together(folder, outdated=[f"{name}.csv" for name in TABLES]) as scratch:
+        for name in TABLES if batch.results else ():
+            with (scratch / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
+                file.writelines(batch.table_text(name))
+        if batch.submission:
+            write_text(scratch / batch.submission[0], csv_text(batch.submission[1]))
+        write_text(scratch / "regions.csv", csv_text(table))
+        write_text(scratch / "report.html", page)

@@ -1,0 +1,71 @@
+"""Fit the total of many regions, whose trend each of them can then borrow."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import reduce
+from operator import add
+
+import pandas as pd
+
+from sihc.data.series import DAY, CaseSeries
+from sihc.errors import InputError
+from sihc.region.adaptive.expected_growth import SharedTrend, Waves, with_season
+from sihc.region.adaptive.season import season_of, weekly_history
+from sihc.region.late_reports.pooling import estimate_stories
+from sihc.region.preparing import adaptive_model, allow_for_newest
+from sihc.sampling.chains import Run
+
+FEWEST_REGIONS = 3
+RECENT_DAYS = 84
+RUN = Run(warmup=150, draws=1000, progress=False, threads=1)
+
+
+def _recent(series: CaseSeries) -> pd.Series:
+    return pd.Series(series.cumulative, series.dates)[series.end - RECENT_DAYS * DAY :]
+
+
+def shared_trend(
+    regions: Mapping[str, CaseSeries],
+    populations: Mapping[str, int],
+    waves: Waves,
+    incomplete_days: int | None = None,
+) -> SharedTrend | None:
+    """From the regions that have the commonest recent dates, so that no gap looks like a fall."""
+    dates = {name: tuple(_recent(series).index) for name, series in regions.items()}
+    commonest = Counter(dates.values()).most_common(1)
+    names = [name for name in regions if dates[name] == commonest[0][0]]
+    if len(names) < FEWEST_REGIONS:
+        return None
+    totals, first = reduce(add, (_recent(regions[x]) for x in names)), regions[names[0]]
+    total = CaseSeries(
+        totals.index,
+        totals.to_numpy(),
+        measure=first.measure,
+        dated_by_event=first.dated_by_event,
+        from_new_counts=first.from_new_counts,
+    )
+    tables = [table for x in names if (table := regions[x].versions) is not None]
+    if len(tables) == len(names):
+        versions = reduce(add, tables).dropna(axis=1, how="all")
+        total = replace(total, versions=versions if versions.shape[1] > 1 else None)
+
+    histories = {x: history for x in names if (history := weekly_history(regions[x])) is not None}
+    season = None
+    if histories:
+        # Shares and counts alike become each region's part of its own mean, weighted by its people.
+        table = pd.DataFrame({x: h / h.tail(52).mean() for x, h in histories.items()})
+        weights = table.notna() * pd.Series(populations)[table.columns]
+        season = season_of((table * weights).sum(axis=1) / weights.sum(axis=1), waves.lasting)
+    try:
+        model = adaptive_model(total, sum(populations[x] for x in names))
+        model, verdict = allow_for_newest(model, incomplete_days)
+    except InputError:
+        return None  # Each region will be told its own fault.
+    fit = estimate_stories(with_season(model, season, waves), verdict.stories, RUN)
+    if not fit.convergence.mixed:
+        return None  # It would mislead every region, and none of their checks could tell.
+    g = fit.draws["g"]
+    return SharedTrend(
+        f"{total.end:%Y-%m-%d}", g.mean(axis=0).tolist(), float(g[:, -1].std()), season
+    )

@@ -1,0 +1,209 @@
+"""The stories that the newest reports may tell, each with its chance.
+
+One snapshot cannot tell a real turn from late reports, or a surge from a backlog. So the file is
+believed, a guess joins it when it is plausible, and the fit then carries both.
+"""
+
+import math
+from numbers import Integral
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit, logit
+
+from sihc.data.reports import WEEKLY_DAYS
+from sihc.data.series import DAY, CaseSeries
+from sihc.errors import InputError
+from sihc.region.late_reports.completeness import Completeness
+from sihc.region.late_reports.revisions import Ladder, from_revisions
+from sihc.region.late_reports.shape import Evidence, weigh_tail
+from sihc.sampling.chains import one_blas_thread
+
+# Prior chances that the newest reports are well short. docs/incomplete-reports.md has the reasons.
+USUALLY, SOMETIMES, SELDOM = 0.9, 0.1, 0.005
+BACKLOG_CHANCE = 0.01
+SUREST_OF_BACKLOG = 0.9  # An outbreak can start more abruptly than any bend allows.
+PLAUSIBLE = 0.2  # A guess with a lower chance is dropped.
+RULED_OUT = 0.025  # The file's own story is kept while it could move a 95% interval.
+
+RELATIVE_SD, NEWEST_SD, OLDEST_SD = 0.35, 0.3, 0.1  # Of a guessed log share: see `_loosely`.
+PERSISTENCE_DAYS = 4.0
+WORTH_NAMING = math.log(0.9)  # A message names the reports that lack more than this.
+WORTH_SAYING = 0.97  # Revisions that leave the last week more complete than this go unmentioned.
+FEWEST_COMPLETE = 3
+STALE_DAYS = 7
+OPTION = "--incomplete-days"
+IN_PYTHON = "(in Python, incomplete_days=)"
+
+
+class Story(NamedTuple):
+    name: str
+    completeness: Completeness = Completeness()
+    chance: float = 1.0
+
+
+AS_REPORTED = Story("as reported")
+
+
+class Verdict(NamedTuple):
+    stories: tuple[Story, ...] = (AS_REPORTED,)  # The last one changes the most reports.
+    cautions: tuple[str, ...] = ()  # The model allows for these.
+    doubts: tuple[str, ...] = ()  # These withhold the safe date.
+
+
+def _ages(regular: pd.DataFrame) -> np.ndarray:
+    return (regular["date"].iloc[-1] - regular["date"]).dt.days.to_numpy()
+
+
+def _loosely(log_share: np.ndarray, regular: pd.DataFrame, reach: int) -> Completeness:
+    """A prior so wide that the counts which suggested it are not used twice."""
+    ages = _ages(regular)
+    inside = ages < reach
+    least = np.interp(ages, [0, reach], [NEWEST_SD, OLDEST_SD])
+    sd = np.hypot(RELATIVE_SD * log_share, least)
+    return Completeness(
+        tuple(log_share[inside].tolist()), tuple(sd[inside].tolist()), PERSISTENCE_DAYS
+    )
+
+
+def _first_day(rows: pd.DataFrame) -> pd.Timestamp:
+    return rows["date"].iloc[0] - (rows["days"].iloc[0] - 1) * DAY
+
+
+def _span(rows: pd.DataFrame) -> str:
+    first, last = _first_day(rows), rows["date"].iloc[-1]
+    return f"{last:%Y-%m-%d}" if first == last else f"{first:%Y-%m-%d} to {last:%Y-%m-%d}"
+
+
+def _as_told(series: CaseSeries, days: int) -> Verdict:
+    regular = series.regular_reports
+    reach = days - (series.end - regular["date"].iloc[-1]).days
+    if reach <= 0:
+        return Verdict()
+    if (_ages(regular) >= reach).sum() < FEWEST_COMPLETE:
+        raise InputError(
+            f"{days} incomplete days leave under {FEWEST_COMPLETE} complete reports. "
+            f"Lower {OPTION} {IN_PYTHON}."
+        )
+    completeness = _loosely(weigh_tail(regular, reach).log_share, regular, reach)
+    text = f"The counts of {_span(completeness.newest(regular))} are taken as incomplete, as you asked."
+    return Verdict((Story("incomplete", completeness),), (text,))
+
+
+def _by_revisions(versions: pd.DataFrame, regular: pd.DataFrame) -> Verdict:
+    completeness = from_revisions(versions, regular, Ladder())
+    stories = (Story("as revised before", completeness),)
+    rows = completeness.newest(regular).assign(share=np.exp(completeness.log_share))
+    week = rows[rows["date"] > regular["date"].iloc[-1] - 7 * DAY]
+    if not week["share"].mean() < WORTH_SAYING:
+        return Verdict(stories)
+    text = (
+        f"The newest counts are incomplete. By the revisions in the file's {versions.shape[1]} "
+        f"versions, about {week['share'].mean():.0%} of those of {_span(week)} are in. The "
+        "estimates allow for the rest."
+    )
+    return Verdict(stories, (text,))
+
+
+def chance_of_shortfall(series: CaseSeries) -> float:
+    """Before the counts are seen, from what the file says of itself."""
+    if series.versions is not None:
+        return SELDOM  # Its revisions have had their say.
+    if series.dated_by_event:
+        return USUALLY
+    weekly = series.regular_reports["days"].iloc[-1] >= WEEKLY_DAYS
+    if weekly and series.measure == "admissions":
+        return SELDOM  # They are usually nine tenths in, and a tenth is within a week's noise.
+    return SOMETIMES if series.from_new_counts else SELDOM
+
+
+def _with_guess(known: Verdict, guess: Story) -> tuple[Story, ...]:
+    (believed,) = known.stories
+    guess = guess._replace(completeness=believed.completeness.times(guess.completeness))
+    if 1 - guess.chance < RULED_OUT:
+        return (guess._replace(chance=1.0),)
+    return believed._replace(chance=1 - guess.chance), guess
+
+
+def _late_or_turning(
+    series: CaseSeries, known: Verdict, evidence: Evidence, chance: float
+) -> Verdict:
+    regular, log_share = series.regular_reports, evidence.log_share
+    guess = Story("incomplete", _loosely(log_share, regular, evidence.reach), chance)
+    stories, short = (
+        _with_guess(known, guess),
+        regular[log_share <= max(WORTH_NAMING, log_share[-1])],
+    )
+    if len(stories) == 1:
+        text = (
+            f"The counts of {_span(short)} look incomplete: they dip faster than epidemics do, to "
+            f"about {math.exp(log_share[-1]):.0%} of the trend. Late reports, a part week or a "
+            "holiday do this. The estimates allow for it, with wider intervals. If the counts are "
+            f"final, give {OPTION} 0 {IN_PYTHON}."
+        )
+        return Verdict(stories, (text,))
+    days = (series.end - _first_day(short)).days + 1
+    text = (
+        f"The counts of {_span(short)} may be incomplete (a chance of {chance:.0%}), or may be "
+        f"final, with any dip a real turn, so the forecast spans both until you give {OPTION} "
+        f"{days} or {OPTION} 0 {IN_PYTHON}."
+    )
+    return Verdict(stories, doubts=(text,))
+
+
+def _backlog_or_surge(
+    series: CaseSeries, known: Verdict, evidence: Evidence, chance: float
+) -> Verdict:
+    regular = series.regular_reports
+    guess = Story("backlog", _loosely(np.full(len(regular), evidence.log_jump), regular, 1), chance)
+    stories, (before, last) = _with_guess(known, guess), regular["date"].iloc[-2:]
+    text = (
+        f"The report of {last:%Y-%m-%d} jumps to about {math.exp(evidence.log_jump):.1f} times the "
+        f"trend, which may be a backlog (a chance of {chance:.0%}) or the start of a surge, so the "
+        f"forecast spans both until you give --end {before:%Y-%m-%d} for a backlog or {OPTION} 0 "
+        f"for a surge {IN_PYTHON}."
+    )
+    return Verdict(stories, known.cautions, (text,))
+
+
+def _by_shape(series: CaseSeries, known: Verdict) -> Verdict:
+    """Add the likelier guess to what is `known`, if it is plausible."""
+    evidence = weigh_tail(series.regular_reports)
+    late = 0.0
+    if not known.cautions:  # Or the dip is explained already.
+        late = float(expit(logit(chance_of_shortfall(series)) + evidence.for_shortfall))
+    backlog = min(float(expit(logit(BACKLOG_CHANCE) + evidence.for_jump)), SUREST_OF_BACKLOG)
+    if max(late, backlog) < PLAUSIBLE:
+        return known
+    if late >= backlog:
+        return _late_or_turning(series, known, evidence, late)
+    return _backlog_or_surge(series, known, evidence, backlog)
+
+
+def _stale(series: CaseSeries) -> tuple[str, ...]:
+    last = series.regular_reports["date"].iloc[-1]
+    if (silence := (series.end - last).days) <= STALE_DAYS:
+        return ()
+    return (
+        f"The last {silence} days have no usable report, so the answer is a forecast. To answer "
+        f"for {last:%Y-%m-%d} instead, use --end {last:%Y-%m-%d}.",
+    )
+
+
+def judge_newest(series: CaseSeries, incomplete_days: int | None = None) -> Verdict:
+    """The user's word comes first, then the file's revisions, then the shape of the counts."""
+    if incomplete_days is not None and not (
+        isinstance(incomplete_days, Integral) and incomplete_days >= 0
+    ):
+        raise InputError(
+            f"incomplete_days must be a whole number, 0 or more, not {incomplete_days!r}."
+        )
+    with one_blas_thread():
+        if incomplete_days is not None:
+            verdict = _as_told(series, incomplete_days)
+        elif series.versions is None:
+            verdict = _by_shape(series, Verdict())
+        else:
+            verdict = _by_shape(series, _by_revisions(series.versions, series.regular_reports))
+    return verdict._replace(doubts=(*verdict.doubts, *_stale(series)))

@@ -1,0 +1,103 @@
+"""Run many independent jobs, on the local cores or on a Dask cluster, and resume if interrupted."""
+
+import gc
+import hashlib
+import json
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import joblib
+import pandas as pd
+
+from sihc.errors import InputError
+from sihc.support.files import slug, write_text
+from sihc.support.imports import source_hash
+from sihc.support.progress import progress_bar
+
+Result = dict[str, Any]  # Anything that JSON can hold.
+
+
+def in_parallel(**settings: Any) -> joblib.Parallel:
+    """On every core. The workers live on between calls, as long as all of them start them alike."""
+    # A third of a new worker's time to import would go to looking for garbage.
+    return joblib.Parallel(-1, initializer=gc.set_threshold, initargs=(50_000,), **settings)
+
+
+@contextmanager
+def workers(scheduler: str | None) -> Iterator[None]:
+    if not scheduler:
+        yield
+        return
+    try:
+        from distributed import Client
+
+        client = Client(scheduler, timeout=10)
+    except ImportError:
+        raise InputError("A cluster needs Dask: pip install distributed.") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"No Dask scheduler answers at {scheduler!r} ({error}).") from None
+    with client, joblib.parallel_config(backend="dask"):
+        yield
+
+
+def _attempt(work: Callable[..., Result], name: str, job: tuple[Any, ...]) -> tuple[str, Result]:
+    try:
+        return name, work(*job)
+    except Exception as error:  # One region's failure must not stop the others.
+        return name, {"error": f"{type(error).__name__}: {error}"}
+
+
+def run_batch(
+    work: Callable[..., Result],
+    jobs: Mapping[str, tuple[Any, ...]],
+    folder: Path | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> dict[str, Result]:
+    """`work(*job)` for every job, in order. A job that raises gives {"error": message}.
+
+    Each success is kept in `folder`, under a hash of its arguments and of the code. So a rerun
+    does only what is missing, failed or out of date.
+    """
+    code = source_hash(work.__code__.co_filename)
+    files = {x: folder / f"{slug(x)}.{_digest(code, jobs[x])}.json" for x in jobs} if folder else {}
+    results = {name: json.loads(file.read_bytes()) for name, file in files.items() if file.exists()}
+    waiting = [joblib.delayed(_attempt)(work, x, jobs[x]) for x in jobs if x not in results]
+    bar = progress_bar(progress, total=len(jobs), initial=len(results), unit="fit", mininterval=1.0)
+    with bar, workers(scheduler), warnings.catch_warnings():
+        # joblib takes the loading of the compiled code for a leak, and renews the worker unharmed.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs")
+        parallel = in_parallel(batch_size=1, return_as="generator_unordered")
+        for name, result in parallel(waiting):
+            text = json.dumps(result)
+            results[name] = json.loads(text)  # So that a resumed result equals a fresh one.
+            if folder and "error" not in result:
+                write_text(files[name], text)
+            bar.update()
+    return {name: results[name] for name in jobs}
+
+
+def run_every_job(
+    work: Callable[..., Result],
+    jobs: Mapping[str, tuple[Any, ...]],
+    folder: Path | None = None,
+    scheduler: str | None = None,
+) -> dict[str, Result]:
+    """As `run_batch`, for a score, from which no job may be dropped."""
+    results = run_batch(work, jobs, folder, scheduler)
+    if failed := {job: result["error"] for job, result in results.items() if "error" in result}:
+        raise RuntimeError(f"No forecast may be dropped from a score, and these failed: {failed}")
+    return results
+
+
+def _fingerprint(part: Any) -> str:
+    if isinstance(part, pd.DataFrame):  # Its repr leaves out most rows.
+        return hashlib.sha256(pd.util.hash_pandas_object(part).to_numpy().tobytes()).hexdigest()
+    return part.fingerprint() if hasattr(part, "fingerprint") else repr(part)
+
+
+def _digest(code: str, job: tuple[Any, ...]) -> str:
+    return hashlib.sha256(" ".join([code, *map(_fingerprint, job)]).encode()).hexdigest()[:12]
