@@ -12,24 +12,25 @@ import numpy as np
 import pandas as pd
 
 from sihc.data.series import CaseSeries
-from sihc.evaluation.backtest import backtest, states, weekly_totals
-from sihc.posterior.run import estimate
+from sihc.evaluation.backtest import backtest, states
+from sihc.evaluation.defaults import weekly_totals
+from sihc.posterior.run import BATCH_RUN, estimate
 from sihc.posterior.scoring import QUANTILES, score
-from sihc.region.adaptive.model import Tuning
+from sihc.region.adaptive.tuning import Tuning
 from sihc.region.answer.weekly_forecast import weekly_cases
 from sihc.region.preparing import WEEKS, adaptive_model
-from sihc.sampling.chains import Run
 from sihc.support.jobs import Result, run_batch
 
 TUNING_DATES = pd.date_range("2021-02-06", "2022-04-30", freq="21D")
-RUN = Run(warmup=100, draws=200, chains=2, progress=False, threads=1)
 
 
 def scored(
     series: CaseSeries, people: int, date: pd.Timestamp, weeks: int, tuning: Tuning
 ) -> Result:
     model = replace(adaptive_model(series.between(end=date), people, weeks), tuning=tuning)
-    quantiles = np.quantile(weekly_cases(estimate(model, RUN, warn=False)), QUANTILES, axis=0).T
+    quantiles = np.quantile(
+        weekly_cases(estimate(model, BATCH_RUN, warn=False)), QUANTILES, axis=0
+    ).T
     truth = weekly_totals(series, date)[date:].to_numpy()[1:5]
     return {name: float(values.mean()) for name, values in score(quantiles, truth).items()}
 

@@ -2,7 +2,8 @@
 
     python benchmarks/tune_admissions.py [EVERY]
 
-It takes every EVERY-th round. The settings are in `region/adaptive/season.py` and `region/adaptive/expected_growth.py`.
+It takes every EVERY-th round. The settings are in `season.py` and `expected_growth.py`, under
+`region/adaptive/`.
 """
 
 import sys

@@ -1,4 +1,4 @@
-"""Learn how growth bends, and score the check for late reports, on the tuning countries' peaks.
+"""Learn how growth and reporting change, and score the check for late reports, on the tuning countries' peaks.
 
     python benchmarks/tune_turns.py [--chances-only]
 

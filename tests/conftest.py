@@ -1,19 +1,16 @@
-"""sihc is imported late here, so that the process that only hands out the tests starts quickly."""
+"""Most of sihc is imported late here, so that the process that only hands out the tests starts quickly."""
 
-import gc
 import os
 
 import pytest
 from hypothesis import settings
 
+from sihc.support.memory import collect_garbage_seldom
+
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)
 settings.load_profile("seeded")
 os.environ["SIHC_OFFLINE"] = "1"  # make has collected the data. Tests use loopback only.
-gc.set_threshold(200_000)  # Imports and compiling make many objects, and little garbage.
-
-
-def pytest_collection_finish():
-    gc.freeze()
+collect_garbage_seldom()
 
 
 def pytest_runtest_setup(item):

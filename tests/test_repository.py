@@ -1,3 +1,4 @@
+import graphlib
 import json
 import re
 import tomllib
@@ -7,8 +8,9 @@ import yaml
 
 from helpers import ROOT
 from sihc.support.files import atomic
+from sihc.support.imports import imported_files
 
-SHARED = ["data", "models", "sampling", "posterior", "plots"]
+SHARED = ["support", "data", "models", "sampling", "posterior", "plots"]
 BUILT_ON_THEM = ["paper", "region", "network", "workplace"]
 MAY_IMPORT = (
     {name: SHARED[: k + 1] for k, name in enumerate(SHARED)}
@@ -40,9 +42,18 @@ def test_imports_run_one_way(folder):
         assert not forbidden & set(re.findall(r"from sihc\.(\w+)", path.read_text())), path
 
 
+def test_no_modules_import_one_another():
+    """Nor in a longer ring. The package's own `__init__` only names its interface."""
+    paths = set((ROOT / "lib/sihc").rglob("*.py")) - {ROOT / "lib/sihc/__init__.py"}
+    graph = {path: imported_files(path.read_text()) for path in paths}
+    assert sum(map(len, graph.values())) > len(graph)
+    packages = {path for path in paths if path.name == "__init__.py"}
+    graphlib.TopologicalSorter({x: found - packages for x, found in graph.items()}).prepare()
+
+
 def test_the_core_is_as_small_as_the_readme_says():
     core = [*ROOT.glob("lib/sihc/models/*.py"), *ROOT.glob("lib/sihc/sampling/*.py")]
-    assert sum(len(path.read_text().splitlines()) for path in core) < 1600
+    assert sum(len(path.read_text().splitlines()) for path in core) < 1800
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)

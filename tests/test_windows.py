@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from sihc.region.answer.pictures import Pictures
 
 import sihc
 from sihc.cli import main
 from sihc.paper.simulation import Epidemic
-from sihc.region.answer.pictures import Pictures
 from sihc.region.batch.many import Batch
 from sihc.region.batch.report import write_batch
 from sihc.support.files import together, write_text

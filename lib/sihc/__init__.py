@@ -1,11 +1,11 @@
 """Bayesian SIHC models of an epidemic, from confirmed case counts.
 
-The core is two folders, of about 1,600 lines. Read them first:
+The core is two folders, of about 1,800 lines. Read them first:
 
     models/      the SIHC step, and the paper's posterior and projection
     sampling/    the paper's Algorithms 1 to 3, NUTS and diagnostics
 
-`data/`, `posterior/` and `plots/` serve every model. `paper/`, `region/`, `network/`,
+`support/`, `data/`, `posterior/` and `plots/` serve every model. `paper/`, `region/`, `network/`,
 `workplace/` and `evaluation/` each hold one thing that is built on the core.
 
 The names in `__all__` are the stable interface.

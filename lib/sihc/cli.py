@@ -184,7 +184,7 @@ def _read(arguments: argparse.Namespace) -> None:
 def _fit(arguments: argparse.Namespace) -> None:
     series = _series(arguments)
     from sihc.region.answer.answer import Answer
-    from sihc.region.answer.report import prepare_to_write, write_answer
+    from sihc.region.answer.report import write_answer
     from sihc.region.fit import fit, weeks_left_out, with_all_weeks
 
     with warnings.catch_warnings(action="ignore", category=FitWarning):  # They are told below.
@@ -194,7 +194,6 @@ def _fit(arguments: argparse.Namespace) -> None:
             _tell(*left_out)
             options = with_all_weeks(series, options)
         result = fit(series, **options)
-    prepare_to_write(result)
     answer = Answer.of(result, **chosen(arguments, OUTLOOK))
     write_answer(answer, arguments.out, [*series.notes, *left_out])
     _tell(*[f"Warning: {text}" for text in result.warnings] or [str(result.convergence)])

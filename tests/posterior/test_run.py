@@ -21,7 +21,9 @@ FAR, DIVERGED = Convergence(1.1, 50, 0, 40), Convergence(1.005, 900, 2, 800)
         ([DIVERGED, DIVERGED, DIVERGED], [(400, 0.99, True), (400, 0.999, False)]),
     ],
 )
-def test_each_retry_suits_the_fault_and_the_last_result_stands(monkeypatch, outcomes, retries):
+def test_each_retry_suits_the_fault_and_the_last_result_stands(
+    model, monkeypatch, outcomes, retries
+):
     asked = []
 
     def by_nuts(model, length, target_acceptance, split, budget):
@@ -31,7 +33,7 @@ def test_each_retry_suits_the_fault_and_the_last_result_stands(monkeypatch, outc
         return fit, False
 
     monkeypatch.setattr(run, "_by_nuts", by_nuts)
-    result = run.estimate_carefully(None, Run(100, 400))
+    result = run.estimate_carefully(model, Run(100, 400))
     assert result.convergence is outcomes[-1]
     assert asked == [(400, 0.9, True), *retries]
     assert [(x.draws, x.target_acceptance, x.split) for x in result.attempts] == asked

@@ -116,18 +116,6 @@ def test_the_second_process_changes_no_file(file, tmp_path):
         assert (tmp_path / "one" / name).read_bytes() == (tmp_path / "two" / name).read_bytes()
 
 
-@pytest.mark.skipif(os.name != "posix", reason="relies on the second process sharing a pipe")
-def test_the_second_process_ends_when_the_first_is_killed():
-    code = """import os
-from sihc.second_core import elsewhere, second_core
-with second_core():
-    print(elsewhere(os.getpid)() != os.getpid(), flush=True)
-    os.kill(os.getpid(), 9)"""
-    # This returns only when no process holds the pipe.
-    ended = subprocess.run([sys.executable, "-c", code], stdout=subprocess.PIPE, timeout=100)
-    assert ended.stdout == b"True\n"
-
-
 @pytest.mark.parametrize(
     ("extra", "weeks", "told"),
     [

@@ -72,8 +72,11 @@ def test_the_newest_reports_are_named_and_do_not_swing_the_answer(control, frame
 def test_the_user_has_the_last_word(control):
     unchecked = fitted(table(ending(LATE)), incomplete_days=0)
     assert now(unchecked)["median"] < 0.8 * now(control)["median"]
-    model, told = verdict(FLAT, incomplete_days=6)
-    assert len(model.completeness) == 6 and "2021-03-16 to 2021-03-21" in told.cautions[0]
+    model, _ = verdict(FLAT, incomplete_days=6)
+    assert (
+        len(model.completeness) == 6
+        and "2021-03-16 to 2021-03-21" in model.series.concerns[-1].text
+    )
     for days, message in ((-1, "whole number"), (70, "under 3 complete")):
         with pytest.raises(sihc.InputError, match=message):
             verdict(FLAT, incomplete_days=days)
@@ -82,7 +85,7 @@ def test_the_user_has_the_last_word(control):
 def test_a_real_steep_decline_is_not_called_incomplete():
     growth = np.interp(np.arange(77), [35, 60], [0.04, -0.09])
     counts = np.random.default_rng(1).poisson(FLAT * np.exp(np.cumsum(growth)))
-    assert verdict(counts)[1] == Verdict()
+    assert verdict(counts)[1] == Verdict().stories
 
 
 def test_the_papers_model_withholds_its_date():

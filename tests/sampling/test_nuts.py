@@ -8,7 +8,8 @@ from sihc.errors import InputError
 from sihc.models.base import Target
 from sihc.sampling.chains import Run
 from sihc.sampling.diagnostics import Convergence, arviz, diagnose, ess, r_hat
-from sihc.sampling.nuts import Limits, sample_nuts
+from sihc.sampling.nuts import sample_nuts
+from sihc.sampling.steps import Limits
 from sihc.sampling.whitening import Whitening, whiten
 from sihc.support.compiling import kernel
 
@@ -112,6 +113,33 @@ def test_halved_steps_keep_known_quantiles(split):
     """So low an acceptance makes steps so long that many are halved, and many cannot go back."""
     samples = sample_nuts(target(), RUN, 0.3, limits=Limits(halvings=8, split=split))
     assert worst_error(samples.draws) < 4
+
+
+@kernel
+def counting(x, gradient, data):
+    data[0][0] += 1
+    return funnel(x, gradient, data)
+
+
+def test_every_gradient_and_every_irreversible_step_is_counted():
+    calls, run = np.zeros(1), Run(0, 100, threads=1, progress=False)
+    starts = np.tile([-7.0, 0.0], (4, 1))  # In the neck, where steps must be halved.
+    limits = Limits(halvings=8)
+    samples = sample_nuts(Target(counting, (calls,), starts[0]), run, starts=starts, limits=limits)
+    assert samples.stats["n_steps"].sum() == calls[0] - run.chains  # One more finds each start.
+    found = convergence_of(samples)
+    assert found.irreversible == samples.stats["irreversible"].sum() > 0
+    assert "irreversible" in str(found)
+
+
+@pytest.mark.parametrize("split", [False, True])
+def test_bfmi_is_one_for_a_normal_however_many_trajectories_make_a_draw(split):
+    samples = sample_nuts(
+        Target(normal, target().data, np.ones(50)), RUN, limits=Limits(split=split)
+    )
+    assert Convergence.of([samples.draws[..., 0]], samples.stats).min_bfmi == pytest.approx(
+        1, abs=0.1
+    )
 
 
 def test_draws_depend_on_the_seed_and_not_on_the_threads():

@@ -9,7 +9,7 @@ import pandas as pd
 from sihc.data.series import DAY, CaseSeries
 from sihc.evaluation.backtest import Region
 from sihc.evaluation.defaults import default_fit
-from sihc.region.fit import RUN
+from sihc.posterior.run import REGION_RUN
 from sihc.support.jobs import Result, run_batch
 
 DAILY_DATES = ("2020-05-24", "2020-12-06", "2021-06-20", "2022-02-13")
@@ -29,7 +29,7 @@ def hard_series(series: CaseSeries) -> dict[tuple[str, str], CaseSeries]:
 
 
 def diagnosed(series: CaseSeries, population: int) -> Result:
-    result = default_fit(series, population, draws=RUN.draws)
+    result = default_fit(series, population, draws=REGION_RUN.draws)
     return asdict(result.convergence) | {
         "converged": result.convergence.ok,
         "misfit": result.misfit is not None,

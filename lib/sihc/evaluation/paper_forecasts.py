@@ -4,6 +4,8 @@
 scored, so the model is bound directly.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -11,13 +13,12 @@ from sihc.data.series import CaseSeries
 from sihc.data.states import START
 from sihc.models.paper import PaperModel
 from sihc.posterior.fit import Fit
-from sihc.posterior.run import estimate
+from sihc.posterior.run import BATCH_RUN, estimate
 from sihc.posterior.scoring import QUANTILES
 from sihc.region.answer.weekly_forecast import weekly_cases
-from sihc.sampling.chains import Run
 from sihc.support.jobs import Result
 
-SHORT_RUN = Run(warmup=100, draws=400, chains=2, progress=False, threads=1)  # Up to 293 unknowns.
+CHAINS = 2  # With up to 293 unknowns, four would double the backtest's time.
 
 
 def fit_forecast(fit: Fit) -> Result:
@@ -32,4 +33,4 @@ def fit_forecast(fit: Fit) -> Result:
 def paper_forecast(known: CaseSeries, population: int, intervention: pd.Timestamp) -> Result:
     known = known.between(max(known.start, pd.Timestamp(START)))
     model = PaperModel(known, population, d=(intervention - known.start).days + 1)
-    return fit_forecast(estimate(model, SHORT_RUN, warn=False))
+    return fit_forecast(estimate(model, replace(BATCH_RUN, chains=CHAINS), warn=False))

@@ -18,6 +18,7 @@ from sihc.network.cautions import cautions
 from sihc.network.inputs import check_names, make_network
 from sihc.network.model import NetworkModel, NetworkPaths
 from sihc.network.sampling import sample_network
+from sihc.posterior.attempts import Plan, until_converged
 from sihc.posterior.decisions import SAFE_LEVEL
 from sihc.posterior.horizon import check_horizon
 from sihc.posterior.summaries import interval, parameter_table
@@ -27,7 +28,7 @@ from sihc.support.compiling import Array
 from sihc.support.progress import explain_compiling
 
 RUN = Run(warmup=100, draws=2000)
-CAREFUL_ACCEPTANCE = 0.98
+MOST_ATTEMPTS = 2  # Each takes minutes.
 WORTH_REPEATING = 1000  # Draws. Shorter chains would fail the checks again.
 PROJECTED_DRAWS = 1000
 
@@ -154,10 +155,16 @@ def fit_network(
         explain_compiling()
     model = NetworkModel(make_network(regions, cases, flows, transmission, confirmation))
     run = replace(RUN, draws=draws, seed=seed, progress=progress)
-    fit = _sampled(model, run, target_acceptance)
-    if draws >= WORTH_REPEATING and not fit.convergence.ok:
-        run = run if fit.convergence.mixed else replace(run, draws=2 * draws)
-        fit = _sampled(model, run, max(target_acceptance, CAREFUL_ACCEPTANCE), fit.x[:, ::2])
+    earlier = None
+
+    def sample(plan: Plan) -> tuple[NetworkFit, Convergence, bool]:
+        nonlocal earlier
+        fit = _sampled(model, plan.run, plan.target_acceptance, earlier)
+        earlier = fit.x[:, ::2]  # They tune the next attempt better than any pilot run.
+        return fit, fit.convergence, False
+
+    most = MOST_ATTEMPTS if draws >= WORTH_REPEATING else 1
+    fit, _ = until_converged(sample, Plan(run, target_acceptance), most)
     for text in fit.warnings:
         warnings.warn(text, FitWarning, stacklevel=2)
     return fit

@@ -10,7 +10,8 @@ from sihc.network import guide
 from sihc.network.coordinates import Coordinates, log_density, place
 from sihc.network.model import NetworkModel
 from sihc.sampling.chains import Run, Samples, one_blas_thread
-from sihc.sampling.nuts import Limits, sample_nuts
+from sihc.sampling.nuts import sample_nuts
+from sihc.sampling.steps import Limits
 from sihc.sampling.whitening import Whitening
 from sihc.support.compiling import Array
 

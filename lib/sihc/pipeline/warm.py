@@ -7,7 +7,6 @@ Each notebook still gets a process of its own, and imports sihc afresh. Without 
 system other than Linux, where forking is less safe, MODULE simply runs here.
 """
 
-import gc
 import json
 import os
 import runpy
@@ -26,6 +25,7 @@ from threading import Thread
 from typing import Any
 
 from sihc.support.files import write_text
+from sihc.support.memory import collect_garbage_seldom
 
 ADDRESS = "SIHC_WARM_PYTHON"
 KERNEL = "sihc-warm"  # The name by which Jupyter's tools find a warm kernel.
@@ -42,7 +42,6 @@ def _import_libraries() -> None:
     for name in LIBRARIES.split():
         import_module(name)
     import_module("numba.core.registry").cpu_target.target_context.refresh()
-    gc.freeze()
 
 
 def _run_module(arguments: list[str]) -> None:
@@ -124,7 +123,7 @@ def run(arguments: list[str]) -> Any:
 
 
 if __name__ == "__main__":
-    gc.set_threshold(200_000)  # Imports and compiling make many objects, and little garbage.
+    collect_garbage_seldom()
     try:
         sys.exit(serve(sys.argv[2:]) if sys.argv[1] == "serve" else run(sys.argv[1:]))
     except KeyboardInterrupt:

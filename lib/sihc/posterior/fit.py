@@ -11,6 +11,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sihc.data.concerns import (
+    Concern,
+    Cost,
+    allow_date,
+    allow_level,
+    texts,
+    warnings_of,
+    with_texts,
+)
 from sihc.data.series import DAY, Date
 from sihc.errors import InputError
 from sihc.models.base import PER, Draws, Model, Paths, Reopening, Simulator
@@ -46,11 +55,14 @@ class Fit:
     seed: int
     sampler: str
     code_hash: str  # Of the sources that made the draws.
-    cautions: tuple[str, ...] = ()  # Faults in the data that the model allows for.
+    cautions: tuple[str, ...] = ()  # A view of the series' concerns that the model allows for.
     threshold: float | None = None  # The user's, per 100,000 of the real level.
     basis: tuple[str, ...] = ()  # Sentences on what the level rests on.
     disease: str | None = None
     attempts: tuple[Attempt, ...] = ()  # Every run that `sihc.fit` made, retries included.
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "cautions", texts(self._of_the_data, Cost.CAUTION))
 
     def __repr__(self) -> str:
         status = "\n".join(self.warnings) or self.convergence
@@ -103,27 +115,45 @@ class Fit:
         shares = self.draws.get("completeness")
         return recent_misfit(self._shared_paths(None), self.model.fitted_reports, shares)
 
+    def _unconverged(self) -> list[Concern]:
+        """A handful of divergences in chains that have mixed does not forbid a date."""
+        if self.convergence.ok:
+            return []
+        rare = np.mean(self.stats.get("diverging", 0)) < RARE_DIVERGENCES
+        cost = Cost.CAUTION if self.convergence.mixed and rare else Cost.DATE
+        return [Concern("unconverged", str(self.convergence), "draws", cost)]
+
+    @property
+    def _of_the_data(self) -> tuple[Concern, ...]:
+        series = self.model.series
+        found = with_texts(series.concerns, Cost.CAUTION, self.cautions or None)
+        if series.measure == "cases" and self.disease in (None, "covid"):
+            return found
+        text = (
+            f"These counts of {series.measure} give a trend and a forecast, but no level of "
+            "infection and no safe date. Those need confirmed cases of COVID-19."
+        )
+        return (*found, Concern("not covid cases", text, cost=Cost.LEVEL))
+
+    @property
+    def concerns(self) -> tuple[Concern, ...]:
+        """All that was found of the data, and of the fit to them."""
+        misfit = [Concern("misfit", self.misfit, cost=Cost.DATE)] if self.misfit else []
+        return (*self._of_the_data, *misfit, *self._unconverged())
+
     @property
     def warnings(self) -> list[str]:
         """Every reason to distrust this fit, and then its cautions."""
-        unconverged = None if self.convergence.ok else str(self.convergence)
-        return [
-            text
-            for text in (*self.model.series.doubts, self.misfit, unconverged, *self.cautions)
-            if text
-        ]
+        return warnings_of(self.concerns)
 
     @property
     def gives_level(self) -> bool:
         """Admissions and deaths show the trend, but not how many people are infected."""
-        return self.model.series.measure == "cases" and self.disease in (None, "covid")
+        return allow_level(self._of_the_data)
 
     @property
     def why_no_level(self) -> str:
-        return (
-            f"These counts of {self.model.series.measure} give a trend and a forecast, but no level of "
-            "infection and no safe date. Those need confirmed cases of COVID-19."
-        )
+        return " ".join(texts(self._of_the_data, Cost.LEVEL))
 
     def _need_level(self) -> None:
         if not self.gives_level:
@@ -131,14 +161,12 @@ class Fit:
 
     @property
     def sound(self) -> bool:
-        """Whether the answers can be used. A caution or a handful of divergences does not forbid it."""
-        rare = np.mean(self.stats.get("diverging", 0)) < RARE_DIVERGENCES
-        trusted = self.misfit is None and not self.model.series.doubts
-        return bool(trusted and self.convergence.mixed and rare)
+        """Whether the answers that it gives can be used."""
+        return not texts(self.concerns, Cost.DATE)
 
     @property
     def gives_dates(self) -> bool:
-        return self.gives_level and self.sound
+        return allow_date(self.concerns)
 
     def paths(self, until: Date | None = None, reopen: Date | Reopening | None = None) -> Paths:
         """Every draw's history, from the first date of the data to `until`."""
@@ -234,7 +262,7 @@ class Fit:
         )
 
 
-@lru_cache(maxsize=1)  # Scenarios come in a row, and drawing their shared luck is half the work.
+@lru_cache(maxsize=1)  # Scenarios reuse one set of random numbers, which are half of the work.
 def _simulator(fit: Fit, days: int) -> Simulator:
     return fit.model.simulator(fit.draws, days, fit.seed)
 

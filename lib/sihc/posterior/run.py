@@ -2,27 +2,28 @@
 
 import math
 import warnings
-from dataclasses import replace
 
 import numpy as np
 
 from sihc.errors import FitWarning, InputError
 from sihc.models.base import Draws, Model
 from sihc.models.paper import PaperModel
-from sihc.posterior.attempts import Attempt
+from sihc.posterior.attempts import Plan, until_converged
 from sihc.posterior.fit import Fit
 from sihc.sampling.chains import Run, one_blas_thread
 from sihc.sampling.diagnostics import Convergence
 from sihc.sampling.gibbs import sample_gibbs
-from sihc.sampling.nuts import Limits, sample_nuts
+from sihc.sampling.nuts import sample_nuts
+from sihc.sampling.steps import Limits
 from sihc.support.imports import source_hash
 from sihc.support.progress import explain_compiling
 
-DEFAULT_RUN = Run(warmup=300, draws=2500)
-TARGET_ACCEPTANCE, CAREFUL_ACCEPTANCES = 0.9, (0.99, 0.999)
+DEFAULT_RUN = Run(warmup=300, draws=2500)  # For the paper's tables, which quote tail quantiles.
+REGION_RUN = Run(warmup=300, draws=1000)  # For one answer.
+BATCH_RUN = Run(warmup=100, draws=400, progress=False, threads=1)  # For each of many, side by side.
+TARGET_ACCEPTANCE = 0.9
 HALVINGS = 5  # Of a step, for the odd steep tail of a nearly normal posterior.
-STEP_BUDGET = 150  # For each iteration, on average. A sound run takes 5 to 50.
-R_HAT_NOISE = 0.01  # Short chains that mix well can miss the limit by this much.
+STEP_BUDGET = 150  # Gradients for each iteration, on average. A sound run takes 5 to 50.
 
 
 def code_hash() -> str:
@@ -76,38 +77,14 @@ def _by_nuts(
     return Fit(model, draws, stats, run.seed, "nuts", code_hash()), samples.over_budget
 
 
-def _with_twice_the_draws(found: Convergence) -> Convergence:
-    r_hat, bulk, tail = found.max_r_hat - R_HAT_NOISE, 2 * found.min_ess, 2 * found.min_tail_ess
-    return replace(found, max_r_hat=r_hat, min_ess=bulk, min_tail_ess=tail)
-
-
 def estimate_carefully(model: Model, run: Run, target_acceptance: float = TARGET_ACCEPTANCE) -> Fit:
-    """If a run does not converge, try again with smaller steps, and longer, plain NUTS if need be.
-
-    There are at most four attempts, and none after one that has used up its steps.
-    """
+    """Fit by NUTS within a budget of steps, and try again as `attempts.py` says if need be."""
     if run.progress:
         explain_compiling()
-    attempts: list[Attempt] = []
 
-    def attempt(length: Run, aim: float, split: bool) -> Fit:
-        fit, over = _by_nuts(model, length, aim, split, STEP_BUDGET)
-        attempts.append(Attempt(length.warmup, length.draws, aim, split, over, fit.convergence))
-        return fit
+    def sample(plan: Plan) -> tuple[Fit, Convergence, bool]:
+        fit, over_budget = _by_nuts(model, *plan, STEP_BUDGET)
+        return fit, fit.convergence, over_budget
 
-    def finished() -> bool:
-        return attempts[-1].convergence.ok or attempts[-1].over_budget
-
-    result = attempt(run, target_acceptance, split=True)
-    longer = replace(run, warmup=2 * run.warmup, draws=2 * run.draws)
-    if not finished() and _with_twice_the_draws(result.convergence).ok:
-        run = replace(run, draws=longer.draws)  # Smaller steps would only be slower.
-        result = attempt(run, target_acceptance, split=True)
-    for careful in CAREFUL_ACCEPTANCES:
-        mixed, diverged = result.convergence.mixed, result.convergence.divergences > 0
-        if finished() or (not diverged if mixed else run is longer):
-            break
-        run = run if mixed else longer  # Divergences alone need no more draws.
-        split = mixed and careful < CAREFUL_ACCEPTANCES[-1]
-        result = attempt(run, max(target_acceptance, careful), split)
-    return result.amended(attempts=tuple(attempts))
+    result, attempts = until_converged(sample, Plan(run, target_acceptance))
+    return result.amended(attempts=attempts)

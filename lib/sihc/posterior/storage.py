@@ -15,6 +15,7 @@ import h5netcdf
 import numpy as np
 import pandas as pd
 
+from sihc.data.concerns import Concern, Cost
 from sihc.data.reports import towering
 from sihc.data.series import CaseSeries
 from sihc.errors import InputError
@@ -23,7 +24,8 @@ from sihc.posterior.pointwise import Pointwise, pointwise
 from sihc.support.files import atomic
 
 FORMAT_VERSION = 3
-READING = ("measure", "doubts", "absent")  # Fields of the series that format 1 lacks.
+# Fields of the series. Format 1 has none of them, and format 2 has `doubts` in place of `concerns`.
+READING = ("measure", "absent", "concerns")
 DATE_UNITS = "days since "
 PACKED = {"compression": "gzip", "compression_opts": 1, "shuffle": True}  # The quickest level.
 Builders = Mapping[str, Callable[[CaseSeries, int, dict[str, Any]], Model]]  # By model name.
@@ -162,6 +164,13 @@ def read(path: Path, models: Builders) -> tuple[Model, Draws, Draws, dict[str, A
         return _unpack(file, path, models)
 
 
+def _reading(about: Mapping[str, Any]) -> dict[str, Any]:
+    fields = json.loads(about.get("reading", "{}"))
+    stored = fields.get("concerns", ())
+    concerns = tuple(Concern(kind, text, option, Cost(cost)) for kind, text, option, cost in stored)
+    return fields | {"concerns": concerns}
+
+
 def _backlogs(series: CaseSeries, about: Mapping[str, Any]) -> pd.DatetimeIndex:
     """The reports that the fit left out. Formats 1 and 2 left out every towering one."""
     if "backlogs" in about:
@@ -183,7 +192,7 @@ def _unpack(
         observed["cases"],
         str(about["region"]),
         dates[observed["unsure"]],
-        **json.loads(about.get("reading", "{}")),
+        **_reading(about),
     )
     series = replace(series, backlogs=_backlogs(series, about))
     check_sums(path, about, series.sha256(), posterior)

@@ -8,7 +8,7 @@ from typing import Any
 from sihc.data.series import CaseSeries, Date
 from sihc.errors import FitWarning, InputError
 from sihc.posterior.fit import Fit
-from sihc.posterior.run import TARGET_ACCEPTANCE, estimate_carefully
+from sihc.posterior.run import REGION_RUN, TARGET_ACCEPTANCE, estimate_carefully
 from sihc.region.adaptive.expected_growth import SharedTrend, waves_of, with_usual_growth
 from sihc.region.adaptive.model import AdaptiveModel
 from sihc.region.checks import (
@@ -16,7 +16,7 @@ from sihc.region.checks import (
     checked_population,
 )
 from sihc.region.late_reports.pooling import estimate_stories
-from sihc.region.late_reports.stories import Verdict
+from sihc.region.late_reports.stories import Story
 from sihc.region.level import binding
 from sihc.region.options import GENERATION_TIMES, FitOptions
 from sihc.region.preparing import (
@@ -30,14 +30,13 @@ from sihc.region.preparing import (
 )
 from sihc.sampling.chains import Run
 
-RUN = Run(warmup=300, draws=1000)
 Surveys = tuple[Date, float, float, float] | Sequence[tuple[Date, float, float, float]]
 
 
 def bind_adaptive(
     series: CaseSeries, people: int, options: FitOptions, shared: SharedTrend | None
-) -> tuple[AdaptiveModel, Verdict]:
-    """The bound model, and the verdict on its newest reports."""
+) -> tuple[AdaptiveModel, tuple[Story, ...]]:
+    """The bound model, and the stories of its newest reports."""
     surveys = options.surveys
     by_evidence = options.level != "paper" and series.measure == "cases" and options.is_covid
     if not by_evidence and (options.prevalence is not None or options.fatality or len(surveys) > 1):
@@ -57,12 +56,12 @@ def bind_adaptive(
         model,
         generation_days=options.generation_days or GENERATION_TIMES[options.disease or "covid"],
     )
-    model, verdict = allow_for_newest(model, options.incomplete_days)
+    model, stories = allow_for_newest(model, options.incomplete_days)
     if options.is_seasonal(series):
         model = with_usual_growth(model, series, waves_of(options.disease), shared)
     if by_evidence:
         model = binding.with_evidence(model, from_first_case(series), surveys, options.fatality)
-    return model, verdict
+    return model, stories
 
 
 def fit_with(
@@ -82,9 +81,8 @@ def fit_with(
     if options.signal:
         series = replace(series, measure=options.signal)
     if options.model == "adaptive":
-        model, verdict = bind_adaptive(series, people, options, shared)
-        result = estimate_stories(model, verdict.stories, run, options.target_acceptance).amended(
-            cautions=verdict.cautions,
+        model, stories = bind_adaptive(series, people, options, shared)
+        result = estimate_stories(model, stories, run, options.target_acceptance).amended(
             basis=binding.basis(model.share, bool(options.surveys)) if model.share else (),
         )
     else:
@@ -113,7 +111,7 @@ def fit(
     signal: str | None = None,
     disease: str | None = None,
     seed: int = 1,
-    draws: int = RUN.draws,
+    draws: int = REGION_RUN.draws,
     target_acceptance: float = TARGET_ACCEPTANCE,
     progress: bool = True,
 ) -> Fit:
@@ -162,7 +160,7 @@ def fit(
         generation_days=generation_days, incomplete_days=incomplete_days, signal=signal,
         disease=disease, seed=seed, draws=draws, target_acceptance=target_acceptance,
     )  # fmt: skip
-    result = fit_with(series, population, options, replace(RUN, progress=progress))
+    result = fit_with(series, population, options, replace(REGION_RUN, progress=progress))
     for text in result.warnings:
         warnings.warn(text, FitWarning, stacklevel=2)
     return result

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from numbers import Integral
 
+from sihc.data.concerns import Concern, Cost
 from sihc.data.series import DAY, CaseSeries, Date, as_date
 from sihc.errors import InputError
 from sihc.models.paper import PaperModel
@@ -13,7 +14,7 @@ from sihc.region.checks import (
     check_still_reporting,
     check_usable_reports,
 )
-from sihc.region.late_reports.stories import Verdict, judge_newest
+from sihc.region.late_reports.stories import Story, judge_newest
 from sihc.region.level.surveys import Survey
 
 FEW_CASES = 50
@@ -74,28 +75,24 @@ def adaptive_model(
     return AdaptiveModel(recent, population, serosurvey and serosurvey.per_case(series, population))
 
 
-def _doubted(series: CaseSeries, doubts: tuple[str, ...]) -> CaseSeries:
-    return replace(series, doubts=(*series.doubts, *doubts)) if doubts else series
-
-
 def allow_for_newest(
     model: AdaptiveModel, incomplete_days: int | None = None
-) -> tuple[AdaptiveModel, Verdict]:
-    """The model of the last story of its newest reports, and the whole verdict on them."""
-    verdict = judge_newest(model.series, incomplete_days)
-    series = _doubted(model.series, verdict.doubts)
-    return replace(model, series=series, completeness=verdict.stories[-1].completeness), verdict
+) -> tuple[AdaptiveModel, tuple[Story, ...]]:
+    """The stories of the newest reports, and the model of the last one, with their concerns."""
+    stories, concerns = judge_newest(model.series, incomplete_days)
+    series = model.series.noting(*concerns)
+    return replace(model, series=series, completeness=stories[-1].completeness), stories
 
 
 def doubt_newest(model: PaperModel, incomplete_days: int | None = None) -> PaperModel:
     """The paper's model cannot allow for incomplete reports, so they withhold its date."""
     check_usable_reports(model.series)
-    verdict = judge_newest(model.series, incomplete_days)
-    doubts = verdict.doubts
-    if verdict.cautions or (doubts and len(verdict.stories[-1].completeness)):
-        doubts = (
+    concerns = judge_newest(model.series, incomplete_days).concerns
+    if any(concern.kind in ("incomplete", "jump") for concern in concerns):
+        text = (
             "The newest counts may be incomplete, or hold a backlog, and the paper's model takes "
             "them at face value. Use the adaptive model, or an earlier --end. If they are final, "
-            "give --incomplete-days 0.",
+            "give --incomplete-days 0."
         )
-    return replace(model, series=_doubted(model.series, doubts))
+        concerns = (Concern("incomplete", text, "incomplete_days", Cost.DATE),)
+    return replace(model, series=model.series.noting(*concerns))

@@ -10,11 +10,9 @@ from math import inf
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from sihc.second_core import elsewhere
+from sihc.support.compiling import Array
 
-Array = NDArray[np.float64]  # Not from `compiling`, which would import numba.
 MAX_R_HAT = 1.01
 MIN_ESS = 400
 MIN_BFMI = 0.3
@@ -57,13 +55,20 @@ def _measures(draws: Array, tails: bool) -> tuple[float, ...]:
     return (worst, bulk, min(ends)) if tails else (worst, bulk)
 
 
-def _diagnose(quantities: list[Array], tails: bool) -> Array:
+def diagnose(quantities: Iterable[Array], tails: bool = False) -> Array:
+    """The R-hats, bulk ESSs and, if asked, tail ESSs of several quantities, each [chain, draw]."""
     return np.array([_measures(x, tails) for x in quantities] or [(np.nan,) * (2 + tails)]).T
 
 
-def diagnose(quantities: Iterable[Array], tails: bool = False) -> Array:
-    """The R-hats, bulk ESSs and, if asked, tail ESSs of several quantities, each [chain, draw]."""
-    return elsewhere(_diagnose, list(quantities), tails)()
+def _bfmi(stats: Mapping[str, Any]) -> float:
+    """The least over the chains of mean(change in energy from one trajectory to the next)^2 / variance."""
+    if "energy" not in stats:
+        return inf
+    # Older fits lack the changes. Their draws' differences can span two trajectories.
+    changes = (
+        stats["energy_change"][:, 1:] if "energy_change" in stats else np.diff(stats["energy"])
+    )
+    return float(np.min(np.mean(changes**2, axis=1) / np.var(stats["energy"], axis=1)))
 
 
 @dataclass(frozen=True)
@@ -74,19 +79,23 @@ class Convergence:
     min_tail_ess: float = inf
     min_bfmi: float = inf  # Over the chains. Low when they are slow to change their energy.
     cut_short: float = 0.0  # The share of trajectories that reached MAX_DEPTH.
+    irreversible: int = (
+        0  # Trajectories that a halved step ended. They cost speed, and bias nothing.
+    )
 
     @classmethod
     def of(cls, quantities: Iterable[Array], stats: Mapping[str, Any]) -> "Convergence":
         """The worst over the quantities that vary. These and the sampler's stats are [chain, draw]."""
         r_hats, bulk, tail = diagnose((x for x in quantities if np.ptp(x) != 0), tails=True)
-        bfmi = [np.mean(np.diff(x) ** 2) / np.var(x) for x in stats.get("energy", ())]
+        deepest = stats.get("reached_max_treedepth", stats.get("n_steps", 0) >= 2**MAX_DEPTH - 1)
         return cls(
             float(r_hats.max()),
             float(bulk.min()),
             int(np.sum(stats.get("diverging", 0))),
             float(tail.min()),
-            float(min(bfmi, default=inf)),
-            float(np.mean(stats.get("n_steps", 0) >= 2**MAX_DEPTH - 1)),
+            _bfmi(stats),
+            float(np.mean(deepest)),
+            int(np.sum(stats.get("irreversible", 0))),
         )
 
     @classmethod
@@ -98,6 +107,7 @@ class Convergence:
             min(x.min_tail_ess for x in runs),
             min(x.min_bfmi for x in runs),
             max(x.cut_short for x in runs),
+            sum(x.irreversible for x in runs),
         )
 
     @property
@@ -115,6 +125,7 @@ class Convergence:
         numbers += f", {self.divergences} divergences"
         numbers += f", BFMI {self.min_bfmi:.2f}" * (self.min_bfmi < inf)
         numbers += f", {self.cut_short:.1%} at the largest tree depth" * (self.cut_short > 0)
+        numbers += f", {self.irreversible:,} irreversible steps" * (self.irreversible > 0)
         if self.ok:
             return f"Converged: {numbers}."
         remedies = []

@@ -22,7 +22,7 @@ from numba.core.runtime import rtsys
 
 from sihc.support.files import cache_folder, write_bytes
 from sihc.support.imports import source_hash
-from sihc.support.progress import note_compiling
+from sihc.support.progress import note_compiling, note_no_cache
 
 CHECKSUM_BYTES = 32
 LONGEST_WAIT_SECONDS = 120  # For another process's compiler. After it, we compile for ourselves.
@@ -43,6 +43,15 @@ class KernelCache(NullCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """The kept code, or None when it is this process's turn to compile."""
+        with _or_do_without():
+            return self._load(signature, context)
+        return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        with _or_do_without():
+            self._save(signature, result)
+
+    def _load(self, signature: Any, context: Any) -> Any:
         rtsys.initialize(context)  # Kept code needs numba's runtime, but not its compiler.
         entry = self._entry(signature, context.codegen())
         if (kept := _read(entry)) is None:
@@ -53,7 +62,7 @@ class KernelCache(NullCache):
             return None
         return CompileResult._rebuild(context, *pickle.loads(kept))
 
-    def save_overload(self, signature: Any, result: Any) -> None:
+    def _save(self, signature: Any, result: Any) -> None:
         if result.library.has_dynamic_globals:
             return  # It holds addresses of this process.
         content = serialize.dumps(result._reduce())
@@ -73,6 +82,22 @@ class KernelCache(NullCache):
         """Around a compilation, so that its turn ends even if it fails."""
         with global_compiler_lock, self.turn:
             yield
+
+
+@contextmanager
+def _or_do_without() -> Iterator[None]:
+    """numba's private methods may change in any way. The cache only saves time, so it must not fail."""
+    try:
+        yield
+    except Exception as error:
+        note_no_cache(numba.__version__, error)
+
+
+def attach_cache(dispatcher: Any, function: Callable[..., Any]) -> None:
+    if not isinstance(dispatcher._cache, NullCache):
+        raise AttributeError("numba's dispatcher has another kind of cache")
+    cache = dispatcher._cache = KernelCache(function)
+    dispatcher.compile = cache.compiling()(dispatcher.compile)
 
 
 def _read(entry: Path) -> bytes | None:

@@ -16,7 +16,7 @@ _IMPORT = re.compile(r"^\s*(?:from|import) (sihc[\w.]*)(?: import (\([^)]*\)|.*)
 
 
 @cache
-def _imported_files(code: str) -> frozenset[Path]:
+def imported_files(code: str) -> frozenset[Path]:
     found = set()
     for module, names in _IMPORT.findall(code):
         own = module.split(".")[1:]
@@ -30,11 +30,11 @@ def _imported_files(code: str) -> frozenset[Path]:
 def source_files(code: str) -> list[Path]:
     """The package files that `code` imports, directly or through one another."""
     seen: set[Path] = set()
-    waiting = set(_imported_files(code))
+    waiting = set(imported_files(code))
     while waiting:
         path = waiting.pop()
         seen.add(path)
-        waiting |= _imported_files(path.read_text(encoding="utf-8")) - seen
+        waiting |= imported_files(path.read_text(encoding="utf-8")) - seen
     return sorted(seen)
 
 

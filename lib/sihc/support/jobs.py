@@ -1,6 +1,5 @@
 """Run many independent jobs, on the local cores or on a Dask cluster, and resume if interrupted."""
 
-import gc
 import hashlib
 import json
 import warnings
@@ -15,6 +14,7 @@ import pandas as pd
 from sihc.errors import InputError
 from sihc.support.files import slug, write_text
 from sihc.support.imports import source_hash
+from sihc.support.memory import collect_garbage_seldom
 from sihc.support.progress import progress_bar
 
 Result = dict[str, Any]  # Anything that JSON can hold.
@@ -22,8 +22,7 @@ Result = dict[str, Any]  # Anything that JSON can hold.
 
 def in_parallel(**settings: Any) -> joblib.Parallel:
     """On every core. The workers live on between calls, as long as all of them start them alike."""
-    # A third of a new worker's time to import would go to looking for garbage.
-    return joblib.Parallel(-1, initializer=gc.set_threshold, initargs=(50_000,), **settings)
+    return joblib.Parallel(-1, initializer=collect_garbage_seldom, **settings)
 
 
 @contextmanager

@@ -6,7 +6,7 @@ import sys
 from typing import Any
 
 QUIET = "SIHC_NO_BARS"  # Set for a notebook that make runs, whose output goes to a shared log.
-_notice = {"wanted": False, "given": False}
+_notice = {"wanted": False, "given": False, "no cache": False}
 
 
 def print_any_text() -> None:
@@ -38,3 +38,14 @@ def note_compiling() -> None:
     if _notice["wanted"] and not _notice["given"]:
         _notice["given"] = True
         print("Compiling for the first run. Later runs skip this.", file=sys.stderr, flush=True)
+
+
+def note_no_cache(numba_version: str, error: Exception) -> None:
+    if not _notice["no cache"]:
+        _notice["no cache"] = _notice["given"] = True
+        print(
+            f"sihc cannot keep its compiled code with numba {numba_version} ({error}). Results are "
+            "the same, but every run compiles. An earlier numba, or a later sihc, avoids that.",
+            file=sys.stderr,
+            flush=True,
+        )

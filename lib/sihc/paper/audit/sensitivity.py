@@ -12,11 +12,9 @@ from sihc.paper.audit.short_chains import JUNE_1, LATEST
 from sihc.paper.reproduction import recommended_dates
 from sihc.paper.versions import SEPTEMBER
 from sihc.posterior.decisions import SAFE_LEVEL, first_under, mondays
-from sihc.posterior.run import estimate
+from sihc.posterior.run import REGION_RUN, estimate
 from sihc.posterior.summaries import interval
-from sihc.sampling.chains import Run
 
-RUN = Run(warmup=300, draws=1000, progress=False)
 PAPER = "As in the paper"
 
 
@@ -43,7 +41,9 @@ def sensitivity(models: Mapping[str, PaperModel]) -> pd.DataFrame:
         rows, paths = [], {}
         for state in models:
             model = varied[state][setting]
-            fit = estimate(model, RUN, target_acceptance=0.9, warn=False)
+            fit = estimate(
+                model, replace(REGION_RUN, progress=False), target_acceptance=0.9, warn=False
+            )
             paths[state] = fit.paths(LATEST)
             rows.append(
                 {"setting": setting, "state": state}

@@ -7,8 +7,9 @@ import numpy as np
 
 from sihc.data.series import CaseSeries
 from sihc.models.dynamics import GENERATION_DAYS
-from sihc.region.adaptive.model import AdaptiveModel, Tuning
+from sihc.region.adaptive.model import AdaptiveModel
 from sihc.region.adaptive.season import Season, season_of, weekly_history
+from sihc.region.adaptive.tuning import Tuning
 from sihc.support.compiling import Array
 
 DAYS_AHEAD = 364

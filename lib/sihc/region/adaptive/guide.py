@@ -15,6 +15,7 @@ from sihc.region.adaptive.coordinates import (
     place,
 )
 from sihc.region.adaptive.density import Data, log_density
+from sihc.region.adaptive.linear_reports import LinearReports
 from sihc.sampling.whitening import find_mode
 from sihc.support.compiling import Array
 
@@ -24,20 +25,18 @@ LEAST_MEAN = 0.01  # Cases in a report. Fewer say nothing about the log.
 
 def _around(data: Data, first: float, weights: Array, size: float, rough: bool) -> Data:
     """`data`, with the guide from a linear model around one course of the epidemic."""
-    steps, covered = np.arange(len(data.basis)), data.report_ends - data.report_starts
-    inside = (steps >= data.report_starts[:, None]) & (steps < data.report_ends[:, None])
-    averaging = inside / covered[:, None]
-    rt, older = (
-        np.exp(data.usual_g + data.basis @ weights),
-        ((len(covered) - len(data.log_completeness), 0),),
-    )
-    design = data.usual_leave_rate * averaging @ np.cumsum(rt[:, None] * data.basis, axis=0)
-    fitted = first + data.usual_leave_rate * averaging @ np.cumsum(rt - 1)
+    covered = data.report_ends - data.report_starts
+    linear = LinearReports.of(data.report_starts, data.report_ends, len(data.basis))
+    averaging, from_rt = linear.averaging, data.usual_leave_rate * linear.summing
+    rt = np.exp(data.usual_g + data.basis @ weights)
+    design = from_rt @ (rt[:, None] * data.basis)  # The slopes of the log reports in the weights.
+    fitted = first + from_rt @ (rt - 1)
+    older = (len(covered) - len(data.log_completeness), 0)  # Reports that are complete.
     exposure = covered * np.exp(np.pad(data.log_completeness, older) + averaging @ data.log_testing)
     means = data.reported + 0.5 if rough else np.maximum(exposure * np.exp(fitted), LEAST_MEAN)
 
     shared = np.hstack(
-        [averaging @ data.reporting_basis, np.pad(data.completeness_basis, (*older, (0, 0)))]
+        [averaging @ data.reporting_basis, np.pad(data.completeness_basis, (older, (0, 0)))]
     )
     covariance = shared @ shared.T + np.diag(1 / means + 1 / (size * covered))
     precisions = 1 / (covered * np.diag(covariance))

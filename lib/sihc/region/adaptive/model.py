@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import asdict, dataclass, field, replace
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -13,53 +13,21 @@ from sihc.data.series import CaseSeries
 from sihc.models.base import Draws, Histories, Paths, Reopening, Simulator, Target
 from sihc.models.counts import TYPICAL_SIZE, WEEKDAY_CONTRASTS
 from sihc.models.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL, GENERATION_DAYS, PRIOR_WIDTH
-from sihc.models.fading import HALF_LIFE, REOPENED_RT, SURPRISE, SURPRISE_SPREAD, fade
+from sihc.models.fading import REOPENED_RT
 from sihc.region.adaptive import coordinates as layout
+from sihc.region.adaptive import future
 from sihc.region.adaptive.coordinates import WEEKDAYS, WEIGHTS
 from sihc.region.adaptive.density import Data
+from sihc.region.adaptive.future import LATELY_DAYS
 from sihc.region.adaptive.guide import guided
 from sihc.region.adaptive.projection import Courses, Setting, simulate
+from sihc.region.adaptive.tuning import Tuning, bases
 from sihc.region.late_reports.completeness import Completeness
 from sihc.region.level.scaling import level_draws, on_real_level
 from sihc.region.level.share import Share
 from sihc.support.compiling import Array
 
-DAYS_PER_WEIGHT = 4
-LATELY_DAYS = 7  # The steady scenario holds transmission at its mean over these last days.
 SURVEYED_WIDTH = 1.0  # With a serosurvey, D_C's prior is this wide, so that the survey decides.
-
-
-@dataclass(frozen=True)
-class Tuning:
-    """Settings chosen by forecast skill. docs/forecasts.md says how, and on which dates."""
-
-    smoothness: float = 40.0  # Days: the Matern 3/2 length scale of g.
-    volatility: float = 0.15  # The prior median of g's sd.
-    reporting_sd: float = 0.05  # Of the log reporting factor: holidays, delays and catch-ups.
-    reporting_half_life: float = 3.0  # Days.
-    half_life: float = HALF_LIFE
-    surprise: float = SURPRISE
-    surprise_spread: float = SURPRISE_SPREAD
-    future_reporting_sd: float = 0.12
-    caution: float = 5.0  # The mean percent fall in R(t) when 1% more of the people are confirmed.
-
-
-def covariances(days: int, smoothness: float, half_life: float) -> tuple[Array, Array]:
-    """Of g and of the log reporting factor, between days, for an sd of 1."""
-    lag = np.abs(np.subtract.outer(np.arange(days), np.arange(days)))
-    reach = math.sqrt(3) * lag / smoothness
-    return (1 + reach) * np.exp(-reach), 0.5 ** (lag / half_life)
-
-
-@lru_cache(maxsize=16)
-def _bases(days: int, smoothness: float, half_life: float) -> tuple[Array, Array]:
-    """Their leading eigenvectors, scaled so that standard normal weights give them."""
-    bases = []
-    for covariance in covariances(days, smoothness, half_life):
-        variances, vectors = np.linalg.eigh(covariance)
-        kept = slice(-(days // DAYS_PER_WEIGHT + 2), None)
-        bases.append(vectors[:, kept] * np.sqrt(variances[kept]))
-    return bases[0], bases[1]
 
 
 @dataclass(frozen=True)
@@ -72,12 +40,12 @@ class AdaptiveModel:
     """
 
     name: ClassVar[str] = "adaptive"
-    nearly_normal: ClassVar[bool] = True  # In the coordinates of `adaptive_coordinates.py`.
+    nearly_normal: ClassVar[bool] = True  # In the coordinates of `coordinates.py`.
 
     series: CaseSeries
     population: int
     survey: tuple[float, float] | None = None
-    tuning: Tuning = Tuning()
+    tuning: Tuning = field(default_factory=Tuning)
     completeness: Completeness = field(default_factory=Completeness)
     generation_days: float = GENERATION_DAYS
     log_testing: tuple[float, ...] = ()
@@ -115,9 +83,7 @@ class AdaptiveModel:
     def _target(self) -> Target:
         tuning, table = self.tuning, self.series.regular_reports
         last = np.array((table["date"] - self.series.start).dt.days, dtype=np.int64)
-        basis, reporting = _bases(
-            len(self.confirmed), tuning.smoothness, tuning.reporting_half_life
-        )
+        basis, reporting = bases(len(self.confirmed), tuning.smoothness, tuning.reporting_half_life)
         d_c = (
             math.log(self.stretch * DAYS_TO_CONFIRM),
             SURVEYED_WIDTH if self.survey else PRIOR_WIDTH,
@@ -177,34 +143,9 @@ class AdaptiveModel:
         return draws
 
     def simulator(self, draws: Draws, days: int, seed: int, steady: bool = False) -> Simulator:
-        tuning, count, ahead = self.tuning, len(draws["D_C"]), days - len(self.confirmed)
         dates = pd.date_range(self.series.start, periods=days)
-        # Separate streams, days first, so that a longer horizon leaves earlier days as they were.
-        scale, growth, delays, spread, chance, borrowed = np.random.default_rng(seed).spawn(6)
-        wider = np.exp(tuning.surprise_spread * scale.standard_normal(count))
-        shocks = growth.standard_normal((ahead, count))
-        g = fade(draws["g"], shocks, tuning.half_life, tuning.surprise * wider)
-        known = len(self.confirmed)
-        if self.usual_g:
-            error = self.usual_sd * borrowed.standard_normal((count, 1))
-            g[:, known:] += error * 0.5 ** (np.arange(ahead) / tuning.half_life)
-            g += self._usual(days)
-        if steady:
-            g[:, known:] = g[:, known - LATELY_DAYS : known].mean(axis=1, keepdims=True)
-        shocks, sd = delays.standard_normal((ahead, count)), tuning.future_reporting_sd * wider
-        factors = np.exp(fade(draws["reporting"], shocks, tuning.reporting_half_life, sd))
-        factors *= np.exp(self._testing(days)) * draws["weekday"][:, (dates.day_of_week + 1) % 7]
-        factors *= (spread.standard_gamma(draws["size"], (days, count)) / draws["size"]).T
-
-        pace = draws["D_I"] * (1 / DAYS_TO_CONFIRM + 1 / DAYS_TO_HEAL)  # gamma_0 / gamma.
-        courses = Courses(
-            first_i=np.ascontiguousarray(draws["I_1"]),
-            d_c=np.ascontiguousarray(draws["D_C"]),
-            log_rt=g * pace[:, None],
-            caution=pace * scale.uniform(0, 0 if steady else 2 * tuning.caution, count),
-            factors=factors,
-            noise=chance.standard_normal((days, count)),
-        )
+        expected = future.Expected(dates, self._usual(days), self.usual_sd, self._testing(days))
+        courses = future.courses(draws, expected, self.tuning, seed, steady)
         return partial(self._scenario, dates, draws, courses)
 
     def _scenario(

@@ -1,6 +1,6 @@
 """What `sihc fit` says. Read `answer.py` first: it has the tables and the printed lines.
 
-`plots.py` draws the figures, and `report.py` writes the files and the page.
+`tables.py` names its tables, `plots.py` draws its figures, and `report.py` writes them with the page.
 """
 
 from sihc.region.answer.answer import Answer

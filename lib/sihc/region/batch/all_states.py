@@ -9,16 +9,17 @@ import pandas as pd
 from sihc.data.policies import state_policies
 from sihc.data.series import CaseSeries
 from sihc.data.states import END, START, TIMES_JUNE_2020, times_series
-from sihc.posterior.run import estimate_carefully
+from sihc.posterior.run import REGION_RUN, estimate_carefully
 from sihc.posterior.summaries import LEVELS, trajectories
-from sihc.region.fit import RUN
 from sihc.region.preparing import paper_model
 from sihc.support.jobs import Result, run_batch
 
 
 def fit_region(series: CaseSeries, population: int, intervention: str) -> Result:
     model = paper_model(series, population, intervention)
-    fit = estimate_carefully(model, replace(RUN, progress=False, threads=1), target_acceptance=0.95)
+    fit = estimate_carefully(
+        model, replace(REGION_RUN, progress=False, threads=1), target_acceptance=0.95
+    )
     curves = trajectories(fit.paths(), ["infectious_per_100k", "rt", "expected_cases"])
     latest = curves.groupby("quantity").last()
     estimates = pd.concat([fit.summary().set_index("parameter"), latest.drop("expected_cases")])

@@ -10,24 +10,24 @@ from typing import Any
 import joblib
 import pandas as pd
 
+from sihc.data.concerns import status_of
 from sihc.data.reading.many import Place, find_places
 from sihc.data.reading.options import SETTINGS, Options
 from sihc.data.reading.reader import Source
 from sihc.data.series import DAY, CaseSeries
 from sihc.data.writing import csv_text
 from sihc.errors import InputError
+from sihc.posterior.run import BATCH_RUN
 from sihc.posterior.summaries import LEVELS
 from sihc.region.adaptive.expected_growth import SharedTrend, waves_of
-from sihc.region.answer import report
 from sihc.region.answer.answer import OUTLOOK, Answer
+from sihc.region.answer.tables import tables as tables_of
 from sihc.region.batch.shared_trend import shared_trend
 from sihc.region.batch.submission import Task, read_task, weekly_quantiles
 from sihc.region.fit import fit_with, weeks_left_out, with_all_weeks
 from sihc.region.options import FitOptions
-from sihc.sampling.chains import Run
 from sihc.support.jobs import Result, in_parallel, run_batch
 
-RUN = Run(warmup=100, draws=400, progress=False, threads=1)
 HEADLINES = ("infectious_per_100k", "paper_scale_per_100k", "infected_percent", "rt")
 
 
@@ -59,7 +59,7 @@ def _headlines(answer: Answer) -> dict[str, Any]:
         "next_week": answer.next_week
     }
     row: dict[str, Any] = {
-        "status": "ok" if not fit.warnings else "caution" if fit.sound else "doubtful",
+        "status": status_of(fit.concerns),
         "message": " ".join(fit.warnings),
         "date": f"{end:%Y-%m-%d}",
         "converged": fit.convergence.ok,
@@ -81,11 +81,11 @@ def answer_region(
     shared: SharedTrend | None,
     task: Task | None,
 ) -> Result:
-    fit = fit_with(series, population, options, RUN, shared)
+    fit = fit_with(series, population, options, BATCH_RUN, shared)
     answer = Answer.of(fit, **outlook)
     tables = {
         name: table.assign(region=series.region)[["region", *table]]
-        for name, table in report.tables(answer).items()
+        for name, table in tables_of(answer).items()
     }
     shown = answer.quantity("expected_cases")[: series.end + 28 * DAY].iloc[::-3]
     reported = answer.reported().query("kind in ['regular', 'incomplete']")
@@ -167,10 +167,10 @@ def fit_many(
         raise InputError("--hub and --team-model go together.")
     reading = Options(**{x: options.pop(x) for x in SETTINGS if x in options})
     outlook = {x: options.pop(x) for x in OUTLOOK if x in options}
-    options.setdefault("draws", RUN.draws)
+    options.setdefault("draws", BATCH_RUN.draws)
     fitting = FitOptions(**options)
     replace(
-        RUN, draws=fitting.draws, seed=fitting.seed
+        BATCH_RUN, draws=fitting.draws, seed=fitting.seed
     )  # Refuses bad ones once, not in every region.
     if fitting.surveys:
         raise InputError("A survey is of one region, so give it to sihc fit.")

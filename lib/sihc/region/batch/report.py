@@ -7,7 +7,8 @@ import numpy as np
 
 from sihc.data.reading.names import listing
 from sihc.data.writing import csv_text
-from sihc.region.answer.report import PAGES, TABLES
+from sihc.region.answer.report import PAGES
+from sihc.region.answer.tables import TABLES
 from sihc.region.batch.many import Batch
 from sihc.support.files import together, write_text
 from sihc.support.jobs import Result

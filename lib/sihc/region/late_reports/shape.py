@@ -17,7 +17,8 @@ import pandas as pd
 from scipy.special import logsumexp, softmax
 
 from sihc.models.dynamics import GENERATION_DAYS
-from sihc.region.adaptive.model import Tuning, covariances
+from sihc.region.adaptive.linear_reports import LinearReports
+from sihc.region.adaptive.tuning import Tuning, covariances
 from sihc.support.compiling import Array
 
 JUDGED_DAYS = 84
@@ -73,7 +74,7 @@ class Reports(NamedTuple):
     """The reports of the judged days, as the Gaussian model has them."""
 
     ages: np.ndarray  # Of each day, counted back from the last.
-    averaging: Array  # [report, day]: from days to a report's mean.
+    linear: LinearReports
     days: np.ndarray
     cases: np.ndarray
 
@@ -82,26 +83,24 @@ class Reports(NamedTuple):
         newest = (regular["date"].iloc[-1] - regular["date"]).dt.days.to_numpy()
         judged = newest < JUDGED_DAYS
         days, cases = (regular.loc[judged, name].to_numpy() for name in ("days", "cases"))
-        newest, oldest = newest[judged], newest[judged] + days - 1
-        ages = np.arange(oldest.max() + 1)[::-1]
-        inside = (ages >= newest[:, None]) & (ages <= oldest[:, None])
-        return cls(ages, inside / days[:, None], days, cases)
+        span = (newest[judged] + days).max()
+        ends = span - newest[judged]
+        return cls(np.arange(span)[::-1], LinearReports.of(ends - days, ends, span), days, cases)
 
 
 def _covariances(reports: Reports, change: Change) -> Iterator[Array]:
     """Of the log reports without their noise, for each volatility and size of weekday effects."""
-    ages, averaging, days, cases = reports
+    ages, linear, days, cases = reports
     growth, reporting = covariances(len(ages), Tuning.smoothness, Tuning.reporting_half_life)
-    summing = np.cumsum(averaging[:, ::-1], axis=1)[:, ::-1]  # From daily growth to log reports.
-    trend = summing @ growth @ summing.T / GENERATION_DAYS**2
+    trend = linear.from_growth(growth) / GENERATION_DAYS**2
+    weekdays = linear.from_factors(1.0 * (np.subtract.outer(ages, ages) % 7 == 0))
     walked = np.maximum(1 - ages / change.days, 0)
-    weekdays = averaging @ (np.subtract.outer(ages, ages) % 7 == 0) @ averaging.T
     # A low count is judged by the chance in what was due, as well as by its own.
     due = pd.Series(cases / days).rolling(7, min_periods=1).mean().to_numpy() * days
     fixed = LEVEL_VARIANCE + np.diag(((cases + 0.5) * (due + 0.5)) ** -0.5)
-    fixed += Tuning.reporting_sd**2 * averaging @ reporting @ averaging.T
-    fixed += change.bend**2 * summing @ np.minimum.outer(walked, walked) @ summing.T
-    fixed += change.scatter**2 * (averaging * (ages < change.days)) @ averaging.T
+    fixed += change.bend**2 * linear.from_growth(np.minimum.outer(walked, walked))
+    scatter = change.scatter**2 * np.diag(ages < change.days)
+    fixed += linear.from_factors(Tuning.reporting_sd**2 * reporting + scatter)
     for volatility, weekday_sd in product(VOLATILITIES, WEEKDAY_SDS):
         yield fixed + volatility**2 * trend + weekday_sd**2 * weekdays
 
@@ -127,7 +126,7 @@ def shortfall_shapes(reports: Reports, told: int | None = None) -> tuple[Array, 
         left = np.clip(1 - reports.ages / reach, 0, 1)
         dips = [np.ceil(left)] if told or reach <= max(LONGEST_DIP, reports.days[-1]) else []
         for shape in (*dips, 1 - (1 - left) ** 2, left, left**2, left**4):
-            shares = reports.averaging @ (1 - depth * shape)
+            shares = reports.linear.averaging @ (1 - depth * shape)
             like_a_delay = depth * shape.sum() <= LONGEST_MEAN_DELAY
             if told or (like_a_delay and shares[-1] <= well_short):
                 logs.append(np.log(shares))
@@ -137,7 +136,7 @@ def shortfall_shapes(reports: Reports, told: int | None = None) -> tuple[Array, 
 
 def _modest(reports: Reports, shortfalls: Array) -> np.ndarray:
     """Whether each shape's last week would be at most a little over the busiest that was reported."""
-    covers = reports.averaging > 0
+    covers = reports.linear.averaging > 0
     busiest = np.convolve(reports.cases / reports.days @ covers, np.ones(7)).max()
     finals = reports.cases / reports.days / np.exp(shortfalls) @ covers
     return finals[:, -7:].sum(axis=1) <= MOST_OVER_BUSIEST_WEEK * busiest

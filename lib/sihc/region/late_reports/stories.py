@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
+from sihc.data.concerns import Concern, Cost
 from sihc.data.reports import WEEKLY_DAYS
 from sihc.data.series import DAY, CaseSeries
 from sihc.errors import InputError
@@ -48,8 +49,11 @@ AS_REPORTED = Story("as reported")
 
 class Verdict(NamedTuple):
     stories: tuple[Story, ...] = (AS_REPORTED,)  # The last one changes the most reports.
-    cautions: tuple[str, ...] = ()  # The model allows for these.
-    doubts: tuple[str, ...] = ()  # These withhold the safe date.
+    concerns: tuple[Concern, ...] = ()
+
+
+def _incomplete(text: str, cost: Cost = Cost.CAUTION) -> Concern:
+    return Concern("incomplete", text, "incomplete_days", cost)
 
 
 def _ages(regular: pd.DataFrame) -> np.ndarray:
@@ -88,7 +92,7 @@ def _as_told(series: CaseSeries, days: int) -> Verdict:
         )
     completeness = _loosely(weigh_tail(regular, reach).log_share, regular, reach)
     text = f"The counts of {_span(completeness.newest(regular))} are taken as incomplete, as you asked."
-    return Verdict((Story("incomplete", completeness),), (text,))
+    return Verdict((Story("incomplete", completeness),), (_incomplete(text),))
 
 
 def _by_revisions(versions: pd.DataFrame, regular: pd.DataFrame) -> Verdict:
@@ -103,7 +107,7 @@ def _by_revisions(versions: pd.DataFrame, regular: pd.DataFrame) -> Verdict:
         f"versions, about {week['share'].mean():.0%} of those of {_span(week)} are in. The "
         "estimates allow for the rest."
     )
-    return Verdict(stories, (text,))
+    return Verdict(stories, (_incomplete(text),))
 
 
 def chance_of_shortfall(series: CaseSeries) -> float:
@@ -142,14 +146,14 @@ def _late_or_turning(
             "holiday do this. The estimates allow for it, with wider intervals. If the counts are "
             f"final, give {OPTION} 0 {IN_PYTHON}."
         )
-        return Verdict(stories, (text,))
+        return Verdict(stories, (_incomplete(text),))
     days = (series.end - _first_day(short)).days + 1
     text = (
         f"The counts of {_span(short)} may be incomplete (a chance of {chance:.0%}), or may be "
         f"final, with any dip a real turn, so the forecast spans both until you give {OPTION} "
         f"{days} or {OPTION} 0 {IN_PYTHON}."
     )
-    return Verdict(stories, doubts=(text,))
+    return Verdict(stories, (_incomplete(text, Cost.DATE),))
 
 
 def _backlog_or_surge(
@@ -164,14 +168,14 @@ def _backlog_or_surge(
         f"forecast spans both until you give --end {before:%Y-%m-%d} for a backlog or {OPTION} 0 "
         f"for a surge {IN_PYTHON}."
     )
-    return Verdict(stories, known.cautions, (text,))
+    return Verdict(stories, (*known.concerns, Concern("jump", text, "incomplete_days", Cost.DATE)))
 
 
 def _by_shape(series: CaseSeries, known: Verdict) -> Verdict:
     """Add the likelier guess to what is `known`, if it is plausible."""
     evidence = weigh_tail(series.regular_reports)
     late = 0.0
-    if not known.cautions:  # Or the dip is explained already.
+    if not known.concerns:  # Or the dip is explained already.
         late = float(expit(logit(chance_of_shortfall(series)) + evidence.for_shortfall))
     backlog = min(float(expit(logit(BACKLOG_CHANCE) + evidence.for_jump)), SUREST_OF_BACKLOG)
     if max(late, backlog) < PLAUSIBLE:
@@ -181,14 +185,15 @@ def _by_shape(series: CaseSeries, known: Verdict) -> Verdict:
     return _backlog_or_surge(series, known, evidence, backlog)
 
 
-def _stale(series: CaseSeries) -> tuple[str, ...]:
+def _stale(series: CaseSeries) -> tuple[Concern, ...]:
     last = series.regular_reports["date"].iloc[-1]
     if (silence := (series.end - last).days) <= STALE_DAYS:
         return ()
-    return (
+    text = (
         f"The last {silence} days have no usable report, so the answer is a forecast. To answer "
-        f"for {last:%Y-%m-%d} instead, use --end {last:%Y-%m-%d}.",
+        f"for {last:%Y-%m-%d} instead, use --end {last:%Y-%m-%d}."
     )
+    return (Concern("stale", text, "end", Cost.DATE),)
 
 
 def judge_newest(series: CaseSeries, incomplete_days: int | None = None) -> Verdict:
@@ -206,4 +211,4 @@ def judge_newest(series: CaseSeries, incomplete_days: int | None = None) -> Verd
             verdict = _by_shape(series, Verdict())
         else:
             verdict = _by_shape(series, _by_revisions(series.versions, series.regular_reports))
-    return verdict._replace(doubts=(*verdict.doubts, *_stale(series)))
+    return verdict._replace(concerns=(*verdict.concerns, *_stale(series)))

@@ -1,0 +1,88 @@
+"""What each draw meets beyond the data: its growth, its reporting, and its luck.
+
+With t counted from the last day of data, and e(t) independent standard normals:
+
+    g(t) = k g(t - 1) + w surprise sqrt(1 - k^2) e(t)        k = 0.5^(1 / half_life)
+    r(t) = the same process, with the reporting factor's half-life and sd
+    log w ~ Normal(0, surprise_spread)                       once a draw, which gives heavy tails
+    log R(t) = (gamma_0 / gamma) (g(t) + usual g(t))         before the slowing of `projection.py`
+    reports per case = exp(r(t) + testing(t)) weekday(t) Gamma(size, 1 / size)
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sihc.models.base import Draws
+from sihc.models.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL
+from sihc.models.fading import fade
+from sihc.region.adaptive.projection import Courses
+from sihc.region.adaptive.tuning import Tuning
+from sihc.support.compiling import Array
+
+LATELY_DAYS = 7  # The steady scenario holds transmission at its mean over these last days.
+
+
+class Expected(NamedTuple):
+    """What all draws share, by day, from the first day of data to the last of the forecast."""
+
+    dates: pd.DatetimeIndex
+    usual_g: Array
+    usual_sd: float  # Of its error on the first day ahead.
+    log_testing: Array
+
+
+class Luck(NamedTuple):
+    """A stream for each part, drawn day by day, so a longer horizon leaves earlier days alone."""
+
+    per_draw: np.random.Generator
+    growth: np.random.Generator
+    reporting: np.random.Generator
+    dispersion: np.random.Generator
+    counts: np.random.Generator
+    usual_growth: np.random.Generator
+
+
+def _growth(past: Array, expected: Expected, tuning: Tuning, wider: Array, luck: Luck) -> Array:
+    """g plus its usual value, [draw, day]. The error in that value fades as g does."""
+    (count, known), days = past.shape, len(expected.dates)
+    shocks = luck.growth.standard_normal((days - known, count))
+    g = fade(past, shocks, tuning.half_life, tuning.surprise * wider)
+    error = expected.usual_sd * luck.usual_growth.standard_normal((count, 1))
+    g[:, known:] += error * 0.5 ** (np.arange(days - known) / tuning.half_life)
+    return g + expected.usual_g
+
+
+def _reports_per_case(
+    draws: Draws, expected: Expected, tuning: Tuning, wider: Array, luck: Luck
+) -> Array:
+    (count, known), days = draws["reporting"].shape, len(expected.dates)
+    shocks = luck.reporting.standard_normal((days - known, count))
+    sd = tuning.future_reporting_sd * wider
+    factors = np.exp(fade(draws["reporting"], shocks, tuning.reporting_half_life, sd))
+    next_weekdays = (
+        expected.dates.day_of_week + 1
+    ) % 7  # A day's step feeds the next day's report.
+    factors *= np.exp(expected.log_testing) * draws["weekday"][:, next_weekdays]
+    return (
+        factors * (luck.dispersion.standard_gamma(draws["size"], (days, count)) / draws["size"]).T
+    )
+
+
+def courses(draws: Draws, expected: Expected, tuning: Tuning, seed: int, steady: bool) -> Courses:
+    """With `steady`, g stays as it has lately been, and nobody grows more cautious."""
+    (count, known), luck = draws["g"].shape, Luck(*np.random.default_rng(seed).spawn(6))
+    wider = np.exp(tuning.surprise_spread * luck.per_draw.standard_normal(count))
+    g = _growth(draws["g"], expected, tuning, wider, luck)
+    if steady:
+        g[:, known:] = g[:, known - LATELY_DAYS : known].mean(axis=1, keepdims=True)
+    pace = draws["D_I"] * (1 / DAYS_TO_CONFIRM + 1 / DAYS_TO_HEAL)  # gamma_0 / gamma.
+    return Courses(
+        first_i=np.ascontiguousarray(draws["I_1"]),
+        d_c=np.ascontiguousarray(draws["D_C"]),
+        log_rt=g * pace[:, None],
+        caution=pace * luck.per_draw.uniform(0, 0 if steady else 2 * tuning.caution, count),
+        factors=np.ascontiguousarray(_reports_per_case(draws, expected, tuning, wider, luck)),
+        noise=luck.counts.standard_normal((len(expected.dates), count)),
+    )

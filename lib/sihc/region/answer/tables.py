@@ -1,0 +1,21 @@
+"""The tables of one answer, by the names of their files."""
+
+from collections.abc import Callable
+
+import pandas as pd
+
+from sihc.region.answer.answer import Answer
+from sihc.region.answer.weekly_forecast import hub_forecast
+
+TABLES: dict[str, Callable[[Answer], pd.DataFrame]] = {
+    "parameters": lambda answer: answer.fit.summary(),
+    "trajectories": lambda answer: answer.trajectories,
+    "chances": lambda answer: answer.chances,
+    "nowcast": lambda answer: answer.nowcast,
+    "reopening": lambda answer: answer.costs,
+    "forecast": lambda answer: hub_forecast(answer.fit),
+}
+
+
+def tables(answer: Answer) -> dict[str, pd.DataFrame]:
+    return {name: table(answer) for name, table in TABLES.items()}
