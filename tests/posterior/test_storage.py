@@ -105,5 +105,5 @@ def test_an_older_fit_still_leaves_out_the_last_report_that_it_took_for_a_backlo
     with h5py.File(tmp_path / "fit.nc", "r+") as file:
         del file.attrs["backlogs"], file.attrs["attempts"]  # Format 2 had neither.
     loaded = sihc.load(tmp_path / "fit.nc")
-    assert loaded.model.fitted_reports["date"].max() == dates[-2] and loaded.misfit is None
+    assert loaded.model.trusted_reports["date"].max() == dates[-2] and loaded.misfit is None
     assert replace(series, backlogs=None).regular_reports["date"].max() == dates[-1]

@@ -40,7 +40,7 @@ def test_a_sharp_wave_of_admissions_is_believed(counts):
     series = replace(read(counts), measure="admissions")
     default, unchecked = (fitted(series, disease="flu", incomplete_days=x) for x in (None, 0))
     assert not default.warnings and not any("backlog" in note for note in series.notes)
-    assert default.model.fitted_reports["cases"].iloc[-1] == counts[-1]
+    assert default.model.trusted_reports["cases"].iloc[-1] == counts[-1]
     # The study of turning points relies on this, to skip the second fit.
     np.testing.assert_array_equal(weeks_ahead(default, 4), weeks_ahead(unchecked, 4))
 

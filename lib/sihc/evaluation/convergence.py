@@ -7,8 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from sihc.data.series import DAY, CaseSeries
+from sihc.evaluation import defaults
 from sihc.evaluation.backtest import Region
-from sihc.evaluation.defaults import default_fit
 from sihc.posterior.run import REGION_RUN
 from sihc.support.jobs import Result, run_batch
 
@@ -28,8 +28,8 @@ def hard_series(series: CaseSeries) -> dict[tuple[str, str], CaseSeries]:
     return found | {("first four weeks", f"{first_weeks.end:%Y-%m-%d}"): first_weeks}
 
 
-def diagnosed(series: CaseSeries, population: int) -> Result:
-    result = default_fit(series, population, draws=REGION_RUN.draws)
+def default_fit(series: CaseSeries, population: int) -> Result:
+    result = defaults.default_fit(series, population, draws=REGION_RUN.draws)
     return asdict(result.convergence) | {
         "converged": result.convergence.ok,
         "misfit": result.misfit is not None,
@@ -43,7 +43,7 @@ def convergence_rates(regions: Mapping[str, Region], folder: Path | None = None)
         for name, (series, population, _) in regions.items()
         for (kind, day), one in hard_series(series).items()
     }
-    table = pd.DataFrame(run_batch(diagnosed, jobs, folder).values())
+    table = pd.DataFrame(run_batch(default_fit, jobs, folder).values())
     table = table.assign(
         kind=[job.split(":")[0] for job in jobs], converged=table["converged"].eq(True)
     )

@@ -8,14 +8,21 @@ import joblib
 import numpy as np
 import pandas as pd
 
-from sihc.data.series import DAY
+from sihc.data.reading.reader import read_cases
+from sihc.data.series import DAY, CaseSeries
 from sihc.data.sources import fetch
+from sihc.errors import InputError
 from sihc.evaluation.defaults import DRAWS
 from sihc.evaluation.hub_scores import ADMISSIONS_2025
 from sihc.evaluation.surveys import us_places
+from sihc.posterior.run import BATCH_RUN
 from sihc.posterior.scoring import hub_baseline, score
+from sihc.region.adaptive.expected_growth import SharedTrend
 from sihc.region.answer.weekly_forecast import HORIZONS, HUB_QUANTILES
 from sihc.region.batch.many import fit_many
+from sihc.region.batch.submission import weekly_quantiles
+from sihc.region.fit import fit_with
+from sihc.region.options import FitOptions
 from sihc.support.jobs import Result, run_every_job
 
 ROUNDS = {  # Reference dates.
@@ -41,11 +48,39 @@ def published(disease: str) -> pd.DataFrame:
     ]
 
 
-def known_for(table: pd.DataFrame, reference: pd.Timestamp) -> pd.DataFrame:
+def file_for(table: pd.DataFrame, reference: pd.Timestamp) -> pd.DataFrame:
     """The file, up to the first version that holds the Saturday before `reference`."""
     end = reference - 7 * DAY
     as_of = table.loc[~table["visits"] & (table["date"] == end), "as_of"].min()
     return table[(table["as_of"] <= as_of) & (table["date"] <= end)]
+
+
+def known_for(table: pd.DataFrame, reference: pd.Timestamp) -> dict[str, CaseSeries]:
+    """Each place's series in that file, for a look at one of them."""
+    file = _as_a_file(file_for(table, reference))
+    return {
+        str(code): read_cases(rows, str(code), signal="admissions", counts="daily")
+        for code, rows in file.groupby("location")
+    }
+
+
+def forecast(
+    series: CaseSeries, population: int, disease: str, shared: SharedTrend | None, ends: list[str]
+) -> Result:
+    """One place's quantiles as a batch would give them, or the baseline's if it is refused."""
+    try:
+        fit = fit_with(
+            series, population, FitOptions(disease=disease, draws=DRAWS), BATCH_RUN, shared
+        )
+    except InputError:
+        baseline = hub_baseline(np.diff(series.cumulative).astype(float), LEVELS)
+        return {"quantiles": baseline.tolist(), "refused": True}
+    return {"quantiles": weekly_quantiles(fit, ends, list(LEVELS)).tolist()}
+
+
+def _as_a_file(known: pd.DataFrame) -> pd.DataFrame:
+    has_versions = (known["as_of"] != known["date"]).any()
+    return known[["date", "location", "value", *["as_of", "target"] * int(has_versions)]]
 
 
 def _latest_counts(table: pd.DataFrame) -> pd.Series:
@@ -56,11 +91,9 @@ def _latest_counts(table: pd.DataFrame) -> pd.Series:
 
 def forecast_round(known: pd.DataFrame, disease: str, incomplete_days: int | None) -> Result:
     """One batch. `forecast` has its quantiles, and `guessed` the places that got a nowcast."""
-    has_versions = (known["as_of"] != known["date"]).any()
-    file = known[["date", "location", "value", *["as_of", "target"] * int(has_versions)]]
     with joblib.parallel_config(backend="sequential"):  # The rounds fill the cores already.
         batch = fit_many(
-            file,
+            _as_a_file(known),
             us_places()[["location", "population"]],
             signal="admissions",
             disease=disease,
@@ -68,9 +101,9 @@ def forecast_round(known: pd.DataFrame, disease: str, incomplete_days: int | Non
             draws=DRAWS,
             progress=False,
         )
-    forecast = batch.table("forecast").groupby(["region", "target_end_date"])["value"].agg(list)
+    weeks = batch.table("forecast").groupby(["region", "target_end_date"])["value"].agg(list)
     return {
-        "forecast": {f"{code} {day}": values for (code, day), values in forecast.items()},
+        "forecast": {f"{code} {day}": values for (code, day), values in weeks.items()},
         "guessed": sorted(set(batch.table("nowcast")["region"])),
     }
 
@@ -111,7 +144,7 @@ def score_rounds(
     """One row for each round, place and horizon."""
     table = published(disease) if table is None else table
     jobs = {
-        f"{disease} {reference:%Y%m%d}": (known_for(table, reference), disease, incomplete_days)
+        f"{disease} {reference:%Y%m%d}": (file_for(table, reference), disease, incomplete_days)
         for reference in rounds
     }
     results, truth = run_every_job(forecast_round, jobs, folder), _latest_counts(table)

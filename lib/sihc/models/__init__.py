@@ -1,4 +1,4 @@
 """The core: the SIHC step, the paper's posterior and projection, and what all models share.
 
-Arrays of draws are indexed [draw, day].
+Read `dynamics.py` first, and then `paper_density.py`. Arrays of draws are indexed [draw, day].
 """

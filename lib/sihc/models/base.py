@@ -145,7 +145,7 @@ class Model(Protocol):
     def population(self) -> int: ...
 
     @property
-    def fitted_reports(self) -> pd.DataFrame:
+    def trusted_reports(self) -> pd.DataFrame:
         """Columns date, days and cases: the reports that it fits, as the file has them."""
 
     def target(self) -> Target:

@@ -54,7 +54,7 @@ class PaperModel:
         return Data(confirmed, float(self.population), float(self.d), 1 / self.D_H, priors)
 
     @property
-    def fitted_reports(self) -> pd.DataFrame:
+    def trusted_reports(self) -> pd.DataFrame:
         return self.series.regular_reports
 
     def target(self) -> Target:

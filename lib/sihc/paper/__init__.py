@@ -1,1 +1,1 @@
-"""Tian et al.: the settings, the printed numbers, the tables, the audit and the figures."""
+"""Tian et al.: settings, printed numbers, tables, the audit and figures. Read `versions.py` first."""

@@ -1,4 +1,7 @@
-"""What the notebooks and the Makefile need: where inputs come from and outputs go."""
+"""What the notebooks and the Makefile need: where inputs come from and outputs go.
+
+Read `workspace.py` first, and then `run_notebook.py`.
+"""
 
 import sys
 

@@ -1,1 +1,1 @@
-"""The one style, and the pieces that several folders draw. Plots compute no statistics."""
+"""The one style, in `style.py`, and pieces that several folders draw. Plots compute no statistics."""

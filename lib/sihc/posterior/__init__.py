@@ -1,1 +1,1 @@
-"""A `Fit`: run a sampler, check the draws, summarise them and save them."""
+"""Run a sampler, and check, summarise and save its draws. Read `run.py`, and then `fit.py`."""

@@ -113,7 +113,7 @@ class Fit:
     def misfit(self) -> str | None:
         """Why the model does not fit the recent counts, or None when it does."""
         shares = self.draws.get("completeness")
-        return recent_misfit(self._shared_paths(None), self.model.fitted_reports, shares)
+        return recent_misfit(self._shared_paths(None), self.model.trusted_reports, shares)
 
     def _unconverged(self) -> list[Concern]:
         """A handful of divergences in chains that have mixed does not forbid a date."""

@@ -1,1 +1,1 @@
-"""Miao et al.: infection risk against profit, for one business."""
+"""Miao et al.: infection risk against profit, for one business. Read `dynamics.py` first."""

@@ -1,1 +1,1 @@
-"""How far the conclusions of Tian et al. hold."""
+"""How far the conclusions of Tian et al. hold. Read `verdicts.py` first."""

@@ -70,7 +70,7 @@ class AdaptiveModel:
         return np.append(self.log_testing, slope * np.cumsum(fading))
 
     @property
-    def fitted_reports(self) -> pd.DataFrame:
+    def trusted_reports(self) -> pd.DataFrame:
         return self.series.regular_reports
 
     @cached_property
