@@ -247,7 +247,7 @@ def test_a_small_region_borrows_the_shared_rise():
 def test_a_total_that_has_not_converged_is_not_borrowed(monkeypatch):
     regions = {str(k): weekly(np.full(12, 500), k) for k in range(3)}
     assert shared_trend(regions, dict.fromkeys(regions, 10**7), SHARP)
-    monkeypatch.setattr("sihc.region.batch.shared_trend.R_HAT_LIMIT", 0.9)
+    monkeypatch.setattr("sihc.sampling.diagnostics.MAX_R_HAT", 0.9)
     assert shared_trend(regions, dict.fromkeys(regions, 10**7), SHARP) is None
 
 
