@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from sihc import __version__
 from sihc.data.reading.options import SETTINGS, flag
-from sihc.errors import FitWarning, InputError
+from sihc.errors import OUT_OF_MEMORY, FitWarning, InputError
 from sihc.support.progress import explain_compiling, print_any_text
 
 if TYPE_CHECKING:
@@ -56,7 +56,7 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
 def _add_fitting(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("--out", required=True, type=Path, metavar="DIR")
-    add("--disease", choices=["covid", "flu", "rsv"], help="sets the generation time")
+    add("--disease", choices=["covid", "flu", "rsv", "other"], help="sets the generation time")
     add("--model", choices=["adaptive", "paper"], help="default: adaptive")
     add(
         "--weeks",
@@ -208,9 +208,13 @@ def _batch(arguments: argparse.Namespace) -> None:
     options = chosen(
         arguments, (*READING, *FITTING[1:], *OUTLOOK, "scheduler", "hub", "team_model")
     )
-    batch = fit_many(
-        arguments.file, arguments.populations, resume_folder=arguments.out / ".finished", **options
-    )
+    with warnings.catch_warnings(action="ignore", category=FitWarning):  # They are told below.
+        batch = fit_many(
+            arguments.file,
+            arguments.populations,
+            resume_folder=arguments.out / ".finished",
+            **options,
+        )
     write_batch(batch, arguments.out)
     print(*summary_lines(batch), sep="\n", flush=True)
     if not batch.results:
@@ -240,6 +244,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (InputError, OSError) as error:
         _tell(f"sihc: {error}")
+        return 2
+    except MemoryError:
+        _tell(f"sihc: {OUT_OF_MEMORY}")
         return 2
     except KeyboardInterrupt:
         return 130

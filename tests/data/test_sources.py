@@ -22,8 +22,9 @@ class Handler(BaseHTTPRequestHandler):
         if self.server.refusals:
             status, retry_after = self.server.refusals.pop(0)
             self.send_response(status)
-            if retry_after:
-                self.send_header("Retry-After", retry_after)
+            headers = {"Retry-After": retry_after} if isinstance(retry_after, str) else retry_after
+            for name, value in (headers or {}).items():
+                self.send_header(name, str(value))
             self.end_headers()
             return
         body = {"/good": CONTENT, "/corrupt": CONTENT.upper(), "/truncated": CONTENT[:100]}
@@ -79,7 +80,10 @@ def test_a_bad_reply_leaves_nothing(server, tmp_path, route, cause, requests):
         (503, formatdate(NOW + 30, usegmt=True), 30),
         (503, formatdate(NOW - 30, usegmt=True), 1),
         (429, "86400", 60),
-        (429, "soon", 1),
+        (429, "soon", 60),
+        (429, None, 60),
+        (403, {"x-ratelimit-reset": NOW + 90, "x-ratelimit-remaining": 0}, 91),
+        (403, {"x-ratelimit-reset": NOW - 90}, 1),
         (502, None, 1),
     ],
 )
@@ -90,10 +94,25 @@ def test_a_refusal_is_waited_out(server, tmp_path, status, retry_after, wait):
 
 
 def test_retries_back_off_and_end(server, tmp_path):
-    server.refusals = [(429, None)] * 9
-    with pytest.raises(DataUnavailableError, match="HTTP 429 Too Many Requests, after 4 tries"):
+    server.refusals = [(503, None)] * 9
+    with pytest.raises(DataUnavailableError, match="HTTP 503 Service Unavailable, after 4 tries"):
         collect(source(server, "good"), tmp_path)
     assert (server.requests, server.waits) == (4, [1, 2, 4])
+
+
+@pytest.mark.parametrize(
+    ("refusal", "waits", "told"),
+    [
+        ((429, None), [60], "after 2 tries"),
+        ((403, {"x-ratelimit-reset": NOW + 3000}), [], "rate limit, for 50 more minutes"),
+        ((403, {"x-ratelimit-reset": NOW + 30, "x-ratelimit-remaining": 7}), [], "HTTP 403"),
+    ],
+)
+def test_a_rate_limit_is_waited_out_at_most_once(server, tmp_path, refusal, waits, told):
+    server.refusals = [refusal] * 9
+    with pytest.raises(DataUnavailableError, match=told):
+        collect(source(server, "good"), tmp_path)
+    assert server.waits == waits
 
 
 def test_a_server_that_is_down(server, tmp_path):

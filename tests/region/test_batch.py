@@ -1,6 +1,8 @@
 import pytest
 from distributed import LocalCluster
 
+from sihc.cli import main
+from sihc.errors import InputError
 from sihc.paper.simulation import Epidemic
 from sihc.region.batch.all_states import fit_region
 from sihc.support.jobs import run_batch
@@ -40,3 +42,20 @@ def test_a_cluster_gives_the_same_numbers(local):
         address = cluster.scheduler_address
         assert run_batch(fit_region, JOBS, scheduler=address, progress=False) == local
         assert cluster.scheduler.n_tasks >= len(JOBS)
+
+
+def test_a_cluster_without_workers_gets_advice(monkeypatch):
+    monkeypatch.setattr("sihc.support.jobs.CLUSTER_SECONDS", 1)
+    with (
+        LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as cluster,
+        pytest.raises(InputError, match=r"dask worker tcp://.*leave out --scheduler"),
+    ):
+        run_batch(fit_region, JOBS, scheduler=cluster.scheduler_address, progress=False)
+
+
+def test_running_out_of_memory_gives_a_message(monkeypatch, capsys):
+    def too_large(*_, **__):
+        raise MemoryError
+
+    monkeypatch.setattr("sihc.data.reading.reader.read_cases", too_large)
+    assert main(["read", "cases.csv"]) == 2 and "ran out of memory" in capsys.readouterr().err

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
+NO_GENERATION_TIME = "no generation time"  # The kind of concern that withholds R(t).
+
 
 class Cost(StrEnum):
     NOTHING = "nothing"  # It only says how the file was understood.
@@ -51,6 +53,10 @@ def status_of(concerns: Sequence[Concern]) -> str:
 
 def allow_level(concerns: Sequence[Concern]) -> bool:
     return not texts(concerns, Cost.LEVEL)
+
+
+def allow_rt(concerns: Sequence[Concern]) -> bool:
+    return all(concern.kind != NO_GENERATION_TIME for concern in concerns)
 
 
 def allow_date(concerns: Sequence[Concern]) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from email.utils import mktime_tz, parsedate_tz
 from pathlib import Path
+from typing import NamedTuple
 
 import pooch
 
@@ -13,8 +14,17 @@ from sihc.errors import DataUnavailableError
 TIMEOUT_SECONDS = 20
 TRIES = 4
 TRIES_WITHOUT_STATUS = 3  # There may be no network at all, and the fallback is waiting.
-LONGEST_WAIT = 60.0  # Seconds, whatever the server asks.
-PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
+LONGEST_WAIT = 60.0  # Seconds, whatever Retry-After asks.
+PASSING_STATUSES = (408, 500, 502, 503, 504)
+LIMITED_WAIT = 60.0  # What GitHub asks for after a 429 that names no time.
+LATEST_RESET = 300.0  # Seconds. A rate limit that lasts longer is not waited out.
+
+
+class Trouble(NamedTuple):
+    cause: str
+    tries: int  # How many it deserves in all.
+    wait: float = 0.0  # What the server asks for.
+    limited: bool = False  # A rate limit is waited out once, since more tries only prolong it.
 
 
 def _asked_wait(headers: Mapping[str, str]) -> float:
@@ -28,33 +38,48 @@ def _asked_wait(headers: Mapping[str, str]) -> float:
     return 0.0
 
 
-def _judge(error: OSError) -> tuple[str, int, float]:
-    """What went wrong, how many tries in all that deserves, and the wait that was asked for."""
+def _until_reset(headers: Mapping[str, str]) -> float | None:
+    """Seconds until GitHub's rate limit ends, if it has been used up."""
+    reset = headers.get("x-ratelimit-reset", "").strip()
+    if not reset.isdecimal() or headers.get("x-ratelimit-remaining", "0").strip() != "0":
+        return None
+    return max(float(reset) - time.time(), 0) + 1
+
+
+def _judge(error: OSError) -> Trouble:
     reply = getattr(error, "response", None)
     if reply is None:
-        return type(error).__name__, TRIES_WITHOUT_STATUS, 0.0
-    # GitHub also limits with a 403, which then says when to return.
-    passing = reply.status_code in PASSING_STATUSES or "Retry-After" in reply.headers
-    status = f"HTTP {reply.status_code} {reply.reason}".strip()
-    return status, TRIES if passing else 1, _asked_wait(reply.headers)
+        return Trouble(type(error).__name__, TRIES_WITHOUT_STATUS)
+    code, cause = reply.status_code, f"HTTP {reply.status_code} {reply.reason}".strip()
+    if (asked := _asked_wait(reply.headers)) > 0:
+        return Trouble(cause, TRIES, min(asked, LONGEST_WAIT))
+    if code in (403, 429) and (reset := _until_reset(reply.headers)):
+        if reset > LATEST_RESET:
+            return Trouble(f"{cause}: a rate limit, for {reset / 60:,.0f} more minutes", 1)
+        return Trouble(f"{cause}: a rate limit", TRIES, reset, limited=True)
+    if code == 429:
+        return Trouble(cause, TRIES, LIMITED_WAIT, limited=True)
+    return Trouble(
+        cause, TRIES if code in PASSING_STATUSES or "Retry-After" in reply.headers else 1
+    )
 
 
 def download(url: str, sha256: str, path: Path) -> None:
     """Put the file at `path` if its checksum is right, or raise with the reason why not."""
-    downloader = pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS)
+    downloader, waited_out = pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS), False
     for tried in range(1, TRIES + 1):
         try:
             # pooch downloads to a temporary file, and renames it only once the checksum matches.
             pooch.retrieve(url, sha256, path.name, path.parent, downloader=downloader)
             return
         except OSError as error:
-            cause, deserved, asked = _judge(error)
+            cause, deserved, asked, limited = _judge(error)
         except ValueError:
             raise DataUnavailableError(f"the download from {url} has the wrong checksum") from None
-        if tried >= deserved:
+        if tried >= deserved or (limited and waited_out):
             break
-        wait = min(max(2.0 ** (tried - 1), asked), LONGEST_WAIT)
-        pooch.get_logger().info("%s. Trying again in %.0f s.", cause, wait)
+        wait, waited_out = max(2.0 ** (tried - 1), asked), waited_out or limited
+        pooch.get_logger().warning("%s. Trying again in %.0f s.", cause, wait)
         time.sleep(wait)
     times = f", after {tried} tries" if tried > 1 else ""
     raise DataUnavailableError(f"the download from {url} failed ({cause}{times})")

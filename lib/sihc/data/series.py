@@ -72,6 +72,8 @@ class CaseSeries:
         The reports to leave out as backlogs. By default the counts around each one decide.
     concerns
         All that the reader and the checks found. `notes` and `doubts` are views of these.
+    disease
+        "covid", "flu", "rsv" or "other", where the file or the user names one.
     """
 
     dates: pd.DatetimeIndex
@@ -90,6 +92,7 @@ class CaseSeries:
     from_new_counts: bool = False
     backlogs: pd.DatetimeIndex | None = None
     concerns: tuple[Concern, ...] = ()
+    disease: str | None = None
 
     def __post_init__(self) -> None:
         dates = pd.DatetimeIndex(self.dates).normalize().as_unit("s")

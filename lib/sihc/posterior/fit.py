@@ -1,6 +1,7 @@
 """A fitted model, and the questions that it answers."""
 
 import json
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -16,12 +17,13 @@ from sihc.data.concerns import (
     Cost,
     allow_date,
     allow_level,
+    allow_rt,
     texts,
     warnings_of,
     with_texts,
 )
 from sihc.data.series import DAY, Date
-from sihc.errors import InputError
+from sihc.errors import FitWarning, InputError
 from sihc.models.base import PER, Draws, Model, Paths, Reopening, Simulator
 from sihc.posterior import storage
 from sihc.posterior.attempts import Attempt, from_json, kept, to_json
@@ -40,7 +42,7 @@ from sihc.sampling.diagnostics import Convergence
 from sihc.support.compiling import Array
 
 RARE_DIVERGENCES = 0.005
-LEVEL_PARAMETERS = ("D_C", "D_I", "never_confirmed_percent", "I_1")
+LEVEL_PARAMETERS = ("D_C", "D_I", "never_confirmed_percent", "I_1", "infections_per_case", "H_1")
 ANSWER_FIELDS = ("cautions", "threshold", "basis", "disease")  # Format 1 has none of them.
 CHANCES = ["date", "scenario", "threshold", "probability"]
 
@@ -88,12 +90,25 @@ class Fit:
 
     def summary(self) -> pd.DataFrame:
         """Columns parameter, median, lower, upper, ess and r_hat. Fixed values are left out."""
-        return self._summary.copy()
+        self.warn_if_withheld()
+        return (self._all_parameters if self._taken_for_covid else self.parameters).copy()
 
     @cached_property
-    def _summary(self) -> pd.DataFrame:
-        hidden = () if self.gives_level else LEVEL_PARAMETERS
-        return parameter_table({k: x for k, x in self.posterior.items() if k not in hidden})
+    def _all_parameters(self) -> pd.DataFrame:
+        return parameter_table(self.posterior)
+
+    @property
+    def parameters(self) -> pd.DataFrame:
+        """The rows of `summary` that the data support."""
+        table, hidden = self._all_parameters, () if self.gives_level else LEVEL_PARAMETERS
+        return table[~table["parameter"].isin(hidden)].reset_index(drop=True)
+
+    @property
+    def quantities(self) -> tuple[str, ...]:
+        """The quantities of `forecast` that the data support."""
+        if self.gives_level:
+            return QUANTITIES
+        return tuple(x for x in TRENDS if x != "rt" or allow_rt(self._of_the_data))
 
     @cached_property
     def convergence(self) -> Convergence:
@@ -124,16 +139,21 @@ class Fit:
         return [Concern("unconverged", str(self.convergence), "draws", cost)]
 
     @property
+    def _taken_for_covid(self) -> bool:
+        """Whether the model computed a level, be it withheld or not."""
+        return self.model.series.measure == "cases" and self.disease in (None, "covid")
+
+    @property
     def _of_the_data(self) -> tuple[Concern, ...]:
         series = self.model.series
         found = with_texts(series.concerns, Cost.CAUTION, self.cautions or None)
-        if series.measure == "cases" and self.disease in (None, "covid"):
+        if self._taken_for_covid:
             return found
         text = (
             f"These counts of {series.measure} give a trend and a forecast, but no level of "
             "infection and no safe date. Those need confirmed cases of COVID-19."
         )
-        return (*found, Concern("not covid cases", text, cost=Cost.LEVEL))
+        return (Concern("not covid cases", text, cost=Cost.LEVEL), *found)
 
     @property
     def concerns(self) -> tuple[Concern, ...]:
@@ -148,16 +168,23 @@ class Fit:
 
     @property
     def gives_level(self) -> bool:
-        """Admissions and deaths show the trend, but not how many people are infected."""
+        """Admissions, deaths and other diseases show the trend, but not how many people are infected."""
         return allow_level(self._of_the_data)
 
     @property
     def why_no_level(self) -> str:
         return " ".join(texts(self._of_the_data, Cost.LEVEL))
 
+    def warn_if_withheld(self) -> None:
+        """The commands leave a withheld level out. Programs that ask for it get it, with this."""
+        if self._taken_for_covid and not self.gives_level:
+            text = f"{self.why_no_level} Do not use the level that Python still returns."
+            warnings.warn(text, FitWarning, stacklevel=3)
+
     def _need_level(self) -> None:
-        if not self.gives_level:
+        if not self._taken_for_covid:
             raise InputError(self.why_no_level)
+        self.warn_if_withheld()
 
     @property
     def sound(self) -> bool:
@@ -181,7 +208,8 @@ class Fit:
         self, until: Date | None = None, reopen: Date | Reopening | None = None
     ) -> pd.DataFrame:
         """Columns date, quantity, median, lower and upper, from the first date to `until`."""
-        quantities = QUANTITIES if self.gives_level else TRENDS
+        self.warn_if_withheld()
+        quantities = QUANTITIES if self._taken_for_covid else self.quantities
         return trajectories(self._shared_paths(until, reopen), quantities)
 
     def chances(self, until: Date) -> pd.DataFrame:

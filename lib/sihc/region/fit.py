@@ -7,6 +7,7 @@ from typing import Any
 
 from sihc.data.series import CaseSeries, Date
 from sihc.errors import FitWarning, InputError
+from sihc.models.dynamics import GENERATION_DAYS
 from sihc.posterior.fit import Fit
 from sihc.posterior.run import REGION_RUN, TARGET_ACCEPTANCE, estimate_carefully
 from sihc.region.adaptive.expected_growth import SharedTrend, waves_of, with_usual_growth
@@ -28,6 +29,7 @@ from sihc.region.preparing import (
     from_first_case,
     paper_model,
 )
+from sihc.region.subject import disease_of, is_seasonal, with_subject
 from sihc.sampling.chains import Run
 
 Surveys = tuple[Date, float, float, float] | Sequence[tuple[Date, float, float, float]]
@@ -52,13 +54,13 @@ def bind_adaptive(
     model = adaptive_model(
         series, people, weeks, surveys[0] if surveys and not by_evidence else None
     )
-    model = replace(
-        model,
-        generation_days=options.generation_days or GENERATION_TIMES[options.disease or "covid"],
-    )
+    disease = disease_of(series, options)
+    # Growth and forecasts hardly depend on it, so COVID-19's stands in where none is known.
+    usual = GENERATION_TIMES.get(disease or "covid", GENERATION_DAYS)
+    model = replace(model, generation_days=options.generation_days or usual)
     model, stories = allow_for_newest(model, options.incomplete_days)
-    if options.is_seasonal(series):
-        model = with_usual_growth(model, series, waves_of(options.disease), shared)
+    if is_seasonal(series, options):
+        model = with_usual_growth(model, series, waves_of(disease), shared)
     if by_evidence:
         model = binding.with_evidence(model, from_first_case(series), surveys, options.fatality)
     return model, stories
@@ -78,8 +80,7 @@ def fit_with(
         replace(run, draws=options.draws, seed=options.seed),
         checked_population(population),
     )
-    if options.signal:
-        series = replace(series, measure=options.signal)
+    series = with_subject(series, options)
     if options.model == "adaptive":
         model, stories = bind_adaptive(series, people, options, shared)
         result = estimate_stories(model, stories, run, options.target_acceptance).amended(
@@ -119,7 +120,7 @@ def fit(
 
     Raises `InputError` if the model cannot take the series. Warns with `FitWarning` if the chains
     have not converged, if the model does not fit the recent counts, or if the data are in doubt
-    or incomplete.
+    or incomplete. It also warns if the cases give no level, as those of another disease do.
 
     Parameters
     ----------
@@ -145,7 +146,8 @@ def fit(
     signal
         "cases" or "admissions", in place of what the series says that it counts.
     disease
-        "covid", "flu" or "rsv". It sets the generation time. Only COVID-19 has a level and a date.
+        "covid", "flu", "rsv" or "other", in place of what the file names. It sets the generation
+        time, which "other" takes from `generation_days`. Only COVID-19 has a level and a date.
     incomplete_days
         How many of the last days are incomplete. With 0, the newest reports are believed. By
         default the file's revisions decide, and where its shape leaves a doubt the fit spans both.
@@ -163,6 +165,7 @@ def fit(
     result = fit_with(series, population, options, replace(REGION_RUN, progress=progress))
     for text in result.warnings:
         warnings.warn(text, FitWarning, stacklevel=2)
+    result.warn_if_withheld()
     return result
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from sihc.data.series import CaseSeries, Date
+from sihc.data.series import Date
 from sihc.errors import InputError
 from sihc.models.dynamics import GENERATION_DAYS
 from sihc.posterior.run import TARGET_ACCEPTANCE
@@ -18,7 +18,7 @@ CHOICES = {
     "model": ("adaptive", "paper"),
     "level": ("evidence", "paper"),
     "signal": ("cases", "admissions"),
-    "disease": tuple(GENERATION_TIMES),
+    "disease": (*GENERATION_TIMES, "other"),
 }
 
 
@@ -81,7 +81,3 @@ class FitOptions:
     @property
     def is_covid(self) -> bool:
         return self.disease in (None, "covid")
-
-    def is_seasonal(self, series: CaseSeries) -> bool:
-        """The pandemic's case counts followed variants and testing, so they have no season by default."""
-        return self.model == "adaptive" and (series.measure != "cases" or self.disease is not None)

@@ -3,7 +3,8 @@
 import hashlib
 import json
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -11,18 +12,27 @@ from typing import Any
 import joblib
 import pandas as pd
 
-from sihc.errors import InputError
+from sihc.errors import OUT_OF_MEMORY, InputError
 from sihc.support.files import slug, write_text
 from sihc.support.imports import source_hash
 from sihc.support.memory import collect_garbage_seldom
 from sihc.support.progress import progress_bar
 
+CLUSTER_SECONDS = 10  # To wait for a scheduler, and again for its first worker.
 Result = dict[str, Any]  # Anything that JSON can hold.
 
 
-def in_parallel(**settings: Any) -> joblib.Parallel:
-    """On every core. The workers live on between calls, as long as all of them start them alike."""
-    return joblib.Parallel(-1, initializer=collect_garbage_seldom, **settings)
+def in_parallel(calls: Iterable[Any]) -> Iterator[Any]:
+    """The results of joblib's delayed `calls`, as they finish. The workers live on for the next."""
+    parallel = joblib.Parallel(
+        -1, initializer=collect_garbage_seldom, batch_size=1, return_as="generator_unordered"
+    )
+    try:
+        yield from parallel(calls)
+    except BrokenExecutor as error:  # The system ends a process that takes too much memory.
+        raise InputError(
+            f"A worker was ended, probably for this reason. {OUT_OF_MEMORY}"
+        ) from error
 
 
 @contextmanager
@@ -33,18 +43,28 @@ def workers(scheduler: str | None) -> Iterator[None]:
     try:
         from distributed import Client
 
-        client = Client(scheduler, timeout=10)
+        client = Client(scheduler, timeout=CLUSTER_SECONDS)
     except ImportError:
         raise InputError("A cluster needs Dask: pip install distributed.") from None
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {scheduler!r} ({error}).") from None
-    with client, joblib.parallel_config(backend="dask"):
-        yield
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=CLUSTER_SECONDS)
+        except TimeoutError:
+            raise InputError(
+                f"The Dask scheduler at {scheduler} has no workers. Start one with `dask worker "
+                f"{scheduler}`, or leave out --scheduler to use this computer's cores."
+            ) from None
+        with joblib.parallel_config(backend="dask"):
+            yield
 
 
 def _attempt(work: Callable[..., Result], name: str, job: tuple[Any, ...]) -> tuple[str, Result]:
     try:
         return name, work(*job)
+    except MemoryError:
+        return name, {"error": OUT_OF_MEMORY}
     except Exception as error:  # One region's failure must not stop the others.
         return name, {"error": f"{type(error).__name__}: {error}"}
 
@@ -69,8 +89,7 @@ def run_batch(
     with bar, workers(scheduler), warnings.catch_warnings():
         # joblib takes the loading of the compiled code for a leak, and renews the worker unharmed.
         warnings.filterwarnings("ignore", "A worker stopped while some jobs")
-        parallel = in_parallel(batch_size=1, return_as="generator_unordered")
-        for name, result in parallel(waiting):
+        for name, result in in_parallel(waiting):
             text = json.dumps(result)
             results[name] = json.loads(text)  # So that a resumed result equals a fresh one.
             if folder and "error" not in result:

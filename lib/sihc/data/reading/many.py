@@ -33,7 +33,7 @@ class Place:
 
     region: str  # As the populations table spells it.
     name: str
-    labels: tuple[str, ...]  # All that the populations table calls it.
+    labels: dict[str, str]  # What each column of the populations table calls it.
     population: float  # NaN if that table has none.
     rows: pd.DataFrame
     reading: Reading
@@ -140,10 +140,10 @@ def find_places(
     for spelling, rows in groups:
         its = replace(reading, options=replace(options, region=spelling, region_column=column))
         if (row := row_of.pop(regions.key(spelling), None)) is None:
-            places.append(Place(spelling, spelling, (), float("nan"), rows, its))
+            places.append(Place(spelling, spelling, {}, float("nan"), rows, its))
         else:
             about = known.loc[row]
             places.append(
-                Place(about[own], about[name_column], tuple(about[labels]), people[row], rows, its)
+                Place(about[own], about[name_column], dict(about[labels]), people[row], rows, its)
             )
     return _with_one_kind(places), [known.loc[row, name_column] for row in row_of.values()]

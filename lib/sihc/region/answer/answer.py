@@ -12,7 +12,7 @@ from sihc.models.base import Paths, Reopening
 from sihc.models.fading import REOPENED_RT
 from sihc.posterior.decisions import PAPER_SCALE, SAFE_LEVEL, mondays
 from sihc.posterior.fit import CHANCES, Fit
-from sihc.posterior.summaries import LEVELS, interval
+from sihc.posterior.summaries import LEVELS, interval, trajectories
 from sihc.region.late_reports.nowcast import nowcast
 from sihc.support.compiling import Array
 
@@ -59,7 +59,7 @@ class Answer:
         dates = sorted(set(dates)) or list(mondays(end, last - DAY)[:DEFAULT_REOPENINGS])
         scenarios = [Reopening(date, reopen_days, reopen_rt) for date in dates]
         if not fit.gives_level:
-            curves = fit.forecast(last)
+            curves = trajectories(fit.paths(last), fit.quantities)
             return cls(fit, curves, curves.head(0), [])
         costs = fit.reopening_cost(scenarios, last, reopen_days + COUNTED_AFTER_REOPENING)
         return cls(fit, fit.forecast(last), costs, scenarios)
@@ -83,6 +83,23 @@ class Answer:
     def growing(self) -> float:
         """The probability that R(t) is over 1 on the last day."""
         return float(np.mean(self._week_ahead.on(self.fit.model.series.end, "rt") > 1))
+
+    @property
+    def weekly_growth(self) -> dict[str, Array]:
+        """In percent, on the last day. Unlike R(t), it needs no generation time."""
+        rt = self._week_ahead.on(self.fit.model.series.end, "rt")
+        return interval(100 * np.expm1(7 * (rt - 1) / self.fit.draws["D_I"]))
+
+    def _growth_line(self) -> str:
+        growth = pd.Series(self.weekly_growth)
+        text = f"Growth: {_text(growth, 0)} percent a week."
+        days = 7 * np.log(2) / np.abs(np.log1p(growth / 100))
+        verb = "double" if growth["median"] > 0 else "halve"
+        if growth["lower"] * growth["upper"] > 0:
+            spread = f"{days.min():,.0f} to {days.max():,.0f}"
+        else:
+            spread = f"{days['upper' if verb == 'double' else 'lower']:,.0f} to never"
+        return f"{text} At that rate, counts {verb} every {days['median']:,.0f} days ({spread})."
 
     @property
     def next_week(self) -> dict[str, Array]:
@@ -182,7 +199,10 @@ class Answer:
             for quantity, label in labels.items():
                 row = self.quantity(quantity).loc[series.end]
                 lines.append(f"{label}: {_text(row, 1 if row['median'] >= 1 else 3)} per 100,000.")
-        lines.append(f"R(t): {_text(self.quantity('rt').loc[series.end], 2)}.")
+        if "rt" in self.fit.quantities:
+            lines.append(f"R(t): {_text(self.quantity('rt').loc[series.end], 2)}.")
+        else:
+            lines.append(self._growth_line())
         lines.append(f"The chance that the epidemic is growing: {percent(self.growing)}.")
         week = pd.Series(self.next_week)
         return [

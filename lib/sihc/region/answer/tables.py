@@ -8,7 +8,7 @@ from sihc.region.answer.answer import Answer
 from sihc.region.answer.weekly_forecast import hub_forecast
 
 TABLES: dict[str, Callable[[Answer], pd.DataFrame]] = {
-    "parameters": lambda answer: answer.fit.summary(),
+    "parameters": lambda answer: answer.fit.parameters,
     "trajectories": lambda answer: answer.trajectories,
     "chances": lambda answer: answer.chances,
     "nowcast": lambda answer: answer.nowcast,

@@ -1,5 +1,6 @@
 """`sihc.fit_many`: every region in a file."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from io import StringIO
@@ -16,16 +17,18 @@ from sihc.data.reading.options import SETTINGS, Options
 from sihc.data.reading.reader import Source
 from sihc.data.series import DAY, CaseSeries
 from sihc.data.writing import csv_text
-from sihc.errors import InputError
+from sihc.errors import FitWarning, InputError
 from sihc.posterior.run import BATCH_RUN
 from sihc.posterior.summaries import LEVELS
 from sihc.region.adaptive.expected_growth import SharedTrend, waves_of
 from sihc.region.answer.answer import OUTLOOK, Answer
 from sihc.region.answer.tables import tables as tables_of
+from sihc.region.batch.hub_tasks import Task, read_task
 from sihc.region.batch.shared_trend import shared_trend
-from sihc.region.batch.submission import Task, read_task, weekly_quantiles
+from sihc.region.batch.submission import location_codes, submission_of, weekly_quantiles
 from sihc.region.fit import fit_with, weeks_left_out, with_all_weeks
 from sihc.region.options import FitOptions
+from sihc.region.subject import disease_of, is_seasonal
 from sihc.support.jobs import Result, in_parallel, run_batch
 
 HEADLINES = ("infectious_per_100k", "paper_scale_per_100k", "infected_percent", "rt")
@@ -40,6 +43,7 @@ class Batch:
     absent: list[str]  # In the populations table, but not in the file.
     submission: tuple[str, pd.DataFrame] | None = None  # Its file name, and its rows.
     notes: tuple[str, ...] = ()
+    round_file: str = ""  # The submission's name, even if no region was left for it.
 
     def table_text(self, name: str) -> list[str]:
         parts = [result["tables"][name].partition("\n") for result in self.results.values()]
@@ -56,7 +60,8 @@ def _headlines(answer: Answer) -> dict[str, Any]:
     fit, end = answer.fit, answer.fit.model.series.end
     latest = answer.trajectories[answer.trajectories["date"] == end].set_index("quantity")
     estimates = {x: latest.loc[x] for x in HEADLINES if x in latest.index} | {
-        "next_week": answer.next_week
+        "next_week": answer.next_week,
+        "weekly_growth_percent": answer.weekly_growth,
     }
     row: dict[str, Any] = {
         "status": status_of(fit.concerns),
@@ -102,17 +107,20 @@ def answer_region(
             [(day - series.end).days, round(x, 2)]
             for day, x in zip(reported["date"], reported["per_day"], strict=True)
         ],
-        "basis": [*answer.basis()[1:]] if fit.basis else answer.basis() or [fit.why_no_level],
+        "basis": answer.basis()[-1:],
+        "withheld": fit.why_no_level,
         "quantiles": task
         and weekly_quantiles(fit, list(task.weeks.values()), task.levels).tolist(),
     }
 
 
-def _read(place: Place) -> CaseSeries | str:
+def _read(place: Place) -> tuple[str, CaseSeries | str]:
     try:
-        return place.read()
+        return place.region, place.read()
+    except MemoryError:
+        raise
     except Exception as error:  # One region's failure must not stop the others.
-        return str(error) if isinstance(error, InputError) else repr(error)
+        return place.region, str(error) if isinstance(error, InputError) else repr(error)
 
 
 def _row(place: Place, outcome: Result | str | None) -> dict[str, Any]:
@@ -177,8 +185,8 @@ def fit_many(
 
     places, absent = find_places(source, populations, reading)
     matched = [place for place in places if pd.notna(place.population)]
-    read = in_parallel()(map(joblib.delayed(_read), matched))
-    outcomes: dict[str, Any] = {place.region: x for place, x in zip(matched, read, strict=True)}
+    read = dict(in_parallel(map(joblib.delayed(_read), matched)))
+    outcomes: dict[str, Any] = {place.region: read[place.region] for place in matched}
     regions = {name: x for name, x in outcomes.items() if isinstance(x, CaseSeries)}
     if not regions:
         raise InputError(
@@ -186,16 +194,14 @@ def fit_many(
         )
     people = {place.region: round(place.population) for place in matched}
 
-    first, task, shared = next(iter(regions.values())), None, None
+    first, task, codes, shared = next(iter(regions.values())), None, {}, None
+    disease = disease_of(first, fitting)
     if hub is not None and team_model is not None:
         end = pd.Series([x.end for x in regions.values()]).mode().max()
-        task = read_task(Path(hub), team_model, end, first.measure, fitting.disease)
-        if not any(task.location(place.labels) for place in matched):
-            raise InputError(
-                f"The populations table has none of the hub's location codes, such as {task.locations[-1]!r}."
-            )
-    if fitting.is_seasonal(first):
-        shared = shared_trend(regions, people, waves_of(fitting.disease), fitting.incomplete_days)
+        task = read_task(Path(hub), team_model, end, first.measure, disease)
+        codes = location_codes(matched, task)
+    if is_seasonal(first, fitting):
+        shared = shared_trend(regions, people, waves_of(disease), fitting.incomplete_days)
     jobs = {}
     for name, series in regions.items():
         own = replace(fitting, **with_all_weeks(series, options)) if reading.start else fitting
@@ -205,11 +211,16 @@ def fit_many(
     )
 
     results = {name: x for name, x in outcomes.items() if isinstance(x, dict) and "row" in x}
-    submission = None
-    if task:
-        codes = {x.region: task.location(x.labels) for x in matched if x.region in results}
-        rows = [task.rows(code, results[name]["quantiles"]) for name, code in codes.items() if code]
-        submission = (task.file_name, pd.concat(rows)) if rows else None
     table = pd.DataFrame(_row(place, outcomes.get(place.region)) for place in places)
     notes = {x for one in regions.values() if reading.start for x in weeks_left_out(one, options)}
-    return Batch(table, results, absent, submission, tuple(notes))
+    withheld = {result["withheld"] for result in results.values()} - {""}
+    for text in sorted(withheld) if first.measure == "cases" and fitting.is_covid else ():
+        warnings.warn(text, FitWarning, stacklevel=2)
+    batch = Batch(table, results, absent, notes=tuple(sorted(notes | withheld)))
+    if not task:
+        return batch
+    rows, lines = submission_of(task, codes, table, results)
+    submission = None if rows is None else (task.file_name, rows)
+    return replace(
+        batch, submission=submission, notes=(*batch.notes, *lines), round_file=task.file_name
+    )

@@ -13,6 +13,11 @@ from sihc.region.batch.many import Batch
 from sihc.support.files import together, write_text
 from sihc.support.jobs import Result
 
+RANKINGS = {
+    "infectious_per_100k": "the unidentified infectious",
+    "rt": "R(t)",
+    "weekly_growth_percent": "growth",
+}
 MOST_PICTURES = 120
 WIDTH, HEIGHT = 200, 80  # Of a small picture, in its own units.
 
@@ -58,19 +63,24 @@ def summary_lines(batch: Batch) -> list[str]:
 
 def write_batch(batch: Batch, folder: Path) -> None:
     table = batch.regions
-    has_level = "infectious_per_100k" in table
     fitted = table[table["region"].isin(list(batch.results))]
+    # A column is shown only if every region has it.
+    known = fitted.dropna(axis=1)
+    ranking = next((x for x in RANKINGS if x in known), "rt")
     if len(fitted):
-        fitted = fitted.sort_values("infectious_per_100k" if has_level else "rt", ascending=False)
+        fitted = fitted.sort_values(ranking, ascending=False)
     page = PAGES.get_template("batch.html").render(
         lines=summary_lines(batch),
         ranked=fitted.to_dict("records"),
-        has_level=has_level,
+        ranking=RANKINGS[ranking],
+        has_level="infectious_per_100k" in known,
+        has_rt="rt" in known,
         pictures={x: _picture(batch.results[x]) for x in fitted["region"][:MOST_PICTURES]},
         troubled=table[table["message"] != ""].to_dict("records"),
-        basis=list(dict.fromkeys(x for one in batch.results.values() for x in one["basis"][-1:])),
+        basis=list(dict.fromkeys(x for one in batch.results.values() for x in one["basis"])),
     )
-    with together(folder, outdated=[f"{name}.csv" for name in TABLES]) as scratch:
+    outdated = [*(f"{name}.csv" for name in TABLES), *filter(None, [batch.round_file])]
+    with together(folder, outdated) as scratch:
         for name in TABLES if batch.results else ():
             with (scratch / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
                 file.writelines(batch.table_text(name))

@@ -1,27 +1,18 @@
-"""A submission to a hubverse forecast hub, as its tasks.json defines one."""
+"""A submission to a forecast hub: which regions go in it, and under which codes."""
 
-import json
-import re
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
+from sihc.data.reading.many import Place
 from sihc.data.reading.names import listing
 from sihc.data.series import DAY
 from sihc.errors import InputError
 from sihc.posterior.fit import Fit
-from sihc.region.answer.weekly_forecast import reference_date
+from sihc.region.batch.hub_tasks import Task
 from sihc.support.compiling import Array
-
-TARGET_WORDS = {"cases": "case", "admissions": "hosp", "deaths": "death"}
-TASK_IDS = ("reference_date", "target", "horizon", "target_end_date", "location")
-
-
-def _allowed(choices: dict[str, Any]) -> list[Any]:
-    return [*(choices.get("required") or ()), *(choices.get("optional") or ())]
+from sihc.support.jobs import Result
 
 
 def weekly_quantiles(fit: Fit, ends: list[str], levels: list[float]) -> Array:
@@ -32,72 +23,53 @@ def weekly_quantiles(fit: Fit, ends: list[str], levels: list[float]) -> Array:
     return np.quantile(np.maximum(weeks, 0), levels, axis=1).T
 
 
-@dataclass(frozen=True)
-class Task:
-    file_name: str
-    reference: str
-    target: str
-    weeks: dict[int, str]  # Each horizon's last day.
-    levels: list[float]
-    locations: list[str]
-
-    def location(self, labels: tuple[str, ...]) -> str | None:
-        """The hub's code among a region's names and codes. A spreadsheet may have dropped a 0."""
-        codes = {code.lstrip("0"): code for code in self.locations}
-        return next((codes[x.lstrip("0")] for x in labels if x.lstrip("0") in codes), None)
-
-    def rows(self, location: str, quantiles: list[list[float]]) -> pd.DataFrame:
-        return pd.DataFrame(
-            dict(zip(TASK_IDS, (self.reference, self.target, horizon, day, location), strict=True))
-            | {"output_type": "quantile", "output_type_id": level, "value": round(value)}
-            for (horizon, day), values in zip(self.weeks.items(), quantiles, strict=True)
-            for level, value in zip(self.levels, values, strict=True)
-        )
-
-
-def read_task(
-    path: Path, team_model: str, end: pd.Timestamp, measure: str, disease: str | None
-) -> Task:
-    """The hub's task of weekly counts, for data that end on `end`."""
-    if not re.fullmatch(r"[A-Za-z0-9_+]+-[A-Za-z0-9_+]+", team_model):
+def location_codes(places: Sequence[Place], task: Task) -> dict[str, str]:
+    """Each region's code, all from the one column of the populations table that has most of them."""
+    known = {code.lstrip("0"): code for code in task.locations}  # A spreadsheet may drop a 0.
+    by_column: dict[str, dict[str, str]] = {}
+    for place in places:
+        for column, label in place.labels.items():
+            if label and (code := known.get(label.lstrip("0"))):
+                by_column.setdefault(column, {})[place.region] = code
+    if not by_column:
         raise InputError(
-            f"--team-model must be like team-model, in letters, digits and _, not {team_model!r}."
+            f"The populations table has none of the hub's location codes: {listing(task.locations)}."
         )
-    try:
-        rounds = json.loads(path.read_text(encoding="utf-8-sig"))["rounds"]
-        tasks = [
-            (
-                {name: _allowed(x) for name, x in task["task_ids"].items()},
-                _allowed(task["output_type"]["quantile"]["output_type_id"]),
-            )
-            for one in rounds
-            for task in one["model_tasks"]
-            if "quantile" in task["output_type"] and set(task["task_ids"]) == set(TASK_IDS)
-        ]
-    except (ValueError, KeyError, TypeError, AttributeError) as error:
-        raise InputError(f"{path} is not a hub's tasks.json ({error!r}).") from None
-    reference, wanted = (
-        reference_date(end + DAY),
-        {"wk", "inc", TARGET_WORDS[measure], *filter(None, [disease])},
-    )
-    fitting = [
-        (target, ids, levels)
-        for ids, levels in tasks
-        for target in ids["target"]
-        if wanted <= set(target.split())
-    ]
-    if not fitting or len({target for target, *_ in fitting}) > 1:
-        targets = [target for ids, _ in tasks for target in ids["target"]]
+    found = {column: len(set(codes.values())) for column, codes in by_column.items()}
+    best = [column for column, count in found.items() if count == max(found.values())]
+    codes = by_column[best[0]]
+    if any(by_column[column] != codes for column in best):
         raise InputError(
-            f"No one target of the hub is for these weekly {measure}. It has {listing(targets)}. "
-            "Check --signal and --disease."
+            f"The hub's location codes could be in {listing(best)} of the populations table, and "
+            "those disagree. Remove all but the right one."
         )
-    day = f"{reference:%Y-%m-%d}"
-    for target, ids, levels in fitting:
-        if day in ids["reference_date"]:
-            weeks = {h: f"{reference + 7 * h * DAY:%Y-%m-%d}" for h in ids["horizon"] if h >= 0}
-            weeks = {h: x for h, x in weeks.items() if x in ids["target_end_date"]}
-            return Task(f"{day}-{team_model}.csv", day, target, weeks, levels, ids["location"])
-    raise InputError(
-        f"The data end on {end:%Y-%m-%d}, but the hub has no round on {day}. Check --as-of and --end."
+    if len(codes) > found[best[0]]:
+        raise InputError(
+            f"Several regions have the same code in {best[0]!r} of the populations table. Add a "
+            "column with each one's own location code in the hub."
+        )
+    return codes
+
+
+def submission_of(
+    task: Task, codes: Mapping[str, str], regions: pd.DataFrame, results: Mapping[str, Result]
+) -> tuple[pd.DataFrame | None, list[str]]:
+    """The rows, if there are any, and lines that say what they are and what was left out."""
+    tables, lines, without_code = [], [], []
+    for row in regions[regions["status"] != "unmatched"].itertuples():
+        if row.region not in codes:
+            without_code.append(row.name)
+        elif row.status in ("doubtful", "failed"):
+            lines.append(f"Left out of the submission: {row.name} ({row.status}). {row.message}")
+        else:
+            tables.append(task.rows(codes[row.region], results[row.region]["quantiles"]))
+    if without_code:
+        lines.append(f"Left out, as the hub has no code for them: {listing(without_code, 60)}.")
+    if not tables:
+        return None, [*lines, "No region is left, so there is no submission."]
+    horizon, day = next(iter(task.weeks.items()))
+    about = (
+        f"The submission is {task.file_name}, with {len(tables):,} of the hub's locations. Its "
+        f"horizon {horizon} is the week that ends on {day}."
     )
+    return pd.concat(tables), [about, *lines]

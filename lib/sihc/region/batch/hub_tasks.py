@@ -1,0 +1,160 @@
+"""What a hubverse forecast hub asks for, as its tasks.json says."""
+
+import json
+import re
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from sihc.data.reading.names import listing
+from sihc.data.series import DAY
+from sihc.errors import InputError
+
+# Hubs name their task ids freely. These are the names in use, the commonest first.
+ROUND_IDS = ("reference_date", "origin_date", "forecast_date")
+WEEK_END_IDS = ("target_end_date", "target_date")
+MEASURES = {"cases": "case", "admissions": "hosp|admission", "deaths": "death"}
+DISEASES = {"covid": "covid|sars", "flu": "flu", "rsv": "rsv|syncytial"}
+NOT_A_WEEKLY_COUNT = r"\b(peak|prop\w*|rate|percent\w*|cum\w*|day|daily|occupancy|icu)\b"
+WEEK = 7 * DAY
+
+
+class Offer(NamedTuple):
+    """One target of the hub that takes quantiles."""
+
+    target: str
+    words: str  # All that the hub calls it, in lower case.
+    ids: dict[str, list[Any]]  # Each task id's allowed values, in the hub's order.
+    round_id: str
+    levels: list[float]
+
+
+@dataclass(frozen=True)
+class Task:
+    file_name: str
+    weeks: dict[int, str]  # Each horizon's last day.
+    levels: list[float]
+    locations: list[str]
+    ids: dict[str, Any]  # The columns in order, each with its one value, or None if that varies.
+
+    def rows(self, location: str, quantiles: list[list[float]]) -> pd.DataFrame:
+        rows = []
+        for (horizon, day), values in zip(self.weeks.items(), quantiles, strict=True):
+            own = {"horizon": horizon, "location": location} | dict.fromkeys(WEEK_END_IDS, day)
+            ids = {name: own.get(name, value) for name, value in self.ids.items()}
+            rows += [
+                ids | {"output_type": "quantile", "output_type_id": level, "value": round(value)}
+                for level, value in zip(self.levels, values, strict=True)
+            ]
+        return pd.DataFrame(rows)
+
+
+def _allowed(choices: dict[str, Any]) -> list[Any]:
+    return [*(choices.get("required") or ()), *(choices.get("optional") or ())]
+
+
+def _offers_of(task: dict[str, Any], named_round_id: str | None) -> list[Offer]:
+    ids = {name: _allowed(choices) for name, choices in task["task_ids"].items()}
+    round_id = next((x for x in (named_round_id, *ROUND_IDS) if x in ids), None)
+    if not (
+        round_id and ids[round_id] and ids.get("horizon") and "quantile" in task["output_type"]
+    ):
+        return []
+    ids[round_id] = [date.fromisoformat(day).isoformat() for day in ids[round_id]]
+    levels = sorted(_allowed(task["output_type"]["quantile"]["output_type_id"]))
+    about = {
+        (one.get("target_keys") or {}).get("target", one.get("target_id")): one
+        for one in task.get("target_metadata", ())
+    }
+    offers = []
+    for target in ids.get("target") or about:  # A hub with one target may have no such column.
+        said = [
+            about.get(target, {}).get(x, "") for x in ("target_name", "target_units", "time_unit")
+        ]
+        words = " ".join([target, *said]).lower().replace("_", " ")
+        offers.append(Offer(target, words, ids, round_id, levels))
+    return offers
+
+
+def _read_offers(path: Path) -> list[Offer]:
+    try:
+        rounds = json.loads(path.read_text(encoding="utf-8-sig"))["rounds"]
+        offers = [
+            offer
+            for one in rounds
+            for task in one["model_tasks"]
+            for offer in _offers_of(task, one.get("round_id"))
+        ]
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        raise InputError(f"{path} is not a hub's tasks.json ({error!r}).") from None
+    if not offers:
+        raise InputError(
+            f"{path} has no task that sihc can fill. It needs one of quantiles, with a horizon and "
+            f"a round's date, such as {listing(list(ROUND_IDS))}."
+        )
+    return offers
+
+
+def _suiting(offers: list[Offer], measure: str, disease: str | None) -> list[Offer]:
+    """Those of the one target for these counts. A target that names no disease suits any."""
+    weekly = [
+        x
+        for x in offers
+        if re.search(MEASURES[measure], x.words) and not re.search(NOT_A_WEEKLY_COUNT, x.words)
+    ]
+    others = "|".join(pattern for name, pattern in DISEASES.items() if name != disease)
+    suiting = [x for x in weekly if not (disease and re.search(others, x.words))]
+    if len({x.target for x in suiting}) != 1:
+        targets = listing(list(dict.fromkeys(x.target for x in offers)))
+        option = "--disease" if weekly else "--signal"
+        raise InputError(
+            f"No one target of the hub is for these weekly {measure}. It has {targets}. Check {option}."
+        )
+    return suiting
+
+
+def _weeks(offer: Offer, round_date: pd.Timestamp) -> dict[int, str]:
+    """Horizon 0 is the hub's last week to end by the round's date. Earlier ones are not forecasts."""
+    ends = next((offer.ids[x] for x in WEEK_END_IDS if offer.ids.get(x)), None)
+    weekday = pd.Timestamp(ends[0]).weekday() if ends else round_date.weekday()
+    zero = round_date - (round_date.weekday() - weekday) % 7 * DAY
+    weeks = {h: f"{zero + h * WEEK:%Y-%m-%d}" for h in sorted(offer.ids["horizon"]) if h >= 0}
+    return {h: day for h, day in weeks.items() if not ends or day in ends}
+
+
+def _fixed_ids(offer: Offer, day: str) -> dict[str, Any]:
+    fixed: dict[str, Any] = {offer.round_id: day, "target": offer.target}
+    fixed |= dict.fromkeys(("horizon", "location", *WEEK_END_IDS))
+    for name, values in offer.ids.items():
+        if name not in fixed and len(values) > 1:
+            raise InputError(
+                f"The hub also wants a {name!r} for each forecast, one of {listing(values)}. Give "
+                "--hub a copy of tasks.json that lists only the one that these counts are for."
+            )
+    return {name: fixed.get(name, next(iter(values), "NA")) for name, values in offer.ids.items()}
+
+
+def read_task(
+    path: Path, team_model: str, end: pd.Timestamp, measure: str, disease: str | None
+) -> Task:
+    """The hub's round whose first week is the first that the data, which end on `end`, lack."""
+    if not re.fullmatch(r"[A-Za-z0-9_]+-[A-Za-z0-9_]+", team_model):
+        raise InputError(
+            f"--team-model must be like team-model, in letters, digits and _, not {team_model!r}."
+        )
+    offers, week_after = _suiting(_read_offers(path), measure, disease), end + WEEK
+    for offer in offers:
+        for day in offer.ids[offer.round_id]:
+            weeks = _weeks(offer, pd.Timestamp(day))
+            if weeks and end < pd.Timestamp(min(weeks.values())) <= week_after:
+                locations = [str(code) for code in offer.ids.get("location", ())]
+                name = f"{day}-{team_model}.csv"
+                return Task(name, weeks, offer.levels, locations, _fixed_ids(offer, day))
+    days = sorted(day for offer in offers for day in offer.ids[offer.round_id])
+    raise InputError(
+        f"The data end on {end:%Y-%m-%d}, but the hub has no round on {week_after:%Y-%m-%d} or for "
+        f"that week. Its rounds run from {days[0]} to {days[-1]}. Check --as-of and --end."
+    )

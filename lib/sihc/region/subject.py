@@ -1,0 +1,69 @@
+"""What a series can answer for. A level and a date need COVID-19's cases, from the years of testing.
+
+The reader says what a file's names reveal. This adds what the dates and the user's options say.
+"""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from sihc.data.concerns import NO_GENERATION_TIME, Concern, Cost
+from sihc.data.series import CaseSeries
+from sihc.region.options import GENERATION_TIMES, FitOptions
+
+FIRST_COVID_YEAR = 2020
+LAST_TESTED_DAY = pd.Timestamp("2022-06-30")  # Then home tests took over, and few were reported.
+ONLY_A_TREND = "So there is a trend and a forecast, but no level of infection and no safe date."
+
+
+def disease_of(series: CaseSeries, options: FitOptions) -> str | None:
+    """The user's word, or else the file's. None is taken for COVID-19."""
+    if named := options.disease or series.disease:
+        return named
+    return "other" if series.end.year < FIRST_COVID_YEAR else None
+
+
+def is_seasonal(series: CaseSeries, options: FitOptions) -> bool:
+    """COVID-19's cases followed variants and testing, so they have a season only if it is asked for."""
+    if options.model != "adaptive":
+        return False
+    wintry = disease_of(series, options) in ("flu", "rsv")
+    return series.measure != "cases" or wintry or options.disease == "covid"
+
+
+def _of_the_dates(series: CaseSeries, options: FitOptions) -> list[Concern]:
+    if series.end.year < FIRST_COVID_YEAR:
+        text = f"The data end in {series.end.year}, before COVID-19 was counted. {ONLY_A_TREND}"
+        return [Concern("before covid", text, cost=Cost.LEVEL)]
+    if series.end > LAST_TESTED_DAY and not (options.surveys or options.level == "paper"):
+        text = (
+            "The data end after June 2022, when most infections were no longer tested or reported. "
+            f"{ONLY_A_TREND} A survey (--prevalence or --serosurvey) gives a level. So does --level "
+            "paper, but only by assuming that 65% of infections are confirmed."
+        )
+        return [Concern("little testing", text, "prevalence", Cost.LEVEL)]
+    return []
+
+
+def with_subject(series: CaseSeries, options: FitOptions) -> CaseSeries:
+    """The series as the options describe it, with a concern for each result that it cannot give."""
+    disease = disease_of(series, options)
+    # The user's word replaces the reader's guess of the same thing.
+    told = {name for name in ("disease", "signal") if getattr(options, name)}
+    concerns = [x for x in series.concerns if not (x.cost == Cost.LEVEL and x.option in told)]
+    measure, explained = (
+        options.signal or series.measure,
+        any(x.cost == Cost.LEVEL for x in concerns),
+    )
+    if measure == "cases" and options.is_covid and not explained:
+        concerns += _of_the_dates(series, options)
+        if disease not in (None, "covid") and series.end.year >= FIRST_COVID_YEAR:
+            text = f"The series is not of COVID-19. {ONLY_A_TREND}"
+            concerns.append(Concern("other disease", text, "disease", Cost.LEVEL))
+    if disease and disease not in GENERATION_TIMES and not options.generation_days:
+        text = "R(t) needs the disease's mean generation time: give it with --generation-days."
+        text += " The paper's model takes none, so use the adaptive one." * (
+            options.model == "paper"
+        )
+        concerns.append(Concern(NO_GENERATION_TIME, text, "generation_days", Cost.LEVEL))
+    return replace(series, measure=measure, concerns=tuple(concerns))
