@@ -5,7 +5,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from sihc.data.reading.cells import guess_encoding
+from sihc.data.reading.files.text import guess_encoding
 from sihc.data.reading.names import listing, similar
 from sihc.errors import InputError
 from sihc.workplace.miao import GUIDELINES

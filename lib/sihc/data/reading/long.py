@@ -7,18 +7,21 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from sihc.data.reading import columns, line_lists, measures, publication, regions, strata
 from sihc.data.reading import words as vocabulary
-from sihc.data.reading.companion_sources import Source, in_columns, in_rows, like_the_cases
-from sihc.data.reading.companions import refuse_companions, with_companions
 from sihc.data.reading.context import Reading
-from sihc.data.reading.date_columns import row_dates
-from sihc.data.reading.merged import fill_outline
+from sihc.data.reading.counts.companion_sources import Source, in_columns, in_rows, like_the_cases
+from sihc.data.reading.counts.companions import refuse_companions, with_companions
+from sihc.data.reading.counts.numbers import is_missing
+from sihc.data.reading.counts.running_totals import Counted, Tally, cumulative_series, tally
+from sihc.data.reading.dates import versions as publication
+from sihc.data.reading.dates.date_columns import row_dates
+from sihc.data.reading.files.merged_cells import fill_outline
 from sihc.data.reading.names import listing, named_column
-from sihc.data.reading.numbers import is_missing
 from sihc.data.reading.options import COMPANIONS, settle
-from sihc.data.reading.totals import Counted, Tally, cumulative_series, tally
-from sihc.data.reading.visits import read_visits
+from sihc.data.reading.rows import line_lists, regions, strata
+from sihc.data.reading.subject import count_columns as columns
+from sihc.data.reading.subject import measures
+from sihc.data.reading.subject.visits import read_visits
 from sihc.data.reading.wide import stacked
 from sihc.data.series import CaseSeries
 from sihc.errors import InputError

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from sihc.data.reading import header, regions
 from sihc.data.reading.context import Reading
+from sihc.data.reading.counts.numbers import is_numeric
+from sihc.data.reading.files import header
 from sihc.data.reading.names import listing, named_column
-from sihc.data.reading.numbers import is_numeric
 from sihc.data.reading.options import Options
 from sihc.data.reading.reader import Source, opened, series_of
+from sihc.data.reading.rows import regions
 from sihc.data.reading.words import names_a_code, names_a_place, plain, words
 from sihc.data.series import CaseSeries
 from sihc.errors import InputError

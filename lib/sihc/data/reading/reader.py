@@ -11,14 +11,17 @@ from typing import Any, TypeAlias, TypeVar
 import pandas as pd
 
 from sihc.data.irregular import irregularities
-from sihc.data.reading import date_columns, header, publication, words
-from sihc.data.reading.cells import read_cells
+from sihc.data.reading import words
 from sihc.data.reading.context import Reading
-from sihc.data.reading.dates import parse_dates
-from sihc.data.reading.headings import period_headings
+from sihc.data.reading.counts.numbers import FORMULA, UNCOMPUTED, is_numeric
+from sihc.data.reading.dates import date_columns
+from sihc.data.reading.dates import versions as publication
+from sihc.data.reading.dates.days import parse_dates
+from sihc.data.reading.dates.headings import period_headings
+from sihc.data.reading.files import header
+from sihc.data.reading.files.text import read_cells
 from sihc.data.reading.long import read_long
 from sihc.data.reading.names import listing
-from sihc.data.reading.numbers import FORMULA, UNCOMPUTED, is_numeric
 from sihc.data.reading.options import SETTINGS, Options, settle
 from sihc.data.reading.wide import read_wide
 from sihc.data.series import CaseSeries

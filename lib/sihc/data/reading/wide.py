@@ -5,17 +5,18 @@ from functools import cache, partial
 import numpy as np
 import pandas as pd
 
-from sihc.data.reading import measures, regions, strata
 from sihc.data.reading import words as vocabulary
-from sihc.data.reading.companion_sources import Source, in_rows, like_the_cases
-from sihc.data.reading.companions import with_companions
 from sihc.data.reading.context import Reading
-from sihc.data.reading.merged import fill_outline
+from sihc.data.reading.counts.companion_sources import Source, in_rows, like_the_cases
+from sihc.data.reading.counts.companions import with_companions
+from sihc.data.reading.counts.running_totals import Counted, tally
+from sihc.data.reading.dates.periods import read_dates
+from sihc.data.reading.dates.versions import refuse_as_of
+from sihc.data.reading.files.merged_cells import fill_outline
 from sihc.data.reading.names import listing
 from sihc.data.reading.options import settle
-from sihc.data.reading.periods import read_dates
-from sihc.data.reading.publication import refuse_as_of
-from sihc.data.reading.totals import Counted, tally
+from sihc.data.reading.rows import regions, strata
+from sihc.data.reading.subject import measures
 from sihc.data.series import CaseSeries
 from sihc.errors import InputError
 

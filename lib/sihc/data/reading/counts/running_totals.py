@@ -5,19 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sihc.data.reading import dropouts, gaps
 from sihc.data.reading import words as vocabulary
-from sihc.data.reading.codes import blank_codes
 from sihc.data.reading.context import Reading
-from sihc.data.reading.date_columns import tell_undated
-from sihc.data.reading.kinds import kind_of
-from sihc.data.reading.line_lists import doubt_quiet_end
-from sihc.data.reading.measures import measure_of
-from sihc.data.reading.numbers import are_suppressed, parse_counts
-from sihc.data.reading.overlaps import without_overlaps
-from sihc.data.reading.strata import by_unit, duplicate_error
-from sihc.data.reading.suppressed import doubt_suppressed, fill_suppressed
-from sihc.data.reading.versions import read_history, version_table
+from sihc.data.reading.counts import dropouts, gaps
+from sihc.data.reading.counts.codes import blank_codes
+from sihc.data.reading.counts.kinds import kind_of
+from sihc.data.reading.counts.numbers import are_suppressed, parse_counts
+from sihc.data.reading.counts.revisions import read_history, version_table
+from sihc.data.reading.counts.suppressed import doubt_suppressed, fill_suppressed
+from sihc.data.reading.dates.date_columns import tell_undated
+from sihc.data.reading.rows.line_lists import doubt_quiet_end
+from sihc.data.reading.rows.overlaps import without_overlaps
+from sihc.data.reading.rows.strata import by_unit, duplicate_error
+from sihc.data.reading.subject.measures import measure_of
 from sihc.data.series import CaseSeries
 from sihc.errors import InputError
 

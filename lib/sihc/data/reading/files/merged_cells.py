@@ -8,9 +8,9 @@ import pandas as pd
 
 from sihc.data.reading import words as vocabulary
 from sihc.data.reading.context import Reading
-from sihc.data.reading.dates import looks_like_date
-from sihc.data.reading.numbers import is_suppressed, looks_like_number
-from sihc.data.reading.regions import label_columns, stratifiers
+from sihc.data.reading.counts.numbers import is_suppressed, looks_like_number
+from sihc.data.reading.dates.days import looks_like_date
+from sihc.data.reading.rows.regions import label_columns, stratifiers
 from sihc.errors import InputError
 
 Cells = dict[tuple[int, int], str]

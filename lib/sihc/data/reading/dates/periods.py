@@ -7,10 +7,10 @@ import pandas as pd
 
 from sihc.data.reading import words as vocabulary
 from sihc.data.reading.context import Reading
-from sihc.data.reading.dates import is_serial, looks_like_date, parse_dates
-from sihc.data.reading.numbers import is_missing
-from sihc.data.reading.weeks import split_week, week_ends
-from sihc.data.reading.yearless import dates_in_year, lacks_year
+from sihc.data.reading.counts.numbers import is_missing
+from sihc.data.reading.dates.days import is_serial, looks_like_date, parse_dates
+from sihc.data.reading.dates.weeks import split_week, week_ends
+from sihc.data.reading.dates.yearless import dates_in_year, lacks_year
 from sihc.data.series import DAY
 
 FROM_1900_TO_1904 = 1462 * DAY

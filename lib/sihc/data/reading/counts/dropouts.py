@@ -3,7 +3,7 @@
 import pandas as pd
 
 from sihc.data.reading.context import Reading
-from sihc.data.reading.gaps import FEW_CASES
+from sihc.data.reading.counts.gaps import FEW_CASES
 from sihc.data.reading.names import listing
 
 LARGE_SHARE = 0.05

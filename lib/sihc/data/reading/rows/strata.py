@@ -3,10 +3,10 @@
 import pandas as pd
 
 from sihc.data.reading.context import Reading
-from sihc.data.reading.line_lists import IF_A_LINE_LIST
 from sihc.data.reading.options import Options, settle
-from sihc.data.reading.overlaps import names_a_total, names_breakdowns
-from sihc.data.reading.regions import key, label_columns, stratifiers
+from sihc.data.reading.rows.line_lists import IF_A_LINE_LIST
+from sihc.data.reading.rows.overlaps import names_a_total, names_breakdowns
+from sihc.data.reading.rows.regions import key, label_columns, stratifiers
 from sihc.errors import InputError
 
 MOST_CLASSES = 30

@@ -6,11 +6,12 @@ from functools import cache, partial
 
 import pandas as pd
 
-from sihc.data.reading import columns, regions, strata
 from sihc.data.reading import words as vocabulary
 from sihc.data.reading.context import Reading
-from sihc.data.reading.numbers import is_missing, is_numeric
-from sihc.data.reading.totals import Counted, Tally
+from sihc.data.reading.counts.numbers import is_missing, is_numeric
+from sihc.data.reading.counts.running_totals import Counted, Tally
+from sihc.data.reading.rows import regions, strata
+from sihc.data.reading.subject import count_columns as columns
 from sihc.errors import InputError
 
 MOST_MEASURES = 200

@@ -2,10 +2,10 @@
 
 import re
 
-from sihc.data.reading.dates import looks_like_date
+from sihc.data.reading.dates.days import looks_like_date
+from sihc.data.reading.dates.weeks import split_week
+from sihc.data.reading.dates.yearless import lacks_year
 from sihc.data.reading.options import Options
-from sihc.data.reading.weeks import split_week
-from sihc.data.reading.yearless import lacks_year
 
 MOST_WORDS_BEFORE, MOST_WORDS_AFTER = 5, 3
 FEWEST_HEADINGS = 3

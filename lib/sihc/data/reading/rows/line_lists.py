@@ -4,7 +4,7 @@ import pandas as pd
 
 from sihc.data.reading import words as vocabulary
 from sihc.data.reading.context import Reading
-from sihc.data.reading.numbers import is_numeric
+from sihc.data.reading.counts.numbers import is_numeric
 from sihc.data.reading.options import settle
 from sihc.data.series import DAY
 from sihc.errors import InputError

@@ -7,16 +7,16 @@ from itertools import groupby, permutations
 import numpy as np
 import pandas as pd
 
-from sihc.data.reading import totals
-from sihc.data.reading.companion_kinds import companion_kind
-from sihc.data.reading.companion_names import heading_words, mentions, narrowness
-from sihc.data.reading.companion_sources import Source
 from sihc.data.reading.context import Reading
+from sihc.data.reading.counts import running_totals as totals
+from sihc.data.reading.counts.companion_kinds import companion_kind
+from sihc.data.reading.counts.companion_sources import Source
+from sihc.data.reading.counts.revisions import read_history
+from sihc.data.reading.counts.running_totals import Counted, Tally
 from sihc.data.reading.names import listing, similar
 from sihc.data.reading.options import COMPANIONS, flag
-from sihc.data.reading.strata import by_unit
-from sihc.data.reading.totals import Counted, Tally
-from sihc.data.reading.versions import read_history
+from sihc.data.reading.rows.strata import by_unit
+from sihc.data.reading.subject.companion_names import heading_words, mentions, narrowness
 from sihc.data.reading.words import plain
 from sihc.data.series import CaseSeries, as_date
 from sihc.errors import InputError

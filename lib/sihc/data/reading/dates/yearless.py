@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sihc.data.reading.context import Reading
-from sihc.data.reading.dates import looks_like_date, parse_dates
+from sihc.data.reading.dates.days import looks_like_date, parse_dates
 from sihc.data.reading.options import settle
 from sihc.errors import InputError
 

@@ -6,10 +6,10 @@ import pandas as pd
 
 from sihc.data.reading import words as vocabulary
 from sihc.data.reading.context import Reading
+from sihc.data.reading.counts.numbers import is_numeric
 from sihc.data.reading.names import listing
-from sihc.data.reading.numbers import is_numeric
 from sihc.data.reading.options import settle
-from sihc.data.reading.regions import label_columns
+from sihc.data.reading.rows.regions import label_columns
 from sihc.data.reading.words import CASES, POSITIVES, measure_in, plain, words
 from sihc.errors import InputError
 

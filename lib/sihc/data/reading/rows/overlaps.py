@@ -7,7 +7,7 @@ import pandas as pd
 
 from sihc.data.reading import words as vocabulary
 from sihc.data.reading.context import Reading
-from sihc.data.reading.regions import key
+from sihc.data.reading.rows.regions import key
 
 _WHOLE = re.compile(
     r"(all|total|both|tous|toutes|alle|tutti|todas|ambos)( (ages?|sexes|genders?|groups|regions"

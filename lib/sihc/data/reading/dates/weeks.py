@@ -7,9 +7,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from sihc.data.reading.context import Reading
+from sihc.data.reading.dates.yearless import years_of
 from sihc.data.reading.options import settle
 from sihc.data.reading.words import spaced
-from sihc.data.reading.yearless import years_of
 from sihc.errors import InputError
 
 _YEAR = r"(?P<year>(?:19|20)\d\d)"

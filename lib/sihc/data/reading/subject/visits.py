@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from sihc.data.reading import regions
 from sihc.data.reading.context import Reading
-from sihc.data.reading.measures import MEASURE_HEADINGS
+from sihc.data.reading.rows import regions
+from sihc.data.reading.subject.measures import MEASURE_HEADINGS
 from sihc.data.reading.words import words
 
 

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from sihc.data.reading.dates import is_serial, looks_like_date
-from sihc.data.reading.numbers import as_text, looks_like_number
-from sihc.data.reading.weeks import split_week
+from sihc.data.reading.counts.numbers import as_text, looks_like_number
+from sihc.data.reading.dates.days import is_serial, looks_like_date
+from sihc.data.reading.dates.weeks import split_week
+from sihc.data.reading.dates.yearless import lacks_year
 from sihc.data.reading.words import DATES, plain
-from sihc.data.reading.yearless import lacks_year
 from sihc.errors import InputError
 
 SEARCHED_ROWS = 100

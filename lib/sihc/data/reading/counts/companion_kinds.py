@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from sihc.data.reading.companion_names import heading_words
-from sihc.data.reading.kinds import kind_by_shape
-from sihc.data.reading.totals import Tally
+from sihc.data.reading.counts.kinds import kind_by_shape
+from sihc.data.reading.counts.running_totals import Tally
+from sihc.data.reading.subject.companion_names import heading_words
 from sihc.data.reading.words import CUMULATIVE, DAILY
 from sihc.errors import InputError
 

@@ -7,9 +7,9 @@ import pandas as pd
 
 from sihc.data.reading import words as vocabulary
 from sihc.data.reading.context import Reading
-from sihc.data.reading.kinds import kind_by_shape
+from sihc.data.reading.counts.kinds import kind_by_shape
 from sihc.data.reading.options import settle
-from sihc.data.reading.strata import duplicate_error
+from sihc.data.reading.rows.strata import duplicate_error
 from sihc.errors import InputError
 
 MOST_VERSIONS = 200

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from sihc.data.reading import words as vocabulary
+from sihc.data.reading.counts.numbers import is_numeric
 from sihc.data.reading.names import listing, named_column, similar
-from sihc.data.reading.numbers import is_numeric
 from sihc.data.reading.options import Options, settle
 from sihc.data.reading.words import names_a_code, names_a_place, plain, words
 from sihc.errors import InputError

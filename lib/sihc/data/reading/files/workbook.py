@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from sihc.data.reading.context import Reading
-from sihc.data.reading.merged import Cells, spread_merged
+from sihc.data.reading.counts.numbers import FORMULA, as_text
+from sihc.data.reading.files.merged_cells import Cells, spread_merged
 from sihc.data.reading.names import listing
-from sihc.data.reading.numbers import FORMULA, as_text
 from sihc.data.reading.options import settle
 from sihc.data.reading.words import plain
 from sihc.errors import InputError

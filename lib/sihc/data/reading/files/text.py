@@ -9,10 +9,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from sihc.data.reading import packed
 from sihc.data.reading.context import Reading
+from sihc.data.reading.files import packed
+from sihc.data.reading.files.workbook import read_sheet
 from sihc.data.reading.options import Options, settle
-from sihc.data.reading.workbook import read_sheet
 from sihc.errors import InputError
 
 DELIMITERS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar"}  # A tie goes to the first.

@@ -7,14 +7,14 @@ import pandas as pd
 
 from sihc.data.reading import words as vocabulary
 from sihc.data.reading.context import Reading
-from sihc.data.reading.dates import is_serial, looks_like_date
+from sihc.data.reading.counts.numbers import is_missing, looks_like_number
+from sihc.data.reading.dates.days import is_serial, looks_like_date
+from sihc.data.reading.dates.periods import holds_weeks, mostly, read_dates, starts_a_period
+from sihc.data.reading.dates.weeks import split_week
+from sihc.data.reading.dates.yearless import lacks_year
 from sihc.data.reading.names import listing, named_column
-from sihc.data.reading.numbers import is_missing, looks_like_number
 from sihc.data.reading.options import Options, settle
-from sihc.data.reading.periods import holds_weeks, mostly, read_dates, starts_a_period
-from sihc.data.reading.weeks import split_week
 from sihc.data.reading.words import DATES, plain, words
-from sihc.data.reading.yearless import lacks_year
 from sihc.errors import InputError
 
 UNKNOWN = {"unknown", "missing", "unbekannt", "inconnu", "inconnue", "desconocido", "nat", "不明"}
