@@ -1,31 +1,47 @@
-"""What the steps of reading one file share."""
+"""What the stages share while they read one file."""
 
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
+from sihc.data.concerns import Concern, Cost
 from sihc.data.reading.options import Options
 from sihc.data.series import as_date
 
 
 @dataclass
 class Reading:
-    """The user's options, what is known of the file, and what there is to tell of it."""
+    """The user's options, what is known of the file, and the concerns found so far."""
 
     options: Options
-    notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    concerns: list[Concern] = field(default_factory=list)
     delimiter: str = ","
     title: str = ""  # The name of the file and of its sheet.
     counts_days_from_1904: bool = False
 
+    def note(self, kind: str, text: str, option: str | None = None) -> None:
+        """Say how the file was understood. `option` is the Python name of one that overrides it."""
+        self.concerns.append(Concern(kind, text, option, Cost.NOTHING))
+
+    def doubt(self, kind: str, text: str, option: str) -> None:
+        """Record a guess that could well be wrong, and so withholds the safe date.
+
+        Only the first doubt of a kind is kept, since one fault often shows in several ways, as
+        under both a place's name and its code.
+        """
+        if not self.doubted(kind):
+            self.concerns.append(Concern(kind, text, option, Cost.DATE))
+
+    def doubted(self, kind: str) -> bool:
+        return any(one.kind == kind and one.cost == Cost.DATE for one in self.concerns)
+
     def trial(self) -> "Reading":
-        """A copy whose notes and doubts are thrown away."""
-        return replace(self, notes=[], doubts=[])
+        """A copy with a list of concerns of its own, for work that the user need not hear of."""
+        return replace(self, concerns=[])
 
     def until_end(self, dates: pd.Index) -> pd.Index:
-        """The dates that can bear on the answer. Trouble after --end is no doubt."""
+        """The dates that can bear on the answer. A fault after --end raises no doubt."""
         if self.options.end is None:
             return dates
         kept = dates[dates <= as_date(self.options.end, "end date")]
-        return kept if len(kept) else dates  # Such an end is refused later.
+        return kept if len(kept) else dates  # An --end before the data is refused later.

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from sihc.data.reading import words as vocabulary
+from sihc.data.reading.cell_text import is_missing
 from sihc.data.reading.context import Reading
 from sihc.data.reading.counts.companion_sources import Source, in_columns, in_rows, like_the_cases
 from sihc.data.reading.counts.companions import refuse_companions, with_companions
-from sihc.data.reading.counts.numbers import is_missing
 from sihc.data.reading.counts.running_totals import Counted, Tally, cumulative_series, tally
 from sihc.data.reading.dates import versions as publication
 from sihc.data.reading.dates.date_columns import row_dates
@@ -33,10 +33,12 @@ def _read_line_list(
     refuse_companions("a line list", reading)
     line_lists.check_rows_are_cases(table, rows["date"], reading)
     last = rows["date"].max()
-    table, region, _ = regions.select_region(table, reading.options, reading.notes)
+    table, region, _ = regions.select_region(table, reading)
     cells = rows.loc[table.index].assign(unit="", text="1")
-    reading.notes.append(
-        f"Counted {len(cells):,} rows as one case each, by their dates in {blank.date_heading!r}."
+    reading.note(
+        "layout",
+        f"Counted {len(cells):,} rows as one case each, by their dates in {blank.date_heading!r}.",
+        "counts",
     )
     return cumulative_series(replace(blank, cells=cells, region=region, last_date=last), reading)
 
@@ -55,7 +57,11 @@ def _from_best_column(
         differences = (steps[0] - steps[1]).dropna()
         if len(differences) and (differences == 0).to_numpy().mean() > 0.8:
             told = replace(reading, options=replace(reading.options, counts="cumulative"))
-            reading.notes.append(f"Took {total!r} as cumulative, since it adds up {daily[0]!r}.")
+            reading.note(
+                "daily_or_cumulative",
+                f"Took {total!r} as cumulative, since it adds up {daily[0]!r}.",
+                "counts",
+            )
             return series_from(total, told)
     if len(names) > 1:
         raise InputError(f"The cases could be in any of {listing(names)}. {settle('cases_column')}")
@@ -73,7 +79,7 @@ def _read_triangle(
     refuse_companions("a table with a column for each delay or version", reading)
     names = list(published)
     about, measure = measures.select_measure(table.drop(columns=names), reading)
-    about, region, _ = regions.select_region(about, reading.options, reading.notes)
+    about, region, _ = regions.select_region(about, reading)
     units, labels = strata.units_of(about, reading.options)
     cells = stacked(table.loc[about.index], names, units).assign(
         date=np.repeat(rows["date"][about.index].to_numpy(), len(names)),
@@ -81,9 +87,10 @@ def _read_triangle(
     )
     cells = cells[~is_missing(cells["text"]) & ~(cells["published"] < cells["date"])]
     cells = cells[publication.known_by_then(cells["published"], reading)]
-    reading.notes.append(
+    reading.note(
+        "layout",
         f"The dates are in {blank.date_heading!r}, and the counts in the columns from "
-        f"{names[0]!r} to {names[-1]!r}, by when they were published."
+        f"{names[0]!r} to {names[-1]!r}, by when they were published.",
     )
     heading = f"{measure} {names[0]}"
     counted = replace(blank, cells=cells, labels=labels, region=region, heading=heading)
@@ -102,7 +109,7 @@ def _read_counts(
         chosen = None  # It named the rows.
     if not chosen and not options.region:
         columns.case_columns(table)  # A line list is to hear of --counts rows, not of --region.
-    table, region, own_columns = regions.select_region(table, options, reading.notes)
+    table, region, own_columns = regions.select_region(table, reading)
     region_rows = len(table)
     table = measures.only_cases(table, reading)
     filtered |= len(table) < region_rows
@@ -113,8 +120,10 @@ def _read_counts(
             line_lists.check_not_line_list(
                 table[name], whole[name], rows["date"], units, its_reading
             )
-        its_reading.notes.append(
-            f"The dates are in {blank.date_heading!r}, and the counts in {name!r}."
+        its_reading.note(
+            "layout",
+            f"The dates are in {blank.date_heading!r}, and the counts in {name!r}.",
+            "cases_column",
         )
         cells = rows.loc[table.index].assign(unit=units, text=table[name])
         heading = f"{own_columns.get(name, name)} {vocabulary.without_totals(measure)}".strip()

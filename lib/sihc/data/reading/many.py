@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from sihc.data.reading.cell_text import is_numeric
 from sihc.data.reading.context import Reading
-from sihc.data.reading.counts.numbers import is_numeric
 from sihc.data.reading.files import header
+from sihc.data.reading.files.opening import Source, opened
 from sihc.data.reading.names import listing, named_column
 from sihc.data.reading.options import Options
-from sihc.data.reading.reader import Source, opened, series_of
+from sihc.data.reading.reader import series_of
 from sihc.data.reading.rows import regions
 from sihc.data.reading.words import names_a_code, names_a_place, plain, words
 from sihc.data.series import CaseSeries
@@ -40,7 +41,7 @@ class Place:
     reading: Reading
 
     def read(self) -> CaseSeries:
-        reading = replace(self.reading, notes=list(self.reading.notes), doubts=[])
+        reading = replace(self.reading, concerns=list(self.reading.concerns))
         # A column for each day would be slow to convert, and is read as one block.
         rows = self.rows if header.date_headings(self.rows) else self.rows.astype(str)
         return replace(series_of(rows, reading), region=self.region)

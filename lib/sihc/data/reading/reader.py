@@ -1,25 +1,22 @@
 """`read_cases`: a file or a DataFrame in, one region's cumulative series out."""
 
 import inspect
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
-from os import PathLike
-from pathlib import Path
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeVar
 
 import pandas as pd
 
 from sihc.data.irregular import irregularities
 from sihc.data.reading import words
+from sihc.data.reading.cell_text import is_numeric
 from sihc.data.reading.context import Reading
-from sihc.data.reading.counts.numbers import FORMULA, UNCOMPUTED, is_numeric
 from sihc.data.reading.dates import date_columns
 from sihc.data.reading.dates import versions as publication
 from sihc.data.reading.dates.days import parse_dates
 from sihc.data.reading.dates.headings import period_headings
 from sihc.data.reading.files import header
-from sihc.data.reading.files.text import read_cells
+from sihc.data.reading.files.opening import Source, opened
 from sihc.data.reading.long import read_long
 from sihc.data.reading.names import listing
 from sihc.data.reading.options import SETTINGS, Options, settle
@@ -27,7 +24,6 @@ from sihc.data.reading.wide import read_wide
 from sihc.data.series import CaseSeries
 from sihc.errors import InputError
 
-Source: TypeAlias = str | PathLike[str] | pd.DataFrame
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -49,9 +45,7 @@ def _showing_options(function: Function) -> Function:
 
 
 @_showing_options
-def read_cases(
-    source: str | PathLike[str] | pd.DataFrame, region: str | None = None, **settings: Any
-) -> CaseSeries:
+def read_cases(source: Source, region: str | None = None, **settings: Any) -> CaseSeries:
     """Read one region's confirmed cases from a CSV, TSV, xlsx or Parquet file, or a DataFrame.
 
     Most options are needed only for an ambiguous file, whose `InputError` names the one to use.
@@ -60,21 +54,6 @@ def read_cases(
     reading = Reading(Options(None if region is None else str(region).strip() or None, **settings))
     with opened(source, reading) as table:
         return series_of(table, reading)
-
-
-@contextmanager
-def opened(source: Source, reading: Reading) -> Iterator[pd.DataFrame]:
-    """The file's table, as text. An error inside the block also names any uncomputed formulas."""
-    if isinstance(source, pd.DataFrame):
-        cells, has_headings = source, True
-    else:
-        cells, has_headings = read_cells(Path(source).expanduser(), reading)
-    try:
-        yield header.from_frame(cells) if has_headings else header.find_table(cells, reading.notes)
-    except InputError as error:
-        if has_headings or UNCOMPUTED in str(error) or not (cells == FORMULA).any(axis=None):
-            raise
-        raise InputError(f"{error} {UNCOMPUTED}") from None
 
 
 def _find_signal(table: pd.DataFrame, reading: Reading) -> None:
@@ -101,12 +80,10 @@ def series_of(table: pd.DataFrame, reading: Reading) -> CaseSeries:
     if options.signal:
         series = replace(series, measure=options.signal)
     series = series.between(options.start, options.end)
-    return replace(
-        series,
-        notes=(*reading.notes, *irregularities(series)),
-        doubts=tuple(reading.doubts),
-        versions=None if series.versions is None else series.versions.reindex(series.dates),
-    )
+    concerns = (*reading.concerns, *irregularities(series))
+    if series.versions is not None:
+        series = replace(series, versions=series.versions.reindex(series.dates))
+    return series.noting(*concerns)
 
 
 def _has_dates_both_ways(table: pd.DataFrame, reading: Reading) -> bool:

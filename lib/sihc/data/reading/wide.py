@@ -65,13 +65,13 @@ def read_wide(
         raise InputError("The file has a column for each date, so leave out --counts rows.")
     days, label = _one_label(periods, reading)
     dates = _dates_of(days, label, periods, reading)
-    reading.notes.append(f"The dates are the headings of {len(days)} columns.")
+    reading.note("layout", f"The dates are the headings of {len(days)} columns.")
     about = table.loc[(table[days] != "").any(axis=1)].drop(columns=list(periods)).astype(str)
     if not len(about):
         raise InputError("The table has no counts: every cell is empty.")
     about = all_measures = fill_outline(about, None, reading)
     about, measure = measures.select_measure(about, reading)
-    about, region, _ = regions.select_region(about, options, reading.notes)
+    about, region, _ = regions.select_region(about, reading)
     about = measures.only_cases(about, reading)
     units, labels = strata.units_of(about, options)
 

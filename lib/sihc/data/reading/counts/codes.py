@@ -62,5 +62,7 @@ def blank_codes(rows: pd.DataFrame, reading: Reading, are_increments: bool) -> p
         coded.loc[part.index] |= _positive_codes(part)
     if coded.any():
         shown = " and ".join(f"{code:.0f}" for code in ordered["count"][coded].unique())
-        reading.notes.append(f"Took {shown} as a code for a missing count, in {coded.sum()} cells.")
+        reading.note(
+            "missing_code", f"Took {shown} as a code for a missing count, in {coded.sum()} cells."
+        )
     return rows.assign(count=rows["count"].mask(coded))

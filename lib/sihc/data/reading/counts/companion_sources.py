@@ -7,8 +7,8 @@ from functools import cache, partial
 import pandas as pd
 
 from sihc.data.reading import words as vocabulary
+from sihc.data.reading.cell_text import is_missing, is_numeric
 from sihc.data.reading.context import Reading
-from sihc.data.reading.counts.numbers import is_missing, is_numeric
 from sihc.data.reading.counts.running_totals import Counted, Tally
 from sihc.data.reading.rows import regions, strata
 from sihc.data.reading.subject import count_columns as columns
@@ -69,7 +69,7 @@ def in_rows(
 
     @cache
     def region_units(column: str) -> tuple[pd.DataFrame, pd.Series, pd.DataFrame]:
-        table = regions.select_region(whole, reading.options, [])[0]
+        table = regions.select_region(whole, reading.trial())[0]
         options = replace(reading.options, region_column=None)
         return table, *strata.units_of(table.drop(columns=column), options)
 

@@ -15,6 +15,7 @@ from sihc.data.reading.counts.revisions import read_history
 from sihc.data.reading.counts.running_totals import Counted, Tally
 from sihc.data.reading.names import listing, similar
 from sihc.data.reading.options import COMPANIONS, flag
+from sihc.data.reading.refusals import RefusalError
 from sihc.data.reading.rows.strata import by_unit
 from sihc.data.reading.subject.companion_names import heading_words, mentions, narrowness
 from sihc.data.reading.words import plain
@@ -60,7 +61,7 @@ def _running(column: Column, what: str, cases: Tally, reading: Reading) -> tuple
     running = totals.running_totals(column.grid, rows, kind, column.counted, trial)[0]
     if kind == "cumulative":
         running = running[running.index.isin(column.grid.index)]
-    if any("large part" in doubt for doubt in trial.doubts):
+    if trial.doubted("part_stopped"):
         raise InputError("a large sub-region stops reporting it")
     hidden = rows if kind == "daily" else rows[rows["date"] == rows["date"].max()]
     if hidden["leeway"].sum() > HIDDEN_SHARE * running.max():
@@ -107,7 +108,7 @@ def _tell(what: str, column: Column, kind: str, reading: Reading) -> None:
         told += " Suppressed counts were taken as the middle of their range."
     if kind == "daily" and (blank := column.rows["date"].nunique() - len(column.grid)):
         told += f" The total has nothing for {blank} dates whose count is empty."
-    reading.notes.append(f"{told} {flag(f'{what}_column')} overrides this.")
+    reading.note("companion", f"{told} {flag(f'{what}_column')} overrides this.", f"{what}_column")
 
 
 def _best(what: str, sources: list[Source], cases: Tally, reading: Reading) -> pd.Series | None:
@@ -128,8 +129,9 @@ def _best(what: str, sources: list[Source], cases: Tally, reading: Reading) -> p
     if not read:
         if troubles:
             name, trouble = troubles[0]
-            # The reader's remedies are for the cases.
-            cause = str(trouble).split(" Settle it")[0].split(" The values look")[0].rstrip(".")
+            cause = (trouble.cause if isinstance(trouble, RefusalError) else str(trouble)).rstrip(
+                "."
+            )
             raise InputError(f"{name!r} cannot be read as {what}: {cause}.")
         return None
     read.sort(key=lambda one: (one[2] == "daily", -len(one[1])))
@@ -166,7 +168,11 @@ def _find(what: str, sources: list[Source], cases: Tally, reading: Reading) -> p
             return running
     if tiers:
         names = listing([x.name for x in tiers[0]])
-        reading.notes.append(f"Left out the {what}: {names} has only zeros or no counts.")
+        reading.note(
+            "companion_left_out",
+            f"Left out the {what}: {names} has only zeros or no counts.",
+            f"{what}_column",
+        )
     elif near := [x.name for x in sources if mentions(x.name, what)]:
         raise InputError(f"No heading plainly names them all: the file has {listing(near, 3)}.")
     return None
@@ -179,7 +185,11 @@ def with_companions(
     for what in COMPANIONS:
         name, option = reading.options.companion(what), flag(f"{what}_column")
         if name and cases.series.measure != "cases":
-            reading.notes.append(f"Ignored {option}, since the series does not count cases.")
+            reading.note(
+                "companion_left_out",
+                f"Ignored {option}, since the series does not count cases.",
+                f"{what}_column",
+            )
         if reading.options.turns_off(what) or cases.series.measure != "cases":
             continue
         try:
@@ -187,7 +197,11 @@ def with_companions(
         except (ValueError, LookupError, TypeError, ArithmeticError, InputError) as error:
             if name:
                 raise InputError(f"{error} Correct {option}, or give it as none.") from error
-            reading.notes.append(f"Left out the {what}. {error} {option} names their column.")
+            reading.note(
+                "companion_left_out",
+                f"Left out the {what}. {error} {option} names their column.",
+                f"{what}_column",
+            )
     return replace(cases.series, deaths=found.get("deaths"), tests=found.get("tests"))
 
 

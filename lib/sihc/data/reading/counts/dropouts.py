@@ -29,10 +29,12 @@ def _lost_share(counts: pd.DataFrame) -> pd.DataFrame:
 
 
 def _doubt(names: list[str], last_whole: pd.Timestamp, how: str, reading: Reading) -> None:
-    reading.doubts.append(
+    reading.doubt(
+        "part_stopped",
         f"A large part of the region ({listing(names, 3)}) {how} after {last_whole:%Y-%m-%d}, "
         f"which lowers the total. Settle it with --end {last_whole:%Y-%m-%d}, or with --absent "
-        "zero if it truly had no cases."
+        "zero if it truly had no cases.",
+        "end",
     )
 
 

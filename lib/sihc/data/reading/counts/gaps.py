@@ -60,29 +60,37 @@ def unsure_after_gaps(new: pd.Series, reading: Reading) -> pd.Index:
     customary = (gaps > step_of(dates)) & ~odd
     if customary.any():
         weekend = (gaps[customary] <= 3) & (dates[customary].day_of_week == 0)
-        reading.notes.append(
+        reading.note(
+            "customary_gaps",
             "Weekends are absent, so Monday's count is taken to include the weekend. If it is "
             "only Monday's own, use --absent unknown."
             if weekend.mean() > 0.5
             else "Some days are regularly absent, and the next count is taken to include them. "
-            "--absent overrides this."
+            "--absent overrides this.",
+            "absent",
         )
     if _seems_to_omit_zeros(new, odd, reading):
-        reading.doubts.append(
+        reading.doubt(
+            "zeros_omitted",
             f"The counts have {odd.sum()} irregular gaps and no zero, so days without cases may "
-            f"have been left out. They were taken as unknown, not as zeros. {settle('absent')}"
+            f"have been left out. They were taken as unknown, not as zeros. {settle('absent')}",
+            "absent",
         )
     elif odd.any():
-        reading.notes.append(
+        reading.note(
+            "irregular_gaps",
             "Absent days are taken as unknown, and the count after each such gap is not relied "
-            "on, since it may include them. --absent overrides this."
+            "on, since it may include them. --absent overrides this.",
+            "absent",
         )
     return dates[odd]
 
 
 def note_gaps_in_totals(dates: pd.Index, reading: Reading) -> None:
     if not reading.options.absent and (_gaps(dates) > step_of(dates)).any():
-        reading.notes.append(
+        reading.note(
+            "gaps_in_totals",
             "The total after absent days is taken to include their cases. If they had none, use "
-            "--absent zero."
+            "--absent zero.",
+            "absent",
         )

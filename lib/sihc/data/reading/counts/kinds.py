@@ -57,9 +57,11 @@ def kind_of(values: pd.Series, heading: str, reading: Reading) -> str:
     elif named & vocabulary.CUMULATIVE and by_shape != "daily":
         kind, reason = "cumulative", "the heading says so"
     elif by_shape == "cumulative" and _could_be_growth(values):
-        reading.doubts.append(
+        reading.doubt(
+            "may_be_daily",
             "The counts were taken as cumulative, since they seldom or never fall, but they could "
-            f"be the new cases of a growing epidemic, whose level would be far higher. {SETTLE}"
+            f"be the new cases of a growing epidemic, whose level would be far higher. {SETTLE}",
+            "counts",
         )
         return by_shape
     elif by_shape and not named & vocabulary.CUMULATIVE:
@@ -67,5 +69,9 @@ def kind_of(values: pd.Series, heading: str, reading: Reading) -> str:
         reason = f"they {'often' if by_shape == 'daily' else 'seldom or never'} fall"
     else:
         raise InputError(f"The counts could be daily or cumulative. {SETTLE}")
-    reading.notes.append(f"Took the counts as {kind}, since {reason}. --counts overrides this.")
+    reading.note(
+        "daily_or_cumulative",
+        f"Took the counts as {kind}, since {reason}. --counts overrides this.",
+        "counts",
+    )
     return kind

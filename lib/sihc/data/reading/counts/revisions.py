@@ -9,6 +9,7 @@ from sihc.data.reading import words as vocabulary
 from sihc.data.reading.context import Reading
 from sihc.data.reading.counts.kinds import kind_by_shape
 from sihc.data.reading.options import settle
+from sihc.data.reading.refusals import RefusalError
 from sihc.data.reading.rows.strata import duplicate_error
 from sihc.errors import InputError
 
@@ -41,9 +42,10 @@ def _holds_increments(rows: pd.DataFrame, heading: str, reading: Reading) -> boo
         return reading.options.counts == "daily"
     if vocabulary.words(heading) & {"cum", "cumulative", "new"}:
         return "new" in vocabulary.words(heading)
-    raise InputError(
+    raise RefusalError(
         "A date's later counts could be additions to its earlier ones (daily), or replace them "
-        f"(cumulative). {settle('counts', 'daily', 'cumulative')}"
+        "(cumulative).",
+        settle("counts", "daily", "cumulative"),
     )
 
 
@@ -54,7 +56,7 @@ def _without_padding(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     late = rows["published"].between(last - pd.Timedelta(days=6), last)
     expected = rows["count"][late & (rows["published"] > rows["date"])].sum()
     if corner.any() and (rows["count"][corner] == 0).all() and expected >= 50:
-        reading.notes.append(f"Took the zeros published after {last:%Y-%m-%d} as not yet known.")
+        reading.note("padding", f"Took the zeros published after {last:%Y-%m-%d} as not yet known.")
         return rows[~corner]
     return rows
 
@@ -88,9 +90,11 @@ def read_history(
         by_date = merged.drop_duplicates(CELL, keep="last").groupby("date")["count"].sum()
         kind = "daily" if kind_by_shape(by_date) == "daily" else None
     rule = "add to" if increments else "replace"
-    reading.notes.append(
+    reading.note(
+        "version",
         f"Took the version of {merged['published'].max():%Y-%m-%d}, in which a date's later "
-        f"counts {rule} its earlier ones. --as-of picks an earlier version."
+        f"counts {rule} its earlier ones. --as-of picks an earlier version.",
+        "as_of",
     )
     return History(merged.sort_values("published", kind="stable"), increments, kind)
 

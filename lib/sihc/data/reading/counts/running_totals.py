@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from sihc.data.reading import words as vocabulary
+from sihc.data.reading.cell_text import are_suppressed
 from sihc.data.reading.context import Reading
 from sihc.data.reading.counts import dropouts, gaps
 from sihc.data.reading.counts.codes import blank_codes
 from sihc.data.reading.counts.kinds import kind_of
-from sihc.data.reading.counts.numbers import are_suppressed, parse_counts
+from sihc.data.reading.counts.numbers import parse_counts
 from sihc.data.reading.counts.revisions import read_history, version_table
 from sihc.data.reading.counts.suppressed import doubt_suppressed, fill_suppressed
 from sihc.data.reading.dates.date_columns import tell_undated
@@ -71,8 +72,8 @@ def _from_totals(grid: pd.DataFrame, counted: Counted, reading: Reading) -> pd.S
     # A sub-region that is absent before its first report has had no cases yet.
     grid = grid.mask(grid.ffill().isna(), 0.0)
     if (ended := grid.iloc[-1].isna()).any():
-        reading.notes.append(
-            f"{ended.sum()} sub-regions stop reporting. Their last totals are kept."
+        reading.note(
+            "parts_ended", f"{ended.sum()} sub-regions stop reporting. Their last totals are kept."
         )
     dropouts.doubt_stopped_parts(
         grid.ffill().diff().fillna(0), grid.isna(), counted.labels, reading
@@ -97,17 +98,21 @@ def _from_new_counts(
     has_row = rows.groupby(["date", "unit"]).size().unstack().reindex_like(grid).notna()
     missing = grid.isna() & grid.ffill().notna()
     unsure = grid.index[(missing & has_row).any(axis=1)]
-    doubts = len(reading.doubts)
     if missing.any(axis=None):
         unsure = unsure.union(dropouts.lacking_a_large_part(grid, counted.labels, reading))
-    if len(reading.doubts) == doubts:
-        dropouts.doubt_stopped_parts(grid.fillna(0), missing & False, counted.labels, reading)
+    dropouts.doubt_stopped_parts(grid.fillna(0), missing & False, counted.labels, reading)
     if omitted := (missing & ~has_row).drop(unsure).sum(axis=None) if missing.any(axis=None) else 0:
-        reading.notes.append(f"Took {omitted:,} absent rows of sub-regions or groups as zeros.")
+        reading.note(
+            "absent_rows", f"Took {omitted:,} absent rows of sub-regions or groups as zeros."
+        )
         if not options.absent and not (grid == 0).any(axis=None):
             new = gaps.with_quiet_days(new)
             if added := len(new) - len(grid):
-                reading.notes.append(f"So too {added} days without a row. --absent overrides this.")
+                reading.note(
+                    "quiet_days",
+                    f"So too {added} days without a row. --absent overrides this.",
+                    "absent",
+                )
     return new.cumsum(), unsure.union(gaps.unsure_after_gaps(new, reading))
 
 
@@ -117,7 +122,11 @@ def _check_repeats(rows: pd.DataFrame, kind: str, reading: Reading) -> None:
     if len(twice) and not reading.options.duplicates and reading.options.counts != "rows":
         if kind == "daily":
             raise duplicate_error(twice.iloc[0])
-        reading.notes.append(f"Ignored {len(twice)} duplicate rows that repeat the same total.")
+        reading.note(
+            "duplicates",
+            f"Ignored {len(twice)} duplicate rows that repeat the same total.",
+            "duplicates",
+        )
 
 
 def running_totals(
@@ -147,7 +156,7 @@ def tally(counted: Counted, reading: Reading) -> Tally:
         rows = history.latest() if history else rows
     grid = without_overlaps(by_unit(rows, reading), counted.labels, reading).dropna(how="all")
     if (blank := rows["date"].nunique() - len(grid)) and len(grid) and options.absent != "zero":
-        reading.notes.append(f"Left out {blank} dates whose count is empty.")
+        reading.note("empty_dates", f"Left out {blank} dates whose count is empty.", "absent")
     if grid.empty:
         raise InputError("The region has no counts: every cell is empty.")
     if (grid.fillna(0) == 0).all(axis=None):

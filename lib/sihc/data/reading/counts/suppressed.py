@@ -35,8 +35,8 @@ def fill_suppressed(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         marked = rows["text"] == mark
         # Between large counts, a bare * stands for an unknown count and not a small one.
         if not (stated := _stated_range(mark)) and (large := marked & (beside > 8 * limit)).any():
-            reading.notes.append(
-                f"Took {mark!r} as missing in {large.sum()} cells amid large counts."
+            reading.note(
+                "suppressed", f"Took {mark!r} as missing in {large.sum()} cells amid large counts."
             )
             marked &= ~large
         least, most = stated or (1, limit)
@@ -45,7 +45,9 @@ def fill_suppressed(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
             rules.append(f"{mark!r} as {(least + most) / 2:g}, the middle of {least} to {most}")
     if rules:
         filled = (hidden & rows["count"].notna()).sum()
-        reading.notes.append(f"{filled:,} counts are suppressed. Took {'; '.join(rules[:4])}.")
+        reading.note(
+            "suppressed", f"{filled:,} counts are suppressed. Took {'; '.join(rules[:4])}."
+        )
     return rows
 
 
@@ -57,8 +59,10 @@ def doubt_suppressed(rows: pd.DataFrame, totals: pd.Series, kind: str, reading: 
     leeway = (recent if kind == "daily" else recent[recent["date"] == last])["leeway"].sum()
     if leeway > DOUBTFUL_SHARE * max(cases, 0):
         marks = listing(list(recent["text"][recent["leeway"] > 0].unique()))
-        reading.doubts.append(
+        reading.doubt(
+            "much_suppressed",
             f"Suppressed counts ({marks}) are so much of the last 14 days that their {cases:,.0f} "
             f"cases could be off by {leeway:,.0f}. Settle it with fuller counts: a larger "
-            "--region, or another --cases-column, if the file has one."
+            "--region, or another --cases-column, if the file has one.",
+            "region",
         )

@@ -6,10 +6,10 @@ import re
 import pandas as pd
 
 from sihc.data.reading import words as vocabulary
+from sihc.data.reading.cell_text import is_missing, looks_like_number, mostly
 from sihc.data.reading.context import Reading
-from sihc.data.reading.counts.numbers import is_missing, looks_like_number
 from sihc.data.reading.dates.days import is_serial, looks_like_date
-from sihc.data.reading.dates.periods import holds_weeks, mostly, read_dates, starts_a_period
+from sihc.data.reading.dates.periods import holds_weeks, read_dates, starts_a_period
 from sihc.data.reading.dates.weeks import split_week
 from sihc.data.reading.dates.yearless import lacks_year
 from sihc.data.reading.names import listing, named_column
@@ -125,7 +125,7 @@ def row_dates(table: pd.DataFrame, cells: pd.Series, reading: Reading) -> pd.Ser
     if dates.isna().all():
         raise InputError(f"There are no dates in {cells.name!r}.")
     if skipped:
-        reading.notes.append(f"Skipped {len(skipped)} undated rows of notes or totals.")
+        reading.note("skipped_rows", f"Skipped {len(skipped)} undated rows of notes or totals.")
     return dates.drop(skipped)
 
 
@@ -133,9 +133,11 @@ def tell_undated(undated: float, dated: float, rows: int, reading: Reading) -> N
     """Say how many cases were left out for want of a date."""
     told = f"Left out {rows:,} undated row{'s' * (rows > 1)}, with {undated:,.0f} cases."
     if undated > 0.1 * dated and not reading.options.date_column:
-        reading.doubts.append(
+        reading.doubt(
+            "undated",
             f"{told} That is enough to make the level too low. Name a fuller column of dates with "
-            "--date-column, or this one to accept the loss."
+            "--date-column, or this one to accept the loss.",
+            "date_column",
         )
     else:
-        reading.notes.append(told)
+        reading.note("undated", told, "date_column")

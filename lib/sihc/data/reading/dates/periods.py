@@ -1,13 +1,12 @@
 """From a column or a row of headings to dates, whether they are days or weeks."""
 
 import re
-from collections.abc import Callable
 
 import pandas as pd
 
 from sihc.data.reading import words as vocabulary
+from sihc.data.reading.cell_text import mostly
 from sihc.data.reading.context import Reading
-from sihc.data.reading.counts.numbers import is_missing
 from sihc.data.reading.dates.days import is_serial, looks_like_date, parse_dates
 from sihc.data.reading.dates.weeks import split_week, week_ends
 from sihc.data.reading.dates.yearless import dates_in_year, lacks_year
@@ -15,11 +14,6 @@ from sihc.data.series import DAY
 
 FROM_1900_TO_1904 = 1462 * DAY
 _STARTS = re.compile(r"\b(start|starting|beginning|begin|commencing|debut|inicio|inizio)\b|beginn")
-
-
-def mostly(cells: pd.Series, test: Callable[[str], object]) -> bool:
-    sample = cells[~is_missing(cells)].head(50)
-    return len(sample) > 0 and sum(bool(test(text)) for text in sample) >= len(sample) / 2
 
 
 def holds_weeks(cells: pd.Series, heading: str) -> bool:
@@ -47,11 +41,12 @@ def read_dates(texts: pd.Series, heading: str, reading: Reading) -> pd.Series:
     else:
         dates = pd.Series(parse_dates(texts, reading.options.date_order), texts.index)
     if reading.counts_days_from_1904 and (serial := texts.map(is_serial).astype(bool)).any():
-        reading.notes.append("The workbook counts its days from 1904.")
+        reading.note("days_from_1904", "The workbook counts its days from 1904.")
         dates = dates.mask(serial, dates + FROM_1900_TO_1904)
     if vocabulary.names_a_week(heading) and starts_a_period(heading):
-        reading.notes.append(
-            "The dates start their weeks, so each count was moved to its week's last day."
+        reading.note(
+            "week_start",
+            "The dates start their weeks, so each count was moved to its week's last day.",
         )
         dates += 6 * DAY
     return dates.dt.as_unit("s")

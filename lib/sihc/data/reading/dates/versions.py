@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from sihc.data.reading import words as vocabulary
+from sihc.data.reading.cell_text import is_missing, is_numeric
 from sihc.data.reading.context import Reading
-from sihc.data.reading.counts.numbers import is_missing, is_numeric
 from sihc.data.reading.dates.date_columns import holds_dates
 from sihc.data.reading.dates.periods import holds_weeks, read_dates
 from sihc.data.reading.files.header import date_headings

@@ -90,9 +90,11 @@ def week_ends(texts: pd.Series, heading: str, reading: Reading) -> pd.Series:
         year, other = impossible[0].year or 0, "mmwr" if numbering == "iso" else "iso"
         remedy = settle("week_numbering", other) if _last_day(year, 53, other) else "Correct it."
         raise InputError(f"{year} has no week 53 in {numbering.upper()} numbering. {remedy}")
-    reading.notes.append(
+    reading.note(
+        "week_numbering",
         f"Dated each count on the {LAST_DAYS[numbering]} that ends its {numbering.upper()} "
-        f"week{why}."
+        f"week{why}.",
+        "week_numbering",
     )
     dates = pd.Series(pd.NaT, texts.index, dtype="datetime64[s]")
     dates[texts.isin(list(known))] = pd.DatetimeIndex([ends.get(x) for x in weeks]).as_unit("s")

@@ -55,7 +55,9 @@ def years_of(days_of_year: list[int], example: str, reading: Reading) -> list[in
             )
         later = (days < seen[gaps.argmax()]).astype(int)
     years = int(reading.options.year) + later - later.min()
-    reading.notes.append(f"Took the dates to start in {years.min()} and end in {years.max()}.")
+    reading.note(
+        "year", f"Took the dates to start in {years.min()} and end in {years.max()}.", "year"
+    )
     return years.tolist()
 
 

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from sihc.data.reading.counts.numbers import as_text, looks_like_number
+from sihc.data.reading.cell_text import as_text, looks_like_number
+from sihc.data.reading.context import Reading
 from sihc.data.reading.dates.days import is_serial, looks_like_date
 from sihc.data.reading.dates.weeks import split_week
 from sihc.data.reading.dates.yearless import lacks_year
@@ -89,7 +90,7 @@ def _with_headings(rows: pd.DataFrame, headings: list[str]) -> pd.DataFrame:
     return table.drop(columns=[name for name in unnamed if (table[name] == "").all()])
 
 
-def find_table(grid: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def find_table(grid: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     grid = _tidy(grid)
     # Humanitarian (HXL) files have a row of #tags under the header.
     grid = grid[~grid.iloc[:, :2].apply(lambda cells: cells.str.match("#[a-z]")).all(axis=1)]
@@ -97,7 +98,7 @@ def find_table(grid: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     at = next((k for k in range(len(top) - 1) if _heads(top[k], top[k + 1 : k + 4])), None)
     if at is None:
         if top and _is_data(top[0]) and any(map(looks_like_date, top[0])):
-            notes.append("The file has no header row.")
+            reading.note("header", "The file has no header row.")
             return _with_headings(grid, [""] * grid.shape[1])
         at = max(range(len(top)), key=lambda k: sum(map(bool, top[k])), default=None)
     if at is None:
@@ -112,7 +113,9 @@ def find_table(grid: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     elif at and top[at].count("-") > sum(map(bool, top[at])) / 2:
         grid, at = grid.drop(grid.index[at]), at - 1  # So is a row of dashes.
     if at:
-        notes.append(f"The header is on row {grid.index[at]}. The rows above it were skipped.")
+        reading.note(
+            "header", f"The header is on row {grid.index[at]}. The rows above it were skipped."
+        )
     rows, width = grid.iloc[at + 1 :], max(k for k, cell in enumerate(top[at]) if cell) + 1
     if (rows.iloc[:, width - 1] == top[at][width - 1]).any():
         rows = rows[(rows != top[at]).any(axis=1)]  # Joined files repeat their header.

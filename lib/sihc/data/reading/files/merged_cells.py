@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from sihc.data.reading import words as vocabulary
+from sihc.data.reading.cell_text import is_suppressed, looks_like_number
 from sihc.data.reading.context import Reading
-from sihc.data.reading.counts.numbers import is_suppressed, looks_like_number
 from sihc.data.reading.dates.days import looks_like_date
 from sihc.data.reading.rows.regions import label_columns, stratifiers
 from sihc.errors import InputError
@@ -94,6 +94,8 @@ def fill_outline(table: pd.DataFrame, dates: pd.Series | None, reading: Reading)
             and not keys.drop(columns=name).duplicated().any()
         )
         if heads_blocks or keys.duplicated().any():
-            reading.notes.append(f"An empty cell in {name!r} was taken to repeat the one above.")
+            reading.note(
+                "repeated_label", f"An empty cell in {name!r} was taken to repeat the one above."
+            )
             table = table.assign(**{name: filled})
     return table

@@ -64,7 +64,7 @@ def _from_zip(content: bytes, reading: Reading) -> bytes | None:
         if member.flag_bits & 1:
             raise InputError("The zip file needs a password. Unpack it first.")
         check_size(member.file_size)
-        reading.notes.append(f"Read {chosen[0]!r} from the zip file.")
+        reading.note("sheet", f"Read {chosen[0]!r} from the zip file.", "sheet")
         reading.title = PurePosixPath(chosen[0]).name
         with archive.open(member) as file:
             return file.read(member.file_size)

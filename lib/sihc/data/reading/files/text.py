@@ -5,14 +5,11 @@ import csv
 import io
 import re
 from collections import Counter
-from pathlib import Path
 
 import pandas as pd
 
 from sihc.data.reading.context import Reading
-from sihc.data.reading.files import packed
-from sihc.data.reading.files.workbook import read_sheet
-from sihc.data.reading.options import Options, settle
+from sihc.data.reading.options import settle
 from sihc.errors import InputError
 
 DELIMITERS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar"}  # A tie goes to the first.
@@ -34,12 +31,6 @@ CODE_PAGES = (
     "cp932",
     "gbk",
 )
-OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook",
-    b"\xfd7zXZ": "compressed with xz",
-    b"BZh9": "compressed with bzip2",
-    b"%PDF": "a PDF",
-}
 
 
 def guess_encoding(content: bytes, region: str | None = None) -> str:
@@ -65,7 +56,9 @@ def guess_encoding(content: bytes, region: str | None = None) -> str:
     return "cp1252" if "cp1252" in pages else next(iter(pages), "latin-1")
 
 
-def _from_text(content: bytes, options: Options, notes: list[str]) -> tuple[pd.DataFrame, str]:
+def read_text(content: bytes, reading: Reading) -> tuple[pd.DataFrame, str]:
+    """The cells of a text file, and its delimiter."""
+    options = reading.options
     encoding = options.encoding or guess_encoding(content, options.region)
     try:
         text = content.decode(encoding, "strict" if options.encoding else "replace")
@@ -93,7 +86,9 @@ def _from_text(content: bytes, options: Options, notes: list[str]) -> tuple[pd.D
             "The file needs two or more columns, split by commas, semicolons or tabs. If it lists "
             f"the date of each case: {settle('counts', 'rows')}"
         )
-    notes.append(f"Read as {DELIMITERS[delimiter]}-separated {encoding} text.")
+    reading.note(
+        "format", f"Read as {DELIMITERS[delimiter]}-separated {encoding} text.", "encoding"
+    )
     try:
         grid = pd.read_csv(
             io.StringIO(text),
@@ -107,29 +102,3 @@ def _from_text(content: bytes, options: Options, notes: list[str]) -> tuple[pd.D
     except pd.errors.ParserError as error:
         raise InputError(f"The file is not a regular table: {str(error).strip()}") from None
     return grid, delimiter
-
-
-def read_cells(path: Path, reading: Reading) -> tuple[pd.DataFrame, bool]:
-    """The file's cells, and whether they come with headings and types, as in Parquet.
-
-    Otherwise they are text, indexed by row number.
-    """
-    try:
-        packed.check_size(path.stat().st_size, unpacked=False)
-        content = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    reading.title = path.name
-    content = packed.unpack(content, reading)
-    if not content.strip():
-        raise InputError(f"The file {path} is empty.")
-    for signature, kind in OTHER_FORMATS.items():
-        if content.startswith(signature):
-            raise InputError(f"The file is {kind}. Save it as CSV or xlsx.")
-    if content.startswith(packed.PARQUET):
-        reading.notes.append("Read as Parquet.")
-        return packed.read_parquet(content), True
-    if content.startswith(packed.ZIP):
-        return read_sheet(content, reading), False
-    grid, reading.delimiter = _from_text(content, reading.options, reading.notes)
-    return grid.fillna("").set_axis(range(1, len(grid) + 1)), False

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sihc.data.reading.cell_text import FORMULA, as_text
 from sihc.data.reading.context import Reading
-from sihc.data.reading.counts.numbers import FORMULA, as_text
 from sihc.data.reading.files.merged_cells import Cells, spread_merged
 from sihc.data.reading.names import listing
 from sihc.data.reading.options import settle
@@ -84,10 +84,12 @@ def read_sheet(content: bytes, reading: Reading) -> pd.DataFrame:
     if len(names) != 1:
         shown = names or [sheet.title for sheet in book.worksheets]
         raise InputError(f"Which sheet? The workbook has {listing(shown)}. {settle('sheet')}")
-    reading.notes.append(f"Read sheet {names[0]!r} of the workbook.")
+    reading.note("sheet", f"Read sheet {names[0]!r} of the workbook.", "sheet")
     reading.title += f" {names[0]}"
     reading.counts_days_from_1904 = book.epoch.year == 1904
     cells, merged = sheets[names[0]]
     if spread_merged(cells, merged):
-        reading.notes.append("A label in merged cells was taken for all the cells that it covers.")
+        reading.note(
+            "repeated_label", "A label in merged cells was taken for all the cells that it covers."
+        )
     return _grid(cells)

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from sihc.data.reading import words as vocabulary
+from sihc.data.reading.cell_text import is_numeric
 from sihc.data.reading.context import Reading
-from sihc.data.reading.counts.numbers import is_numeric
 from sihc.data.reading.options import settle
 from sihc.data.series import DAY
 from sihc.errors import InputError
@@ -42,9 +42,11 @@ def check_not_line_list(
         )
     says_count = vocabulary.words(name) & (vocabulary.COUNT_WORDS | vocabulary.DAILY)
     if repeats and options.duplicates and not (says_count or options.cases_column):
-        reading.doubts.append(
+        reading.doubt(
+            "may_be_line_list",
             f"Many rows share a date, and nothing says that {name!r} counts cases. Settle it with "
-            "--cases-column if it does, or with --counts rows if each row is one case."
+            "--cases-column if it does, or with --counts rows if each row is one case.",
+            "cases_column",
         )
 
 
@@ -59,9 +61,11 @@ def check_rows_are_cases(table: pd.DataFrame, dates: pd.Series, reading: Reading
                 dates.duplicated().any() or "case" in vocabulary.words(name)
             )
             if values.max() > 1 and not is_serial:
-                reading.doubts.append(
+                reading.doubt(
+                    "may_be_counts",
                     f"Each row was counted as one case, but {name!r} seems to hold counts. If it "
-                    "does, settle it with --counts daily and --duplicates sum."
+                    "does, settle it with --counts daily and --duplicates sum.",
+                    "counts",
                 )
                 return
 
@@ -74,8 +78,10 @@ def doubt_quiet_end(new: pd.Series, reading: Reading) -> None:
     last = busy.index[-1]
     before = new[last - (QUIET_DAYS - 1) * DAY : last].sum()
     if new.index[-1] - last > QUIET_DAYS * DAY and before >= 2 * QUIET_DAYS:
-        reading.doubts.append(
+        reading.doubt(
+            "quiet_end",
             f"The rows all but stop after {last:%Y-%m-%d}, though the file runs to "
             f"{new.index[-1]:%Y-%m-%d}. A date may be mistyped, or reporting may have stopped. "
-            f"Settle it with --end {last:%Y-%m-%d}."
+            f"Settle it with --end {last:%Y-%m-%d}.",
+            "end",
         )

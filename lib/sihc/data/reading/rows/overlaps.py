@@ -112,14 +112,17 @@ def _kept_by(name: str, grid: pd.DataFrame, labels: pd.DataFrame, reading: Readi
     if len(texts) < 2:
         return keys == largest
     if names_breakdowns(list(texts.values())):
-        reading.notes.append(f"Used one breakdown of the cases: {name!r} is {texts[largest]!r}.")
+        reading.note(
+            "breakdown", f"Used one breakdown of the cases: {name!r} is {texts[largest]!r}."
+        )
         return keys == largest
     across = _total_across(name, grid, labels)
     largest = across or largest
     if is_total := bool(across) or _is_total(counts, largest):
-        reading.notes.append(
+        reading.note(
+            "total_row",
             f"Used the rows that already total the sub-regions or groups: {name!r} is "
-            f"{texts[largest]!r}."
+            f"{texts[largest]!r}.",
         )
         kept = keys == largest
         # Where only some parents have a row for their total, the others keep their parts.
@@ -129,13 +132,15 @@ def _kept_by(name: str, grid: pd.DataFrame, labels: pd.DataFrame, reading: Readi
                 return kept | ~(has_total | labels[parent].map(names_a_total))
         return kept
     if is_total is None and reading.options.region_column != name:
-        reading.doubts.append(
+        reading.doubt(
+            "possible_total",
             f"{texts[largest]!r} in {name!r} was added to the rest, but is about their sum and "
             f'may be their total. If it is, settle it with --region "{texts[largest]}" '
-            f'--region-column "{name}". If not, give only that --region-column.'
+            f'--region-column "{name}". If not, give only that --region-column.',
+            "region_column",
         )
     if vocabulary.names_a_group(name) and (inside := _inside_other_bands(counts, texts)):
-        reading.notes.append(f"Left out the bands of {name!r} that lie inside wider ones.")
+        reading.note("nested_bands", f"Left out the bands of {name!r} that lie inside wider ones.")
         return ~keys.isin(inside)
     return keys.notna()
 
@@ -144,18 +149,16 @@ def without_overlaps(grid: pd.DataFrame, labels: pd.DataFrame, reading: Reading)
     """The columns of [date, unit] that count each case once."""
     if grid.shape[1] == 1:
         return grid
-    doubts = len(reading.doubts)
     for name in labels:
         grid = grid.loc[:, _kept_by(name, grid, labels.loc[grid.columns], reading)]
-    del reading.doubts[doubts + 1 :]  # A name and its code would raise the same doubt.
     sizes = grid.sum()
     largest, parts = sizes.idxmax(), sizes.sum() - sizes.max()
     # A total can also be marked by its labels in several columns together.
     is_sum = (sizes > 0).sum() > 2 and abs(sizes.max() - parts) <= 0.001 * parts
     if is_sum or (largest == "" and len(sizes) > 1 and 0.5 <= parts / max(sizes.max(), 1) <= 1):
-        reading.notes.append("Used the rows that already total the sub-regions.")
+        reading.note("total_row", "Used the rows that already total the sub-regions.")
         return grid[[largest]]
     if grid.shape[1] > 1:
         unnamed = ", one of them unnamed" if "" in grid else ""
-        reading.notes.append(f"Summed {grid.shape[1]} sub-regions or groups{unnamed}.")
+        reading.note("summed", f"Summed {grid.shape[1]} sub-regions or groups{unnamed}.")
     return grid

@@ -3,7 +3,8 @@
 import pandas as pd
 
 from sihc.data.reading import words as vocabulary
-from sihc.data.reading.counts.numbers import is_numeric
+from sihc.data.reading.cell_text import is_numeric
+from sihc.data.reading.context import Reading
 from sihc.data.reading.names import listing, named_column, similar
 from sihc.data.reading.options import Options, settle
 from sihc.data.reading.words import names_a_code, names_a_place, plain, words
@@ -121,9 +122,10 @@ def _refuse_columns_of_places(table: pd.DataFrame, region: str) -> None:
 
 
 def select_region(
-    table: pd.DataFrame, options: Options, notes: list[str]
+    table: pd.DataFrame, reading: Reading
 ) -> tuple[pd.DataFrame, str, dict[str, str]]:
     """The region's rows, its name, and its own columns if the file has some for each region."""
+    options = reading.options
     labels, region = label_columns(table, options), options.region
     places = [name for name in labels if names_a_place(name)]
     if options.region_column:
@@ -132,7 +134,9 @@ def select_region(
     if region is None:
         several = [name for name in places if len({key(x) for x in names[name]}) > 1]
         if several and options.counts == "rows":
-            notes.append("Counted the rows of every region. --region picks one.")
+            reading.note(
+                "region", "Counted the rows of every region. --region picks one.", "region"
+            )
         elif several and options.duplicates != "sum":
             shown = min(several, key=lambda name: (names_a_code(name), len(names[name])))
             raise InputError(
@@ -146,7 +150,7 @@ def select_region(
     if found := _rows_named(table, labels, options):
         column, rows = found
         _refuse_namesakes(table[labels], rows, column, region)
-        notes.append(f"Found {region!r} in the column {column!r}.")
+        reading.note("region", f"Found {region!r} in the column {column!r}.", "region_column")
         spelling = table.loc[rows, column].iloc[0]
         return table[rows], region if is_numeric(table[column]) or "," in region else spelling, {}
     if options.counts != "rows" and (own := _own_columns(table, region)):
@@ -160,5 +164,5 @@ def select_region(
             f"Did you mean {listing(close)}?" if close else f"It has {listing(names[places[0]])}."
         )
         raise InputError(f"There is no region {region!r} in the file. {hint}")
-    notes.append(f"The file names no regions, so {region!r} is only a label.")
+    reading.note("region", f"The file names no regions, so {region!r} is only a label.", "region")
     return table, region, {}

@@ -4,6 +4,7 @@ import pandas as pd
 
 from sihc.data.reading.context import Reading
 from sihc.data.reading.options import Options, settle
+from sihc.data.reading.refusals import RefusalError
 from sihc.data.reading.rows.line_lists import IF_A_LINE_LIST
 from sihc.data.reading.rows.overlaps import names_a_total, names_breakdowns
 from sihc.data.reading.rows.regions import key, label_columns, stratifiers
@@ -35,9 +36,10 @@ def units_of(table: pd.DataFrame, options: Options) -> tuple[pd.Series, pd.DataF
 
 
 def duplicate_error(date: pd.Timestamp) -> InputError:
-    return InputError(
+    return RefusalError(
         f"There are duplicate dates, such as {date:%Y-%m-%d}. The rows could be parts to add up, "
-        f"or corrections. {settle('duplicates')} {IF_A_LINE_LIST}"
+        "or corrections.",
+        f"{settle('duplicates')} {IF_A_LINE_LIST}",
     )
 
 
@@ -49,5 +51,5 @@ def by_unit(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     if repeated.any() and not how:
         raise duplicate_error(repeated.idxmax()[0])
     if reading.options.counts != "rows" and how and (groups.size() > 1).any():
-        reading.notes.append(f"Took the {how} of the rows that share a date.")
+        reading.note("duplicates", f"Took the {how} of the rows that share a date.", "duplicates")
     return (groups.sum(min_count=1) if how == "sum" else groups.last()).unstack()

@@ -6,9 +6,10 @@ from contextlib import contextmanager
 import pandas as pd
 
 from sihc.data.reading import words as vocabulary
-from sihc.data.reading.counts.numbers import NotCountsError, is_numeric
+from sihc.data.reading.cell_text import is_numeric
 from sihc.data.reading.names import listing
 from sihc.data.reading.options import Options, settle
+from sihc.data.reading.refusals import NotCountsError
 from sihc.data.reading.rows.line_lists import IF_A_LINE_LIST
 from sihc.data.reading.words import CASES, POSITIVES, UNDERSTOOD, words
 from sihc.errors import InputError

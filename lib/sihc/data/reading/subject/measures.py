@@ -5,8 +5,8 @@ import re
 import pandas as pd
 
 from sihc.data.reading import words as vocabulary
+from sihc.data.reading.cell_text import is_numeric
 from sihc.data.reading.context import Reading
-from sihc.data.reading.counts.numbers import is_numeric
 from sihc.data.reading.names import listing
 from sihc.data.reading.options import settle
 from sihc.data.reading.rows.regions import label_columns
@@ -57,7 +57,9 @@ def select_measure(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame,
             kinds = [kind for kind in table[name].unique() if kind]
             if kinds and (kind := choose_measure(kinds, f"The column {name!r}", reading)):
                 if len(kinds) > 1:
-                    reading.notes.append(f"Kept the rows where {name!r} is {kind!r}.")
+                    reading.note(
+                        "measure_rows", f"Kept the rows where {name!r} is {kind!r}.", "cases_column"
+                    )
                     table = table[table[name] == kind]
                 if len(kinds) > 1 or _counts_cases(kind) or vocabulary.names_another_measure(kind):
                     return table.drop(columns=name), kind
@@ -71,7 +73,7 @@ def only_cases(table: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         others = [kind for kind in kinds if vocabulary.names_another_measure(kind)]
         cases = [x for x in kinds if x not in others and words(x) & CASES]
         if others and len(cases) == 1 and len(cases[0]) < 30:
-            reading.notes.append(f"Kept the rows where {name!r} is {cases[0]!r}.")
+            reading.note("measure_rows", f"Kept the rows where {name!r} is {cases[0]!r}.")
             return table[table[name] == cases[0]]
     return table
 
@@ -85,5 +87,9 @@ def measure_of(heading: str, date_heading: str, reading: Reading) -> str:
         if not measure and not words(title) & CASES and (match := _TITLES.search(title)):
             measure, source = measure_in(match[0]), reading.title
     if measure:
-        reading.notes.append(f"Took the counts as {measure}, not cases, from the name {source!r}.")
+        reading.note(
+            "measure",
+            f"Took the counts as {measure}, not cases, from the name {source!r}.",
+            "signal",
+        )
     return measure or "cases"

@@ -27,6 +27,6 @@ def read_visits(
             )
             cells = cells.sort_values("published") if "published" in cells else cells
             if len(visits := cells[cells["value"] >= 0].groupby("date")["value"].last()):
-                reading.notes.append(f"Also read {kinds[0]!r}, which shows the seasons.")
+                reading.note("visits", f"Also read {kinds[0]!r}, which shows the seasons.")
                 return visits
     return None

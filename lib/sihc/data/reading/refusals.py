@@ -1,0 +1,28 @@
+"""The reader's errors that other code must tell apart, which it does by type and not by text."""
+
+from sihc.errors import InputError
+
+COMPUTE_FORMULAS = (
+    "The workbook has formulas without a stored value. Open it in a spreadsheet program and save "
+    "it, so that they are computed."
+)
+
+
+class RefusalError(InputError):
+    """A message in two parts: what is wrong, and what to do about it.
+
+    Deaths and tests are read by the same code as the cases, but the advice is written for the
+    cases, so their messages quote only the `cause`.
+    """
+
+    def __init__(self, cause: str, advice: str = "") -> None:
+        super().__init__(f"{cause} {advice}".strip())
+        self.cause = cause
+
+
+class NotCountsError(RefusalError):
+    """The values are numbers, but not whole ones."""
+
+
+class UncomputedFormulaError(RefusalError):
+    """A count is a formula that no spreadsheet program has computed."""
