@@ -1,6 +1,7 @@
 """What the stages share while they read one file."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import pandas as pd
 
@@ -34,6 +35,10 @@ class Reading:
 
     def doubted(self, kind: str) -> bool:
         return any(one.kind == kind and one.cost == Cost.DATE for one in self.concerns)
+
+    def assume(self, **options: Any) -> None:
+        """Go on as if the user had given these options, because the file has settled them."""
+        self.options = replace(self.options, **options)
 
     def trial(self) -> "Reading":
         """A copy with a list of concerns of its own, for work that the user need not hear of."""

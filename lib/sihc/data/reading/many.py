@@ -7,12 +7,12 @@ import pandas as pd
 
 from sihc.data.reading.cell_text import is_numeric
 from sihc.data.reading.context import Reading
-from sihc.data.reading.files import header
+from sihc.data.reading.dates.headings import date_headings
 from sihc.data.reading.files.opening import Source, opened
 from sihc.data.reading.names import listing, named_column
 from sihc.data.reading.options import Options
 from sihc.data.reading.reader import series_of
-from sihc.data.reading.rows import regions
+from sihc.data.reading.rows.labels import key, label_columns
 from sihc.data.reading.words import names_a_code, names_a_place, plain, words
 from sihc.data.series import CaseSeries
 from sihc.errors import InputError
@@ -42,8 +42,9 @@ class Place:
 
     def read(self) -> CaseSeries:
         reading = replace(self.reading, concerns=list(self.reading.concerns))
-        # A column for each day would be slow to convert, and is read as one block.
-        rows = self.rows if header.date_headings(self.rows) else self.rows.astype(str)
+        # The rows were split off as objects. Converting a column for each day back to text would
+        # be slow, and those columns are converted later anyway, all at once.
+        rows = self.rows if date_headings(self.rows) else self.rows.astype(str)
         return replace(series_of(rows, reading), region=self.region)
 
 
@@ -66,23 +67,21 @@ def _populations(source: Source) -> tuple[pd.DataFrame, pd.Series]:
 
 
 def _keys(cells: pd.Series) -> pd.Series:
-    return cells.map({text: regions.key(text) for text in cells.unique()})
+    return cells.map({text: key(text) for text in cells.unique()})
 
 
 def _best_match(
     table: pd.DataFrame, known: pd.DataFrame, options: Options
 ) -> tuple[str | None, str]:
     """The file's column, or None for its headings, and the populations' column that shares most with it."""
-    columns = regions.label_columns(table, options)
+    columns = label_columns(table, options)
     if options.region_column:
         columns = [named_column(table, options.region_column)]
-    theirs: dict[str | None, set[str]] = {
-        x: set(map(regions.key, table[x].unique())) for x in columns
-    }
-    theirs[None] = set(map(regions.key, table))
+    theirs: dict[str | None, set[str]] = {x: set(map(key, table[x].unique())) for x in columns}
+    theirs[None] = set(map(key, table))
     ours = {
         x: set(_keys(known[x]).drop_duplicates(keep=False)) - {""}
-        for x in regions.label_columns(known, Options())
+        for x in label_columns(known, Options())
     }
     shared = {(a, b): len(theirs[a] & ours[b]) for a in theirs for b in ours}
     if not any(shared.values()):
@@ -122,30 +121,28 @@ def find_places(
     reading = Reading(options)
     with opened(source, reading) as table:
         column, own = _best_match(table, known, options)
-    labels = regions.label_columns(known, Options())
+    labels = label_columns(known, Options())
     texts = [
         x for x in labels if not (is_numeric(known[x]) or names_a_code(x)) and known[x].is_unique
     ]
     name_column = max(texts, key=lambda x: known[x].str.len().mean(), default=own)
-    row_of = {key: row for row, key in _keys(known[own]).drop_duplicates(keep=False).items() if key}
+    row_of = {its: row for row, its in _keys(known[own]).drop_duplicates(keep=False).items() if its}
 
     if column is None:
-        groups = [(x, table) for x in table if regions.key(x) in row_of or is_numeric(table[x])]
+        groups = [(x, table) for x in table if key(x) in row_of or is_numeric(table[x])]
     else:
         keys = _keys(table[column])
-        # One block is far quicker to split.
+        # pandas splits one block of objects far faster than a column of text for each day.
         table = pd.DataFrame(table.to_numpy(object), table.index, table.columns, dtype=object)
         groups = [
-            (rows[column].iloc[0], rows) for key, rows in table.groupby(keys, sort=False) if key
+            (rows[column].iloc[0], rows) for its, rows in table.groupby(keys, sort=False) if its
         ]
     places = []
     for spelling, rows in groups:
-        its = replace(reading, options=replace(options, region=spelling, region_column=column))
-        if (row := row_of.pop(regions.key(spelling), None)) is None:
-            places.append(Place(spelling, spelling, {}, float("nan"), rows, its))
+        asked = replace(reading, options=replace(options, region=spelling, region_column=column))
+        if (row := row_of.pop(key(spelling), None)) is None:
+            places.append(Place(spelling, spelling, {}, float("nan"), rows, asked))
         else:
-            about = known.loc[row]
-            places.append(
-                Place(about[own], about[name_column], dict(about[labels]), people[row], rows, its)
-            )
+            about = dict(known.loc[row, labels])
+            places.append(Place(about[own], about[name_column], about, people[row], rows, asked))
     return _with_one_kind(places), [known.loc[row, name_column] for row in row_of.values()]

@@ -7,17 +7,22 @@ import pandas as pd
 from sihc.data.reading.words import plain
 from sihc.errors import InputError
 
+# How many names a message lists: in passing, usually, and where the user must pick from them.
+FEW, SEVERAL, MANY = 3, 8, 16
+LIKENESS = 0.7  # On difflib's scale. A name with a typo or two is at least this like the right one.
 
-def listing(names: list[str], most: int = 8) -> str:
+
+def listing(names: list[str], most: int = SEVERAL) -> str:
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(repr(name) for name in names[:most]) + more
 
 
 def similar(name: str, names: list[str]) -> list[str]:
+    """The few names that are spelled most like `name`, and then any that contain it."""
     by_plain = {plain(other): other for other in names}
-    close = get_close_matches(plain(name), by_plain, n=3, cutoff=0.7)
+    close = get_close_matches(plain(name), by_plain, n=FEW, cutoff=LIKENESS)
     close += [other for other in by_plain if plain(name) in other and other not in close]
-    return [by_plain[other] for other in close[:4]]
+    return [by_plain[other] for other in close[: FEW + 1]]
 
 
 def named_column(table: pd.DataFrame, name: str) -> str:

@@ -94,3 +94,6 @@ def settle(option: str, *only: str) -> str:
     choices = only or SETTINGS[option].get("choices", ())
     uses = " or ".join(f"{flag(option)} {choice}" for choice in choices) or flag(option)
     return f"Settle it with {uses} (in Python, {option}=)."
+
+
+IF_A_LINE_LIST = f"If the file has a row for each case: {settle('counts', 'rows')}"

@@ -1,50 +1,41 @@
-"""`read_cases`: a file or a DataFrame in, one region's cumulative series out."""
+"""`read_cases`: a file or a DataFrame in, one region's cumulative series out.
 
-import inspect
-from collections.abc import Callable
+`series_of` runs the stages in order, and the functions below it are those stages, in the same
+order. The rules themselves are in the folders. Each records what it decides in the `Reading`, as a
+note or a doubt, or raises an `InputError` that names the option to use.
+"""
+
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any
 
 import pandas as pd
 
 from sihc.data.irregular import irregularities
 from sihc.data.reading import words
-from sihc.data.reading.cell_text import is_numeric
 from sihc.data.reading.context import Reading
-from sihc.data.reading.dates import date_columns
-from sihc.data.reading.dates import versions as publication
-from sihc.data.reading.dates.days import parse_dates
-from sihc.data.reading.dates.headings import period_headings
-from sihc.data.reading.files import header
+from sihc.data.reading.counts import kinds
+from sihc.data.reading.counts.companion_sources import Cases
+from sihc.data.reading.counts.companions import with_companions
+from sihc.data.reading.counts.grid import Counted, Grid, check_has_counts, tabulate
+from sihc.data.reading.counts.revisions import version_table
+from sihc.data.reading.counts.running_totals import running_totals
+from sihc.data.reading.counts.suppressed import doubt_suppressed
+from sihc.data.reading.dates import shapes
+from sihc.data.reading.dates.date_columns import DateColumn
+from sihc.data.reading.dates.shapes import LineList, Long, Shape, Triangle, Wide
 from sihc.data.reading.files.opening import Source, opened
-from sihc.data.reading.long import read_long
-from sihc.data.reading.names import listing
-from sihc.data.reading.options import SETTINGS, Options, settle
-from sihc.data.reading.wide import read_wide
+from sihc.data.reading.options import Options
+from sihc.data.reading.rows import line_lists, outlines, overlaps, regions, strata
+from sihc.data.reading.rows.selection import Selection
+from sihc.data.reading.signature import showing_options
+from sihc.data.reading.subject import count_columns, measures
+from sihc.data.reading.subject.visits import read_visits
 from sihc.data.series import CaseSeries
-from sihc.errors import InputError
 
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-def _showing_options(function: Function) -> Function:
-    """List each option in the signature and the docstring, for help() and for completion."""
-    shown = inspect.signature(function)
-    source, region, _ = shown.parameters.values()
-    keywords = list(inspect.signature(Options).parameters.values())[1:]
-    keywords = [one.replace(kind=one.KEYWORD_ONLY) for one in keywords]
-    vars(function)["__signature__"] = shown.replace(parameters=[source, region, *keywords])
-    lines = [
-        f"{name}\n    {about['help']} {about.get('choices', '')}"
-        for name, about in SETTINGS.items()
-    ]
-    function.__doc__ = "\n".join(
-        [inspect.getdoc(function) or "", "", "Parameters", "-" * 10, *lines]
-    )
-    return function
+__all__ = ["Source", "opened", "read_cases", "series_of"]
 
 
-@_showing_options
+@showing_options
 def read_cases(source: Source, region: str | None = None, **settings: Any) -> CaseSeries:
     """Read one region's confirmed cases from a CSV, TSV, xlsx or Parquet file, or a DataFrame.
 
@@ -56,54 +47,159 @@ def read_cases(source: Source, region: str | None = None, **settings: Any) -> Ca
         return series_of(table, reading)
 
 
-def _find_signal(table: pd.DataFrame, reading: Reading) -> None:
-    """With --signal admissions, the one column of admissions need not be named."""
-    options = reading.options
-    if options.signal == "admissions" and not options.cases_column:
-        found = [
-            x
-            for x in table
-            if words.measure_in(x) == "admissions"
-            and not words.names_a_rate(x)
-            and is_numeric(table[x])
-        ]
-        if len(found) > 1:
-            raise InputError(
-                f"The admissions could be in {listing(found)}. {settle('cases_column')}"
-            )
-        reading.options = replace(options, cases_column=next(iter(found), None))
-
-
 def series_of(table: pd.DataFrame, reading: Reading) -> CaseSeries:
-    _find_signal(table, reading)
-    series, options = _read_table(table, reading), reading.options
+    """Run every stage after `files/`, which made the table."""
+    if reading.options.signal == "admissions" and not reading.options.cases_column:
+        reading.assume(cases_column=count_columns.admissions_column(table))
+    shape = _find_dates(table, reading)
+    selection = _select_rows(shape, reading)
+    name = _choose_counts(shape, selection, reading)
+    grid = _read_numbers(shape, selection, name, reading)
+    series = _add_up(shape, selection, grid, reading)
+    series = _add_other_measures(Cases(series, shape, selection, name, grid), reading)
+    return _finish(series, reading)
+
+
+def _find_dates(table: pd.DataFrame, reading: Reading) -> Shape:
+    """Where are the dates, and which version of the file is wanted?"""
+    found = shapes.locate_dates(table, reading)
+    if isinstance(found, DateColumn):
+        return shapes.dated_by_column(table, found, reading)
+    label = measures.choose_label(found, reading)
+    return shapes.dated_by_headings(table, found, label, reading)
+
+
+def _select_rows(shape: Shape, reading: Reading) -> Selection:
+    """Which rows hold the wanted measure for the region, and which part of it is each for?"""
+    table, options = shape.table, reading.options
+    if isinstance(shape, LineList):
+        # Every row is a case, so there are no measures to choose from, and no totals to avoid.
+        line_lists.check_rows_are_cases(table, shape.dates["date"], reading)
+        table, region, _ = regions.select_region(table, reading)
+        units = pd.Series("", table.index, dtype=str)
+        return Selection(table=table, region=region, units=units, labels=pd.DataFrame())
+
+    if isinstance(shape, Long):
+        table = count_columns.without_row_numbers(table, options)
+    whole = outlines.fill_outline(table, shape.row_dates(), reading)
+    of_measure, measure = measures.select_measure(whole, reading)
+    if isinstance(shape, Long) and not (
+        options.region or count_columns.asked_for(measure, options)
+    ):
+        # This raises if nothing is counted. A line list is then told of --counts rows, where the
+        # next step would ask it for a --region.
+        count_columns.case_columns(of_measure)
+    of_region, region, own_columns = regions.select_region(of_measure, reading)
+    table = measures.only_cases(of_region, reading)
+    units, labels = strata.units_of(table, options)
+    has_other_measures = len(of_measure) < len(whole) or len(table) < len(of_region)
+    return Selection(
+        table=table,
+        region=region,
+        units=units,
+        labels=labels,
+        measure=measure,
+        own_columns=own_columns,
+        all_measures=whole if has_other_measures else None,
+    )
+
+
+def _choose_counts(shape: Shape, selection: Selection, reading: Reading) -> str:
+    """What is the name of the counts? Only a long table has columns to choose among."""
+    where = f"The dates are in {shape.date_heading!r}, and the counts in"
+    if isinstance(shape, Wide):
+        return shape.label
+    if isinstance(shape, Triangle):
+        first, last = shape.counts.columns[[0, -1]]
+        told = f"{where} the columns from {first!r} to {last!r}, by when they were published."
+        reading.note("layout", told)
+        return first
+    if isinstance(shape, LineList):
+        told = f"Counted {len(selection.table):,} rows as one case each, by their dates in"
+        reading.note("layout", f"{told} {shape.date_heading!r}.", "counts")
+        return ""
+
+    names = count_columns.candidates(selection, reading.options)
+    if pair := count_columns.daily_and_other(names):
+        daily, other = pair
+        if reading.options.counts:
+            names = [daily if reading.options.counts == "daily" else other]
+        else:
+            # There is nothing to ask if one column is the running total of the other.
+            new, total = (_read_numbers(shape, selection, x, reading.trial()) for x in pair)
+            if kinds.adds_up(total.counts, new.counts):
+                told = f"Took {other!r} as cumulative, since it adds up {daily!r}."
+                reading.note("daily_or_cumulative", told, "counts")
+                reading.assume(counts="cumulative")
+                names = [other]
+    name = count_columns.only_one(names)
+    reading.note("layout", f"{where} {name!r}.", "cases_column")
+    return name
+
+
+def _read_numbers(shape: Shape, selection: Selection, name: str, reading: Reading) -> Grid:
+    """What is each part's count on each date? Parts that others already include are dropped."""
+    if isinstance(shape, Long) and "published" not in shape.dates:
+        line_lists.check_not_line_list(
+            shape.table[name], shape.dates["date"], selection.units, reading
+        )
+    heading = f"{selection.own_columns.get(name, name)} {words.without_totals(selection.measure)}"
+    counted = Counted(
+        cells=shape.cells(selection.units, name, reading),
+        labels=selection.labels,
+        heading=heading.strip(),
+        are_snapshots=shape.are_snapshots,
+        last_date=shape.dates["date"].max() if isinstance(shape, LineList) else None,
+    )
+    with count_columns.suggesting_others(
+        selection.table if isinstance(shape, Long) else None, name
+    ):
+        grid = tabulate(counted, reading)
+    grid = grid.keeping(overlaps.distinct_units(grid.counts, selection.labels, reading))
+    check_has_counts(grid, reading)
+    return grid
+
+
+def _add_up(shape: Shape, selection: Selection, grid: Grid, reading: Reading) -> CaseSeries:
+    """Are the counts daily or cumulative, what is their running total, and what do they count?"""
+    options, heading, units = reading.options, grid.counted.heading, grid.counts.columns
+    kind = grid.kind or kinds.kind_of_cases(kinds.summed(grid.counts), heading, reading)
+    totals, unsure = running_totals(grid, kind, reading)
+    doubt_suppressed(grid.rows[grid.rows["unit"].isin(units)], totals, kind, reading)
+    absent = options.absent or ("zero" if isinstance(shape, LineList) else None)
+    return CaseSeries(
+        totals.index.rename("date"),
+        totals.to_numpy(),
+        selection.region,
+        unsure,
+        measure=measures.measure_of(heading, shape.date_heading, reading),
+        # The next running total includes the absent days, whatever the user says of them.
+        absent=absent if kind == "daily" or absent == "zero" else None,
+        dated_by_event=words.dates_by_event(shape.date_heading, heading),
+        from_new_counts=kind == "daily",
+        versions=version_table(grid.history, units, totals, kind) if grid.history else None,
+    )
+
+
+def _add_other_measures(cases: Cases, reading: Reading) -> CaseSeries:
+    """Does the file have deaths and tests beside its cases, or visits beside its admissions?"""
+    series, shape, whole = (
+        with_companions(cases, reading),
+        cases.shape,
+        cases.selection.all_measures,
+    )
+    if series.measure != "cases" and isinstance(shape, Long) and whole is not None:
+        visits = read_visits(whole, cases.name, shape.dates, cases.selection.table, reading)
+        series = replace(series, visits=visits)
+    return series
+
+
+def _finish(series: CaseSeries, reading: Reading) -> CaseSeries:
+    """Apply --signal, --start and --end, and attach everything that was found on the way."""
+    options = reading.options
     if options.signal:
         series = replace(series, measure=options.signal)
     series = series.between(options.start, options.end)
-    concerns = (*reading.concerns, *irregularities(series))
     if series.versions is not None:
         series = replace(series, versions=series.versions.reindex(series.dates))
-    return series.noting(*concerns)
-
-
-def _has_dates_both_ways(table: pd.DataFrame, reading: Reading) -> bool:
-    """Whether the dated headings are versions, as when each row has a date too."""
-    name = table.columns[0]
-    if "first" in words.words(name) or not date_columns.holds_dates(name, table[name]):
-        return False
-    dates = pd.Series(parse_dates(table[name], reading.options.date_order), table.index)
-    return publication.triangle(table, dates, reading) is not None
-
-
-def _read_table(table: pd.DataFrame, reading: Reading) -> CaseSeries:
-    options = reading.options
-    days = [] if options.date_column else header.date_headings(table)
-    if days and not _has_dates_both_ways(table, reading):
-        return read_wide(table, {x: ("", x.removesuffix(" (again)")) for x in days}, reading)
-    periods = {} if options.date_column or days else period_headings(list(table), options)
-    found = date_columns.date_cells(table.drop(columns=list(periods)), options)
-    if periods and (found is None or found[0].nunique() == 1):
-        return read_wide(table, periods, reading)
-    if found is None:
-        raise date_columns.no_dates_error(table)
-    return read_long(table, *found, reading)
+    return series.noting(*reading.concerns, *irregularities(series))

@@ -18,6 +18,8 @@ CUMULATIVE = _set(
     "cumulative cumulated cum cumul total totals tot totale totales totali totaal running "
     "acumulados acumulado cumules kumulativ kumuliert gesamt"
 )
+# These can mean the total of all ages or places, as well as that of all days.
+TOTAL_OF_ANY_KIND = frozenset({word for word in CUMULATIVE if word.startswith("tot")} | {"gesamt"})
 DAILY = _set(
     "new daily weekly increase incident nuovi nuevos novos nouveaux neue neu nieuwe diarios "
     "neuinfektionen neuerkrankungen inc incid newly"
@@ -71,7 +73,12 @@ _BY_EVENT = re.compile(
     r"|date of (test|death|admission|diagnosis)"
 )
 CODES = _set("fips code id uid geoid zip zipcode codice codigo ags nuts iso")
-TOTALS = _set("total all overall totale gesamt statewide nationwide todos")
+TOTALS = _set("total totals sum all overall totale gesamt statewide nationwide todos")
+_WHOLE = re.compile(
+    r"(all|total|both|tous|toutes|alle|tutti|todas|ambos)( (ages?|sexes|genders?|groups|regions"
+    r"|areas|persons|people|cases|counties|states|races))?|ensemble|insgesamt|gesamt|totaal|totale"
+    r"|overall|todos|national|nationwide|statewide|citywide|world|全国|合計"
+)
 _PLACE = re.compile(
     "state$|state |stato|estado|etat|provin|count(y|ies|ry|ries)|regi|city|distri|area|location|"
     "admin|munici|borough|kreis|land|canton|kanton|depart|comun|commun|name|geo|place|town|ward|"
@@ -96,6 +103,14 @@ def spaced(heading: str) -> str:
 
 def words(heading: str) -> set[str]:
     return set(spaced(heading).split())
+
+
+def heading_words(heading: str) -> set[str]:
+    """The words of a heading of counts, with phrases such as "per day" reduced to one word."""
+    text = re.sub(r"(?<=[a-z])(?=deaths|tests)|(?<=deaths)(?:28|60)", " ", spaced(heading))
+    text = re.sub(r"\bper (day|week)\b", "new", text)
+    text = re.sub(r"\bto date\b|\b(acumuladas|cumule)\b", "cumulative", text)
+    return set(re.sub(r"\b(nuevas|novas|diarias)\b", "new", text).split())
 
 
 def without_totals(label: str) -> str:
@@ -147,6 +162,16 @@ def dates_by_event(date_heading: str, count_heading: str) -> bool:
     by_event = _EVENT.search(spaced(date_heading)) or measure_in(date_heading)
     by_date = by_event and not names_a_report(date_heading)
     return bool(by_date or _BY_EVENT.search(spaced(count_heading)))
+
+
+def names_a_total(label: str) -> bool:
+    """Whether the whole of a label says that it is a total, as "All ages" does."""
+    return bool(_WHOLE.fullmatch(plain(label)))
+
+
+def mentions_a_total(text: str) -> bool:
+    """A weaker sign, as in "Ontario total", for a row that is already suspected of being one."""
+    return bool(words(text) & TOTALS)
 
 
 def names_a_rate(heading: str) -> bool:

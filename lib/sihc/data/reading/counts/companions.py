@@ -1,149 +1,136 @@
-"""Add a region's deaths and tests to its cases. Unless named, they can never fail a file."""
+"""Add a region's deaths and tests to its cases. A fault in them is an error only if an option named them."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import cache
 from itertools import groupby, permutations
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from sihc.data.reading.context import Reading
-from sihc.data.reading.counts import running_totals as totals
-from sihc.data.reading.counts.companion_kinds import companion_kind
-from sihc.data.reading.counts.companion_sources import Source
-from sihc.data.reading.counts.revisions import read_history
-from sihc.data.reading.counts.running_totals import Counted, Tally
-from sihc.data.reading.names import listing, similar
+from sihc.data.reading.counts import kinds
+from sihc.data.reading.counts.companion_sources import Cases, Source, sources_beside
+from sihc.data.reading.counts.grid import Grid, tabulate
+from sihc.data.reading.counts.running_totals import running_totals
+from sihc.data.reading.counts.suppressed import DOUBTFUL_SHARE, leeway_of_total
+from sihc.data.reading.dates.shapes import LineList, Shape, Triangle
+from sihc.data.reading.names import FEW, listing, similar
 from sihc.data.reading.options import COMPANIONS, flag
 from sihc.data.reading.refusals import RefusalError
-from sihc.data.reading.rows.strata import by_unit
-from sihc.data.reading.subject.companion_names import heading_words, mentions, narrowness
-from sihc.data.reading.words import plain
+from sihc.data.reading.subject.companion_names import mentions, narrowness
+from sihc.data.reading.words import heading_words, plain
 from sihc.data.series import CaseSeries, as_date
 from sihc.errors import InputError
 
-AGREEING_SHARE, HIDDEN_SHARE = 0.8, 0.2
 
-
-@dataclass(frozen=True)
-class Column:
-    """A source's counts, before they are added up over time."""
+class Candidate(NamedTuple):
+    """A source that could be read."""
 
     source: Source
-    counted: Counted
-    rows: pd.DataFrame
-    grid: pd.DataFrame
-    kind: str | None
-
-    @property
-    def values(self) -> pd.Series:
-        return self.grid.ffill().sum(axis=1)
+    grid: Grid
+    kind: str
+    totals: pd.Series
 
 
-def _load(source: Source, reading: Reading) -> Column | None:
+def _load(source: Source, reading: Reading) -> Grid | None:
     """None if the region has only zeros or empty cells."""
-    counted, trial = source.counted(), reading.trial()
+    counted = source.counted()
     if counted.cells.empty:
         return None
-    rows, kind = totals.parsed(counted, trial), None
-    if "published" in rows and (
-        history := read_history(rows, counted.heading, counted.are_snapshots, trial)
-    ):
-        rows, kind = history.latest(), history.kind
-    grid = by_unit(rows, trial).dropna(how="all").dropna(how="all", axis=1)
-    return Column(source, counted, rows, grid, kind) if grid.fillna(0).any(axis=None) else None
+    grid = tabulate(counted, reading.trial())
+    grid = grid.keeping(grid.counts.dropna(how="all", axis=1).columns)
+    return grid if grid.counts.fillna(0).any(axis=None) else None
 
 
-def _running(column: Column, what: str, cases: Tally, reading: Reading) -> tuple[pd.Series, str]:
-    """The running totals from --start to --end, and the kind of counts that they came from."""
-    trial, options, rows = reading.trial(), reading.options, column.rows
-    kind = column.kind or companion_kind(column.values, column.counted.heading, cases)
-    running = totals.running_totals(column.grid, rows, kind, column.counted, trial)[0]
+def _kind(grid: Grid, cases: Cases) -> str:
+    new_cases = None
+    if cases.series.from_new_counts:
+        new_cases = pd.Series(np.diff(cases.series.cumulative, prepend=0))
+    return grid.kind or kinds.kind_of_companion(
+        kinds.summed(grid.counts), grid.counted.heading, cases.grid.counted.heading, new_cases
+    )
+
+
+def _running(grid: Grid, kind: str, what: str, cases: Cases, reading: Reading) -> pd.Series:
+    """The running totals from --start to --end. What would be a doubt in the cases is an error."""
+    trial, options = reading.trial(), reading.options
+    running = running_totals(grid, kind, trial)[0]
     if kind == "cumulative":
-        running = running[running.index.isin(column.grid.index)]
+        running = running[running.index.isin(grid.counts.index)]
     if trial.doubted("part_stopped"):
         raise InputError("a large sub-region stops reporting it")
-    hidden = rows if kind == "daily" else rows[rows["date"] == rows["date"].max()]
-    if hidden["leeway"].sum() > HIDDEN_SHARE * running.max():
+    if leeway_of_total(grid.rows, kind, grid.rows["date"].max()) > DOUBTFUL_SHARE * running.max():
         raise InputError("too many of its counts are suppressed")
     began = running.index[0]
     if options.end is not None:
         running = running[: as_date(options.end, "end date")]
     if what == "tests" and running.any():
         found = pd.Series(cases.series.cumulative, cases.series.dates)[: running.index[-1]]
-        # Daily tests that start late are no match for the cases before them.
+        # Daily tests that start late are compared only with the cases from then on.
         earlier = found[found.index < began] if kind == "daily" else found[:0]
         if running.max() < found.tail(1).sum() - earlier.tail(1).sum():
             raise InputError("it totals fewer than the cases, so it is not all the tests")
     if options.start is not None:
         running = running[as_date(options.start, "start date") :]
     index = pd.DatetimeIndex(running.index).as_unit("s").rename("date")
-    return pd.Series(running.to_numpy(dtype=float), index, name=what), kind
+    return pd.Series(running.to_numpy(dtype=float), index, name=what)
 
 
-def _agree(one: pd.Series, other: pd.Series) -> bool:
-    """Whether two series of new counts tell the same story. Shared zeros are no evidence."""
-    both = pd.concat([one, other], axis=1, join="inner").dropna().to_numpy()
-    both = both[both.any(axis=1)]
-    if not len(both):
-        return False
-    close = np.abs(both[:, 0] - both[:, 1]).sum() <= 0.05 * both[:, 0].sum()
-    return bool(close or (both[:, 0] == both[:, 1]).mean() > AGREEING_SHARE)
-
-
-def _without_their_steps(found: list[Column]) -> list[Column]:
+def _without_their_steps(found: list[tuple[Source, Grid]]) -> list[tuple[Source, Grid]]:
     """A column that adds up another is surely cumulative, and makes the other needless."""
-    for total, daily in permutations(found, 2):
-        if _agree(total.values.diff(), daily.grid.sum(axis=1)) and not _agree(
-            total.values, daily.values
-        ):
-            rest = [x for x in found if x is not total and x is not daily]
-            return [replace(total, kind="cumulative"), *_without_their_steps(rest)]
+    for (source, total), (_, daily) in permutations(found, 2):
+        if kinds.adds_up(total.counts, daily.counts):
+            rest = [(x, grid) for x, grid in found if grid is not total and grid is not daily]
+            return [(source, replace(total, kind="cumulative")), *_without_their_steps(rest)]
     return found
 
 
-def _tell(what: str, column: Column, kind: str, reading: Reading) -> None:
-    told = f"The {what} are in {column.source.name!r}, taken as {kind}."
-    if column.rows["leeway"].any():
+def _tell(what: str, chosen: Candidate, reading: Reading) -> None:
+    told, option = (
+        f"The {what} are in {chosen.source.name!r}, taken as {chosen.kind}.",
+        f"{what}_column",
+    )
+    if chosen.grid.rows["leeway"].any():
         told += " Suppressed counts were taken as the middle of their range."
-    if kind == "daily" and (blank := column.rows["date"].nunique() - len(column.grid)):
-        told += f" The total has nothing for {blank} dates whose count is empty."
-    reading.note("companion", f"{told} {flag(f'{what}_column')} overrides this.", f"{what}_column")
+    if chosen.kind == "daily" and chosen.grid.empty_dates:
+        told += f" The total has nothing for {chosen.grid.empty_dates} dates whose count is empty."
+    reading.note("companion", f"{told} {flag(option)} overrides this.", option)
 
 
-def _best(what: str, sources: list[Source], cases: Tally, reading: Reading) -> pd.Series | None:
-    """The first that can be read, from sources of one rank. An InputError says why none can."""
+def _readable(what: str, sources: list[Source], cases: Cases, reading: Reading) -> list[Candidate]:
+    """The sources that have counts. If errors leave none, the first is raised."""
     loaded, read, troubles = [], [], []
     for source in sources:
         try:
-            if column := _load(source, reading):
-                loaded.append(column)
+            if grid := _load(source, reading):
+                loaded.append((source, grid))
         except InputError as error:
             troubles.append((source.name, error))
-    for column in _without_their_steps(loaded):
+    for source, grid in _without_their_steps(loaded):
         try:
-            read.append((column, *_running(column, what, cases, reading)))
+            kind = _kind(grid, cases)
+            read.append(Candidate(source, grid, kind, _running(grid, kind, what, cases, reading)))
         except InputError as error:
-            troubles.append((column.source.name, error))
-    read = [one for one in read if one[1].any()]
-    if not read:
-        if troubles:
-            name, trouble = troubles[0]
-            cause = (trouble.cause if isinstance(trouble, RefusalError) else str(trouble)).rstrip(
-                "."
-            )
-            raise InputError(f"{name!r} cannot be read as {what}: {cause}.")
-        return None
-    read.sort(key=lambda one: (one[2] == "daily", -len(one[1])))
-    if not all(_agree(read[0][1].diff(), one[1].diff()) for one in read[1:]):
-        lengths = [len(heading_words(one[0].source.label)) for one in read]
-        if lengths.count(min(lengths)) > 1:
-            names = listing([one[0].source.name for one in read])
-            raise InputError(f"They could be in any of {names}, which differ.")
-        read = [read[lengths.index(min(lengths))]]
-    column, running, kind = read[0]
-    _tell(what, column, kind, reading)
-    return running
+            troubles.append((source.name, error))
+    read = [one for one in read if one.totals.any()]
+    if troubles and not read:
+        name, trouble = troubles[0]
+        cause = trouble.cause if isinstance(trouble, RefusalError) else str(trouble)
+        raise InputError(f"{name!r} cannot be read as {what}: {cause.rstrip('.')}.")
+    return read
+
+
+def _best(read: list[Candidate]) -> Candidate:
+    """The fullest running total, if all agree. If they differ, the one with the shortest heading."""
+    read = sorted(read, key=lambda one: (one.kind == "daily", -len(one.totals)))
+    if all(kinds.agree(read[0].totals.diff(), one.totals.diff()) for one in read[1:]):
+        return read[0]
+    lengths = [len(heading_words(one.source.label)) for one in read]
+    if lengths.count(min(lengths)) > 1:
+        names = listing([one.source.name for one in read])
+        raise InputError(f"They could be in any of {names}, which differ.")
+    return read[lengths.index(min(lengths))]
 
 
 def _named(what: str, name: str, sources: list[Source]) -> Source:
@@ -156,7 +143,8 @@ def _named(what: str, name: str, sources: list[Source]) -> Source:
     return found[0]
 
 
-def _find(what: str, sources: list[Source], cases: Tally, reading: Reading) -> pd.Series | None:
+def _find(what: str, sources: list[Source], cases: Cases, reading: Reading) -> pd.Series | None:
+    """Try the plainest headings first, and narrower ones only if those have no counts."""
     if name := reading.options.companion(what):
         tiers = [[_named(what, name, sources)]]
     else:
@@ -164,8 +152,10 @@ def _find(what: str, sources: list[Source], cases: Tally, reading: Reading) -> p
         ranked = sorted(((k, x) for k, x in ranks if k is not None), key=lambda one: one[0])
         tiers = [[x for _, x in tier] for _, tier in groupby(ranked, lambda one: one[0])]
     for tier in tiers:
-        if (running := _best(what, tier, cases, reading)) is not None:
-            return running
+        if read := _readable(what, tier, cases, reading):
+            chosen = _best(read)
+            _tell(what, chosen, reading)
+            return chosen.totals
     if tiers:
         names = listing([x.name for x in tiers[0]])
         reading.note(
@@ -174,13 +164,26 @@ def _find(what: str, sources: list[Source], cases: Tally, reading: Reading) -> p
             f"{what}_column",
         )
     elif near := [x.name for x in sources if mentions(x.name, what)]:
-        raise InputError(f"No heading plainly names them all: the file has {listing(near, 3)}.")
+        raise InputError(f"No heading plainly names them all: the file has {listing(near, FEW)}.")
     return None
 
 
-def with_companions(
-    cases: Tally, sources: Callable[[], list[Source]], reading: Reading
-) -> CaseSeries:
+def _refuse_named(shape: Shape, reading: Reading) -> None:
+    holder = "a table with a column for each delay or version"
+    if isinstance(shape, LineList):
+        holder = "a line list"
+    for what in COMPANIONS:
+        if reading.options.companion(what):
+            option = flag(f"{what}_column")
+            raise InputError(f"The {what} cannot be read from {holder}. Leave out {option}.")
+
+
+def with_companions(cases: Cases, reading: Reading) -> CaseSeries:
+    """The series, with any deaths and tests that can be read."""
+    if isinstance(cases.shape, LineList | Triangle):
+        _refuse_named(cases.shape, reading)
+        return cases.series
+    sources = cache(lambda: sources_beside(cases, reading))  # Sought once, and only if needed.
     found: dict[str, pd.Series | None] = {}
     for what in COMPANIONS:
         name, option = reading.options.companion(what), flag(f"{what}_column")
@@ -203,10 +206,3 @@ def with_companions(
                 f"{what}_column",
             )
     return replace(cases.series, deaths=found.get("deaths"), tests=found.get("tests"))
-
-
-def refuse_companions(shape: str, reading: Reading) -> None:
-    for what in COMPANIONS:
-        if reading.options.companion(what):
-            option = flag(f"{what}_column")
-            raise InputError(f"The {what} cannot be read from {shape}. Leave out {option}.")

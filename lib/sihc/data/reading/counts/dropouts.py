@@ -62,7 +62,7 @@ def lacking_a_large_part(grid: pd.DataFrame, labels: pd.DataFrame, reading: Read
 
 
 def doubt_stopped_parts(
-    new: pd.DataFrame, absent: pd.DataFrame, labels: pd.DataFrame, reading: Reading
+    new: pd.DataFrame, absent: pd.DataFrame | None, labels: pd.DataFrame, reading: Reading
 ) -> None:
     """Doubt a total whose large parts end early, or stand still while the rest go on.
 
@@ -79,7 +79,7 @@ def doubt_stopped_parts(
         habit = before.sum() - before.max() if len(before) > 1 else before.sum()
         share = habit / max(total[before.index].sum() - before.max(), 1)
         expected = habit / len(before) * len(after)
-        if absent.loc[new.index[-1], unit]:
+        if absent is not None and absent.loc[new.index[-1], unit]:
             stopped[unit] = (last, share if expected >= FEW_CASES else 0.0)
         elif len(after) >= STILL_DATES and expected >= STILL_CASES and share >= STILL_SHARE:
             rest = (total[before.index] - before).mean()

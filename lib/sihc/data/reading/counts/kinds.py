@@ -1,77 +1,204 @@
-"""Are the counts new cases, or running totals?"""
+"""Are the counts new ones ("daily", which covers weekly too), or running totals ("cumulative")?
+
+The heading and the shape of the counts are read in one way for cases, deaths and tests. They
+differ only where neither settles it. Cases are then doubted or refused, since --counts can say.
+Deaths and tests have no such option, and are judged by what the cases are.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from sihc.data.reading import words as vocabulary
 from sihc.data.reading.context import Reading
 from sihc.data.reading.options import settle
+from sihc.data.reading.refusals import RefusalError
+from sihc.data.reading.words import CUMULATIVE, DAILY, TOTAL_OF_ANY_KIND, heading_words
+from sihc.data.reports import WEEKLY_DAYS
 from sihc.errors import InputError
 
-LONGEST_RISE_WEEKS, LONGEST_RISE_DAYS = 26, 28
+# A running total falls only when it is corrected: in few of its moves, and by little of its rise.
+TOTAL_FALL_SHARE, TOTAL_FALL_DEPTH = 0.12, 0.35
+# New counts fall several times, in a good share of their moves, and undo some of their rise.
+FEWEST_DAILY_FALLS, DAILY_FALL_SHARE, DAILY_FALL_DEPTH = 3, 0.25, 0.15
+# New counts rise steadily too while an epidemic takes off, by this factor in seven reports, or
+# from the first half of a series to the second.
+FAST_GROWTH = 1.5
+DIP = 0.02  # During such growth, a fall of this share is too large to pass for a correction.
+LONGEST_RISE_WEEKS, LONGEST_RISE_DAYS = 26, 28  # New counts seldom rise for longer without a fall.
+LARGE_COUNT = 100  # New counts above this seldom repeat exactly, but a stalled total does.
+
+# Two series of new counts agree if most are equal, or if they differ by little in all.
+AGREEING_SHARE, DIFFERING_SHARE = 0.8, 0.05
+# Sparse daily deaths, such as 0,0,0,1,1,2, can rise this often without a fall.
+CHANCE_RISES = 4
+RISES_PER_FALL = 8  # More than chance gives, so the column is a running total.
+LONG_RUN = 14  # Daily counts do not stay above zero for this many reports and never fall.
+
 SETTLE = settle("counts", "daily", "cumulative")
+UNCLEAR = "it could be daily or cumulative, and its heading does not settle which"
+
+
+class Moves(NamedTuple):
+    """How a series moves from one report to the next."""
+
+    steps: np.ndarray
+    rises: int
+    falls: int
+    depth: float  # The sum of the falls, as a share of the sum of the rises.
+
+
+def _moves(values: pd.Series) -> Moves:
+    steps = np.diff(values.dropna())
+    rises, falls = steps[steps > 0], -steps[steps < 0]
+    return Moves(steps, len(rises), len(falls), falls.sum() / (rises.sum() or 1))
+
+
+def kind_by_heading(heading: str) -> str | None:
+    """Either kind, or "total", which can mean all ages as well as all days, or None."""
+    said = heading_words(heading)
+    if said & (CUMULATIVE - TOTAL_OF_ANY_KIND):
+        return "cumulative"
+    if said & DAILY:
+        return "daily"
+    return "total" if said & TOTAL_OF_ANY_KIND else None
 
 
 def kind_by_shape(values: pd.Series) -> str | None:
     """A cumulative count seldom falls. A daily one falls about as often as it rises."""
-    steps = np.diff(values.dropna())
-    rises, falls = steps[steps > 0], -steps[steps < 0]
+    steps, rises, falls, depth = _moves(values)
     if (values < 0).any():
         return "daily"
-    if not len(rises):
-        return "daily" if len(falls) > 2 else None
-    share, depth = len(falls) / (len(falls) + len(rises)), falls.sum() / rises.sum()
-    if (share <= 0.12 or len(falls) == 1) and depth < 0.35:
-        # Daily counts rise steadily too while an epidemic takes off, so there a dip is a doubt.
+    if not rises:
+        return "daily" if falls >= FEWEST_DAILY_FALLS else None
+    share = falls / (falls + rises)
+    if (share <= TOTAL_FALL_SHARE or falls == 1) and depth < TOTAL_FALL_DEPTH:
         known = values.dropna().to_numpy()
-        soaring = len(known) > 7 and known[-1] > 1.5 * known[-8]
-        return None if soaring and (steps < -0.02 * known[:-1]).any() else "cumulative"
-    return "daily" if share >= 0.25 and len(falls) > 2 and depth >= 0.15 else None
+        soaring = len(known) > 7 and known[-1] > FAST_GROWTH * known[-1 - 7]
+        return None if soaring and (steps < -DIP * known[:-1]).any() else "cumulative"
+    often = share >= DAILY_FALL_SHARE and falls >= FEWEST_DAILY_FALLS
+    return "daily" if often and depth >= DAILY_FALL_DEPTH else None
+
+
+def agree(one: pd.Series, other: pd.Series) -> bool:
+    """Whether two series of new counts are about the same. Shared zeros are no evidence."""
+    both = pd.concat([one, other], axis=1, join="inner").dropna().to_numpy()
+    both = both[both.any(axis=1)]
+    if not len(both):
+        return False
+    close = np.abs(both[:, 0] - both[:, 1]).sum() <= DIFFERING_SHARE * both[:, 0].sum()
+    return bool(close or (both[:, 0] == both[:, 1]).mean() > AGREEING_SHARE)
+
+
+def adds_up(total: pd.DataFrame, daily: pd.DataFrame) -> bool:
+    """Whether one grid of [date, unit] is the running total of another, and so cumulative."""
+    totals, new = summed(total), daily.sum(axis=1)
+    return agree(totals.diff(), new) and not agree(totals, summed(daily))
+
+
+def summed(counts: pd.DataFrame) -> pd.Series:
+    """The sum over units on each date. A unit with no count is taken at its last one."""
+    return counts.ffill().sum(axis=1)
+
+
+def _days_apart(dates: pd.Index) -> float:
+    return dates.to_series().diff().dt.days.median()
+
+
+def _evident_kind(values: pd.Series, heading: str) -> tuple[str, str] | None:
+    """The kind and the reason, where the heading names it or the counts often fall."""
+    if "weekly" in heading_words(heading) and _days_apart(values[values != 0].index) == 1:
+        raise RefusalError(
+            f"{heading!r} has a value on every day, so it looks like a rolling sum and not each "
+            "day's count.",
+            f"If it is each day's count: {settle('counts', 'daily')}",
+        )
+    said, shape = kind_by_heading(heading), kind_by_shape(values)
+    if said == "cumulative" and shape == "daily":
+        raise RefusalError("The heading says cumulative, but the counts often fall.", SETTLE)
+    if said in ("daily", "cumulative"):
+        return said, "the heading says so"
+    if said is None and shape == "daily":
+        return shape, "they often fall"
+    return None
 
 
 def _could_be_growth(values: pd.Series) -> bool:
     """Whether the new counts of a growing epidemic could rise as steadily as these do."""
     steps = np.diff(values)
-    if len(steps) < 2 or ((steps == 0) & (values.to_numpy()[1:] > 100)).sum() > 1:
-        return False  # Large new counts do not repeat themselves exactly.
-    if values.index.to_series().diff().dt.days.median() >= 6:
+    if len(steps) < 2 or ((steps == 0) & (values.to_numpy()[1:] > LARGE_COUNT)).sum() > 1:
+        return False
+    if _days_apart(values.index) >= WEEKLY_DAYS:
         return len(values) <= LONGEST_RISE_WEEKS or steps[-1] < 0
     half = len(steps) // 2
-    quickens = steps[-half:].sum() > 1.5 * steps[:half].sum()
+    quickens = steps[-half:].sum() > FAST_GROWTH * steps[:half].sum()
     return 7 <= len(values) <= LONGEST_RISE_DAYS and bool(quickens)
 
 
-def kind_of(values: pd.Series, heading: str, reading: Reading) -> str:
-    """Either "daily", which covers weekly counts of new cases too, or "cumulative"."""
+def kind_of_cases(values: pd.Series, heading: str, reading: Reading) -> str:
+    """The kind of the main series, whether it counts cases or something else."""
     if reading.options.counts:
         return "cumulative" if reading.options.counts == "cumulative" else "daily"
-    by_shape, named = kind_by_shape(values), vocabulary.words(heading)
-    daily_rows = values[values != 0].index.to_series().diff().dt.days.median() == 1
-    if "weekly" in named and daily_rows:
-        raise InputError(
-            f"{heading!r} has a value on every day, so it looks like a rolling sum and not a count "
-            f"of each day's cases. If it is each day's count: {settle('counts', 'daily')}"
-        )
-    if named & vocabulary.DAILY:
-        kind, reason = "daily", "the heading says so"
-    elif named & vocabulary.CUMULATIVE and by_shape != "daily":
+    shape = kind_by_shape(values)
+    if evident := _evident_kind(values, heading):
+        kind, reason = evident
+    elif kind_by_heading(heading) == "total" and shape != "daily":
         kind, reason = "cumulative", "the heading says so"
-    elif by_shape == "cumulative" and _could_be_growth(values):
+    elif shape != "cumulative":
+        raise InputError(f"The counts could be daily or cumulative. {SETTLE}")
+    elif _could_be_growth(values):
         reading.doubt(
             "may_be_daily",
             "The counts were taken as cumulative, since they seldom or never fall, but they could "
             f"be the new cases of a growing epidemic, whose level would be far higher. {SETTLE}",
             "counts",
         )
-        return by_shape
-    elif by_shape and not named & vocabulary.CUMULATIVE:
-        kind = by_shape
-        reason = f"they {'often' if by_shape == 'daily' else 'seldom or never'} fall"
+        return shape
     else:
-        raise InputError(f"The counts could be daily or cumulative. {SETTLE}")
-    reading.note(
-        "daily_or_cumulative",
-        f"Took the counts as {kind}, since {reason}. --counts overrides this.",
-        "counts",
-    )
+        kind, reason = shape, "they seldom or never fall"
+    told = f"Took the counts as {kind}, since {reason}. --counts overrides this."
+    reading.note("daily_or_cumulative", told, "counts")
     return kind
+
+
+def _expecting_a_total(values: pd.Series, said: str | None) -> str:
+    steps, rises, falls, depth = _moves(values)
+    if depth < TOTAL_FALL_DEPTH or (falls == 1 and rises >= RISES_PER_FALL):
+        return "cumulative"
+    # A running total is not corrected all the way to zero, but sparse new counts fall there.
+    if said is None and falls > 1 and (values.to_numpy()[1:][steps < 0] == 0).any():
+        return "daily"
+    raise InputError(UNCLEAR)
+
+
+def _expecting_new_counts(values: pd.Series) -> str:
+    _, rises, falls, depth = _moves(values)
+    shape = kind_by_shape(values)
+    if depth >= TOTAL_FALL_DEPTH:
+        return "daily"
+    if shape == "cumulative" and rises >= RISES_PER_FALL * (falls + 1):
+        return shape
+    if not falls and (values > 0).sum() >= LONG_RUN:
+        return "cumulative"
+    if rises <= CHANCE_RISES or (shape is None and falls > 1):
+        return "daily"
+    raise InputError(UNCLEAR)
+
+
+def kind_of_companion(
+    values: pd.Series, heading: str, cases_heading: str, new_cases: pd.Series | None
+) -> str:
+    """The kind of deaths or tests. `new_cases` is None if the cases are cumulative."""
+    if evident := _evident_kind(values, heading):
+        return evident[0]
+    if kind_by_shape(values) == "daily":
+        return "daily"  # So "total" in its heading means all ages.
+    said = kind_by_heading(heading)
+    # "Total" would hardly mean all ages here, and be left out of the heading of the cases.
+    only_total = said == "total" and not heading_words(cases_heading) & TOTAL_OF_ANY_KIND
+    if new_cases is None or only_total:
+        return _expecting_a_total(values, said)
+    # If the new cases themselves rise steadily, a column that is headed like them may too.
+    if said == kind_by_heading(cases_heading) and kind_by_shape(new_cases) != "daily":
+        return "daily"
+    return _expecting_new_counts(values)

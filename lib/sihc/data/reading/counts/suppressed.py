@@ -51,12 +51,17 @@ def fill_suppressed(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     return rows
 
 
+def leeway_of_total(rows: pd.DataFrame, kind: str, last: pd.Timestamp) -> float:
+    """New counts add up their errors. A running total is off only by what its last value hides."""
+    return (rows if kind == "daily" else rows[rows["date"] == last])["leeway"].sum()
+
+
 def doubt_suppressed(rows: pd.DataFrame, totals: pd.Series, kind: str, reading: Reading) -> None:
+    """Doubt a series whose recent cases are largely hidden."""
     last = reading.until_end(totals.index)[-1]
     recent = rows[rows["date"].between(last - RECENT, last, inclusive="right")]
     cases = totals[last] - np.nan_to_num(totals.asof(last - RECENT))
-    # A running total is off only by what its last value hides.
-    leeway = (recent if kind == "daily" else recent[recent["date"] == last])["leeway"].sum()
+    leeway = leeway_of_total(recent, kind, last)
     if leeway > DOUBTFUL_SHARE * max(cases, 0):
         marks = listing(list(recent["text"][recent["leeway"] > 0].unique()))
         reading.doubt(

@@ -2,6 +2,7 @@
 
 import math
 import re
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -19,6 +20,11 @@ from sihc.errors import InputError
 
 UNKNOWN = {"unknown", "missing", "unbekannt", "inconnu", "inconnue", "desconocido", "nat", "不明"}
 MOST_BLANK_DATES = 0.1
+
+
+class DateColumn(NamedTuple):
+    texts: pd.Series  # Of each row's date. The series is named after the column.
+    names: list[str]  # The columns that it came from, which can be a year, a month and a day.
 
 
 def holds_dates(name: str, cells: pd.Series) -> bool:
@@ -62,17 +68,18 @@ def _without_publication(table: pd.DataFrame, found: list[str], options: Options
     return found
 
 
-def date_cells(table: pd.DataFrame, options: Options) -> tuple[pd.Series, list[str]] | None:
-    """The text of each row's date, named after its column, and the columns that it comes from."""
+def date_column(table: pd.DataFrame, options: Options) -> DateColumn | None:
+    """The column that dates the counts, or None if no column holds dates."""
     if options.date_column:
         name = named_column(table, options.date_column)
-        return _with_year(table, name), [name]
+        return DateColumn(_with_year(table, name), [name])
     found = [name for name in table if holds_dates(name, table[name])]
     if all(vocabulary.names_a_version(x) or table[x].nunique() == 1 for x in found):
         if {"year", "month", "day"} <= set(map(plain, table)):
             parts = [named_column(table, x) for x in ("year", "month", "day")]
             year, month, day = (table[name] for name in parts)
-            return (year + "-" + month + "-" + day).rename("year, month and day"), parts
+            texts = year + "-" + month + "-" + day
+            return DateColumn(texts.rename("year, month and day"), parts)
         found = [name for name in table if _holds_part_of_dates(name, table[name])] or found
     # A count of twenty million can pass for a date, so a fitting heading comes first.
     exact = [name for name in found if plain(name) in DATES]
@@ -87,7 +94,7 @@ def date_cells(table: pd.DataFrame, options: Options) -> tuple[pd.Series, list[s
         return None
     if not all(table[name].equals(table[found[0]]) for name in found):
         raise InputError(f"The dates could be in {listing(found)}. {settle('date_column')}")
-    return _with_year(table, found[0]), found[:1]
+    return DateColumn(_with_year(table, found[0]), found[:1])
 
 
 def no_dates_error(table: pd.DataFrame) -> InputError:
@@ -111,7 +118,7 @@ def row_dates(table: pd.DataFrame, cells: pd.Series, reading: Reading) -> pd.Ser
     skipped = []
     for row, values in zip(undated.index, table.loc[undated.index].to_numpy(), strict=True):
         filled = [cell for cell in values if cell]
-        is_total = any(words(cell) & (vocabulary.TOTALS | {"totals", "sum"}) for cell in filled)
+        is_total = any(map(vocabulary.mentions_a_total, filled))
         is_remark = len(filled) == 1 and not cells[row][:1].isdigit()
         is_outside = not first < row < last and not any(map(looks_like_number, filled))
         if reading.options.counts == "rows" and unknown[row] and len(filled) > 1:
@@ -127,17 +134,3 @@ def row_dates(table: pd.DataFrame, cells: pd.Series, reading: Reading) -> pd.Ser
     if skipped:
         reading.note("skipped_rows", f"Skipped {len(skipped)} undated rows of notes or totals.")
     return dates.drop(skipped)
-
-
-def tell_undated(undated: float, dated: float, rows: int, reading: Reading) -> None:
-    """Say how many cases were left out for want of a date."""
-    told = f"Left out {rows:,} undated row{'s' * (rows > 1)}, with {undated:,.0f} cases."
-    if undated > 0.1 * dated and not reading.options.date_column:
-        reading.doubt(
-            "undated",
-            f"{told} That is enough to make the level too low. Name a fuller column of dates with "
-            "--date-column, or this one to accept the loss.",
-            "date_column",
-        )
-    else:
-        reading.note("undated", told, "date_column")

@@ -9,8 +9,8 @@ from sihc.data.reading import words as vocabulary
 from sihc.data.reading.cell_text import is_missing, is_numeric
 from sihc.data.reading.context import Reading
 from sihc.data.reading.dates.date_columns import holds_dates
+from sihc.data.reading.dates.headings import date_headings
 from sihc.data.reading.dates.periods import holds_weeks, read_dates
-from sihc.data.reading.files.header import date_headings
 from sihc.data.series import DAY, as_date
 from sihc.errors import InputError
 

@@ -1,13 +1,12 @@
 """Find the table inside a grid of cells: under any titles, and without the empty rows."""
 
-from collections.abc import Iterable
-
 import numpy as np
 import pandas as pd
 
 from sihc.data.reading.cell_text import as_text, looks_like_number
 from sihc.data.reading.context import Reading
-from sihc.data.reading.dates.days import is_serial, looks_like_date
+from sihc.data.reading.dates.days import looks_like_date
+from sihc.data.reading.dates.headings import date_headings
 from sihc.data.reading.dates.weeks import split_week
 from sihc.data.reading.dates.yearless import lacks_year
 from sihc.data.reading.words import DATES, plain
@@ -15,18 +14,6 @@ from sihc.errors import InputError
 
 SEARCHED_ROWS = 100
 CELLS_AT_ONCE = 1_000_000
-
-
-def date_headings(headings: Iterable[str]) -> list[str]:
-    """The headings of a wide table's day columns, or none if it is not wide."""
-    names = list(headings)
-    dated = [name for name in names if looks_like_date(name.removesuffix(" (again)"))]
-    if len(dated) >= 2:
-        return dated
-    # Five-digit headings are spreadsheet dates only if evenly spaced. County codes are not.
-    serials = [name for name in names if is_serial(name) and name.isdigit()]
-    steps = set(pd.Series(serials, dtype=str).astype(int).diff().dropna().abs())
-    return serials if len(serials) >= 5 and min(steps) in (1, 7) and max(steps) <= 14 else []
 
 
 def _starts_with_a_period(row: list[str]) -> bool:

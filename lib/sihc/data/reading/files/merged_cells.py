@@ -1,16 +1,12 @@
-"""Labels that are written once for several rows or columns."""
+"""A workbook's merged cells, in which a label is written once for several rows or columns."""
 
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from typing import Any
 
-import pandas as pd
-
 from sihc.data.reading import words as vocabulary
 from sihc.data.reading.cell_text import is_suppressed, looks_like_number
-from sihc.data.reading.context import Reading
 from sihc.data.reading.dates.days import looks_like_date
-from sihc.data.reading.rows.regions import label_columns, stratifiers
 from sihc.errors import InputError
 
 Cells = dict[tuple[int, int], str]
@@ -70,32 +66,3 @@ def spread_merged(cells: Cells, ranges: list[Any]) -> bool:
     for place in moved:
         cells.pop(place, None)
     return bool(changes)
-
-
-def fill_outline(table: pd.DataFrame, dates: pd.Series | None, reading: Reading) -> pd.DataFrame:
-    """Fill down a label that heads a block of rows, as merged cells are left in a CSV file."""
-    first = label_columns(table, reading.options)[:1]
-    labels = list(dict.fromkeys([*first, *stratifiers(table, reading.options)]))
-    for name in labels:
-        cells = table[name]
-        blank = cells == ""
-        if blank.iloc[0] or blank.mean() < 0.4 or (~blank & (cells == cells.shift())).any():
-            continue
-        keys = table[labels] if dates is None else table[labels].assign(**{" date": dates})
-        filled = cells.mask(blank).ffill()
-        if keys.assign(**{name: filled}).duplicated().any():
-            continue
-        # A blank can also mean "the mainland", but then it does not follow nearly every name.
-        heads_blocks = (
-            [name] == first
-            and cells[~blank].nunique() > 1
-            and blank.shift(-1, fill_value=False)[~blank].mean() >= 0.7
-            and len(labels) > 1
-            and not keys.drop(columns=name).duplicated().any()
-        )
-        if heads_blocks or keys.duplicated().any():
-            reading.note(
-                "repeated_label", f"An empty cell in {name!r} was taken to repeat the one above."
-            )
-            table = table.assign(**{name: filled})
-    return table

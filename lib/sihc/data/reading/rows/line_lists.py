@@ -5,11 +5,10 @@ import pandas as pd
 from sihc.data.reading import words as vocabulary
 from sihc.data.reading.cell_text import is_numeric
 from sihc.data.reading.context import Reading
-from sihc.data.reading.options import settle
+from sihc.data.reading.options import IF_A_LINE_LIST
 from sihc.data.series import DAY
 from sihc.errors import InputError
 
-IF_A_LINE_LIST = f"If the file has a row for each case: {settle('counts', 'rows')}"
 FEWEST_ROWS = 6
 QUIET_DAYS = 14
 
@@ -30,11 +29,11 @@ def _numbers_cases(cells: pd.Series, dates: pd.Series, repeats: bool) -> bool:
 
 
 def check_not_line_list(
-    cells: pd.Series, whole: pd.Series, dates: pd.Series, units: pd.Series, reading: Reading
+    whole: pd.Series, dates: pd.Series, units: pd.Series, reading: Reading
 ) -> None:
-    """`cells` is the region's part of the `whole` column that is about to be read as counts."""
-    name, options = str(cells.name), reading.options
-    repeats = pd.DataFrame({"date": dates[cells.index], "unit": units}).duplicated().mean() > 0.2
+    """Check a column that is about to be read as counts. `units` covers the region's rows."""
+    name, options = str(whole.name), reading.options
+    repeats = pd.DataFrame({"date": dates[units.index], "unit": units}).duplicated().mean() > 0.2
     if options.counts != "cumulative" and _numbers_cases(whole, dates, repeats):
         raise InputError(
             f"The column {name!r} holds a different number on every row, like case numbers, and "

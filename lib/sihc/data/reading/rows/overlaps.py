@@ -7,20 +7,12 @@ import pandas as pd
 
 from sihc.data.reading import words as vocabulary
 from sihc.data.reading.context import Reading
-from sihc.data.reading.rows.regions import key
+from sihc.data.reading.rows.labels import key
+from sihc.data.reading.words import names_a_total
 
-_WHOLE = re.compile(
-    r"(all|total|both|tous|toutes|alle|tutti|todas|ambos)( (ages?|sexes|genders?|groups|regions"
-    r"|areas|persons|people|cases|counties|states|races))?|ensemble|insgesamt|gesamt|totaal|totale"
-    r"|overall|todos|national|nationwide|statewide|citywide|world|全国|合計"
-)
 # These often mark a total, but can be an ordinary class, so the numbers must agree.
 _HINTS = re.compile(r"0+|0+ (99|1\d\d)|t|na|us|usa|united states|uk|ch|chfl|de|deutschland|canada|")
 _BAND = re.compile(r"(?i)a?(\d+) *(?:(\+)|(?:[-–_]|to) *a?(\d+))(?: ?y[a-z]*)?")
-
-
-def names_a_total(label: str) -> bool:
-    return bool(_WHOLE.fullmatch(vocabulary.plain(label)))
 
 
 def names_breakdowns(labels: list[str]) -> bool:
@@ -145,10 +137,10 @@ def _kept_by(name: str, grid: pd.DataFrame, labels: pd.DataFrame, reading: Readi
     return keys.notna()
 
 
-def without_overlaps(grid: pd.DataFrame, labels: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+def distinct_units(grid: pd.DataFrame, labels: pd.DataFrame, reading: Reading) -> pd.Index:
     """The columns of [date, unit] that count each case once."""
     if grid.shape[1] == 1:
-        return grid
+        return grid.columns
     for name in labels:
         grid = grid.loc[:, _kept_by(name, grid, labels.loc[grid.columns], reading)]
     sizes = grid.sum()
@@ -157,8 +149,8 @@ def without_overlaps(grid: pd.DataFrame, labels: pd.DataFrame, reading: Reading)
     is_sum = (sizes > 0).sum() > 2 and abs(sizes.max() - parts) <= 0.001 * parts
     if is_sum or (largest == "" and len(sizes) > 1 and 0.5 <= parts / max(sizes.max(), 1) <= 1):
         reading.note("total_row", "Used the rows that already total the sub-regions.")
-        return grid[[largest]]
+        return grid[[largest]].columns
     if grid.shape[1] > 1:
         unnamed = ", one of them unnamed" if "" in grid else ""
         reading.note("summed", f"Summed {grid.shape[1]} sub-regions or groups{unnamed}.")
-    return grid
+    return grid.columns

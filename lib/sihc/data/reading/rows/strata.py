@@ -3,11 +3,11 @@
 import pandas as pd
 
 from sihc.data.reading.context import Reading
-from sihc.data.reading.options import Options, settle
+from sihc.data.reading.options import IF_A_LINE_LIST, Options, settle
 from sihc.data.reading.refusals import RefusalError
-from sihc.data.reading.rows.line_lists import IF_A_LINE_LIST
-from sihc.data.reading.rows.overlaps import names_a_total, names_breakdowns
-from sihc.data.reading.rows.regions import key, label_columns, stratifiers
+from sihc.data.reading.rows.labels import key, label_columns, stratifiers
+from sihc.data.reading.rows.overlaps import names_breakdowns
+from sihc.data.reading.words import names_a_total
 from sihc.errors import InputError
 
 MOST_CLASSES = 30

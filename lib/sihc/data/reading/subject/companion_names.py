@@ -5,7 +5,7 @@ Every word must be known, since an unknown one may mark a rate, a result or a su
 
 import re
 
-from sihc.data.reading.words import CUMULATIVE, DAILY, FILLER, plain, spaced
+from sihc.data.reading.words import CUMULATIVE, DAILY, FILLER, heading_words, plain
 
 _NOUNS = {
     "deaths": re.compile(
@@ -32,13 +32,6 @@ _NARROWER = {
     "tests": {"viral", "virus", "pcr", "molecular", "diagnostic", "lab", "people", "persons"}
     | {"individuals", "encounters", "specimens", "samples", "casi"},
 }
-
-
-def heading_words(heading: str) -> set[str]:
-    text = re.sub(r"(?<=[a-z])(?=deaths|tests)|(?<=deaths)(?:28|60)", " ", spaced(heading))
-    text = re.sub(r"\bper (day|week)\b", "new", text)
-    text = re.sub(r"\bto date\b|\b(acumuladas|cumule)\b", "cumulative", text)
-    return set(re.sub(r"\b(nuevas|novas|diarias)\b", "new", text).split())
 
 
 def mentions(heading: str, what: str) -> bool:

@@ -7,10 +7,10 @@ import pandas as pd
 
 from sihc.data.reading import words as vocabulary
 from sihc.data.reading.cell_text import is_numeric
-from sihc.data.reading.names import listing
-from sihc.data.reading.options import Options, settle
+from sihc.data.reading.names import listing, named_column
+from sihc.data.reading.options import COMPANIONS, IF_A_LINE_LIST, Options, settle
 from sihc.data.reading.refusals import NotCountsError
-from sihc.data.reading.rows.line_lists import IF_A_LINE_LIST
+from sihc.data.reading.rows.selection import Selection
 from sihc.data.reading.words import CASES, POSITIVES, UNDERSTOOD, words
 from sihc.errors import InputError
 
@@ -86,7 +86,7 @@ def case_columns(table: pd.DataFrame) -> list[str]:
     return found
 
 
-def own_case_columns(table: pd.DataFrame, own: dict[str, str]) -> list[str]:
+def _own_case_columns(table: pd.DataFrame, own: dict[str, str]) -> list[str]:
     """The same, among a region's own columns. `own` has their headings without its name."""
     if len(own) < 2:
         return list(own)
@@ -95,12 +95,52 @@ def own_case_columns(table: pd.DataFrame, own: dict[str, str]) -> list[str]:
     return [x for x in cases if words(own[x]) <= UNDERSTOOD] or cases or list(own)
 
 
+def admissions_column(table: pd.DataFrame) -> str | None:
+    """With --signal admissions, the one column of admissions need not be named."""
+    found = [x for x in table if vocabulary.measure_in(x) == "admissions"]
+    found = [x for x in found if not vocabulary.names_a_rate(x) and is_numeric(table[x])]
+    if len(found) > 1:
+        raise InputError(f"The admissions could be in {listing(found)}. {settle('cases_column')}")
+    return next(iter(found), None)
+
+
+def asked_for(measure: str, options: Options) -> str | None:
+    """The column that --cases-column names, unless it names the rows of `measure` instead."""
+    name = options.cases_column
+    return name if name and vocabulary.plain(name) != vocabulary.plain(measure) else None
+
+
+def candidates(selection: Selection, options: Options) -> list[str]:
+    """The column that the user named, or else those with the best claim to be the cases."""
+    table = selection.table
+    if name := asked_for(selection.measure, options):
+        return [named_column(table, name)]
+    taken = {vocabulary.plain(x) for x in map(options.companion, COMPANIONS) if x}
+    free = table[[x for x in table if vocabulary.plain(x) not in taken]]
+    return _own_case_columns(free, selection.own_columns) or case_columns(free)
+
+
+def daily_and_other(names: list[str]) -> tuple[str, str] | None:
+    """Two candidates, if only one is headed as new counts. The other may be its running total."""
+    daily = [name for name in names if words(name) & vocabulary.DAILY]
+    if len(names) != 2 or len(daily) != 1:
+        return None
+    return daily[0], next(name for name in names if name not in daily)
+
+
+def only_one(names: list[str]) -> str:
+    if len(names) > 1:
+        raise InputError(f"The cases could be in any of {listing(names)}. {settle('cases_column')}")
+    return names[0]
+
+
 @contextmanager
-def suggesting_others(table: pd.DataFrame, name: str) -> Iterator[None]:
+def suggesting_others(table: pd.DataFrame | None, name: str) -> Iterator[None]:
     """If a column turns out to hold rates, name the others, provided that there are any."""
     try:
         yield
     except NotCountsError as error:
-        others = [other for other in _whole_columns(table) if other != name]
+        columns = [] if table is None else _whole_columns(table)
+        others = [other for other in columns if other != name]
         remedy = f" If {listing(others)} has them: {settle('cases_column')}" if others else ""
         raise InputError(f"{error}{remedy}") from None

@@ -7,9 +7,10 @@ import pandas as pd
 from sihc.data.reading import words as vocabulary
 from sihc.data.reading.cell_text import is_numeric
 from sihc.data.reading.context import Reading
+from sihc.data.reading.dates.headings import DatedHeading
 from sihc.data.reading.names import listing
 from sihc.data.reading.options import settle
-from sihc.data.reading.rows.regions import label_columns
+from sihc.data.reading.rows.labels import label_columns
 from sihc.data.reading.words import CASES, POSITIVES, measure_in, plain, words
 from sihc.errors import InputError
 
@@ -47,6 +48,15 @@ def choose_measure(kinds: list[str], where: str, reading: Reading) -> str | None
     if not counts:
         raise InputError(f"{where} has only rates or averages, and the models need counts.")
     raise InputError(f"{where} has several measures: {listing(counts)}. {settle('cases_column')}")
+
+
+def choose_label(headings: dict[str, DatedHeading], reading: Reading) -> str | None:
+    """In a wide table, the label of the columns to read, or None to read them all."""
+    labels = list(dict.fromkeys(dated.label for dated in headings.values()))
+    chosen = choose_measure(labels, "The header", reading)
+    if chosen is None and len({dated.period for dated in headings.values()}) < len(headings):
+        raise InputError(f"Each date has columns for {listing(labels)}. {settle('cases_column')}")
+    return chosen
 
 
 def select_measure(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame, str]:

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from sihc.data.reading.context import Reading
-from sihc.data.reading.rows import regions
+from sihc.data.reading.rows.labels import stratifiers
 from sihc.data.reading.subject.measures import MEASURE_HEADINGS
 from sihc.data.reading.words import words
 
@@ -18,7 +18,7 @@ def read_visits(
             if len(kinds) != 1 or (table.loc[own.index, name] == kinds[0]).any():
                 continue
             found = table[table[name] == kinds[0]]
-            for label in regions.stratifiers(own, reading.options):
+            for label in stratifiers(own, reading.options):
                 if own[label].nunique() > 1:
                     return None  # Shares of sub-regions cannot be added up.
                 found = found[found[label] == own[label].iloc[0]]
