@@ -8,14 +8,23 @@ from sihc.data.reading.context import Reading
 
 _NEGATIVE_CODE = re.compile(r"-(9{2,}|9+[87]|8{2,}|7{2,}|6{3,})")
 POSITIVE_CODES = [999, *(int(digit * length) for digit in "98" for length in range(4, 10))]
-NEARBY = 15
+SMALL_CODES = (-1, -9)  # These are as likely to be true corrections.
+# A small code that recurs is no correction among counts this large, or in this many of the rows.
+SELDOM_NET_NEGATIVE, CODED_SHARE, CHANCE_REPEATS = 10, 0.15, 3
+NEARBY = 15  # Reports, which span a week on either side.
+# How far nines must stand above those. A true count seldom hits the same nines twice, so nines
+# that repeat need less evidence.
+LONE_FACTOR, REPEATED_FACTOR = 10, 3
+# A running total is sure to be one only if it has several steps, rises, and almost never falls.
+FEWEST_STEPS, FEWEST_RISES, FALLING_SHARE = 5, 3, 0.05
 
 
 def _breaks_a_total(counts: pd.Series, suspect: pd.Series) -> pd.Series:
     """The suspects that are out of line with what is otherwise a running total."""
     known = counts.mask(suspect)
     steps = known.dropna().diff().dropna()
-    if len(steps) < 5 or (steps < 0).mean() > 0.05 or (steps > 0).sum() < 3:
+    too_short = len(steps) < FEWEST_STEPS or (steps > 0).sum() < FEWEST_RISES
+    if too_short or (steps < 0).mean() > FALLING_SHARE:
         return suspect & False
     return suspect & ((counts < known.ffill()) | (counts > known.bfill()) | (counts < 0))
 
@@ -27,12 +36,13 @@ def _negative_codes(rows: pd.DataFrame, are_increments: bool) -> pd.Series:
     others = times.drop(shaped)
     # Among corrections of many sizes, one of 99 is no surprise.
     codes = [x for x in shaped if len(others) <= 1 or times[x] >= 2 * others.max()]
-    if len(others) == 1 and others.index[0] in (-1, -9) and not are_increments:
+    if len(others) == 1 and others.index[0] in SMALL_CODES and not are_increments:
         suspect = counts == others.index[0]
         units = rows.groupby("unit")["count"]
         usual = units.transform("median")[suspect].median()
         # Corrections leave a net count under zero only where there are few cases, and seldom.
-        repeated = suspect.sum() >= 2 and (usual >= 10 or suspect.sum() > max(0.15 * len(rows), 3))
+        often = suspect.sum() > max(CODED_SHARE * len(rows), CHANCE_REPEATS)
+        repeated = suspect.sum() > 1 and (usual >= SELDOM_NET_NEGATIVE or often)
         if repeated or any(_breaks_a_total(x, x == others.index[0]).any() for _, x in units):
             codes.append(others.index[0])
     return counts.isin(codes)
@@ -43,8 +53,7 @@ def _positive_codes(rows: pd.DataFrame) -> pd.Series:
     counts = rows["count"]
     suspect = counts.isin(POSITIVE_CODES)
     known = counts.mask(suspect)
-    # A true count seldom hits the same nines twice, so one that repeats needs less evidence.
-    factor = 3 if rows["date"][suspect].nunique() > 1 else 10
+    factor = REPEATED_FACTOR if rows["date"][suspect].nunique() > 1 else LONE_FACTOR
     if not rows["date"].is_unique:  # The rows beside it are only other versions of it.
         return suspect & (counts > factor * known.max())
     nearby = known.rolling(NEARBY, center=True, min_periods=1).max().ffill().bfill()

@@ -4,12 +4,18 @@ import pandas as pd
 
 from sihc.data.reading.context import Reading
 from sihc.data.reading.counts.gaps import FEW_CASES
-from sihc.data.reading.names import listing
+from sihc.data.reading.names import FEW, listing
 
-LARGE_SHARE = 0.05
+LARGE_SHARE = 0.05  # Losing less of the total than this hardly moves a trend.
 SURELY_SOME = 10  # Usual cases. Higher than for a whole region, since many parts are tried.
+SOME_IN_A_RUN = 2  # With this many usual cases, only a run of absent rows is too many zeros.
+QUIETEST_DAY = 0.25  # Of the usual level. A part is expected to report at least this on a Sunday.
+# A part that stands still has stopped only if it was a good share of the total, has been still for
+# over a week, and should have had many cases by now.
 STILL_SHARE, STILL_DATES, STILL_CASES = 0.2, 8, 50
-BEFORE = 14
+BEFORE = 14  # Reports, which show a part's habit.
+# It must also not have tapered off, and the rest must have gone on: shares of their earlier levels.
+ABRUPT_SHARE, GOING_ON_SHARE = 0.5, 0.3
 
 
 def _lost_share(counts: pd.DataFrame) -> pd.DataFrame:
@@ -21,17 +27,17 @@ def _lost_share(counts: pd.DataFrame) -> pd.DataFrame:
     # On a day when the others report little, such as a Sunday, a zero is less of a surprise.
     others = usual.mask(absent).sum(axis=1)
     level = level.mul(
-        (counts.sum(axis=1) / others.where(others > 0)).clip(0.25, 1).fillna(1), axis=0
+        (counts.sum(axis=1) / others.where(others > 0)).clip(QUIETEST_DAY, 1).fillna(1), axis=0
     )
     run = absent.cumsum() - absent.cumsum().mask(absent).ffill()
-    unlikely = (level >= SURELY_SOME) | ((level >= 2) & (level * run >= 2 * FEW_CASES))
+    unlikely = (level >= SURELY_SOME) | ((level >= SOME_IN_A_RUN) & (level * run >= 2 * FEW_CASES))
     return share.where(absent & unlikely, 0.0)
 
 
 def _doubt(names: list[str], last_whole: pd.Timestamp, how: str, reading: Reading) -> None:
     reading.doubt(
         "part_stopped",
-        f"A large part of the region ({listing(names, 3)}) {how} after {last_whole:%Y-%m-%d}, "
+        f"A large part of the region ({listing(names, FEW)}) {how} after {last_whole:%Y-%m-%d}, "
         f"which lowers the total. Settle it with --end {last_whole:%Y-%m-%d}, or with --absent "
         "zero if it truly had no cases.",
         "end",
@@ -83,8 +89,8 @@ def doubt_stopped_parts(
             stopped[unit] = (last, share if expected >= FEW_CASES else 0.0)
         elif len(after) >= STILL_DATES and expected >= STILL_CASES and share >= STILL_SHARE:
             rest = (total[before.index] - before).mean()
-            abrupt = before.tail(BEFORE // 2).mean() > 0.5 * before.mean()
-            if abrupt and after.head(BEFORE).mean() > 0.3 * rest > 0:
+            abrupt = before.tail(BEFORE // 2).mean() > ABRUPT_SHARE * before.mean()
+            if abrupt and after.head(BEFORE).mean() > GOING_ON_SHARE * rest > 0:
                 stopped[unit] = (last, share)
     if sum(share for _, share in stopped.values()) > LARGE_SHARE:
         units = sorted((x for x in stopped if stopped[x][1] > 0), key=lambda x: -stopped[x][1])

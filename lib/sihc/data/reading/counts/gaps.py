@@ -6,8 +6,12 @@ from sihc.data.reading.context import Reading
 from sihc.data.reading.options import settle
 from sihc.data.series import DAY
 
-RECENT = 84 * DAY
+RECENT = 84 * DAY  # A little more than a fit uses by default.
 FEW_CASES = 7  # Under this many a day, a true zero is no surprise.
+# Gaps suggest omitted zeros if there are several, in a tenth of the reports. One fewer will do
+# beside counts so small that zeros are due.
+SEVERAL_GAPS, GAP_SHARE, NEARLY_ZERO = 4, 0.1, 2
+WEEKEND_GAP = 3  # Days, from Friday to Monday.
 
 
 def _gaps(dates: pd.Index) -> pd.Series:
@@ -31,7 +35,8 @@ def _after_odd_gap(dates: pd.Index) -> pd.Series:
     """
     gaps = _gaps(dates)
     usual = gaps.groupby([gaps, dates.day_of_week]).transform("size")
-    customary = usual >= max((dates[-1] - dates[0]).days / 7 / 2, 2)
+    weeks = (dates[-1] - dates[0]).days / 7
+    customary = usual >= max(weeks / 2, 2)  # It recurs, in at least every other week.
     return (gaps > 1) & ~customary & (gaps != 7)
 
 
@@ -47,7 +52,8 @@ def _seems_to_omit_zeros(new: pd.Series, odd: pd.Series, reading: Reading) -> bo
     dates = reading.until_end(new.index)
     recent = dates[dates > dates[-1] - RECENT * min(step_of(dates), 2)]
     gaps = odd[recent].sum()
-    many = gaps >= max(4, 0.1 * len(recent)) or (gaps >= 3 and new[recent].min() <= 2)
+    zeros_due = gaps >= SEVERAL_GAPS - 1 and new[recent].min() <= NEARLY_ZERO
+    many = zeros_due or gaps >= max(SEVERAL_GAPS, GAP_SHARE * len(recent))
     return bool(many and (new != 0).all())
 
 
@@ -59,12 +65,12 @@ def unsure_after_gaps(new: pd.Series, reading: Reading) -> pd.Index:
     odd, gaps = _after_odd_gap(dates), _gaps(dates)
     customary = (gaps > step_of(dates)) & ~odd
     if customary.any():
-        weekend = (gaps[customary] <= 3) & (dates[customary].day_of_week == 0)
+        weekend = (gaps[customary] <= WEEKEND_GAP) & (dates[customary].day_of_week == 0)
         reading.note(
             "customary_gaps",
             "Weekends are absent, so Monday's count is taken to include the weekend. If it is "
             "only Monday's own, use --absent unknown."
-            if weekend.mean() > 0.5
+            if weekend.sum() > (~weekend).sum()
             else "Some days are regularly absent, and the next count is taken to include them. "
             "--absent overrides this.",
             "absent",

@@ -13,7 +13,11 @@ from sihc.data.reading.refusals import RefusalError
 from sihc.data.reading.rows.strata import duplicate_error
 from sihc.errors import InputError
 
-MOST_VERSIONS = 200
+MOST_VERSIONS = 200  # More would only make a saved fit larger.
+# By how much of its peak a date's count falls as the delay grows: increments by far more than
+# revised totals, and by a little more than those even where counts are small.
+DEEP_FALL, SLIGHT_FALL, SMALL_PEAK = 0.3, 0.1, 10
+DUE_LATE = 50  # With this many late counts in a week, a corner of zeros cannot be true.
 CELL = ["date", "unit"]
 
 
@@ -34,9 +38,9 @@ def _holds_increments(rows: pd.DataFrame, heading: str, reading: Reading) -> boo
     counts = rows[rows.duplicated(CELL, keep=False)].groupby(CELL)["count"]
     steps, peaks = counts.diff(), counts.max()
     depth = -steps[steps < 0].sum() / max(peaks.sum(), 1)
-    if depth > 0.3 or (depth > 0.1 and peaks.mean() < 10) or peaks.max() <= 1:
+    if depth > (SLIGHT_FALL if peaks.mean() < SMALL_PEAK else DEEP_FALL) or peaks.max() <= 1:
         return True
-    if depth < 0.1 and peaks.mean() >= 2 and counts.size().max() > 2:
+    if depth < SLIGHT_FALL and peaks.mean() >= 2 and counts.size().max() > 2:
         return False
     if reading.options.counts:
         return reading.options.counts == "daily"
@@ -53,9 +57,9 @@ def _without_padding(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     """Zeros in a triangle's corner would make its last days look complete."""
     last = rows["date"].max()
     corner = rows["published"] > last
-    late = rows["published"].between(last - pd.Timedelta(days=6), last)
+    late = rows["published"].between(last - pd.Timedelta(weeks=1), last, inclusive="right")
     expected = rows["count"][late & (rows["published"] > rows["date"])].sum()
-    if corner.any() and (rows["count"][corner] == 0).all() and expected >= 50:
+    if corner.any() and (rows["count"][corner] == 0).all() and expected >= DUE_LATE:
         reading.note("padding", f"Took the zeros published after {last:%Y-%m-%d} as not yet known.")
         return rows[~corner]
     return rows

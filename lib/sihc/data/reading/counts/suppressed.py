@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from sihc.data.reading.context import Reading
-from sihc.data.reading.names import listing
+from sihc.data.reading.names import FEW, listing
 
-USUAL_LIMIT, HIGHEST_LIMIT = 4, 19
+USUAL_LIMIT, HIGHEST_LIMIT = 4, 19  # Publishers hide counts under 5, and a few those under 20.
+LARGE_FACTOR = 8  # Between counts this many times the limit, a small one is not credible.
 RECENT = pd.Timedelta(days=14)
-DOUBTFUL_SHARE = 0.2
+DOUBTFUL_SHARE = 0.2  # Of the recent cases. An error this large would move the safe date.
 
 
 def _stated_range(text: str) -> tuple[int, int] | None:
@@ -34,7 +35,8 @@ def fill_suppressed(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     for mark in rows["text"][hidden].unique():
         marked = rows["text"] == mark
         # Between large counts, a bare * stands for an unknown count and not a small one.
-        if not (stated := _stated_range(mark)) and (large := marked & (beside > 8 * limit)).any():
+        stated, large = _stated_range(mark), marked & (beside > LARGE_FACTOR * limit)
+        if not stated and large.any():
             reading.note(
                 "suppressed", f"Took {mark!r} as missing in {large.sum()} cells amid large counts."
             )
@@ -46,7 +48,7 @@ def fill_suppressed(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     if rules:
         filled = (hidden & rows["count"].notna()).sum()
         reading.note(
-            "suppressed", f"{filled:,} counts are suppressed. Took {'; '.join(rules[:4])}."
+            "suppressed", f"{filled:,} counts are suppressed. Took {'; '.join(rules[:FEW])}."
         )
     return rows
 

@@ -19,7 +19,9 @@ from sihc.data.reading.words import DATES, plain, words
 from sihc.errors import InputError
 
 UNKNOWN = {"unknown", "missing", "unbekannt", "inconnu", "inconnue", "desconocido", "nat", "不明"}
-MOST_BLANK_DATES = 0.1
+MOST_BLANK_DATES = 0.1  # Of the rows. More blanks than this more likely repeat the date above.
+FEWEST_YEARLESS = 7  # Distinct values. A few such as "May 1" could be labels.
+TRIANGLE_SHARE = 0.3  # In a reporting triangle, at least this share of rows repeat an event's date.
 
 
 class DateColumn(NamedTuple):
@@ -37,9 +39,10 @@ def _holds_part_of_dates(name: str, cells: pd.Series) -> bool:
         return holds_weeks(cells, name) or mostly(cells, lacks_year)
     if vocabulary.names_a_group(name) or vocabulary.names_a_place(name):
         return False
-    return mostly(cells, lambda x: (week := split_week(x)) and week.mark and week.year) or (
-        cells.nunique() >= 7 and mostly(cells, lambda x: lacks_year(x) and not looks_like_number(x))
-    )
+    if mostly(cells, lambda x: (week := split_week(x)) and week.mark and week.year):
+        return True
+    yearless = mostly(cells, lambda x: lacks_year(x) and not looks_like_number(x))
+    return yearless and cells.nunique() >= FEWEST_YEARLESS
 
 
 def _with_year(table: pd.DataFrame, name: str) -> pd.Series:
@@ -63,8 +66,8 @@ def _without_publication(table: pd.DataFrame, found: list[str], options: Options
     events = [name for name in found if not vocabulary.names_a_report(name)]
     if len(events) == 1 and len(found) == 2 and options.counts != "rows":
         pairs = table[found].drop_duplicates()
-        if pairs[events[0]].duplicated().mean() > 0.3:
-            return events  # A reporting triangle.
+        if pairs[events[0]].duplicated().mean() > TRIANGLE_SHARE:
+            return events
     return found
 
 
@@ -114,7 +117,7 @@ def row_dates(table: pd.DataFrame, cells: pd.Series, reading: Reading) -> pd.Ser
     if reading.options.counts != "rows" and (undated == "").sum() > max(
         MOST_BLANK_DATES * len(cells), 1
     ):
-        unknown &= undated != ""  # So many blanks more likely repeat the date above them.
+        unknown &= undated != ""
     skipped = []
     for row, values in zip(undated.index, table.loc[undated.index].to_numpy(), strict=True):
         filled = [cell for cell in values if cell]

@@ -19,6 +19,7 @@ _YEAR_LAST = re.compile(rf"[X_]?(\d\d?)[-/._] ?(\d\d?)[-/._] ?(\d{{4}}|\d\d){_TI
 _MONTH_NAME = re.compile(r"(?i)(?<![a-z])(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)")
 _ISO_WEEK_DAY = re.compile(r"\d{4}-W\d\d-[1-7]")
 _SERIAL = re.compile(r"([345]\d{4})(?:[.,]\d+)?")  # Spreadsheet days, from 1982 to 2064.
+LONGEST_DATE = 45  # Characters. A longer text is a sentence that mentions a date.
 
 
 def _date(year: str, month: str, day: str) -> datetime.date | None:
@@ -34,7 +35,7 @@ def _unambiguous(text: str) -> datetime.date | None:
     if _ISO_WEEK_DAY.fullmatch(text):
         with contextlib.suppress(ValueError):
             return datetime.date.fromisoformat(text)
-    if len(text) < 45 and _MONTH_NAME.search(text) and re.search(r"\d", text):
+    if len(text) < LONGEST_DATE and _MONTH_NAME.search(text) and re.search(r"\d", text):
         try:
             # Two defaults expose a date that lacks its day or its year.
             defaults = (datetime.datetime(2000, 1, 1), datetime.datetime(2004, 3, 3))

@@ -15,7 +15,9 @@ from sihc.data.series import DAY, as_date
 from sihc.errors import InputError
 
 DELAYS = frozenset({"delay", "lag", "verzug", "meldeverzug", "delai", "retraso"})
-LONGEST_DELAY = 3660
+LONGEST_DELAY = 3660  # Days. A larger number is a code for an unknown delay.
+LONGEST_DELAY_WEEKS = 26  # Beside weekly dates, larger numbers are days.
+EARLY_SHARE = 0.2  # A column that precedes the event more often than this is not its publication.
 _DELAY_HEADING = re.compile(
     r"(?i)(?P<label>[a-z_ .]*?)[_ .]*(?P<over>>=?)?(?P<delay>\d{1,3})\+?[_ ]?(?P<unit>d|days?|w|weeks?)?"
 )
@@ -35,7 +37,7 @@ def _delay_step(heading: str, dates: pd.Series, delays: pd.Series) -> pd.Timedel
     if said & {"d", "day", "days"}:
         return DAY
     weekly = dates.nunique() > 2 and dates.dt.day_of_week.nunique() == 1
-    in_weeks = weekly and delays.max() <= 26 and (delays.dropna() % 7 != 0).any()
+    in_weeks = weekly and delays.max() <= LONGEST_DELAY_WEEKS and (delays.dropna() % 7 != 0).any()
     return 7 * DAY if in_weeks or said & {"w", "week", "weeks"} else DAY
 
 
@@ -57,7 +59,7 @@ def publication_column(
     reports.sort(key=lambda name: not vocabulary.words(name) & vocabulary.CASES)
     for name in versions or reports:
         published = read_dates(table[name], name, reading.trial())
-        if versions or (published < dates).mean() < 0.2:
+        if versions or (published < dates).mean() < EARLY_SHARE:
             return Publication(published, used, bool(versions))
     if len(delays) == 1 and delays[0] in varied:
         lags = pd.to_numeric(table[delays[0]], errors="coerce").astype(float)

@@ -11,7 +11,8 @@ from sihc.data.reading.options import settle
 from sihc.errors import InputError
 
 LEAP_YEAR, DAYS = 2000, 366
-LONGEST_STEP = 45
+LONGEST_STEP = 45  # Days between dates that are in order. Monthly reports stay under it.
+SHORTEST_BREAK = 14  # Days. Only a longer gap shows where dates that are out of order begin.
 _NUMERIC = re.compile(r"(\d\d?)[-/.](\d\d?)\.?")
 _JAPANESE = re.compile(r"(\d\d?)月(\d\d?)日")
 _NAMED = re.compile(
@@ -48,7 +49,7 @@ def years_of(days_of_year: list[int], example: str, reading: Reading) -> list[in
         # Out of order, as with a block for each region: the dates begin after their longest gap.
         seen = np.unique(days)
         gaps = np.diff(seen, prepend=seen[-1] - DAYS)
-        if gaps.max() <= 14:
+        if gaps.max() <= SHORTEST_BREAK:
             raise InputError(
                 "The dates have no year, are not in order and cover a year or more, so their "
                 "years cannot be told. Add the years to the file."

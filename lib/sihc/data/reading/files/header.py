@@ -12,13 +12,17 @@ from sihc.data.reading.dates.yearless import lacks_year
 from sihc.data.reading.words import DATES, plain
 from sihc.errors import InputError
 
-SEARCHED_ROWS = 100
-CELLS_AT_ONCE = 1_000_000
+SEARCHED_ROWS = 100  # Titles and notes above a table are never longer.
+CONFIRMING_ROWS = 3  # This many rows of data must follow a header.
+LEADING_CELLS = 4  # A second period among these makes the row a header of periods.
+CELLS_AT_ONCE = 1_000_000  # Tidied together, which is quick and takes little memory.
 
 
 def _starts_with_a_period(row: list[str]) -> bool:
     """Whether the row is dated by a week, or by a day without its year."""
-    dated = [bool(((week := split_week(x)) and week.year) or lacks_year(x)) for x in row[:4]]
+    dated = [
+        bool(((week := split_week(x)) and week.year) or lacks_year(x)) for x in row[:LEADING_CELLS]
+    ]
     return dated[0] and sum(dated) == 1
 
 
@@ -82,7 +86,9 @@ def find_table(grid: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     # Humanitarian (HXL) files have a row of #tags under the header.
     grid = grid[~grid.iloc[:, :2].apply(lambda cells: cells.str.match("#[a-z]")).all(axis=1)]
     top = grid.head(SEARCHED_ROWS).to_numpy().tolist()
-    at = next((k for k in range(len(top) - 1) if _heads(top[k], top[k + 1 : k + 4])), None)
+    at = next(
+        (k for k in range(len(top) - 1) if _heads(top[k], top[k + 1 :][:CONFIRMING_ROWS])), None
+    )
     if at is None:
         if top and _is_data(top[0]) and any(map(looks_like_date, top[0])):
             reading.note("header", "The file has no header row.")

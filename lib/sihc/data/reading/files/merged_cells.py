@@ -10,7 +10,8 @@ from sihc.data.reading.dates.days import looks_like_date
 from sihc.errors import InputError
 
 Cells = dict[tuple[int, int], str]
-MOST_COVERED_PER_FILLED = 20
+MOST_COVERED_PER_FILLED = 20  # Only ranges that overlap cover more, and they would take hours.
+HEADER_ROWS = 20  # The headings are somewhere among these.
 
 
 def _is_word(text: str) -> bool:
@@ -40,7 +41,7 @@ def spread_merged(cells: Cells, ranges: list[Any]) -> bool:
     for row, column in sorted(cells):
         by_row[row].append(column)
     rows = list(by_row)
-    labelled = {c for r in rows[:20] for c in by_row[r] if _heads_labels(cells[r, c])}
+    labelled = {c for r in rows[:HEADER_ROWS] for c in by_row[r] if _heads_labels(cells[r, c])}
     repeats: dict[int, Counter[str]] = {}
     changes: Cells = {}
     moved, budget = [], MOST_COVERED_PER_FILLED * len(cells)

@@ -16,14 +16,15 @@ from sihc.data.reading.words import plain
 from sihc.errors import InputError
 
 LARGEST_FILE_MB = 512
+MEGABYTE, CELL_BYTES = 2**20, 8
 GZIP, ZIP, PARQUET = b"\x1f\x8b", b"PK\x03\x04", b"PAR1"
-MOST_LAYERS = 2
+MOST_LAYERS = 2  # A gzip inside a zip.
 TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".parquet", ".gz"}
 _CLUTTER = re.compile(r"(?i)(^|/)(__MACOSX|\.|read.?me|licen[sc]e|metadata)")
 
 
 def check_size(size: float, unpacked: bool = True) -> None:
-    if (megabytes := size / 2**20) > LARGEST_FILE_MB:
+    if (megabytes := size / MEGABYTE) > LARGEST_FILE_MB:
         amount = f"{'it unpacks to at least ' if unpacked else ''}{megabytes:,.0f} MB"
         raise InputError(
             f"The file is too large: {amount}, where the limit is {LARGEST_FILE_MB} MB. "
@@ -34,7 +35,7 @@ def check_size(size: float, unpacked: bool = True) -> None:
 def _from_gzip(content: bytes) -> bytes:
     with gzip.GzipFile(fileobj=io.BytesIO(content)) as file:
         # The size that a gzip file states wraps at 4 GB, so measure it, keeping nothing.
-        while file.read(2**20):
+        while file.read(MEGABYTE):
             check_size(file.tell())
         file.seek(0)
         return file.read()
@@ -96,7 +97,7 @@ def read_parquet(content: bytes) -> pd.DataFrame:
     try:
         about = parquet.read_metadata(pa.BufferReader(content))
         # Parquet stores a repeated value once, so its stated size can be far too small.
-        size = 8 * about.num_rows * about.num_columns
+        size = CELL_BYTES * about.num_rows * about.num_columns
         check_size(size)
         check_size(sum(about.row_group(k).total_byte_size for k in range(about.num_row_groups)))
         schema = about.schema.to_arrow_schema()

@@ -31,14 +31,17 @@ CODE_PAGES = (
     "cp932",
     "gbk",
 )
+SAMPLED_BYTES, UTF16_ZEROS = 2000, 0.25  # In UTF-16, every other byte of a digit is zero.
+# The first lines show the delimiter. The csv module takes no field much longer than this line.
+SAMPLED_LINES, SAMPLED_CHARACTERS, LONGEST_LINE = 300, 2_000_000, 100_000
 
 
 def guess_encoding(content: bytes, region: str | None = None) -> str:
     for mark, encoding in BYTE_ORDER_MARKS.items():
         if content.startswith(mark):
             return encoding
-    head = content[:2000]
-    if head.count(0) > len(head) / 4:
+    head = content[:SAMPLED_BYTES]
+    if head.count(0) > UTF16_ZEROS * len(head):
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     # A code page almost never spells valid UTF-8, so a stray byte does not outvote real letters.
     rare = re.sub(r"[\x00-\x7f]+", "", content.decode("utf-8", "replace"))
@@ -72,10 +75,10 @@ def read_text(content: bytes, reading: Reading) -> tuple[pd.DataFrame, str]:
     if re.match(r"(?i)\s*(<[!?]|<html|<table|\{|\[\s*[\[{])", text):
         raise InputError("The file is a web page or JSON, not a table. Save it as CSV or xlsx.")
     text = re.sub(r"\r+\n?", "\n", text)
-    lines = text[:2_000_000].split("\n")[:300]
+    lines = text[:SAMPLED_CHARACTERS].split("\n")[:SAMPLED_LINES]
 
     def widths(delimiter: str) -> list[int]:
-        return [len(next(csv.reader([line[:100_000]], delimiter=delimiter))) for line in lines]
+        return [len(next(csv.reader([line[:LONGEST_LINE]], delimiter=delimiter))) for line in lines]
 
     def regular_lines(delimiter: str) -> int:
         return max(Counter(n for n in widths(delimiter) if n > 1).values(), default=0)

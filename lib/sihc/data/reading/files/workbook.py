@@ -16,8 +16,8 @@ from sihc.data.reading.words import plain
 from sihc.errors import InputError
 
 KEPT_COLUMNS = 30  # Even if empty, so that "column 3" is the sheet's third.
-MOST_CELLS_PER_FILLED = 50
-SMALL_GRID = 1_000_000
+# Scattered cells span a grid that would fill the memory. A small one may be as empty as it likes.
+MOST_CELLS_PER_FILLED, SMALL_GRID = 50, 1_000_000
 
 
 def _filled_cells(book: Any, sheet: Any) -> tuple[Cells, list[Any]]:

@@ -9,22 +9,26 @@ from sihc.data.reading.options import IF_A_LINE_LIST
 from sihc.data.series import DAY
 from sihc.errors import InputError
 
-FEWEST_ROWS = 6
-QUIET_DAYS = 14
+FEWEST_ROWS = 6  # Fewer counts can all differ by chance.
+# Serial numbers nearly all differ, and mostly go up by one. Or there are many, all large and alike.
+DISTINCT_SHARE, CONSECUTIVE_SHARE, MANY_SERIALS, LARGE_SERIAL = 0.98, 0.8, 30, 10_000
+# In a line list, some rows share a date, and more than corrections would share a place too.
+SHARING_A_DATE, SHARING_A_PLACE = 0.1, 0.2
+QUIET_DAYS, STRAY_ROWS = 14, 2  # So few rows in so many days are typing errors, not a tail.
 
 
 def _numbers_cases(cells: pd.Series, dates: pd.Series, repeats: bool) -> bool:
     """Whether a column holds serial numbers. Counts repeat themselves, and these do not."""
     values = pd.to_numeric(cells, errors="coerce").dropna()
-    if len(values) < FEWEST_ROWS or values.nunique() < 0.98 * len(values):
+    if len(values) < FEWEST_ROWS or values.nunique() < DISTINCT_SHARE * len(values):
         return False
-    if dates.duplicated().mean() < 0.1:
+    if dates.duplicated().mean() < SHARING_A_DATE:
         return False
     steps = values.sort_values().diff().dropna()
-    consecutive = (steps == 1).mean() > 0.8
+    consecutive = (steps == 1).mean() > CONSECUTIVE_SHARE
     singular = vocabulary.words(str(cells.name)) & {"case", "no", "nr", "patient", "record"}
     counted = vocabulary.words(str(cells.name)) & ({"count", "cases"} | vocabulary.DAILY)
-    narrow = len(values) >= 30 and values.min() >= 10_000 and values.max() < 2 * values.min()
+    narrow = len(values) >= MANY_SERIALS and values.min() >= max(LARGE_SERIAL, values.max() / 2)
     return bool(consecutive or (repeats and not counted and (singular or narrow)))
 
 
@@ -33,7 +37,8 @@ def check_not_line_list(
 ) -> None:
     """Check a column that is about to be read as counts. `units` covers the region's rows."""
     name, options = str(whole.name), reading.options
-    repeats = pd.DataFrame({"date": dates[units.index], "unit": units}).duplicated().mean() > 0.2
+    keys = pd.DataFrame({"date": dates[units.index], "unit": units})
+    repeats = keys.duplicated().mean() > SHARING_A_PLACE
     if options.counts != "cumulative" and _numbers_cases(whole, dates, repeats):
         raise InputError(
             f"The column {name!r} holds a different number on every row, like case numbers, and "
@@ -71,7 +76,7 @@ def check_rows_are_cases(table: pd.DataFrame, dates: pd.Series, reading: Reading
 
 def doubt_quiet_end(new: pd.Series, reading: Reading) -> None:
     """A mistyped date, or a place that stopped reporting, gives a false run of zeros."""
-    busy = new[new.iloc[::-1].cumsum().iloc[::-1] > 2]
+    busy = new[new.iloc[::-1].cumsum().iloc[::-1] > STRAY_ROWS]
     if busy.empty or reading.options.end is not None:
         return
     last = busy.index[-1]

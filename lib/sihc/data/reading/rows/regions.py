@@ -5,7 +5,7 @@ import pandas as pd
 from sihc.data.reading import words as vocabulary
 from sihc.data.reading.cell_text import is_numeric
 from sihc.data.reading.context import Reading
-from sihc.data.reading.names import listing, named_column, similar
+from sihc.data.reading.names import MANY, listing, named_column, similar
 from sihc.data.reading.options import Options, settle
 from sihc.data.reading.rows.labels import key, label_columns
 from sihc.data.reading.words import names_a_code, names_a_place, plain, words
@@ -94,7 +94,7 @@ def _refuse_columns_of_places(table: pd.DataFrame, region: str) -> None:
     ):
         raise InputError(
             f"There is no region {region!r} in the file, but one of its columns of counts may be "
-            f"that region's: {listing(counts, 16)}. {settle('cases_column')}"
+            f"that region's: {listing(counts, MANY)}. {settle('cases_column')}"
         )
 
 

@@ -10,7 +10,7 @@ from sihc.data.reading.rows.overlaps import names_breakdowns
 from sihc.data.reading.words import names_a_total
 from sihc.errors import InputError
 
-MOST_CLASSES = 30
+MOST_CLASSES = 30  # A column with more values than this holds names or remarks.
 
 
 def _has_total_or_breakdowns(cells: pd.Series) -> bool:

@@ -14,7 +14,7 @@ from sihc.data.reading.rows.selection import Selection
 from sihc.data.reading.words import CASES, POSITIVES, UNDERSTOOD, words
 from sihc.errors import InputError
 
-FEWEST_NUMBERED_ROWS = 20
+FEWEST_NUMBERED_ROWS = 20  # In fewer rows, each could well be another place.
 
 
 def _numbers_rows(cells: pd.Series) -> bool:

@@ -18,6 +18,7 @@ MEASURE_HEADINGS = frozenset(
     {"target", "measure", "metric", "indicator", "variable", "signal", "type", "series"}
     | {"indicateur", "indicador", "indikator", "outcome"}
 )
+MOST_KINDS, LONGEST_LABEL = 12, 30  # More values, or longer ones, are names or remarks.
 _TITLES = re.compile(r"\b(deaths|admissions|hospitali[sz]ations|hosp|deces|todesfalle|mort)\b")
 
 
@@ -79,10 +80,10 @@ def select_measure(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame,
 def only_cases(table: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     """Drop the rows of deaths or tests, whatever the heading of the column that marks them."""
     for name in label_columns(table, reading.options):
-        kinds = table[name].unique() if table[name].nunique() <= 12 else []
+        kinds = table[name].unique() if table[name].nunique() <= MOST_KINDS else []
         others = [kind for kind in kinds if vocabulary.names_another_measure(kind)]
         cases = [x for x in kinds if x not in others and words(x) & CASES]
-        if others and len(cases) == 1 and len(cases[0]) < 30:
+        if others and len(cases) == 1 and len(cases[0]) < LONGEST_LABEL:
             reading.note("measure_rows", f"Kept the rows where {name!r} is {cases[0]!r}.")
             return table[table[name] == cases[0]]
     return table
