@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sihc import __version__
+from sihc.data.concerns import Cost, texts, warnings_of
 from sihc.data.reading.options import SETTINGS, flag
 from sihc.errors import OUT_OF_MEMORY, FitWarning, InputError
 from sihc.support.progress import explain_compiling, print_any_text
@@ -56,7 +57,6 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
 def _add_fitting(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("--out", required=True, type=Path, metavar="DIR")
-    add("--disease", choices=["covid", "flu", "rsv", "other"], help="sets the generation time")
     add("--model", choices=["adaptive", "paper"], help="default: adaptive")
     add(
         "--weeks",
@@ -177,7 +177,8 @@ def _series(arguments: argparse.Namespace) -> "CaseSeries":
 
 def _read(arguments: argparse.Namespace) -> None:
     series = _series(arguments)
-    _tell(*(f"Warning: {text}" for text in series.doubts))
+    _tell(*texts(series.concerns, Cost.LEVEL))
+    _tell(*(f"Warning: {text}" for text in warnings_of(series.concerns)))
     sys.stdout.write(series.to_frame().to_csv(index=False, lineterminator="\n"))
 
 

@@ -147,7 +147,7 @@ def test_empty_new_counts_keep_the_flat_total():
 
 def test_rates_suggest_another_column_only_if_there_is_one():
     rates = table([0.5, 1.25], "cases")
-    with pytest.raises(sihc.InputError, match=r"need counts of cases\.$"):
+    with pytest.raises(sihc.InputError, match=r"need counts of cases\. If they are estimates"):
         sihc.read_cases(rates)
     with pytest.raises(sihc.InputError, match=r"'people' has them.*--cases-column"):
         sihc.read_cases(rates.assign(people=[2, 5]))

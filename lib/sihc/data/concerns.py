@@ -8,6 +8,8 @@ from enum import StrEnum
 from typing import NamedTuple
 
 NO_GENERATION_TIME = "no generation time"  # The kind of concern that withholds R(t).
+WEEKS_MAY_START = "weeks may start"  # The kind that leaves a hub's round in doubt.
+ONLY_A_TREND = "So there is a trend and a forecast, but no level of infection and no safe date."
 
 
 class Cost(StrEnum):

@@ -8,6 +8,7 @@ JUDGED_DAYS = 28  # Past this, more zeros say no more about why they began.
 TAPERED = 0.4  # Of the busiest fortnight in the last ten weeks.
 FASTEST_WEEKLY_FALL = 0.2
 STRAY_SHARE = 0.03  # A publisher that has stopped may still adjust its total a little.
+RESUMED_WEEKS = 4  # But it does not do so in this many of the last five weeks.
 
 
 def _expected_after(rising: np.ndarray, days: int) -> float:
@@ -28,6 +29,16 @@ def _expected_after(rising: np.ndarray, days: int) -> float:
     return min(estimates)
 
 
+def _resumed_on(rise_days: np.ndarray, last_day: int) -> int:
+    """The day on which regular reports began again after a long silence, or else 0."""
+    after_silence = rise_days[1:][np.diff(rise_days) > JUDGED_DAYS]
+    if not len(after_silence):
+        return 0
+    weeks_ago = (last_day - rise_days[rise_days >= after_silence[-1]]) // 7
+    regular = len(set(weeks_ago[weeks_ago <= RESUMED_WEEKS])) >= RESUMED_WEEKS
+    return int(after_silence[-1]) if regular else 0
+
+
 def last_report(days: np.ndarray, totals: np.ndarray) -> int:
     """The place of the last row that is a report, and not a repeat of an old total."""
     steps = np.maximum(np.diff(totals, prepend=totals[0]), 0)
@@ -43,6 +54,7 @@ def last_report(days: np.ndarray, totals: np.ndarray) -> int:
     collapsed = (level >= SILENT_LEVEL) & (left >= 14)
     collapsed &= at(14) - at(0) <= STRAY_SHARE * level * 14
     collapsed &= rising[-1] - at(0) <= STRAY_SHARE * level * left
+    collapsed &= days[rises] >= _resumed_on(days[rises], days[-1])
     for row in (*rises[collapsed], rises[-1]):
         known, silence = rising[: days[row] + 1], min(days[-1] - days[row], JUDGED_DAYS)
         expected, seen = _expected_after(known, silence), rising[days[row] + silence] - known[-1]

@@ -10,6 +10,8 @@ from sihc.data.series import CaseSeries
 from sihc.errors import InputError
 
 FEWEST_DAYS = 14
+FEWEST_USABLE = 3  # Reports of new cases. Two would fit any trend exactly.
+PAPER_WEEKLY_SHARE = 0.1  # Of the cases. A few early weeks without daily counts do no harm.
 LONGEST_SILENCE_DAYS = 28
 PAPER_MOST_DAYS = 365
 PAPER_CORRECTION_SDS = 5.0
@@ -29,10 +31,10 @@ def check_within(name: str, value: object, lowest: float, highest: float) -> Non
 def check_series(series: CaseSeries, population: int) -> None:
     if not series.cumulative.any():
         raise InputError("The counts are all zero in these dates, so there is no epidemic to fit.")
-    if (days := (series.end - series.start).days + 1) < FEWEST_DAYS or len(series) < 4:
+    if (days := (series.end - series.start).days + 1) < FEWEST_DAYS or len(series) <= FEWEST_USABLE:
         raise InputError(
             f"Too few days: the series has {len(series)} reports over {days} days of cases. A fit "
-            f"needs at least {FEWEST_DAYS} days and 4 reports."
+            f"needs at least {FEWEST_DAYS} days and {FEWEST_USABLE + 1} reports."
         )
     if (most := series.cumulative.max()) >= population:
         raise InputError(
@@ -54,12 +56,20 @@ def check_still_reporting(series: CaseSeries) -> None:
 
 
 def check_usable_reports(recent: CaseSeries) -> None:
-    if (usable := len(recent.regular_reports)) < 3:
-        raise InputError(
-            f"Too few days: only {usable} reports since {recent.start:%Y-%m-%d} say how many cases "
-            "arose, and a fit needs 3. Use more --weeks or an earlier --end, and check the last date, "
-            f"{recent.end:%Y-%m-%d}."
+    if (usable := len(recent.regular_reports)) >= FEWEST_USABLE:
+        return
+    advice = (
+        f"Use more --weeks or an earlier --end, and check the last date, {recent.end:%Y-%m-%d}."
+    )
+    if len(recent.unsure):
+        advice = (
+            "The others follow days without a count. If each includes those days, as a monthly "
+            "count does, give --absent included, and enough --weeks to hold several."
         )
+    raise InputError(
+        f"Too few days: only {usable} reports since {recent.start:%Y-%m-%d} say how many cases "
+        f"arose, and a fit needs {FEWEST_USABLE}. {advice}"
+    )
 
 
 def check_for_paper_model(series: CaseSeries) -> None:
@@ -67,7 +77,8 @@ def check_for_paper_model(series: CaseSeries) -> None:
     advice = "Use the adaptive model, or choose other dates with --start and --end."
     table = series.reports
     weekly = weekly_reports(table)
-    if weekly["cases"].sum() > 0.1 * table["cases"].sum() or series.end in set(weekly["date"]):
+    much_is_weekly = weekly["cases"].sum() > PAPER_WEEKLY_SHARE * table["cases"].sum()
+    if much_is_weekly or series.end in set(weekly["date"]):
         raise InputError(
             "The paper's model needs a count for every day, and this series has weekly reports "
             f"({some_dates(weekly['date'])}). {advice}"

@@ -7,13 +7,12 @@ from dataclasses import replace
 
 import pandas as pd
 
-from sihc.data.concerns import NO_GENERATION_TIME, Concern, Cost
+from sihc.data.concerns import NO_GENERATION_TIME, ONLY_A_TREND, Concern, Cost
 from sihc.data.series import CaseSeries
 from sihc.region.options import GENERATION_TIMES, FitOptions
 
 FIRST_COVID_YEAR = 2020
 LAST_TESTED_DAY = pd.Timestamp("2022-06-30")  # Then home tests took over, and few were reported.
-ONLY_A_TREND = "So there is a trend and a forecast, but no level of infection and no safe date."
 
 
 def disease_of(series: CaseSeries, options: FitOptions) -> str | None:

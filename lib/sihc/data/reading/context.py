@@ -18,11 +18,16 @@ class Reading:
     concerns: list[Concern] = field(default_factory=list)
     delimiter: str = ","
     title: str = ""  # The name of the file and of its sheet.
+    captions: tuple[str, ...] = ()  # The cells above the header.
     counts_days_from_1904: bool = False
+    are_estimates: bool = False  # Whether counts may have decimals.
+
+    def record(self, kind: str, text: str, option: str | None, cost: Cost) -> None:
+        self.concerns.append(Concern(kind, text, option, cost))
 
     def note(self, kind: str, text: str, option: str | None = None) -> None:
         """Say how the file was understood. `option` is the Python name of one that overrides it."""
-        self.concerns.append(Concern(kind, text, option, Cost.NOTHING))
+        self.record(kind, text, option, Cost.NOTHING)
 
     def doubt(self, kind: str, text: str, option: str) -> None:
         """Record a guess that could well be wrong, and so withholds the safe date.
@@ -31,7 +36,7 @@ class Reading:
         under both a place's name and its code.
         """
         if not self.doubted(kind):
-            self.concerns.append(Concern(kind, text, option, Cost.DATE))
+            self.record(kind, text, option, Cost.DATE)
 
     def doubted(self, kind: str) -> bool:
         return any(one.kind == kind and one.cost == Cost.DATE for one in self.concerns)

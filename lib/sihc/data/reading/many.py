@@ -1,7 +1,9 @@
 """Every region of one file, matched to a table of populations."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -10,13 +12,14 @@ from sihc.data.reading.context import Reading
 from sihc.data.reading.dates.headings import date_headings
 from sihc.data.reading.files.opening import Source, opened
 from sihc.data.reading.names import listing, named_column
-from sihc.data.reading.options import Options
+from sihc.data.reading.options import Options, settle
 from sihc.data.reading.reader import series_of
 from sihc.data.reading.rows.labels import key, label_columns
 from sihc.data.reading.words import names_a_code, names_a_place, plain, words
 from sihc.data.series import CaseSeries
 from sihc.errors import InputError
 
+Column = TypeVar("Column")
 POPULATION_WORDS = {
     "population",
     "pop",
@@ -70,6 +73,19 @@ def _keys(cells: pd.Series) -> pd.Series:
     return cells.map({text: key(text) for text in cells.unique()})
 
 
+def best_columns(matches: Mapping[Column, Mapping[Any, Any]]) -> list[Column]:
+    """The one column that matches most places, or those that tie and disagree.
+
+    `matches` has what each column would match each place to. A code that fits by chance, such as
+    a district's number, must never decide for a single place.
+    """
+    found = {column: len(set(one.values())) for column, one in matches.items()}
+    tied = [column for column, count in found.items() if count == max(found.values())]
+    fullest = max(tied, key=lambda column: len(matches[column]))
+    agree = all(matches[column].items() <= matches[fullest].items() for column in tied)
+    return tied[:1] if agree else tied
+
+
 def _best_match(
     table: pd.DataFrame, known: pd.DataFrame, options: Options
 ) -> tuple[str | None, str]:
@@ -89,7 +105,25 @@ def _best_match(
             "The file and the populations table share no name or code. The file has the columns "
             f"{listing(columns)}, and the table {listing(list(known))}. Each region needs one row there."
         )
-    return max(shared, key=lambda pair: shared[pair])
+    tied = [pair for pair, count in shared.items() if count == max(shared.values())]
+    places = table[list(dict.fromkeys(a for a, _ in tied if a))].drop_duplicates()
+    matches = {}
+    for a, b in tied:
+        row_of = {its: row for row, its in _keys(known[b]).items() if its in ours[b]}
+        keys = _keys(places[a]) if a else _keys(table.columns.to_series())
+        matches[a, b] = keys.map(row_of).dropna().to_dict()
+    if len(best := best_columns(matches)) > 1:
+        pairs = " or ".join(f"{a or 'the headings'!r} to {b!r}" for a, b in best)
+        one_column = len({a for a, _ in best}) == 1
+        raise InputError(
+            f"The file could be matched to the populations table by {pairs}, and those disagree. "
+            + (
+                "Remove the wrong column from that table."
+                if one_column
+                else settle("region_column")
+            )
+        )
+    return best[0]
 
 
 def _with_one_kind(places: list[Place]) -> list[Place]:

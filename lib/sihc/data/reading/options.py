@@ -2,12 +2,16 @@
 
 import argparse
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from numbers import Integral
 from typing import Any
 
+from sihc.data.reading.words import plain
 from sihc.errors import InputError
 
 COMPANIONS = ("deaths", "tests")
+LONGEST_SUM = 31  # Days. Sums of more than a month leave too few reports to fit.
 
 
 class _Once(argparse.Action):
@@ -29,6 +33,28 @@ def _option(help: str, metavar: str | None = None, **argparse_settings: Any) -> 
     return field(default=None, metadata={"help": help, "metavar": metavar} | argparse_settings)
 
 
+def _conditions(where: Any) -> dict[str, tuple[str, ...]]:
+    """The values to keep in each column, from a mapping, or from one or more COLUMN=VALUE."""
+    if isinstance(where, Mapping):
+        several = list | tuple | set
+        pairs = [
+            (x, y) for x, ys in where.items() for y in (ys if isinstance(ys, several) else [ys])
+        ]
+    else:
+        pairs = []
+        for text in where if isinstance(where, list | tuple) else [where] * (where is not None):
+            column, equals, value = str(text).partition("=")
+            if not (column.strip() and equals):
+                raise InputError(f"--where takes COLUMN=VALUE, not {text!r}.")
+            pairs.append((column, value))
+    conditions: dict[str, tuple[str, ...]] = {}
+    for column, value in pairs:
+        given = str(column).strip()
+        name = next((x for x in conditions if plain(x) == plain(given)), given)
+        conditions[name] = (*conditions.get(name, ()), str(value).strip())
+    return conditions
+
+
 @dataclass(frozen=True)
 class Options:
     region: str | None = _option(
@@ -44,7 +70,8 @@ class Options:
     deaths_column: str | None = _option("the column or measure of deaths, or none", "NAME")
     tests_column: str | None = _option("the column or measure of tests, or none", "NAME")
     counts: str | None = _option(
-        "what a count is; rows: each row is one case", choices=("daily", "cumulative", "rows")
+        "what a count is; rows: each row is one case; estimated: it may have decimals",
+        choices=("daily", "cumulative", "rows", "estimated"),
     )
     absent: str | None = _option(
         "a day without a count had no cases, is unknown, or is included in the next count",
@@ -64,6 +91,19 @@ class Options:
     signal: str | None = _option(
         "what is counted; default: as the file says", choices=("cases", "admissions")
     )
+    disease: str | None = _option(
+        "picks its rows or column, and sets the generation time; default: as the file says",
+        choices=("covid", "flu", "rsv", "other"),
+    )
+    where: Any = _option(
+        "keep only the rows with this value; repeatable", "COLUMN=VALUE", action="append"
+    )
+    dated_by: str | None = _option(
+        "the day of its week that a weekly count's date is", choices=("week-start", "week-end")
+    )
+    rolling_days: int | None = _option(
+        "each count is the sum of the N days up to its date", "N", type=int
+    )
 
     def __post_init__(self) -> None:
         for name, settings in SETTINGS.items():
@@ -72,6 +112,16 @@ class Options:
                 raise InputError(f"{name} must be one of {allowed}, not {given!r}.")
         if self.year is not None and not re.fullmatch(r"(19|20)\d\d", str(self.year)):
             raise InputError(f"The year must be one such as 2021, not {self.year!r}.")
+        if (days := self.rolling_days) is not None:
+            if not (isinstance(days, Integral) and 1 <= days <= LONGEST_SUM):
+                raise InputError(f"--rolling-days must be from 1 to {LONGEST_SUM}, not {days!r}.")
+            if days > 1 and self.counts in ("cumulative", "rows"):
+                raise InputError(f"--rolling-days does not go with --counts {self.counts}.")
+        object.__setattr__(self, "where", _conditions(self.where))
+
+    def wanted_in(self, column: str) -> tuple[str, ...]:
+        """The values that --where keeps in this column, or none if it does not name the column."""
+        return next((x for name, x in self.where.items() if plain(name) == plain(column)), ())
 
     def turns_off(self, what: str) -> bool:
         return str(getattr(self, f"{what}_column") or "").strip().lower() == "none"
@@ -94,6 +144,12 @@ def settle(option: str, *only: str) -> str:
     choices = only or SETTINGS[option].get("choices", ())
     uses = " or ".join(f"{flag(option)} {choice}" for choice in choices) or flag(option)
     return f"Settle it with {uses} (in Python, {option}=)."
+
+
+def choose_rows(column: str) -> str:
+    """The closing sentence of a message that lists a column's values."""
+    condition = f"{column}=VALUE" if column.isidentifier() else f'"{column}=VALUE"'
+    return f"Pick one with --where {condition} (in Python, where=)."
 
 
 IF_A_LINE_LIST = f"If the file has a row for each case: {settle('counts', 'rows')}"

@@ -13,22 +13,22 @@ import pandas as pd
 from sihc.data.irregular import irregularities
 from sihc.data.reading import words
 from sihc.data.reading.context import Reading
-from sihc.data.reading.counts import kinds
+from sihc.data.reading.counts import coverage, kinds, rolling
 from sihc.data.reading.counts.companion_sources import Cases
 from sihc.data.reading.counts.companions import with_companions
 from sihc.data.reading.counts.grid import Counted, Grid, check_has_counts, tabulate
 from sihc.data.reading.counts.revisions import version_table
 from sihc.data.reading.counts.running_totals import running_totals
 from sihc.data.reading.counts.suppressed import doubt_suppressed
-from sihc.data.reading.dates import shapes
+from sihc.data.reading.dates import periods, shapes, strays
 from sihc.data.reading.dates.date_columns import DateColumn
 from sihc.data.reading.dates.shapes import LineList, Long, Shape, Triangle, Wide
 from sihc.data.reading.files.opening import Source, opened
 from sihc.data.reading.options import Options
-from sihc.data.reading.rows import line_lists, outlines, overlaps, regions, strata
+from sihc.data.reading.rows import line_lists, outlines, overlaps, regions, strata, where
 from sihc.data.reading.rows.selection import Selection
 from sihc.data.reading.signature import showing_options
-from sihc.data.reading.subject import count_columns, measures
+from sihc.data.reading.subject import count_columns, diseases, measures, unlike
 from sihc.data.reading.subject.visits import read_visits
 from sihc.data.series import CaseSeries
 
@@ -49,8 +49,12 @@ def read_cases(source: Source, region: str | None = None, **settings: Any) -> Ca
 
 def series_of(table: pd.DataFrame, reading: Reading) -> CaseSeries:
     """Run every stage after `files/`, which made the table."""
-    if reading.options.signal == "admissions" and not reading.options.cases_column:
-        reading.assume(cases_column=count_columns.admissions_column(table))
+    options = reading.options
+    if options.counts == "estimated":
+        reading.are_estimates = True
+        reading.assume(counts=None)  # It leaves open whether they are new or running totals.
+    if options.signal == "admissions" and not options.cases_column:
+        reading.assume(cases_column=count_columns.admissions_column(table, options.disease))
     shape = _find_dates(table, reading)
     selection = _select_rows(shape, reading)
     name = _choose_counts(shape, selection, reading)
@@ -71,18 +75,24 @@ def _find_dates(table: pd.DataFrame, reading: Reading) -> Shape:
 
 def _select_rows(shape: Shape, reading: Reading) -> Selection:
     """Which rows hold the wanted measure for the region, and which part of it is each for?"""
-    table, options = shape.table, reading.options
+    table, options, keys = shape.table, reading.options, shape.row_keys()
+    if isinstance(shape, Long):
+        table = count_columns.without_row_numbers(table, options)
+    if not isinstance(shape, LineList):
+        table = outlines.fill_outline(table, keys.get("date"), reading)
+    whole = where.keep_disease(where.keep_wanted(table, reading, of_measures=False), reading)
+    table = where.keep_wanted(whole, reading, of_measures=True)
+    table = unlike.without_non_cases(table, reading)
     if isinstance(shape, LineList):
         # Every row is a case, so there are no measures to choose from, and no totals to avoid.
         line_lists.check_rows_are_cases(table, shape.dates["date"], reading)
         table, region, _ = regions.select_region(table, reading)
+        unlike.refuse_unlike(table, None, reading)
+        unlike.doubt_unconfirmed(table, reading)
         units = pd.Series("", table.index, dtype=str)
         return Selection(table=table, region=region, units=units, labels=pd.DataFrame())
 
-    if isinstance(shape, Long):
-        table = count_columns.without_row_numbers(table, options)
-    whole = outlines.fill_outline(table, shape.row_dates(), reading)
-    of_measure, measure = measures.select_measure(whole, reading)
+    of_measure, measure = measures.select_measure(table, reading)
     if isinstance(shape, Long) and not (
         options.region or count_columns.asked_for(measure, options)
     ):
@@ -91,6 +101,8 @@ def _select_rows(shape: Shape, reading: Reading) -> Selection:
         count_columns.case_columns(of_measure)
     of_region, region, own_columns = regions.select_region(of_measure, reading)
     table = measures.only_cases(of_region, reading)
+    unlike.refuse_unlike(table, keys, reading)
+    strays.refuse_strays(shape.dates_in_order(table.index), reading)
     units, labels = strata.units_of(table, options)
     has_other_measures = len(of_measure) < len(whole) or len(table) < len(of_region)
     return Selection(
@@ -151,9 +163,11 @@ def _read_numbers(shape: Shape, selection: Selection, name: str, reading: Readin
         are_snapshots=shape.are_snapshots,
         last_date=shape.dates["date"].max() if isinstance(shape, LineList) else None,
     )
-    with count_columns.suggesting_others(
-        selection.table if isinstance(shape, Long) else None, name
-    ):
+    if not isinstance(shape, LineList):
+        unlike.check_other_labels(counted.cells, selection.table, reading)
+    columns = selection.table if isinstance(shape, Long) else None
+    with count_columns.suggesting_others(columns, name, counted.heading):
+        rolling.check_not_occupancy(counted.heading, reading)
         grid = tabulate(counted, reading)
     grid = grid.keeping(overlaps.distinct_units(grid.counts, selection.labels, reading))
     check_has_counts(grid, reading)
@@ -163,16 +177,28 @@ def _read_numbers(shape: Shape, selection: Selection, name: str, reading: Readin
 def _add_up(shape: Shape, selection: Selection, grid: Grid, reading: Reading) -> CaseSeries:
     """Are the counts daily or cumulative, what is their running total, and what do they count?"""
     options, heading, units = reading.options, grid.counted.heading, grid.counts.columns
-    kind = grid.kind or kinds.kind_of_cases(kinds.summed(grid.counts), heading, reading)
-    totals, unsure = running_totals(grid, kind, reading)
+    values = kinds.summed(grid.counts)
+    days_summed = rolling.span_of(values, heading, reading)
+    kind = (
+        "daily" if days_summed > 1 else grid.kind or kinds.kind_of_cases(values, heading, reading)
+    )
+    totals, unsure = running_totals(grid, kind, reading, days_summed)
+    if days_summed == 1 and options.counts not in ("cumulative", "rows"):
+        rolling.doubt_overlapping(values, heading, reading)
+    if kind == "daily":
+        periods.ask_if_weeks_start(grid.counts.index, shape.date_heading, reading)
+    if isinstance(shape, Long):
+        coverage.doubt_falling_coverage(selection.table, shape.dates, heading, reading)
     doubt_suppressed(grid.rows[grid.rows["unit"].isin(units)], totals, kind, reading)
     absent = options.absent or ("zero" if isinstance(shape, LineList) else None)
+    measure = measures.measure_of(heading, shape.date_heading, reading)
     return CaseSeries(
         totals.index.rename("date"),
         totals.to_numpy(),
         selection.region,
         unsure,
-        measure=measures.measure_of(heading, shape.date_heading, reading),
+        measure=measure,
+        disease=diseases.disease_of(heading, selection.table, options.signal or measure, reading),
         # The next running total includes the absent days, whatever the user says of them.
         absent=absent if kind == "daily" or absent == "zero" else None,
         dated_by_event=words.dates_by_event(shape.date_heading, heading),
@@ -183,11 +209,8 @@ def _add_up(shape: Shape, selection: Selection, grid: Grid, reading: Reading) ->
 
 def _add_other_measures(cases: Cases, reading: Reading) -> CaseSeries:
     """Does the file have deaths and tests beside its cases, or visits beside its admissions?"""
-    series, shape, whole = (
-        with_companions(cases, reading),
-        cases.shape,
-        cases.selection.all_measures,
-    )
+    series = with_companions(cases, reading)
+    shape, whole = cases.shape, cases.selection.all_measures
     if series.measure != "cases" and isinstance(shape, Long) and whole is not None:
         visits = read_visits(whole, cases.name, shape.dates, cases.selection.table, reading)
         series = replace(series, visits=visits)

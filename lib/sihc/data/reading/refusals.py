@@ -24,5 +24,9 @@ class NotCountsError(RefusalError):
     """The values are numbers, but not whole ones."""
 
 
+class OccupancyError(RefusalError):
+    """The values are people who are present on each date, and not new ones."""
+
+
 class UncomputedFormulaError(RefusalError):
     """A count is a formula that no spreadsheet program has computed."""

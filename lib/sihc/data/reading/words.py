@@ -13,7 +13,7 @@ CASES = _set(
     "case cases confirmed infections infected casi casos cas confirmados confirmes confermati "
     "falle faelle fall fallzahl gevallen contagi contagios anzahlfall neuinfektionen"
 )
-POSITIVES = _set("positive positives positivi positivos positifs")
+POSITIVES = _set("positive positives positivi positivos positifs detections")
 CUMULATIVE = _set(
     "cumulative cumulated cum cumul total totals tot totale totales totali totaal running "
     "acumulados acumulado cumules kumulativ kumuliert gesamt"
@@ -29,7 +29,7 @@ FILLER = _set(
 )
 RATES = _set(
     "rate rates per percent percentage pct incidence inzidenz 100k 100000 million capita ratio avg "
-    "average mean smoothed tasa taux tasso prop proportion rolling"
+    "average mean smoothed tasa taux tasso prop proportion rolling positivity"
 )
 OTHER_MEASURES = _set(
     "death deaths dead died fatal fatalities deceased recovered recoveries active current test tests "
@@ -55,9 +55,40 @@ _MEASURES = {
     "admissions": re.compile(
         r"\bhosp|hospitali|admission|admitted|admissoes|inpatient|\b(icu|uci|rea|beds?)\b|intensiv"
         r"|ricover|ospedal|ingres[so]|internad|internac|krankenhaus|ziekenhuis|opname|ventilat"
-        r"|^(new|total) in$|入院|重症"
+        r"|^(new|total) in$|newadm|\badms?$|\bnew adms?\b|入院|重症"
     ),
 }
+# Counts that are no cases, even under a heading such as "recovered cases".
+NOT_CASES = _set(
+    "recovered recoveries tests tested testing tamponi testati specimens samples negative pending "
+    "suspected visits consultations calls doses vaccinations vaccinated"
+)
+# A column with such a heading says what each row is about.
+_SUBJECTS = {
+    "diseases": _set("pathogen disease virus organism agent erreger krankheit maladie enfermedad"),
+    "measures": _set(
+        "target measure metric indicator variable signal indicateur indicador indikator outcome"
+    ),
+    "statuses": _set("status classification definition result statut clasificacion"),
+}
+_OF_A_SUBJECT = _set("name code id case data test final")
+MEASURE_HEADINGS = _SUBJECTS["measures"] | {"type", "series"}  # These two may also head parts.
+_DAYS_SUMMED = re.compile(
+    r"(?<!\d)(?<!within )(?<!lag )(?P<number>\d\d?|seven|fourteen) ?"
+    r"(?:d|days?|tage?n?|jours|dias|giorni|dagen)(?:\b|sum|tot|count|case)(?! (?:ago|lag|delay))"
+)
+_ROLLING = re.compile(r"weekly|rolling|moving|glissant|\b(last|past|previous) week")
+_PRESENT = re.compile(
+    r"\bcurrent(ly)?\b(?! (week|day|year|season|month))|occup|census|\bactive\b|\bbeds?\b"
+    r"|\bin (hospital|icu|intensive)|\bon ventilat|hosppats|icupats|attualmente|\bbelegt"
+    r"|\b(hosp|hospital|hospitali[sz]ed|icu) patients|\bpatients hospitali"
+)
+_ARRIVING = re.compile(r"admi|newadm|\badms?\b|ingres|opname|aufnahme")
+_COVERAGE = re.compile(
+    r"(?=.*(\breporting\b|\bcoverage\b))"
+    r".*(hospitals|facilities|sites|\blabs\b|laboratories|providers|admission|percent|pct|share)"
+    r"|hosprep|^(reporting )?coverage$"
+)
 _VERSION = re.compile(r"\b(as ?of|issue|issued|version|vintage|snapshot|datenstand|release)\b")
 _REPORT = re.compile(r"report|publi|notif|meld|declar|received|rapport")
 _SURELY_EVENT = (
@@ -123,8 +154,68 @@ def measure_in(heading: str) -> str | None:
     return next((x for x, pattern in _MEASURES.items() if pattern.search(spaced(heading))), None)
 
 
+def quantity_in(label: str) -> str | None:
+    """What a label says is counted, to tell whether two labels count the same thing."""
+    said = words(label)
+    if names_a_rate(label):
+        return "rate"
+    if other := measure_in(label) or (
+        None if said & POSITIVES else min(said & NOT_CASES, default=None)
+    ):
+        return other
+    return "cases" if said & (CASES | POSITIVES) else None
+
+
+def subject_in(heading: str) -> str | None:
+    """Whether a column's labels are "diseases", "measures" or "statuses", by its heading alone."""
+    said = words(heading) - _OF_A_SUBJECT
+    return next((kind for kind, names in _SUBJECTS.items() if said and said <= names), None)
+
+
+def rolling_days_in(heading: str) -> int | None:
+    """The 7 of "cases_last_7_days". Deaths "within 28 days" of a test are no sum."""
+    if not (match := _DAYS_SUMMED.search(spaced(heading))) or names_an_average(heading):
+        return None
+    days = {"seven": 7, "fourteen": 14}.get(match["number"]) or int(match["number"])
+    defines_deaths = measure_in(heading) == "deaths" and days in (28, 30, 60)
+    return days if days > 1 and not defines_deaths else None
+
+
+def names_an_average(heading: str) -> bool:
+    return bool(words(heading) & {"avg", "average", "mean", "smoothed", "ma"})
+
+
+def suggests_rolling(heading: str) -> bool:
+    return bool(_ROLLING.search(spaced(heading))) and not names_an_average(heading)
+
+
+def may_name_occupancy(heading: str) -> bool:
+    """A heading such as "hospitalized" can mean new patients, or all who are there."""
+    return measure_in(heading) == "admissions" and not _names_arrivals(heading)
+
+
+def names_occupancy(heading: str) -> bool:
+    return bool(_PRESENT.search(spaced(heading))) and not _names_arrivals(heading)
+
+
+def _names_arrivals(heading: str) -> bool:
+    new_or_summed = (DAILY - {"daily", "weekly"}) | (CUMULATIVE - TOTAL_OF_ANY_KIND)
+    return bool(words(heading) & new_or_summed or _ARRIVING.search(spaced(heading)))
+
+
+def names_coverage(heading: str) -> bool:
+    """How many hospitals or laboratories reported, or what share of them."""
+    return bool(_COVERAGE.search(spaced(heading.replace("%", " percent "))))
+
+
 def names_another_measure(heading: str) -> bool:
     return bool(words(heading) & OTHER_MEASURES or measure_in(heading))
+
+
+def names_cases_abroad(heading: str) -> bool:
+    """Words for cases that are inflected or run together, and so are not among `CASES`."""
+    stems = r"fa(e)?lle|infe[ck]t|confirm|conferm|przypad|pripad|tapau|smitt|陽性|感染|確診|确诊"
+    return bool(re.search(stems, spaced(heading)))
 
 
 def names_cases_plainly(heading: str) -> bool:
@@ -184,12 +275,14 @@ def names_a_code(heading: str) -> bool:
 
 def names_a_place(heading: str) -> bool:
     counted = words(heading) & (CASES | POSITIVES | OTHER_MEASURES | DATES)
-    if counted or measure_in(heading) == "deaths" or names_a_period(heading):
+    if counted or subject_in(heading) or measure_in(heading) == "deaths" or names_a_period(heading):
         return False
     return names_a_code(heading) or bool(_PLACE.search(plain(heading)))
 
 
 def names_a_group(heading: str) -> bool:
     """Age bands and the like, which add up as sub-regions do."""
-    group = "age|sex|gender|alter|geschlecht|edad|leeftijd|geslacht|sesso|eta$|race|ethnic|strat"
+    group = (
+        "age(?!n)|sex|gender|alter|geschlecht|edad|leeftijd|geslacht|sesso|eta$|race|ethnic|strat"
+    )
     return any(re.match(group, word) for word in words(heading))

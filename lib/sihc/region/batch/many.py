@@ -25,7 +25,12 @@ from sihc.region.answer.answer import OUTLOOK, Answer
 from sihc.region.answer.tables import tables as tables_of
 from sihc.region.batch.hub_tasks import Task, read_task
 from sihc.region.batch.shared_trend import shared_trend
-from sihc.region.batch.submission import location_codes, submission_of, weekly_quantiles
+from sihc.region.batch.submission import (
+    check_weeks_end,
+    location_codes,
+    submission_of,
+    weekly_quantiles,
+)
 from sihc.region.fit import fit_with, weeks_left_out, with_all_weeks
 from sihc.region.options import FitOptions
 from sihc.region.subject import disease_of, is_seasonal
@@ -176,7 +181,7 @@ def fit_many(
     reading = Options(**{x: options.pop(x) for x in SETTINGS if x in options})
     outlook = {x: options.pop(x) for x in OUTLOOK if x in options}
     options.setdefault("draws", BATCH_RUN.draws)
-    fitting = FitOptions(**options)
+    fitting = FitOptions(disease=reading.disease, **options)
     replace(
         BATCH_RUN, draws=fitting.draws, seed=fitting.seed
     )  # Refuses bad ones once, not in every region.
@@ -199,6 +204,7 @@ def fit_many(
     if hub is not None and team_model is not None:
         end = pd.Series([x.end for x in regions.values()]).mode().max()
         task = read_task(Path(hub), team_model, end, first.measure, disease)
+        check_weeks_end(regions.values(), task)
         codes = location_codes(matched, task)
     if is_seasonal(first, fitting):
         shared = shared_trend(regions, people, waves_of(disease), fitting.incomplete_days)

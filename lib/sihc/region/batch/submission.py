@@ -1,13 +1,15 @@
 """A submission to a forecast hub: which regions go in it, and under which codes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
-from sihc.data.reading.many import Place
+from sihc.data.concerns import WEEKS_MAY_START
+from sihc.data.reading.many import Place, best_columns
 from sihc.data.reading.names import listing
-from sihc.data.series import DAY
+from sihc.data.reading.options import settle
+from sihc.data.series import DAY, CaseSeries
 from sihc.errors import InputError
 from sihc.posterior.fit import Fit
 from sihc.region.batch.hub_tasks import Task
@@ -23,6 +25,19 @@ def weekly_quantiles(fit: Fit, ends: list[str], levels: list[float]) -> Array:
     return np.quantile(np.maximum(weeks, 0), levels, axis=1).T
 
 
+def check_weeks_end(regions: Iterable[CaseSeries], task: Task) -> None:
+    """Dates that may start their weeks would put every forecast in the round before its own."""
+    hubs_day = pd.Timestamp(min(task.weeks.values())).day_name()
+    for series in regions:
+        unsure = any(concern.kind == WEEKS_MAY_START for concern in series.concerns)
+        if unsure and series.end.day_name() != hubs_day:
+            raise InputError(
+                f"The file's dates are {series.end.day_name()}s, and the hub's weeks end on "
+                f"{hubs_day}s. Whether the dates start or end their weeks decides the round. "
+                + settle("dated_by")
+            )
+
+
 def location_codes(places: Sequence[Place], task: Task) -> dict[str, str]:
     """Each region's code, all from the one column of the populations table that has most of them."""
     known = {code.lstrip("0"): code for code in task.locations}  # A spreadsheet may drop a 0.
@@ -35,15 +50,14 @@ def location_codes(places: Sequence[Place], task: Task) -> dict[str, str]:
         raise InputError(
             f"The populations table has none of the hub's location codes: {listing(task.locations)}."
         )
-    found = {column: len(set(codes.values())) for column, codes in by_column.items()}
-    best = [column for column, count in found.items() if count == max(found.values())]
-    codes = by_column[best[0]]
-    if any(by_column[column] != codes for column in best):
+    best = best_columns(by_column)
+    if len(best) > 1:
         raise InputError(
             f"The hub's location codes could be in {listing(best)} of the populations table, and "
             "those disagree. Remove all but the right one."
         )
-    if len(codes) > found[best[0]]:
+    codes = by_column[best[0]]
+    if len(codes) > len(set(codes.values())):
         raise InputError(
             f"Several regions have the same code in {best[0]!r} of the populations table. Add a "
             "column with each one's own location code in the hub."

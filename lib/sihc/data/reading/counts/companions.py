@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sihc.data.reading.context import Reading
-from sihc.data.reading.counts import kinds
+from sihc.data.reading.counts import kinds, rolling
 from sihc.data.reading.counts.companion_sources import Cases, Source, sources_beside
 from sihc.data.reading.counts.grid import Grid, tabulate
 from sihc.data.reading.counts.running_totals import running_totals
@@ -43,13 +43,20 @@ def _load(source: Source, reading: Reading) -> Grid | None:
     return grid if grid.counts.fillna(0).any(axis=None) else None
 
 
-def _kind(grid: Grid, cases: Cases) -> str:
-    new_cases = None
+def _kind(grid: Grid, cases: Cases, reading: Reading) -> str:
+    values, heading, new_cases = kinds.summed(grid.counts), grid.counted.heading, None
     if cases.series.from_new_counts:
         new_cases = pd.Series(np.diff(cases.series.cumulative, prepend=0))
-    return grid.kind or kinds.kind_of_companion(
-        kinds.summed(grid.counts), grid.counted.heading, cases.grid.counted.heading, new_cases
+    kind = grid.kind or kinds.kind_of_companion(
+        values, heading, cases.grid.counted.heading, new_cases
     )
+    says_cumulative = kinds.kind_by_heading(heading) == "cumulative"
+    beside_sums = (
+        len(cases.series) < len(cases.grid.counts) and (reading.options.rolling_days or 1) > 1
+    )
+    if not says_cumulative and (beside_sums or rolling.is_headed_so(values, heading)):
+        raise InputError("it may be a rolling sum")
+    return kind
 
 
 def _running(grid: Grid, kind: str, what: str, cases: Cases, reading: Reading) -> pd.Series:
@@ -109,7 +116,7 @@ def _readable(what: str, sources: list[Source], cases: Cases, reading: Reading) 
             troubles.append((source.name, error))
     for source, grid in _without_their_steps(loaded):
         try:
-            kind = _kind(grid, cases)
+            kind = _kind(grid, cases, reading)
             read.append(Candidate(source, grid, kind, _running(grid, kind, what, cases, reading)))
         except InputError as error:
             troubles.append((source.name, error))

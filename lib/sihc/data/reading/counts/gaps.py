@@ -11,6 +11,7 @@ FEW_CASES = 7  # Under this many a day, a true zero is no surprise.
 # Gaps suggest omitted zeros if there are several, in a tenth of the reports. One fewer will do
 # beside counts so small that zeros are due.
 SEVERAL_GAPS, GAP_SHARE, NEARLY_ZERO = 4, 0.1, 2
+MONTH_DAYS = (28, 31)
 WEEKEND_GAP = 3  # Days, from Friday to Monday.
 
 
@@ -75,7 +76,14 @@ def unsure_after_gaps(new: pd.Series, reading: Reading) -> pd.Index:
             "--absent overrides this.",
             "absent",
         )
-    if _seems_to_omit_zeros(new, odd, reading):
+    if len(dates) > 2 and gaps.dropna().between(*MONTH_DAYS).all():
+        reading.doubt(
+            "monthly",
+            "The counts are a month apart. If each is the total of the month up to its date: "
+            + settle("absent", "included"),
+            "absent",
+        )
+    elif _seems_to_omit_zeros(new, odd, reading):
         reading.doubt(
             "zeros_omitted",
             f"The counts have {odd.sum()} irregular gaps and no zero, so days without cases may "

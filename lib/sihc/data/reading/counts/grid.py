@@ -55,7 +55,7 @@ def _with_numbers(cells: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     rows = cells.reset_index(drop=True)
     suppressed = are_suppressed(rows["text"])
     shown = rows["text"].mask(suppressed, "").set_axis(rows["row"])
-    counts = parse_counts(shown, reading.options.thousands, reading.delimiter)
+    counts = parse_counts(shown, reading)
     return rows.assign(count=counts.to_numpy(), suppressed=suppressed)
 
 

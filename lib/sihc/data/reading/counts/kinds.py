@@ -107,12 +107,6 @@ def _days_apart(dates: pd.Index) -> float:
 
 def _evident_kind(values: pd.Series, heading: str) -> tuple[str, str] | None:
     """The kind and the reason, where the heading names it or the counts often fall."""
-    if "weekly" in heading_words(heading) and _days_apart(values[values != 0].index) == 1:
-        raise RefusalError(
-            f"{heading!r} has a value on every day, so it looks like a rolling sum and not each "
-            "day's count.",
-            f"If it is each day's count: {settle('counts', 'daily')}",
-        )
     said, shape = kind_by_heading(heading), kind_by_shape(values)
     if said == "cumulative" and shape == "daily":
         raise RefusalError("The heading says cumulative, but the counts often fall.", SETTLE)
@@ -144,6 +138,11 @@ def kind_of_cases(values: pd.Series, heading: str, reading: Reading) -> str:
         kind, reason = evident
     elif kind_by_heading(heading) == "total" and shape != "daily":
         kind, reason = "cumulative", "the heading says so"
+    elif reading.are_estimates and (shape != "cumulative" or _could_be_growth(values)):
+        kind, reason = (
+            "daily",
+            "they are estimates",
+        )  # --counts is taken, so it cannot be asked for.
     elif shape != "cumulative":
         raise InputError(f"The counts could be daily or cumulative. {SETTLE}")
     elif _could_be_growth(values):
@@ -156,7 +155,8 @@ def kind_of_cases(values: pd.Series, heading: str, reading: Reading) -> str:
         return shape
     else:
         kind, reason = shape, "they seldom or never fall"
-    told = f"Took the counts as {kind}, since {reason}. --counts overrides this."
+    told = f"Took the counts as {kind}, since {reason}."
+    told += "" if reading.are_estimates else " --counts overrides this."
     reading.note("daily_or_cumulative", told, "counts")
     return kind
 

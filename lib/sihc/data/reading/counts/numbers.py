@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sihc.data.reading.cell_text import FORMULA, is_missing
+from sihc.data.reading.context import Reading
 from sihc.data.reading.options import settle
 from sihc.data.reading.refusals import (
     COMPUTE_FORMULAS,
@@ -17,7 +18,7 @@ LARGEST_COUNT = 1e15  # A float holds whole numbers exactly up to about here.
 ROUNDING_ERROR = 1e-6  # A whole number that a program computed can be off by this much.
 
 
-def _grouping_mark(cells: pd.Series, delimiter: str) -> str | None:
+def _grouping_mark(cells: pd.Series, reading: Reading) -> str | None:
     """Which of "," and "." groups thousands, if either does."""
     for mark, other in (",.", ".,"):
         marked = cells[cells.str.contains(mark, regex=False)]
@@ -26,7 +27,9 @@ def _grouping_mark(cells: pd.Series, delimiter: str) -> str | None:
             continue
         # 1.234 could be a rate. It is a count if the column also has numbers such as 987 or
         # 1.234.567, or if files with this delimiter usually group thousands with this mark.
-        customary = (mark == ".") == (delimiter == ";")
+        customary = (mark == ".") == (reading.delimiter == ";")
+        if reading.are_estimates and not customary:
+            continue
         if customary or len(marked) < len(cells) or (marked.str.count("[,.]") > 1).any():
             return mark
         raise RefusalError(
@@ -37,8 +40,8 @@ def _grouping_mark(cells: pd.Series, delimiter: str) -> str | None:
     return None
 
 
-def parse_counts(cells: pd.Series, thousands: str | None, delimiter: str) -> pd.Series:
-    """Whole numbers as floats, with NaN for a missing one. The index holds row numbers."""
+def parse_counts(cells: pd.Series, reading: Reading) -> pd.Series:
+    """Counts as floats, with NaN for a missing one. The index holds row numbers."""
     present = ~is_missing(cells).to_numpy()
     given = cells[present]
     if (uncomputed := given == FORMULA).any():
@@ -47,7 +50,7 @@ def parse_counts(cells: pd.Series, thousands: str | None, delimiter: str) -> pd.
         )
     text = given.str.normalize("NFKC").str.replace("[\\s'’]", "", regex=True).str.replace("−", "-")
     text = text.str.replace(r"^\((.*)\)$", r"-\1", regex=True)
-    if mark := thousands or _grouping_mark(text, delimiter):
+    if mark := reading.options.thousands or _grouping_mark(text, reading):
         text = text.str.replace(mark, "")
     values = pd.to_numeric(text.str.replace(",", ".").str.rstrip("%"), errors="coerce").astype(
         float
@@ -57,13 +60,14 @@ def parse_counts(cells: pd.Series, thousands: str | None, delimiter: str) -> pd.
             f"Row {given[bad].index[0]} has {given[bad].iloc[0]!r} where a count should be. "
             "Correct it, or leave the cell empty if the count is unknown."
         )
-    off_whole = (values - values.round()).abs()
-    if (fractional := (off_whole > ROUNDING_ERROR) | text.str.endswith("%")).any():
+    # Estimates are rounded only in their running total, so that many small ones still add up.
+    whole = values if reading.are_estimates else values.round()
+    if (fractional := ((values - whole).abs() > ROUNDING_ERROR) | text.str.endswith("%")).any():
         raise NotCountsError(
             f"Row {given[fractional].index[0]} has {given[fractional].iloc[0]!r}, which is not a "
             "whole number.",
             "The values look like rates or averages, and the models need counts of cases.",
         )
     counts = np.full(len(cells), np.nan)
-    counts[present] = values.round()
+    counts[present] = whole
     return pd.Series(counts, cells.index)

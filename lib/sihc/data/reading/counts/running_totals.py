@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sihc.data.reading.context import Reading
-from sihc.data.reading.counts import dropouts, gaps
+from sihc.data.reading.counts import dropouts, gaps, rolling
 from sihc.data.reading.counts.grid import Counted, Grid
 from sihc.data.reading.rows.line_lists import doubt_quiet_end
 from sihc.data.reading.rows.strata import duplicate_error
@@ -77,14 +77,18 @@ def _check_repeats(rows: pd.DataFrame, kind: str, reading: Reading) -> None:
         )
 
 
-def running_totals(grid: Grid, kind: str, reading: Reading) -> tuple[pd.Series, pd.Index]:
+def running_totals(
+    grid: Grid, kind: str, reading: Reading, days_summed: int = 1
+) -> tuple[pd.Series, pd.Index]:
     """The total by date, and the dates on which it may lack some cases."""
     _check_repeats(grid.rows, kind, reading)
     if kind == "cumulative":
         totals, unsure = _from_totals(grid.counts, grid.counted, reading), grid.counts.index[:0]
+    elif days_summed > 1:
+        totals, unsure = rolling.totals_of_sums(grid.counts, days_summed, reading)
     else:
         totals, unsure = _from_new_counts(grid.counts, grid.rows, grid.counted, reading)
-    totals = np.floor(totals + 0.5)  # The middle of a suppressed count's range can be a half.
+    totals = np.floor(totals + 0.5)  # Estimates and suppressed counts need not be whole.
     if (totals < 0).any():
         raise InputError(f"The cumulative count is negative on {totals.idxmin():%Y-%m-%d}.")
     return totals, unsure

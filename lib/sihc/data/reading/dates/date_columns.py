@@ -10,7 +10,7 @@ from sihc.data.reading import words as vocabulary
 from sihc.data.reading.cell_text import is_missing, looks_like_number, mostly
 from sihc.data.reading.context import Reading
 from sihc.data.reading.dates.days import is_serial, looks_like_date
-from sihc.data.reading.dates.periods import holds_weeks, read_dates, starts_a_period
+from sihc.data.reading.dates.periods import ends_a_period, holds_weeks, read_dates, starts_a_period
 from sihc.data.reading.dates.weeks import split_week
 from sihc.data.reading.dates.yearless import lacks_year
 from sihc.data.reading.names import listing, named_column
@@ -18,7 +18,10 @@ from sihc.data.reading.options import Options, settle
 from sihc.data.reading.words import DATES, plain, words
 from sihc.errors import InputError
 
-UNKNOWN = {"unknown", "missing", "unbekannt", "inconnu", "inconnue", "desconocido", "nat", "不明"}
+_UNKNOWN = re.compile(
+    r"\b(unknown|missing|undated|no date|not (known|reported|available|stated)|unbekannt|inconnue?"
+    r"|desconocid[oa]|sconosciut[oa]|onbekend|nat)\b|不明"
+)
 MOST_BLANK_DATES = 0.1  # Of the rows. More blanks than this more likely repeat the date above.
 FEWEST_YEARLESS = 7  # Distinct values. A few such as "May 1" could be labels.
 TRIANGLE_SHARE = 0.3  # In a reporting triangle, at least this share of rows repeat an event's date.
@@ -90,7 +93,7 @@ def date_column(table: pd.DataFrame, options: Options) -> DateColumn | None:
         found = _without_publication(table, found, options)
         found = [name for name in found if words(name) & DATES] or found
     found = exact or found
-    ends = [name for name in found if words(name) & {"end", "ending", "fin"}]
+    ends = [name for name in found if ends_a_period(name)]
     if len(found) == 2 and len(ends) == 1 and any(map(starts_a_period, found)):
         found = ends
     if not found:
@@ -110,10 +113,12 @@ def no_dates_error(table: pd.DataFrame) -> InputError:
 
 def row_dates(table: pd.DataFrame, cells: pd.Series, reading: Reading) -> pd.Series:
     """Each row's date, or NaT if it is unknown. Units, footnotes and totals are left out."""
-    dates = read_dates(cells, str(cells.name), reading)
+    dates = read_dates(cells, str(cells.name), reading, reading.options.dated_by)
     first, last = dates.first_valid_index() or 0, dates.last_valid_index() or math.inf
     undated = cells[dates.isna()]
-    unknown = is_missing(undated) | undated.str.lower().isin(UNKNOWN)
+    unknown = is_missing(undated) | undated.isin(
+        [x for x in undated.unique() if _UNKNOWN.search(plain(x))]
+    )
     if reading.options.counts != "rows" and (undated == "").sum() > max(
         MOST_BLANK_DATES * len(cells), 1
     ):
@@ -130,7 +135,8 @@ def row_dates(table: pd.DataFrame, cells: pd.Series, reading: Reading) -> pd.Ser
             skipped.append(row)
         elif not unknown[row]:
             raise InputError(
-                f"Row {row} has {cells[row]!r} in {cells.name!r}, which is not a date."
+                f"Row {row} has {cells[row]!r} in {cells.name!r}, which is not a date. Correct it, "
+                "or write NA if the date is unknown."
             )
     if dates.isna().all():
         raise InputError(f"There are no dates in {cells.name!r}.")

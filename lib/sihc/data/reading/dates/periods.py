@@ -4,16 +4,26 @@ import re
 
 import pandas as pd
 
+from sihc.data.concerns import WEEKS_MAY_START, Cost
 from sihc.data.reading import words as vocabulary
 from sihc.data.reading.cell_text import mostly
 from sihc.data.reading.context import Reading
 from sihc.data.reading.dates.days import is_serial, looks_like_date, parse_dates
 from sihc.data.reading.dates.weeks import split_week, week_ends
 from sihc.data.reading.dates.yearless import dates_in_year, lacks_year
+from sihc.data.reading.options import settle
+from sihc.data.reading.words import DATES
 from sihc.data.series import DAY
+from sihc.errors import InputError
 
 FROM_1900_TO_1904 = 1462 * DAY
-_STARTS = re.compile(r"\b(start|starting|beginning|begin|commencing|debut|inicio|inizio)\b|beginn")
+_STARTS = re.compile(
+    r"\b(start|starting|beginning|begin|commencing|debut|inicio|inizio)\b|beginn"
+    r"|\bweek of$|^week(start|beg)"
+)
+_ENDS = re.compile(r"\b(end|ending|ended|fin|ende)\b|^weekend|^w e$")
+_BARE_WEEK = {"week", "wk", "epi", "iso", "epiweek", "isoweek", "woche", "semaine", "semana"}
+FIRST_DAYS = ("Sunday", "Monday")
 
 
 def holds_weeks(cells: pd.Series, heading: str) -> bool:
@@ -31,7 +41,50 @@ def starts_a_period(heading: str) -> bool:
     return bool(_STARTS.search(vocabulary.spaced(heading)))
 
 
-def read_dates(texts: pd.Series, heading: str, reading: Reading) -> pd.Series:
+def ends_a_period(heading: str) -> bool:
+    return bool(_ENDS.search(vocabulary.spaced(heading)))
+
+
+def _weekday(dates: pd.Series | pd.Index) -> str | None:
+    """The day of the week on which all the dates fall, if there is one."""
+    names = pd.DatetimeIndex(dates.dropna().unique()).day_name().unique()
+    return names[0] if len(names) == 1 else None
+
+
+def _start_weeks(dates: pd.Series, heading: str, dated_by: str | None) -> bool:
+    if dated_by == "week-start" and dates.drop_duplicates().sort_values().diff().median() < 7 * DAY:
+        raise InputError("The dates are less than a week apart, so leave out --dated-by.")
+    if dated_by or ends_a_period(heading):
+        return dated_by == "week-start"
+    if vocabulary.names_a_week(heading) and starts_a_period(heading):
+        return True
+    # Weeks start on Sunday or Monday, and no numbering ends them on Monday.
+    weekly = dates.nunique() > 2 and _weekday(dates)
+    if starts_a_period(heading):
+        return bool(weekly)
+    return weekly == "Monday" and vocabulary.words(heading) <= _BARE_WEEK and bool(heading)
+
+
+def ask_if_weeks_start(dates: pd.Index, heading: str, reading: Reading) -> None:
+    """New counts for each Sunday or Monday may be those of the week that follows."""
+    settled = any(one.kind in ("week_start", "week_numbering") for one in reading.concerns)
+    day = _weekday(dates) if len(dates) > 2 else None
+    if settled or reading.options.dated_by or ends_a_period(heading) or day not in FIRST_DAYS:
+        return
+    # Under "date" or "report date" it is most likely just that, so nobody is warned.
+    plain = vocabulary.plain(heading) in ("", *DATES) or vocabulary.names_a_report(heading)
+    reading.record(
+        WEEKS_MAY_START,
+        f"Each count was taken for the week that ends on its date, a {day}. If the dates start "
+        f"their weeks, every date of the answer is 6 days early. {settle('dated_by')}",
+        "dated_by",
+        Cost.NOTHING if plain else Cost.CAUTION,
+    )
+
+
+def read_dates(
+    texts: pd.Series, heading: str, reading: Reading, dated_by: str | None = None
+) -> pd.Series:
     """The day that each text's count belongs to, or NaT. A week's count belongs to its last."""
     complete = mostly(texts, looks_like_date)
     if not complete and holds_weeks(texts, heading):
@@ -43,10 +96,8 @@ def read_dates(texts: pd.Series, heading: str, reading: Reading) -> pd.Series:
     if reading.counts_days_from_1904 and (serial := texts.map(is_serial).astype(bool)).any():
         reading.note("days_from_1904", "The workbook counts its days from 1904.")
         dates = dates.mask(serial, dates + FROM_1900_TO_1904)
-    if vocabulary.names_a_week(heading) and starts_a_period(heading):
-        reading.note(
-            "week_start",
-            "The dates start their weeks, so each count was moved to its week's last day.",
-        )
+    if _start_weeks(dates, heading, dated_by):
+        told = "The dates start their weeks, so each count was moved to its week's last day."
+        reading.note("week_start", f"{told} --dated-by overrides this.", "dated_by")
         dates += 6 * DAY
     return dates.dt.as_unit("s")

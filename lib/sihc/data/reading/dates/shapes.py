@@ -38,9 +38,13 @@ class Shape(ABC):
         `text`, and the date when it was `published` if the file has versions.
         """
 
-    def row_dates(self) -> pd.Series | None:
-        """The date of each row of `table`, or None if the dates are in the headings."""
-        return None
+    @abstractmethod
+    def row_keys(self) -> pd.DataFrame:
+        """Each row's `date`, and when it was `published`, as far as its own cells say."""
+
+    def dates_in_order(self, rows: pd.Index) -> pd.Series:
+        """The dates of these rows' counts, each under its row's number or under its heading."""
+        return self.row_keys()["date"].loc[rows]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,8 +56,8 @@ class Long(Shape):
     def cells(self, units: pd.Series, name: str, reading: Reading) -> pd.DataFrame:
         return self.dates.loc[units.index].assign(unit=units, text=self.table[name])
 
-    def row_dates(self) -> pd.Series:
-        return self.dates["date"]
+    def row_keys(self) -> pd.DataFrame:
+        return self.dates.drop(columns="row")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,6 +68,9 @@ class LineList(Shape):
 
     def cells(self, units: pd.Series, name: str, reading: Reading) -> pd.DataFrame:
         return self.dates.loc[units.index].assign(unit=units, text="1")
+
+    def row_keys(self) -> pd.DataFrame:
+        return self.dates.drop(columns="row")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,6 +89,12 @@ class Wide(Shape):
             days = _dates_of(its, name, reading.trial())
         cells = _stacked(self.counts.loc[units.index, days.index], units)
         return cells.assign(date=np.tile(days, len(units)))
+
+    def row_keys(self) -> pd.DataFrame:
+        return self.table[[]]
+
+    def dates_in_order(self, rows: pd.Index) -> pd.Series:
+        return self.days
 
     def other_labels(self) -> list[str]:
         unread = (dated.label for x, dated in self.headings.items() if x not in self.days.index)
@@ -104,8 +117,8 @@ class Triangle(Shape):
         cells = cells[~is_missing(cells["text"]) & ~(cells["published"] < cells["date"])]
         return cells[versions.known_by_then(cells["published"], reading)]
 
-    def row_dates(self) -> pd.Series:
-        return self.dates
+    def row_keys(self) -> pd.DataFrame:
+        return self.dates.to_frame("date")
 
 
 def _stacked(counts: pd.DataFrame, units: pd.Series) -> pd.DataFrame:
@@ -122,7 +135,9 @@ def _stacked(counts: pd.DataFrame, units: pd.Series) -> pd.DataFrame:
 def _dates_of(headings: dict[str, DatedHeading], label: str, reading: Reading) -> pd.Series:
     texts = pd.Series([dated.period for dated in headings.values()])
     are_weeks = texts.str.len().max() <= WEEK_NUMBER_DIGITS
-    dates = read_dates(texts, f"{label} week" if are_weeks else label, reading)
+    dates = read_dates(
+        texts, f"{label} week" if are_weeks else label, reading, reading.options.dated_by
+    )
     dates = dates.set_axis(list(headings))
     if dates.hasnans:
         raise InputError(f"The heading {dates.isna().idxmax()!r} is not a date.")

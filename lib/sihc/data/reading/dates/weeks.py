@@ -65,11 +65,33 @@ def _numbering(weeks: set[Week], heading: str, example: str) -> tuple[str, str]:
         return "iso", f"{example!r} is ISO's notation"
     long_years = {week.year for week in weeks if week.year and week.number == 53}
     fitting = [x for x in LAST_DAYS if all(_last_day(year, 53, x) for year in long_years)]
+    if not fitting:
+        return "iso", ""  # Neither can be right, and the row is named next.
     if len(fitting) == 1:
         return fitting[0], f"only there does {min(long_years)} have a week 53"
     raise InputError(
         f"Weeks such as {example!r} could be ISO weeks, which end on Sunday, or MMWR weeks, which "
         f"end on Saturday. {settle('week_numbering')}"
+    )
+
+
+def _week_53_error(weeks: dict[int, Week], numbering: str) -> InputError:
+    """`weeks` are by row. The other numbering is advised only if it has all of them."""
+    first_rows: dict[int, int] = {}
+    for row, week in weeks.items():
+        if week.year and week.number == 53:
+            first_rows.setdefault(week.year, row)
+    lacking = {x: [y for y in first_rows if not _last_day(y, 53, x)] for x in LAST_DAYS}
+    year, other = lacking[numbering][0], "mmwr" if numbering == "iso" else "iso"
+    remedy = "Correct it." if lacking[other] else settle("week_numbering", other)
+    if lacking[other] and (split := [x for x in first_rows if x - 1 in first_rows]):
+        remedy = (
+            f"No numbering has one in both {split[0] - 1} and {split[0]}. If row "
+            f"{first_rows[split[0]]} holds the January days of the same week, change its year to "
+            f"{split[0] - 1}, and add the two with --duplicates sum."
+        )
+    return InputError(
+        f"Row {first_rows[year]}: {year} has no week 53 in {numbering.upper()} numbering. {remedy}"
     )
 
 
@@ -86,10 +108,9 @@ def week_ends(texts: pd.Series, heading: str, reading: Reading) -> pd.Series:
         numbering, reason = _numbering(set(weeks), heading, example)
         why = f", since {reason}. --week-numbering overrides this"
     ends = {x: _last_day(x.year, x.number, numbering) for x in set(weeks) if x.year}
-    if impossible := [week for week, day in ends.items() if day is None]:
-        year, other = impossible[0].year or 0, "mmwr" if numbering == "iso" else "iso"
-        remedy = settle("week_numbering", other) if _last_day(year, 53, other) else "Correct it."
-        raise InputError(f"{year} has no week 53 in {numbering.upper()} numbering. {remedy}")
+    if None in ends.values():
+        rows = texts.index[texts.isin(list(known))]
+        raise _week_53_error(dict(zip(rows, weeks, strict=True)), numbering)
     reading.note(
         "week_numbering",
         f"Dated each count on the {LAST_DAYS[numbering]} that ends its {numbering.upper()} "

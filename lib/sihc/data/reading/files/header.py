@@ -106,6 +106,7 @@ def find_table(grid: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     elif at and top[at].count("-") > sum(map(bool, top[at])) / 2:
         grid, at = grid.drop(grid.index[at]), at - 1  # So is a row of dashes.
     if at:
+        reading.captions = tuple(cell for row in top[:at] for cell in row if cell)
         reading.note(
             "header", f"The header is on row {grid.index[at]}. The rows above it were skipped."
         )

@@ -44,7 +44,9 @@ def guess_encoding(content: bytes, region: str | None = None) -> str:
     if head.count(0) > UTF16_ZEROS * len(head):
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     # A code page almost never spells valid UTF-8, so a stray byte does not outvote real letters.
-    rare = re.sub(r"[\x00-\x7f]+", "", content.decode("utf-8", "replace"))
+    rare = (
+        b" ".join(re.findall(rb"[\x80-\xff]+", content)).decode("utf-8", "replace").replace(" ", "")
+    )
     if rare.count("\ufffd") <= len(rare) / 2:
         return "utf-8"
     # Digits are the same in every code page, so the one that spells the region is good enough.
@@ -59,23 +61,32 @@ def guess_encoding(content: bytes, region: str | None = None) -> str:
     return "cp1252" if "cp1252" in pages else next(iter(pages), "latin-1")
 
 
-def read_text(content: bytes, reading: Reading) -> tuple[pd.DataFrame, str]:
-    """The cells of a text file, and its delimiter."""
-    options = reading.options
-    encoding = options.encoding or guess_encoding(content, options.region)
+def _as_utf8(content: bytes, encoding: str, strict: bool) -> bytes:
+    """With plain line ends. As bytes, a large file takes a quarter of the memory that text can."""
     try:
-        text = content.decode(encoding, "strict" if options.encoding else "replace")
-        text = text.replace("\ufeff", "").rstrip("\x1a\0")
+        if not (content.isascii() and encoding == "utf-8"):
+            text = content.decode(encoding, "strict" if strict else "replace")
+            content = text.replace("\ufeff", "").encode(errors="replace")
     except (UnicodeError, LookupError) as error:
         raise InputError(
             f"The file is not {encoding} text ({error}). {settle('encoding')}"
         ) from None
-    if "\0" in text:
+    content = content.rstrip(b"\x1a\0")
+    if b"\0" in content:
         raise InputError("The file is not text. Save it as CSV or xlsx.")
-    if re.match(r"(?i)\s*(<[!?]|<html|<table|\{|\[\s*[\[{])", text):
+    content = content.replace(b"\r\n", b"\n") if b"\r\r" not in content else content
+    return re.sub(rb"\r+\n?", b"\n", content)
+
+
+def read_text(content: bytes, reading: Reading) -> tuple[pd.DataFrame, str]:
+    """The cells of a text file, and its delimiter."""
+    options = reading.options
+    encoding = options.encoding or guess_encoding(content, options.region)
+    content = _as_utf8(content, encoding, strict=bool(options.encoding))
+    head = content[:SAMPLED_CHARACTERS].decode(errors="replace")
+    if re.match(r"(?i)\s*(<[!?]|<html|<table|\{|\[\s*[\[{])", head):
         raise InputError("The file is a web page or JSON, not a table. Save it as CSV or xlsx.")
-    text = re.sub(r"\r+\n?", "\n", text)
-    lines = text[:SAMPLED_CHARACTERS].split("\n")[:SAMPLED_LINES]
+    lines = head.split("\n")[:SAMPLED_LINES]
 
     def widths(delimiter: str) -> list[int]:
         return [len(next(csv.reader([line[:LONGEST_LINE]], delimiter=delimiter))) for line in lines]
@@ -94,7 +105,7 @@ def read_text(content: bytes, reading: Reading) -> tuple[pd.DataFrame, str]:
     )
     try:
         grid = pd.read_csv(
-            io.StringIO(text),
+            io.BytesIO(content),
             sep=delimiter,
             names=range(max(widths(delimiter)) + 2),
             dtype=str,

@@ -9,21 +9,26 @@ from sihc.data.reading.options import Options
 from sihc.data.reading.words import names_a_place, plain, words
 
 
+def _is_label(name: str, cells: pd.Series) -> bool:
+    is_coded_subject = vocabulary.subject_in(name) and vocabulary.names_a_code(name)
+    return bool(names_a_place(name) or is_coded_subject or not is_numeric(cells))
+
+
 def label_columns(table: pd.DataFrame, options: Options) -> list[str]:
     """The columns that name things, as opposed to counting them."""
     chosen = options.region_column and named_column(table, options.region_column)
     return [
         name
         for name in table
-        if name == chosen
-        or ((names_a_place(name) or not is_numeric(table[name])) and (table[name] != "").any())
+        if name == chosen or (_is_label(name, table[name]) and (table[name] != "").any())
     ]
 
 
 def stratifiers(table: pd.DataFrame, options: Options) -> list[str]:
-    """The columns of places, age bands and the like."""
+    """The columns of places, age bands and the like, and those where --where keeps several values."""
     places = [name for name in label_columns(table, options) if names_a_place(name)]
     groups = [x for x in table if vocabulary.names_a_group(x) and not words(x) & vocabulary.CASES]
+    groups += [name for name in table if len(options.wanted_in(name)) > 1 and name not in groups]
     return places + [name for name in groups if name not in (*places, options.cases_column)]
 
 

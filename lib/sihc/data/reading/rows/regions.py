@@ -1,5 +1,7 @@
 """Find a region's rows, or its columns."""
 
+from collections.abc import Callable
+
 import pandas as pd
 
 from sihc.data.reading import words as vocabulary
@@ -12,10 +14,19 @@ from sihc.data.reading.words import names_a_code, names_a_place, plain, words
 from sihc.errors import InputError
 
 
-def _matches(table: pd.DataFrame, columns: list[str], region: str) -> dict[str, pd.Series]:
-    found = {}
+def _parents(text: str) -> list[str]:
+    return [part.strip() for part in text.split(",")[1:]]
+
+
+def _matches(
+    table: pd.DataFrame,
+    columns: list[str],
+    region: str,
+    names_in: Callable[[str], list[str]] = lambda text: [text],
+) -> dict[str, pd.Series]:
+    found, wanted = {}, key(region)
     for name in columns:
-        spellings = [value for value in table[name].unique() if key(value) == key(region)]
+        spellings = [x for x in table[name].unique() if wanted in map(key, names_in(x))]
         if spellings:
             found[name] = table[name].isin(spellings)
     return found
@@ -36,6 +47,9 @@ def _rows_named(
             for other, within in _matches(table, labels, outer).items()
             if other != name and (rows & within).any()
         }
+    if not found:  # The state of "Orange, California" may have no column of its own.
+        places = [x for x in searched if names_a_place(x) or options.region_column]
+        found = _matches(table, places, region, _parents)
     if not found:
         return None
     column, rows = next(iter(found.items()))
@@ -129,7 +143,8 @@ def select_region(
         _refuse_namesakes(table[labels], rows, column, region)
         reading.note("region", f"Found {region!r} in the column {column!r}.", "region_column")
         spelling = table.loc[rows, column].iloc[0]
-        return table[rows], region if is_numeric(table[column]) or "," in region else spelling, {}
+        as_given = is_numeric(table[column]) or "," in region or key(spelling) != key(region)
+        return table[rows], region if as_given else spelling, {}
     if options.counts != "rows" and (own := _own_columns(table, region)):
         return table, next((name for name in own if key(name) == key(region)), region), own
     headings = [] if options.cases_column or options.counts == "rows" else list(table)

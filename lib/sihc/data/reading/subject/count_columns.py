@@ -9,9 +9,10 @@ from sihc.data.reading import words as vocabulary
 from sihc.data.reading.cell_text import is_numeric
 from sihc.data.reading.names import listing, named_column
 from sihc.data.reading.options import COMPANIONS, IF_A_LINE_LIST, Options, settle
-from sihc.data.reading.refusals import NotCountsError
+from sihc.data.reading.refusals import NotCountsError, OccupancyError
 from sihc.data.reading.rows.selection import Selection
-from sihc.data.reading.words import CASES, POSITIVES, UNDERSTOOD, words
+from sihc.data.reading.subject import diseases
+from sihc.data.reading.words import CASES, POSITIVES, RATES, UNDERSTOOD, words
 from sihc.errors import InputError
 
 FEWEST_NUMBERED_ROWS = 20  # In fewer rows, each could well be another place.
@@ -39,13 +40,15 @@ def count_columns(table: pd.DataFrame) -> list[str]:
     counts = [x for x in numeric if not (vocabulary.names_a_rate(x) or vocabulary.names_a_code(x))]
     counts = [x for x in counts if words(x) & CASES or not vocabulary.names_a_group(x)]
     counts = [x for x in counts if not vocabulary.names_only_a_period(x)]
+    counts = [x for x in counts if not vocabulary.names_coverage(x)]
     return [x for x in counts if not (x.startswith("column ") and _numbers_rows(table[x]))]
 
 
 def _whole_columns(table: pd.DataFrame) -> list[str]:
     """The columns worth suggesting: one with fractions would only be refused in its turn."""
     fraction = r"-?\d*[.,](?:\d\d?|\d{4,})"
-    cells = {name: table[name].drop_duplicates() for name in count_columns(table)}
+    names = [name for name in count_columns(table) if not vocabulary.names_occupancy(name)]
+    cells = {name: table[name].drop_duplicates() for name in names}
     return [
         name
         for name, values in cells.items()
@@ -53,15 +56,27 @@ def _whole_columns(table: pd.DataFrame) -> list[str]:
     ]
 
 
+def _of_new_counts(names: list[str]) -> list[str]:
+    """Occupancy is offered only where there is nothing else, and then its own refusal says why."""
+    return [name for name in names if not vocabulary.names_occupancy(name)] or names
+
+
 def _no_cases_error(table: pd.DataFrame) -> InputError:
-    if measured := [name for name in count_columns(table) if vocabulary.measure_in(name)]:
+    measured = [name for name in count_columns(table) if vocabulary.measure_in(name)]
+    if measured := _of_new_counts(measured):
         return InputError(
             f"No column holds case counts. Admissions or deaths, as in {listing(measured)}, give a "
             f"trend but no level. To read one, name it with --cases-column (in Python, cases_column=)."
         )
     if rates := [x for x in table if is_numeric(table[x]) and vocabulary.names_a_rate(x)]:
+        sums = [
+            x
+            for x in rates
+            if vocabulary.suggests_rolling(x) and not words(x) & RATES - {"rolling"}
+        ]
         return InputError(
             f"The column {rates[0]!r} holds rates or averages, and the models need counts of cases."
+            + (f" If {listing(sums)} is a rolling sum: {settle('cases_column')}" if sums else "")
         )
     others = _whole_columns(table)
     return InputError(
@@ -70,10 +85,11 @@ def _no_cases_error(table: pd.DataFrame) -> InputError:
     )
 
 
-def case_columns(table: pd.DataFrame) -> list[str]:
+def case_columns(table: pd.DataFrame, disease: str | None = None) -> list[str]:
     """The columns with the best claim to be the cases."""
     counts = [x for x in count_columns(table) if not vocabulary.names_another_measure(x)]
-    exact = [x for x in counts if words(x) <= UNDERSTOOD]
+    counts = [x for x in counts if not diseases.is_of_another(x, disease)] or counts
+    exact = [x for x in counts if all(diseases.is_of(y, disease) for y in words(x) - UNDERSTOOD)]
     # "Positives" come second: in Italy's file, the total of positives means active cases.
     found = (
         [x for x in exact if words(x) & CASES]
@@ -83,7 +99,7 @@ def case_columns(table: pd.DataFrame) -> list[str]:
     )
     if not found:
         raise _no_cases_error(table)
-    return found
+    return diseases.only_of(found, disease)
 
 
 def _own_case_columns(table: pd.DataFrame, own: dict[str, str]) -> list[str]:
@@ -95,10 +111,12 @@ def _own_case_columns(table: pd.DataFrame, own: dict[str, str]) -> list[str]:
     return [x for x in cases if words(own[x]) <= UNDERSTOOD] or cases or list(own)
 
 
-def admissions_column(table: pd.DataFrame) -> str | None:
+def admissions_column(table: pd.DataFrame, disease: str | None) -> str | None:
     """With --signal admissions, the one column of admissions need not be named."""
     found = [x for x in table if vocabulary.measure_in(x) == "admissions"]
     found = [x for x in found if not vocabulary.names_a_rate(x) and is_numeric(table[x])]
+    found = [x for x in found if not vocabulary.names_coverage(x)]
+    found = _of_new_counts(diseases.only_of(found, disease))
     if len(found) > 1:
         raise InputError(f"The admissions could be in {listing(found)}. {settle('cases_column')}")
     return next(iter(found), None)
@@ -117,7 +135,7 @@ def candidates(selection: Selection, options: Options) -> list[str]:
         return [named_column(table, name)]
     taken = {vocabulary.plain(x) for x in map(options.companion, COMPANIONS) if x}
     free = table[[x for x in table if vocabulary.plain(x) not in taken]]
-    return _own_case_columns(free, selection.own_columns) or case_columns(free)
+    return _own_case_columns(free, selection.own_columns) or case_columns(free, options.disease)
 
 
 def daily_and_other(names: list[str]) -> tuple[str, str] | None:
@@ -135,12 +153,14 @@ def only_one(names: list[str]) -> str:
 
 
 @contextmanager
-def suggesting_others(table: pd.DataFrame | None, name: str) -> Iterator[None]:
-    """If a column turns out to hold rates, name the others, provided that there are any."""
+def suggesting_others(table: pd.DataFrame | None, name: str, heading: str) -> Iterator[None]:
+    """If a column turns out to hold rates or occupancy, name the others, provided that there are any."""
     try:
         yield
-    except NotCountsError as error:
+    except (NotCountsError, OccupancyError) as error:
         columns = [] if table is None else _whole_columns(table)
         others = [other for other in columns if other != name]
         remedy = f" If {listing(others)} has them: {settle('cases_column')}" if others else ""
+        if isinstance(error, NotCountsError) and not vocabulary.names_a_rate(heading):
+            remedy += f" If they are estimates of counts: {settle('counts', 'estimated')}"
         raise InputError(f"{error}{remedy}") from None

@@ -4,6 +4,7 @@ import re
 
 import pandas as pd
 
+from sihc.data.concerns import ONLY_A_TREND, Cost
 from sihc.data.reading import words as vocabulary
 from sihc.data.reading.cell_text import is_numeric
 from sihc.data.reading.context import Reading
@@ -11,15 +12,23 @@ from sihc.data.reading.dates.headings import DatedHeading
 from sihc.data.reading.names import listing
 from sihc.data.reading.options import settle
 from sihc.data.reading.rows.labels import label_columns
-from sihc.data.reading.words import CASES, POSITIVES, measure_in, plain, words
+from sihc.data.reading.subject import diseases
+from sihc.data.reading.words import (
+    CASES,
+    MEASURE_HEADINGS,
+    POSITIVES,
+    measure_in,
+    names_a_place,
+    plain,
+    words,
+)
 from sihc.errors import InputError
 
-MEASURE_HEADINGS = frozenset(
-    {"target", "measure", "metric", "indicator", "variable", "signal", "type", "series"}
-    | {"indicateur", "indicador", "indikator", "outcome"}
-)
 MOST_KINDS, LONGEST_LABEL = 12, 30  # More values, or longer ones, are names or remarks.
-_TITLES = re.compile(r"\b(deaths|admissions|hospitali[sz]ations|hosp|deces|todesfalle|mort)\b")
+_TITLES = re.compile(r"\b(deaths|admissions?|hospitali[sz]\w+|hosp|deces|todesfalle|mort)\b")
+# A heading of only these words says that something is counted, and names nothing but cases.
+_BLAND = vocabulary.UNDERSTOOD | vocabulary.COUNT_WORDS | MEASURE_HEADINGS
+_BLAND |= {"column", "all", "nb", "nombre", "aantal", "numero", "obs", "to", "per", "day", "week"}
 
 
 def _counts_cases(text: str) -> bool:
@@ -33,6 +42,8 @@ def choose_measure(kinds: list[str], where: str, reading: Reading) -> str | None
     if named := [kind for kind in kinds if wanted and plain(kind) == wanted]:
         return named[0]
     counts = [kind for kind in kinds if not vocabulary.names_a_rate(kind)]
+    if reading.options.signal == "admissions":
+        counts = [kind for kind in counts if measure_in(kind) == "admissions"] or counts
     cases = [kind for kind in counts if _counts_cases(kind)]
     cases = [kind for kind in cases if words(kind) & CASES] or cases
     others = [kind for kind in counts if vocabulary.names_another_measure(kind)]
@@ -54,7 +65,12 @@ def choose_measure(kinds: list[str], where: str, reading: Reading) -> str | None
 def choose_label(headings: dict[str, DatedHeading], reading: Reading) -> str | None:
     """In a wide table, the label of the columns to read, or None to read them all."""
     labels = list(dict.fromkeys(dated.label for dated in headings.values()))
-    chosen = choose_measure(labels, "The header", reading)
+    wanted = (
+        labels
+        if reading.options.cases_column
+        else diseases.only_of(labels, reading.options.disease)
+    )
+    chosen = choose_measure(wanted, "The header", reading)
     if chosen is None and len({dated.period for dated in headings.values()}) < len(headings):
         raise InputError(f"Each date has columns for {listing(labels)}. {settle('cases_column')}")
     return chosen
@@ -64,6 +80,11 @@ def select_measure(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame,
     """The rows of one measure, and its name, from a file with a column that names measures."""
     for name in table:
         named = words(name) - {"name", "case", "data"}
+        if wanted := reading.options.wanted_in(name):
+            if len(wanted) == 1 and vocabulary.quantity_in(wanted[0]) and not names_a_place(name):
+                return table.drop(columns=name), table[name].iloc[0]
+            if len(wanted) > 1:
+                continue
         if named and named <= MEASURE_HEADINGS and not is_numeric(table[name]):
             kinds = [kind for kind in table[name].unique() if kind]
             if kinds and (kind := choose_measure(kinds, f"The column {name!r}", reading)):
@@ -83,10 +104,21 @@ def only_cases(table: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         kinds = table[name].unique() if table[name].nunique() <= MOST_KINDS else []
         others = [kind for kind in kinds if vocabulary.names_another_measure(kind)]
         cases = [x for x in kinds if x not in others and words(x) & CASES]
-        if others and len(cases) == 1 and len(cases[0]) < LONGEST_LABEL:
+        is_free = not reading.options.wanted_in(name)
+        if is_free and others and len(cases) == 1 and len(cases[0]) < LONGEST_LABEL:
             reading.note("measure_rows", f"Kept the rows where {name!r} is {cases[0]!r}.")
             return table[table[name] == cases[0]]
     return table
+
+
+def _may_not_be_cases(heading: str, title: str) -> bool:
+    if quantity := vocabulary.quantity_in(heading):
+        return quantity != "cases"
+    if vocabulary.names_cases_abroad(heading) or words(title) & (CASES | POSITIVES):
+        return False
+    said = {word for word in words(heading) if not word.isdigit()}
+    only_a_disease = said and all(map(diseases.named_in, said))
+    return bool(only_a_disease or said - _BLAND)
 
 
 def measure_of(heading: str, date_heading: str, reading: Reading) -> str:
@@ -102,5 +134,13 @@ def measure_of(heading: str, date_heading: str, reading: Reading) -> str:
             "measure",
             f"Took the counts as {measure}, not cases, from the name {source!r}.",
             "signal",
+        )
+    elif not reading.options.signal and _may_not_be_cases(heading, reading.title):
+        reading.record(
+            "may_not_be_cases",
+            f"Nothing says that {heading!r} counts confirmed cases. {ONLY_A_TREND} If it does, "
+            "say so with --signal cases. For hospital admissions, give --signal admissions.",
+            "signal",
+            Cost.LEVEL,
         )
     return measure or "cases"

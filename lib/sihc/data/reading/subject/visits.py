@@ -4,8 +4,7 @@ import pandas as pd
 
 from sihc.data.reading.context import Reading
 from sihc.data.reading.rows.labels import stratifiers
-from sihc.data.reading.subject.measures import MEASURE_HEADINGS
-from sihc.data.reading.words import words
+from sihc.data.reading.words import MEASURE_HEADINGS, words
 
 
 def read_visits(

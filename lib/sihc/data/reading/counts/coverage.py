@@ -1,0 +1,49 @@
+"""Counts also fall when fewer hospitals or laboratories report. Some files say how many did."""
+
+import pandas as pd
+
+from sihc.data.reading.cell_text import is_numeric
+from sihc.data.reading.context import Reading
+from sihc.data.reading.subject import diseases
+from sihc.data.reading.words import names_a_rate, names_coverage, words
+from sihc.data.series import DAY
+
+FITTED = 70 * DAY  # What a fit uses by default. An earlier fall leaves its trend alone.
+# Shares of the usual coverage: under the first the trend is visibly too low, and over the second
+# a report is as good as any.
+FALLEN, WHOLE = 0.85, 0.95
+
+
+def doubt_falling_coverage(
+    table: pd.DataFrame, dates: pd.DataFrame, heading: str, reading: Reading
+) -> None:
+    """`table` has the region's rows, `dates` their dates, and `heading` is that of the counts."""
+    names = [x for x in table if x != heading and names_coverage(x) and is_numeric(table[x])]
+    if not names:
+        return
+    # A file may have one for each of its columns, and the heading most like theirs is the counts'.
+    named, said = diseases.named_in(heading), words(heading)
+    name = max(
+        names, key=lambda x: (diseases.named_in(x) == named, len(words(x) & said), names_a_rate(x))
+    )
+    numbers = table[name].str.rstrip("% ").str.replace(r",(?=\d{3}$)", "", regex=True)
+    rows = dates.loc[table.index].assign(
+        share=pd.to_numeric(numbers.str.replace(",", "."), errors="coerce")
+    )
+    if "published" in rows:
+        rows = rows[rows["published"] == rows.groupby("date")["published"].transform("max")]
+    shares = rows.groupby("date")["share"].mean().dropna()
+    if shares.empty:
+        return
+    shares = shares[reading.until_end(shares.index)]
+    recent = shares[shares.index[-1] - FITTED :]
+    usual = recent.quantile(0.9, interpolation="lower")  # Not the highest, which may be a typo.
+    if recent.iloc[-1] < FALLEN * usual:
+        last_whole = recent.index[recent >= WHOLE * usual][-1]
+        reading.doubt(
+            "fewer_reporting",
+            f"{name!r} fell from {usual:g} to {recent.iloc[-1]:g} after {last_whole:%Y-%m-%d}. "
+            "With fewer reporting, the counts fall even if the disease does not, so the trend and "
+            f"the forecast are too low. Settle it with --end {last_whole:%Y-%m-%d}.",
+            "end",
+        )

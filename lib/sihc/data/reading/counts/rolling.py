@@ -1,0 +1,124 @@
+"""Counts that overlap from day to day: rolling sums, and people who are in hospital or still ill.
+
+Added up as new counts, both give many times too much. Every seventh 7-day sum is a true weekly
+count. Nothing recovers admissions from occupancy.
+"""
+
+import numpy as np
+import pandas as pd
+
+from sihc.data.reading import words as vocabulary
+from sihc.data.reading.context import Reading
+from sihc.data.reading.options import LONGEST_SUM, settle
+from sihc.data.reading.refusals import OccupancyError, RefusalError
+from sihc.data.series import DAY, as_date
+from sihc.errors import InputError
+
+USUAL_SPANS = (7, 14)
+FEWEST_DAYS, JUDGED_DAYS = 42, 140  # On fewer days, chance mimics the signs below.
+FEWEST_FALLS = 5  # A running total is smooth too, but seldom falls.
+# A day's noise enters a rolling sum and later leaves it, so the sum's wiggles have a correlation
+# of -0.5 at that distance. Those of daily counts have none, or a positive one from the weekdays.
+ECHO = -0.3
+SMOOTH = 0.4  # Of the wiggle that chance alone gives to new counts. A 7-day sum has a tenth.
+ROUNDING_WIGGLE = 1.5  # A curve that was only rounded has a third of this, and tells nothing.
+
+
+def is_headed_so(values: pd.Series, heading: str) -> bool:
+    """Whether a heading such as "weekly" stands over a value for every day."""
+    dates = values.index[values != 0].to_series()
+    return vocabulary.suggests_rolling(heading) and dates.diff().median() == DAY
+
+
+def span_of(values: pd.Series, heading: str, reading: Reading) -> int:
+    """How many days each count sums, or 1 if the counts do not overlap."""
+    options = reading.options
+    if options.rolling_days or options.counts in ("cumulative", "rows"):
+        return options.rolling_days or 1
+    if 1 < (days := vocabulary.rolling_days_in(heading) or 1) <= LONGEST_SUM:
+        told = f"Took each count as the sum of {days} days, from the name {heading!r}."
+        reading.note("rolling", f"{told} --rolling-days overrides this.", "rolling_days")
+        reading.assume(rolling_days=days)
+        return days
+    if is_headed_so(values, heading):
+        if options.counts is None:
+            raise RefusalError(
+                f"{heading!r} has a value on every day, so it looks like a rolling sum and not "
+                "each day's count.",
+                _settle_span(7),
+            )
+        _doubt_span(f"{heading!r} has a value on every day", 7, reading)
+    return 1
+
+
+def _settle_span(days: int) -> str:
+    return (
+        f"If each is the sum of {days} days: {settle('rolling_days', str(days))} If each is one "
+        "day's count, give it as 1."
+    )
+
+
+def _doubt_span(why: str, days: int, reading: Reading) -> None:
+    told = f"{why}, so the counts may be rolling sums, which would make every result too high."
+    reading.doubt("may_be_rolling", f"{told} {_settle_span(days)}", "rolling_days")
+
+
+def totals_of_sums(
+    counts: pd.DataFrame, days: int, reading: Reading
+) -> tuple[pd.Series, pd.DatetimeIndex]:
+    """The running total of sums that do not overlap, back from the last, and the unsure dates."""
+    options, last = reading.options, reading.until_end(counts.index)[-1]
+    kept = counts[(counts.index - last).days % days == 0]
+    if len(kept) < min(len(counts), 2):
+        raise InputError(
+            f"No two counts are a multiple of {days} days apart. Check --rolling-days."
+        )
+    # A --start or an --end that the file covers must not fall outside the dates that are kept.
+    if options.end is not None and last <= as_date(options.end, "end date") <= counts.index[-1]:
+        reading.assume(end=last)
+    if (
+        options.start is not None
+        and (start := as_date(options.start, "start date")) >= counts.index[0]
+    ):
+        reading.assume(start=max(start, kept.index[0]))
+    after_gap = kept.index.to_series().diff() > days * DAY
+    lacks_part = (kept.isna() & kept.ffill().notna()).any(axis=1)
+    return kept.sum(axis=1).cumsum(), kept.index[after_gap | lacks_part]
+
+
+def check_not_occupancy(heading: str, reading: Reading) -> None:
+    if not vocabulary.names_occupancy(heading):
+        return
+    cause = (
+        f"{heading!r} counts the people who are in hospital or ill on each date, and not new ones. "
+        "Its sum is bed-days or days of illness, not admissions or cases."
+    )
+    if reading.options.counts is None:
+        raise OccupancyError(cause, 'The models need new counts, or a heading that says "new".')
+    reading.doubt("occupancy", f"{cause} Read a column of new counts instead.", "cases_column")
+
+
+def doubt_overlapping(values: pd.Series, heading: str, reading: Reading) -> None:
+    """Doubt daily counts whose shape is that of a rolling sum, or of occupancy."""
+    values = values[reading.until_end(values.index)].tail(JUDGED_DAYS)
+    values = values.reindex(pd.date_range(values.index[0], values.index[-1]))
+    wiggles = values.diff().diff()
+    if reading.options.rolling_days or wiggles.count() < FEWEST_DAYS:
+        return
+    if (values.diff() < 0).sum() < FEWEST_FALLS or not (wiggles**2).mean() > ROUNDING_WIGGLE:
+        return
+    # By chance alone, the second difference of new counts has six times their level as variance.
+    wiggles /= np.sqrt(6 * values.rolling(3).mean().clip(lower=1))
+    smooth = (wiggles**2).mean() < SMOOTH
+    drifts = values.diff().corr(values.diff().shift(), method="spearman") > 0
+    for days in USUAL_SPANS:
+        if (smooth or drifts) and wiggles.corr(wiggles.shift(days), method="spearman") < ECHO:
+            _doubt_span(f"Each change is undone {days} days later", days, reading)
+    if smooth and vocabulary.may_name_occupancy(heading):
+        reading.doubt(
+            "may_be_rolling",
+            f"{heading!r} changes too little from day to day for new counts. It may count the "
+            "people who are in hospital, and then every result is in bed-days. Read a column of "
+            "new admissions, or give --rolling-days 1 if this is one.",
+            "rolling_days",
+        )

@@ -1,0 +1,47 @@
+"""Keep the rows that --where and --disease ask for."""
+
+import pandas as pd
+
+from sihc.data.reading.context import Reading
+from sihc.data.reading.names import MANY, listing, named_column
+from sihc.data.reading.rows.labels import key, label_columns
+from sihc.data.reading.subject import diseases, unlike
+from sihc.errors import InputError
+
+
+def _having(table: pd.DataFrame, column: str, wanted: tuple[str, ...]) -> pd.DataFrame:
+    values, kept = list(table[column].unique()), []
+    for value in wanted:
+        # Only the exact spelling tells "A+" from "A-", or "<65" from "65+".
+        found = [value] if value in values else [x for x in values if key(x) == key(value)]
+        if not found:
+            raise InputError(
+                f"No row has {value!r} in {column!r}. --where can pick {listing(values, MANY)}."
+            )
+        kept += found
+    return table[table[column].isin(kept)]
+
+
+def keep_wanted(table: pd.DataFrame, reading: Reading, of_measures: bool) -> pd.DataFrame:
+    """Apply the conditions on columns of measures, or else all the others.
+
+    They are applied apart, since the rows of other measures may hold the cases' deaths and tests.
+    """
+    conditions = {named_column(table, x): values for x, values in reading.options.where.items()}
+    due = [x for x in conditions if unlike.holds_measures(table[x]) == of_measures]
+    for column in due:
+        table = _having(table, column, conditions[column])
+    return table
+
+
+def keep_disease(table: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """The rows of the pathogen that --disease names, where a column names several."""
+    disease = reading.options.disease
+    for name in label_columns(table, reading.options) if disease else ():
+        if reading.options.wanted_in(name):
+            continue
+        kept = [text for text in table[name].unique() if diseases.is_of(text, disease)]
+        if kept and unlike.holds_diseases(table[name]):
+            reading.note("disease", f"Kept the rows where {name!r} is {listing(kept)}.", "disease")
+            table = table[table[name].isin(kept)]
+    return table
