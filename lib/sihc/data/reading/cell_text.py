@@ -47,7 +47,7 @@ def are_suppressed(cells: pd.Series) -> pd.Series:
 
 
 def is_missing(cells: pd.Series) -> pd.Series:
-    return cells.str.lower().isin(_MISSING)
+    return cells.isin([text for text in cells.unique() if text.lower() in _MISSING])
 
 
 def looks_like_number(text: str) -> bool:

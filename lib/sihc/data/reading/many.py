@@ -45,10 +45,7 @@ class Place:
 
     def read(self) -> CaseSeries:
         reading = replace(self.reading, concerns=list(self.reading.concerns))
-        # The rows were split off as objects. Converting a column for each day back to text would
-        # be slow, and those columns are converted later anyway, all at once.
-        rows = self.rows if date_headings(self.rows) else self.rows.astype(str)
-        return replace(series_of(rows, reading), region=self.region)
+        return replace(series_of(self.rows, reading), region=self.region)
 
 
 def _populations(source: Source) -> tuple[pd.DataFrame, pd.Series]:
@@ -167,7 +164,8 @@ def find_places(
     else:
         keys = _keys(table[column])
         # pandas splits one block of objects far faster than a column of text for each day.
-        table = pd.DataFrame(table.to_numpy(object), table.index, table.columns, dtype=object)
+        if date_headings(table):
+            table = pd.DataFrame(table.to_numpy(object), table.index, table.columns, dtype=object)
         groups = [
             (rows[column].iloc[0], rows) for its, rows in table.groupby(keys, sort=False) if its
         ]

@@ -81,10 +81,10 @@ def _choose_order(parts: dict[str, tuple[str, ...]], order: str | None) -> dict[
 
 def parse_dates(texts: Iterable[str], order: str | None) -> pd.DatetimeIndex:
     """One date for each text, or NaT."""
-    column = pd.Series(texts)
+    places, distinct = pd.factorize(pd.Series(texts, dtype=str), use_na_sentinel=False)
     dates: dict[str, object] = {}
     parts = {}
-    for text in column.unique():
+    for text in distinct:
         if match := _YEAR_LAST.fullmatch(text):
             parts[text] = match.groups()
         elif match := _SERIAL.fullmatch(text):
@@ -93,4 +93,4 @@ def parse_dates(texts: Iterable[str], order: str | None) -> pd.DatetimeIndex:
             dates[text] = _unambiguous(text)
     if parts:
         dates |= _choose_order(parts, order)
-    return pd.DatetimeIndex(column.map(dates)).as_unit("s")
+    return pd.DatetimeIndex([dates[text] for text in distinct]).as_unit("s").take(places)

@@ -191,7 +191,9 @@ def dated_by_headings(
 def dated_by_column(table: pd.DataFrame, column: DateColumn, reading: Reading) -> Shape:
     """A line list, a triangle or a long table, without the rows published after --as-of."""
     dates = date_columns.row_dates(table, column.texts, reading)
-    table = table.loc[dates.index].drop(columns=column.names)
+    table = table.drop(columns=column.names)
+    if len(dates) < len(table):  # Otherwise a large table is spared a copy.
+        table = table.loc[dates.index]
     heading, is_list = str(column.texts.name), reading.options.counts == "rows"
     if table.empty and not is_list:
         raise InputError(f"The table has only dates. {IF_A_LINE_LIST}")

@@ -1,5 +1,7 @@
 """Find the table inside a grid of cells: under any titles, and without the empty rows."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -15,7 +17,10 @@ from sihc.errors import InputError
 SEARCHED_ROWS = 100  # Titles and notes above a table are never longer.
 CONFIRMING_ROWS = 3  # This many rows of data must follow a header.
 LEADING_CELLS = 4  # A second period among these makes the row a header of periods.
-CELLS_AT_ONCE = 1_000_000  # Tidied together, which is quick and takes little memory.
+CELLS_AT_ONCE = 1_000_000  # Enough to be quick, and few enough to take little memory.
+_UNTIDY = (
+    r"^[^!-&(-<>-~]|[^!-~]$"  # A cell that may start with a space or a guard, or end in a space.
+)
 
 
 def _starts_with_a_period(row: list[str]) -> bool:
@@ -53,6 +58,11 @@ def _names_dates(row: list[str]) -> bool:
     return any(plain(cell) in DATES for cell in row) and not _is_data(row)
 
 
+def _rows_where(table: pd.DataFrame, kept: Any) -> pd.DataFrame:
+    """`table[kept]`, without a copy of a large table where all of it is kept."""
+    return table if kept.all() else table[kept]
+
+
 def _tidy(grid: pd.DataFrame) -> pd.DataFrame:
     """Trim cells, undo a spreadsheet's ="text" and 'text guards, and drop empty rows."""
     columns: dict[object, object] = {}
@@ -61,10 +71,11 @@ def _tidy(grid: pd.DataFrame) -> pd.DataFrame:
     for first in range(0, grid.shape[1], together):
         names = grid.columns[first : first + together]
         cells = pd.concat([grid[name] for name in names], ignore_index=True)
-        cells = cells.str.strip().str.replace(r"^=\"(.*)\"$|^'", r"\1", regex=True)
+        if cells.str.contains(_UNTIDY).any():  # Otherwise the copies would only take memory.
+            cells = cells.str.strip().str.replace(r"^=\"(.*)\"$|^'", r"\1", regex=True)
         filled |= (cells != "").to_numpy().reshape(len(names), rows).any(axis=0)
         columns |= {name: cells.array[k * rows : (k + 1) * rows] for k, name in enumerate(names)}
-    return pd.DataFrame(columns, grid.index, copy=False)[filled]
+    return _rows_where(pd.DataFrame(columns, grid.index, copy=False), filled)
 
 
 def _with_headings(rows: pd.DataFrame, headings: list[str]) -> pd.DataFrame:
@@ -84,7 +95,8 @@ def _with_headings(rows: pd.DataFrame, headings: list[str]) -> pd.DataFrame:
 def find_table(grid: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     grid = _tidy(grid)
     # Humanitarian (HXL) files have a row of #tags under the header.
-    grid = grid[~grid.iloc[:, :2].apply(lambda cells: cells.str.match("#[a-z]")).all(axis=1)]
+    are_tags = grid.iloc[:, :2].apply(lambda cells: cells.str.match("#[a-z]")).all(axis=1)
+    grid = _rows_where(grid, ~are_tags)
     top = grid.head(SEARCHED_ROWS).to_numpy().tolist()
     at = next(
         (k for k in range(len(top) - 1) if _heads(top[k], top[k + 1 :][:CONFIRMING_ROWS])), None

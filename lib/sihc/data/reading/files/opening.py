@@ -38,7 +38,7 @@ def _read_cells(path: Path, reading: Reading) -> tuple[pd.DataFrame, bool]:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     reading.title = path.name
     content = packed.unpack(content, reading)
-    if not content.strip():
+    if not content or content.isspace():
         raise InputError(f"The file {path} is empty.")
     for signature, kind in OTHER_FORMATS.items():
         if content.startswith(signature):

@@ -9,6 +9,7 @@ from collections import Counter
 import pandas as pd
 
 from sihc.data.reading.context import Reading
+from sihc.data.reading.files.header import CELLS_AT_ONCE
 from sihc.data.reading.options import settle
 from sihc.errors import InputError
 
@@ -31,6 +32,7 @@ CODE_PAGES = (
     "cp932",
     "gbk",
 )
+SPARE_COLUMNS = 2  # So that a row with an unquoted 1,234 is read, and can be named.
 SAMPLED_BYTES, UTF16_ZEROS = 2000, 0.25  # In UTF-16, every other byte of a digit is zero.
 # The first lines show the delimiter. The csv module takes no field much longer than this line.
 SAMPLED_LINES, SAMPLED_CHARACTERS, LONGEST_LINE = 300, 2_000_000, 100_000
@@ -43,6 +45,8 @@ def guess_encoding(content: bytes, region: str | None = None) -> str:
     head = content[:SAMPLED_BYTES]
     if head.count(0) > UTF16_ZEROS * len(head):
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if content.isascii():
+        return "utf-8"
     # A code page almost never spells valid UTF-8, so a stray byte does not outvote real letters.
     rare = (
         b" ".join(re.findall(rb"[\x80-\xff]+", content)).decode("utf-8", "replace").replace(" ", "")
@@ -74,8 +78,9 @@ def _as_utf8(content: bytes, encoding: str, strict: bool) -> bytes:
     content = content.rstrip(b"\x1a\0")
     if b"\0" in content:
         raise InputError("The file is not text. Save it as CSV or xlsx.")
-    content = content.replace(b"\r\n", b"\n") if b"\r\r" not in content else content
-    return re.sub(rb"\r+\n?", b"\n", content)
+    if b"\r\r" in content:
+        return re.sub(rb"\r+\n?", b"\n", content)
+    return content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")  # The same, in far less memory.
 
 
 def read_text(content: bytes, reading: Reading) -> tuple[pd.DataFrame, str]:
@@ -103,16 +108,20 @@ def read_text(content: bytes, reading: Reading) -> tuple[pd.DataFrame, str]:
     reading.note(
         "format", f"Read as {DELIMITERS[delimiter]}-separated {encoding} text.", "encoding"
     )
+    width = max(widths(delimiter)) + SPARE_COLUMNS
     try:
-        grid = pd.read_csv(
+        # Cells pass through Python's strings, which are large, so only a piece is read at a time.
+        with pd.read_csv(
             io.BytesIO(content),
             sep=delimiter,
-            names=range(max(widths(delimiter)) + 2),
+            names=range(width),
             dtype=str,
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=True,
-        )
+            chunksize=max(CELLS_AT_ONCE // width, 1),
+        ) as pieces:
+            grid = pd.concat(pieces)
     except pd.errors.ParserError as error:
         raise InputError(f"The file is not a regular table: {str(error).strip()}") from None
     return grid, delimiter

@@ -9,6 +9,7 @@ from sihc.data.reading.options import IF_A_LINE_LIST
 from sihc.data.series import DAY
 from sihc.errors import InputError
 
+JUDGED_ROWS = 100_000  # More would only take memory.
 FEWEST_ROWS = 6  # Fewer counts can all differ by chance.
 # Serial numbers nearly all differ, and mostly go up by one. Or there are many, all large and alike.
 DISTINCT_SHARE, CONSECUTIVE_SHARE, MANY_SERIALS, LARGE_SERIAL = 0.98, 0.8, 30, 10_000
@@ -19,7 +20,7 @@ QUIET_DAYS, STRAY_ROWS = 14, 2  # So few rows in so many days are typing errors,
 
 def _numbers_cases(cells: pd.Series, dates: pd.Series, repeats: bool) -> bool:
     """Whether a column holds serial numbers. Counts repeat themselves, and these do not."""
-    values = pd.to_numeric(cells, errors="coerce").dropna()
+    values = pd.to_numeric(cells.head(JUDGED_ROWS), errors="coerce").dropna()
     if len(values) < FEWEST_ROWS or values.nunique() < DISTINCT_SHARE * len(values):
         return False
     if dates.duplicated().mean() < SHARING_A_DATE:
