@@ -55,7 +55,7 @@ _MEASURES = {
     "admissions": re.compile(
         r"\bhosp|hospitali|admission|admitted|admissoes|inpatient|\b(icu|uci|rea|beds?)\b|intensiv"
         r"|ricover|ospedal|ingres[so]|internad|internac|krankenhaus|ziekenhuis|opname|ventilat"
-        r"|^(new|total) in$|newadm|\badms?$|\bnew adms?\b|入院|重症"
+        r"|^(new|total) in$|newadm|hosppats|icupats|\badms?$|\bnew adms?\b|入院|重症"
     ),
 }
 # Counts that are no cases, even under a heading such as "recovered cases".
@@ -67,15 +67,19 @@ NOT_CASES = _set(
 _SUBJECTS = {
     "diseases": _set("pathogen disease virus organism agent erreger krankheit maladie enfermedad"),
     "measures": _set(
-        "target measure metric indicator variable signal indicateur indicador indikator outcome"
+        "target measure metric indicator signal indicateur indicador indikator outcome"
     ),
     "statuses": _set("status classification definition result statut clasificacion"),
 }
 _OF_A_SUBJECT = _set("name code id case data test final")
-MEASURE_HEADINGS = _SUBJECTS["measures"] | {"type", "series"}  # These two may also head parts.
+MEASURE_HEADINGS = _SUBJECTS["measures"] | {
+    "type",
+    "series",
+    "variable",
+}  # These may also head parts.
 _DAYS_SUMMED = re.compile(
     r"(?<!\d)(?<!within )(?<!lag )(?P<number>\d\d?|seven|fourteen) ?"
-    r"(?:d|days?|tage?n?|jours|dias|giorni|dagen)(?:\b|sum|tot|count|case)(?! (?:ago|lag|delay))"
+    r"(?:d|t|days?|tage?n?|jours|dias|giorni|dagen)(?:\b|sum|tot|count|case)(?! (?:ago|lag|delay))"
 )
 _ROLLING = re.compile(r"weekly|rolling|moving|glissant|\b(last|past|previous) week")
 _PRESENT = re.compile(

@@ -19,9 +19,9 @@ from sihc.errors import InputError
 FROM_1900_TO_1904 = 1462 * DAY
 _STARTS = re.compile(
     r"\b(start|starting|beginning|begin|commencing|debut|inicio|inizio)\b|beginn"
-    r"|\bweek of$|^week(start|beg)"
+    r"|\bweek of$|week(start|beg)"
 )
-_ENDS = re.compile(r"\b(end|ending|ended|fin|ende)\b|^weekend|^w e$")
+_ENDS = re.compile(r"\b(end|ending|ended|fin|ende)\b|weekend|^w e$")
 _BARE_WEEK = {"week", "wk", "epi", "iso", "epiweek", "isoweek", "woche", "semaine", "semana"}
 FIRST_DAYS = ("Sunday", "Monday")
 

@@ -160,6 +160,10 @@ def suggesting_others(table: pd.DataFrame | None, name: str, heading: str) -> It
     except (NotCountsError, OccupancyError) as error:
         columns = [] if table is None else _whole_columns(table)
         others = [other for other in columns if other != name]
+        if isinstance(error, OccupancyError):
+            others = [
+                x for x in others if vocabulary.quantity_in(x) == vocabulary.quantity_in(name)
+            ]
         remedy = f" If {listing(others)} has them: {settle('cases_column')}" if others else ""
         if isinstance(error, NotCountsError) and not vocabulary.names_a_rate(heading):
             remedy += f" If they are estimates of counts: {settle('counts', 'estimated')}"

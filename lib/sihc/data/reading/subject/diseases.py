@@ -8,7 +8,7 @@ import pandas as pd
 from sihc.data.concerns import ONLY_A_TREND, Cost
 from sihc.data.reading.context import Reading
 from sihc.data.reading.rows.labels import label_columns
-from sihc.data.reading.words import names_a_place, spaced
+from sihc.data.reading.words import names_a_place, names_another_measure, spaced, subject_in
 
 # "c19", "confflu" and "rsv" also stand inside run-together headings, as "totalconfc19newadm".
 _KNOWN = {
@@ -30,7 +30,6 @@ _OTHERS = re.compile(
     r"|hfmd|mers|sars(?! ?(co ?v|2))|(noro|rota|adeno|rhino|entero|metapneumo)virus|h ?mpv"
     r"|para ?influenza|mycoplasma|ili|sari|influenza ?like)\b"
 )
-NAMES = tuple(_KNOWN)
 NAMING_SHARE = 0.5  # Of the rows. A label that names a disease on fewer is a remark.
 
 
@@ -89,12 +88,20 @@ def disease_of(heading: str, table: pd.DataFrame, measure: str, reading: Reading
             told = f"The counts were taken as --disease {given}, but the file has {own[1]!r}."
             reading.record("other_disease", told, "disease", Cost.CAUTION)
         return given
-    farther = map(_first_naming, ([reading.title], reading.captions, table.columns))
-    if not (found := own or next(filter(None, farther), None)):
+    # Another column of counts may be another disease's, but deaths or tests are those of the cases.
+    beside = [name for name in table if names_another_measure(name)]
+    farther = map(_first_naming, ([reading.title], reading.captions, beside))
+    found = own or next(filter(None, farther), None)
+    # Under a heading such as "pathogen", a name that is in no list here is still a disease's.
+    unlisted = [
+        x for name in columns if subject_in(name) == "diseases" for x in table[name].head(1) if x
+    ]
+    if not (found := found or next((("other", text) for text in unlisted), None)):
         return None
     disease, text = found
     if disease != "covid" and measure == "cases":
         told = f"{text!r} names a disease other than COVID-19. {ONLY_A_TREND}"
+        told += "" if own else " --disease overrides this."
         reading.record("other_disease", told, "disease", Cost.LEVEL)
     elif disease != "covid":
         reading.note("disease", f"Took the disease from the name {text!r}.", "disease")

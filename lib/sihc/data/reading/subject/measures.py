@@ -43,7 +43,8 @@ def choose_measure(kinds: list[str], where: str, reading: Reading) -> str | None
         return named[0]
     counts = [kind for kind in kinds if not vocabulary.names_a_rate(kind)]
     if reading.options.signal == "admissions":
-        counts = [kind for kind in counts if measure_in(kind) == "admissions"] or counts
+        admitted = [kind for kind in counts if measure_in(kind) == "admissions"]
+        counts = [kind for kind in admitted if not vocabulary.names_occupancy(kind)] or counts
     cases = [kind for kind in counts if _counts_cases(kind)]
     cases = [kind for kind in cases if words(kind) & CASES] or cases
     others = [kind for kind in counts if vocabulary.names_another_measure(kind)]
@@ -93,7 +94,13 @@ def select_measure(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame,
                         "measure_rows", f"Kept the rows where {name!r} is {kind!r}.", "cases_column"
                     )
                     table = table[table[name] == kind]
-                if len(kinds) > 1 or _counts_cases(kind) or vocabulary.names_another_measure(kind):
+                is_named = plain(kind) == plain(reading.options.cases_column or "")
+                if (
+                    len(kinds) > 1
+                    or is_named
+                    or vocabulary.quantity_in(kind)
+                    or vocabulary.names_another_measure(kind)
+                ):
                     return table.drop(columns=name), kind
     return table, ""
 

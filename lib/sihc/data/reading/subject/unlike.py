@@ -64,8 +64,10 @@ def _kind_of(cells: pd.Series) -> str | None:
 def _refusal(cells: pd.Series, kind: str) -> InputError:
     values, name = _values(cells), str(cells.name)
     advice = choose_rows(name)
-    if kind == "diseases" and any(diseases.is_of(x, y) for x in values for y in diseases.NAMES):
-        advice += " --disease also picks its own."
+    if kind == "diseases" and len({frozenset(diseases.named_in(x)) for x in values}) == 1:
+        advice += " Repeat it to add up types of one disease."
+    elif kind == "statuses":
+        advice += " Repeat it to add up several."
     return InputError(
         f"The column {name!r} has {listing(values, MANY)}, and different {kind} are never added "
         f"up. {advice}"
@@ -115,7 +117,7 @@ def refuse_unlike(table: pd.DataFrame, dates: pd.DataFrame | None, reading: Read
     for name in varied:
         named = set().union(*map(diseases.named_in, options.wanted_in(name)))
         # The user may add up the types of one disease, by naming each.
-        if holds_diseases(table[name]) and len(named) != 1:
+        if holds_diseases(table[name]) and not (options.wanted_in(name) and len(named) <= 1):
             raise _refusal(table[name], "diseases")
     if dates is None:
         return
@@ -138,8 +140,9 @@ def check_other_labels(cells: pd.DataFrame, table: pd.DataFrame, reading: Readin
         return
     if how is None:  # Rows that only repeat a count are judged later, as duplicates.
         cells = cells[~is_missing(cells["text"])].drop_duplicates([*keys, "text"])
-    names = [x for x in label_columns(table, reading.options) if not table[x].is_unique]
-    names = names or label_columns(table, reading.options) * (len(table) <= MANY)
+    names = label_columns(table, reading.options)
+    if len(table) > MANY:  # Then a label that differs on every row is an id.
+        names = [name for name in names if not table[name].is_unique]
     for name in sorted(names, key=lambda name: table[name].nunique()):
         if not _tells_apart(table[name].loc[cells["row"]], cells[keys]):
             continue
