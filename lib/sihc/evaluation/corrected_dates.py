@@ -10,7 +10,9 @@ from sihc.evaluation.surveys import us_series
 from sihc.models.base import Paths
 from sihc.models.dynamics import GENERATION_DAYS
 from sihc.posterior.fit import Fit
+from sihc.posterior.run import REGION_RUN
 from sihc.region.level.history import History
+from sihc.region.level.sampling import sample_level
 from sihc.region.level.share import Share
 
 
@@ -21,9 +23,12 @@ def corrected_paths(fit: Fit, until: str) -> Paths:
     """
     series, paths = fit.model.series, fit.paths(until)
     history = History.of(us_series(series.region).between(end=series.end))
-    m = Share.of(history, fit.model.population, GENERATION_DAYS).draws(
-        len(paths.rt), np.random.default_rng(fit.seed)
+    share, (chains, draws) = (
+        Share.of(history, fit.model.population, GENERATION_DAYS),
+        fit.posterior["D_C"].shape,
     )
+    run = replace(REGION_RUN, chains=chains, draws=draws, seed=fit.seed, progress=False)
+    m = share.multiplier(np.concatenate(sample_level(share, run)[0].draws))
     days = np.clip((paths.dates - history.dates[0]).days, 0, m.shape[1] - 1)
     cases = paths.infectious / fit.draws["D_C"][:, None]
     return replace(paths, infectious=GENERATION_DAYS * m[:, days] * cases)

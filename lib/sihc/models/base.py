@@ -95,10 +95,12 @@ class Paths:
     alpha: Array
     rt: Array
     paper_scale: Array | None = None  # I on the paper's scale, where `infectious` is on another.
+    # On the real level: how many of `infected` are repeats. S + I + H + C is N plus these.
+    reinfections: Array | None = None
 
     @property
     def infected(self) -> Array:
-        """Everyone ever infected: N - S."""
+        """Every infection so far."""
         return self.infectious + self.healed + self.confirmed
 
     @property

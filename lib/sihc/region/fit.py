@@ -19,6 +19,8 @@ from sihc.region.checks import (
 from sihc.region.late_reports.pooling import estimate_stories
 from sihc.region.late_reports.stories import Story
 from sihc.region.level import binding
+from sihc.region.level.sampling import with_level
+from sihc.region.level.share import Share
 from sihc.region.options import GENERATION_TIMES, FitOptions
 from sihc.region.preparing import (
     MOST_WEEKS,
@@ -37,8 +39,8 @@ Surveys = tuple[Date, float, float, float] | Sequence[tuple[Date, float, float, 
 
 def bind_adaptive(
     series: CaseSeries, people: int, options: FitOptions, shared: SharedTrend | None
-) -> tuple[AdaptiveModel, tuple[Story, ...]]:
-    """The bound model, and the stories of its newest reports."""
+) -> tuple[AdaptiveModel, tuple[Story, ...], Share | None]:
+    """The bound model, the stories of its newest reports, and the evidence on its level."""
     surveys = options.surveys
     by_evidence = options.level != "paper" and series.measure == "cases" and options.is_covid
     if not by_evidence and (options.prevalence is not None or options.fatality or len(surveys) > 1):
@@ -61,9 +63,10 @@ def bind_adaptive(
     model, stories = allow_for_newest(model, options.incomplete_days)
     if is_seasonal(series, options):
         model = with_usual_growth(model, series, waves_of(disease), shared)
-    if by_evidence:
-        model = binding.with_evidence(model, from_first_case(series), surveys, options.fatality)
-    return model, stories
+    if not by_evidence:
+        return model, stories, None
+    model, share = binding.with_evidence(model, from_first_case(series), surveys, options.fatality)
+    return model, stories, share
 
 
 def fit_with(
@@ -82,10 +85,11 @@ def fit_with(
     )
     series = with_subject(series, options)
     if options.model == "adaptive":
-        model, stories = bind_adaptive(series, people, options, shared)
-        result = estimate_stories(model, stories, run, options.target_acceptance).amended(
-            basis=binding.basis(model.share, bool(options.surveys)) if model.share else (),
-        )
+        model, stories, share = bind_adaptive(series, people, options, shared)
+        result = estimate_stories(model, stories, run, options.target_acceptance)
+        if share:
+            result = with_level(result, share, run, options.target_acceptance)
+            result = result.amended(basis=binding.basis(share, bool(options.surveys)))
     else:
         check_still_reporting(series)
         paper = paper_model(series, people, options.intervention)

@@ -21,7 +21,7 @@ from sihc.region.adaptive.projection import Courses
 from sihc.region.adaptive.tuning import Tuning
 from sihc.support.compiling import Array
 
-LATELY_DAYS = 7  # The steady scenario holds transmission at its mean over these last days.
+LATELY_DAYS = 7  # A trend, or the steady scenario, is the mean over these last days.
 
 
 class Expected(NamedTuple):
@@ -42,6 +42,13 @@ class Luck(NamedTuple):
     dispersion: np.random.Generator
     counts: np.random.Generator
     usual_growth: np.random.Generator
+
+
+def continued(logs: Array, days: int, half_life: float) -> Array:
+    """`logs`, [..., day], out to `days` days. Its latest trend fades, as growth does."""
+    slope = (logs[..., -1:] - logs[..., [-1 - LATELY_DAYS]]) / LATELY_DAYS
+    fading = 0.5 ** (np.arange(1, days - logs.shape[-1] + 1) / half_life)
+    return np.append(logs, logs[..., -1:] + slope * np.cumsum(fading), axis=-1)
 
 
 def _growth(past: Array, expected: Expected, tuning: Tuning, wider: Array, luck: Luck) -> Array:
@@ -70,19 +77,19 @@ def _reports_per_case(
     )
 
 
-def courses(draws: Draws, expected: Expected, tuning: Tuning, seed: int, steady: bool) -> Courses:
-    """With `steady`, g stays as it has lately been, and nobody grows more cautious."""
-    (count, known), luck = draws["g"].shape, Luck(*np.random.default_rng(seed).spawn(6))
+def courses(
+    draws: Draws, expected: Expected, tuning: Tuning, heal_rate: float, seed: int
+) -> Courses:
+    """On the paper's scale."""
+    count, luck = len(draws["g"]), Luck(*np.random.default_rng(seed).spawn(6))
     wider = np.exp(tuning.surprise_spread * luck.per_draw.standard_normal(count))
     g = _growth(draws["g"], expected, tuning, wider, luck)
-    if steady:
-        g[:, known:] = g[:, known - LATELY_DAYS : known].mean(axis=1, keepdims=True)
     pace = draws["D_I"] * (1 / DAYS_TO_CONFIRM + 1 / DAYS_TO_HEAL)  # gamma_0 / gamma.
     return Courses(
-        first_i=np.ascontiguousarray(draws["I_1"]),
-        d_c=np.ascontiguousarray(draws["D_C"]),
-        log_rt=g * pace[:, None],
-        caution=pace * luck.per_draw.uniform(0, 0 if steady else 2 * tuning.caution, count),
+        log_rt=np.ascontiguousarray(g * pace[:, None]),
+        confirm_rate=np.repeat(1 / draws["D_C"][:, None], g.shape[1], axis=1),
+        heal_rate=np.full(g.shape, heal_rate),
         factors=np.ascontiguousarray(_reports_per_case(draws, expected, tuning, wider, luck)),
-        noise=luck.counts.standard_normal((len(expected.dates), count)),
+        noise=np.ascontiguousarray(luck.counts.standard_normal(g.shape[::-1]).T),
+        caution=pace * luck.per_draw.uniform(0, 2 * tuning.caution, count),
     )

@@ -1,8 +1,8 @@
 """An SIHC model whose transmission follows the data, bound to one region's recent reports."""
 
 import math
-from dataclasses import asdict, dataclass, field, replace
-from functools import cached_property, partial
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,21 +10,19 @@ import pandas as pd
 from scipy.special import softmax
 
 from sihc.data.series import CaseSeries
-from sihc.models.base import Draws, Histories, Paths, Reopening, Simulator, Target
+from sihc.models.base import Draws, Histories, Paths, Simulator, Target
 from sihc.models.counts import TYPICAL_SIZE, WEEKDAY_CONTRASTS
 from sihc.models.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL, GENERATION_DAYS, PRIOR_WIDTH
-from sihc.models.fading import REOPENED_RT
 from sihc.region.adaptive import coordinates as layout
 from sihc.region.adaptive import future
 from sihc.region.adaptive.coordinates import WEEKDAYS, WEIGHTS
 from sihc.region.adaptive.density import Data
-from sihc.region.adaptive.future import LATELY_DAYS
 from sihc.region.adaptive.guide import guided
-from sihc.region.adaptive.projection import Courses, Setting, simulate
+from sihc.region.adaptive.projection import Courses, retrace
+from sihc.region.adaptive.simulation import Simulation
 from sihc.region.adaptive.tuning import Tuning, bases
 from sihc.region.late_reports.completeness import Completeness
-from sihc.region.level.scaling import level_draws, on_real_level
-from sihc.region.level.share import Share
+from sihc.region.level.scaled_afterwards import scaled_afterwards
 from sihc.support.compiling import Array
 
 SURVEYED_WIDTH = 1.0  # With a serosurvey, D_C's prior is this wide, so that the survey decides.
@@ -32,11 +30,12 @@ SURVEYED_WIDTH = 1.0  # With a serosurvey, D_C's prior is this wide, so that the
 
 @dataclass(frozen=True)
 class AdaptiveModel:
-    """The fit is on the paper's scale. With a `share`, its draws also carry the real level.
+    """The fit is on the paper's scale. Draws that hold a `multiplier` also have the real level.
 
     `survey` is for the paper's scale only: the log of infections per case, with its sd.
     `log_testing` is the log of the share confirmed on each day, over its last value.
     `usual_g` is added to g, by day, past the data too, where its first error has `usual_sd`.
+    `one_epidemic` is whether that level sets S and R(t), or is only multiplied on afterwards.
     """
 
     name: ClassVar[str] = "adaptive"
@@ -51,12 +50,16 @@ class AdaptiveModel:
     log_testing: tuple[float, ...] = ()
     usual_g: tuple[float, ...] = ()
     usual_sd: float = 0.0
-    share: Share | None = None  # A saved fit has its draws instead.
+    one_epidemic: bool = False
 
     @property
     def stretch(self) -> float:
         """D_C and D_H grow with the generation time, which leaves the share confirmed alone."""
         return self.generation_days / GENERATION_DAYS
+
+    @property
+    def _heal_rate(self) -> float:
+        return 1 / (self.stretch * DAYS_TO_HEAL)
 
     def _usual(self, days: int) -> Array:
         return np.pad(self.usual_g, (0, days))[:days]
@@ -65,9 +68,7 @@ class AdaptiveModel:
         """`log_testing` for `days` days. Beyond the data its trend fades, as growth does."""
         if not self.log_testing:
             return np.zeros(days)
-        slope = -self.log_testing[-1 - LATELY_DAYS] / LATELY_DAYS
-        fading = 0.5 ** (np.arange(1, days - len(self.log_testing) + 1) / self.tuning.half_life)
-        return np.append(self.log_testing, slope * np.cumsum(fading))
+        return future.continued(np.array(self.log_testing), days, self.tuning.half_life)
 
     @property
     def trusted_reports(self) -> pd.DataFrame:
@@ -93,7 +94,7 @@ class AdaptiveModel:
         data = Data(
             confirmed_share=self.confirmed / self.population,
             population=float(self.population),
-            heal_rate=1 / (self.stretch * DAYS_TO_HEAL),
+            heal_rate=self._heal_rate,
             usual_leave_rate=1 / DAYS_TO_CONFIRM + 1 / DAYS_TO_HEAL,
             first_weekday=self.series.start.weekday(),
             reported=np.array(table["cases"], dtype=float),
@@ -136,53 +137,37 @@ class AdaptiveModel:
             draws["completeness"] = np.exp(
                 data.log_completeness + completeness @ data.completeness_basis.T
             )
-        if self.share:
-            # Independent of the chains, and seeded by them, so that one seed gives one answer.
-            rng = np.random.default_rng(x[0].view(np.uint64))
-            draws |= level_draws(self.share, len(self.confirmed), len(x), rng)
         return draws
 
     def simulator(self, draws: Draws, days: int, seed: int, steady: bool = False) -> Simulator:
         dates = pd.date_range(self.series.start, periods=days)
         expected = future.Expected(dates, self._usual(days), self.usual_sd, self._testing(days))
-        courses = future.courses(draws, expected, self.tuning, seed, steady)
-        return partial(self._scenario, dates, draws, courses)
+        courses = future.courses(draws, expected, self.tuning, self._heal_rate, seed)
+        simulation = self._on_paper_scale(draws, courses, expected)
+        if "multiplier" in draws and self.one_epidemic:
+            simulation = simulation.on_real_level(draws, self.tuning.half_life)
+        if steady:
+            simulation = simulation.steady()
+        if "multiplier" in draws and not self.one_epidemic:
+            return scaled_afterwards(simulation, draws, simulation.testing)
+        return simulation
 
-    def _scenario(
-        self,
-        dates: pd.DatetimeIndex,
-        draws: Draws,
-        courses: Courses,
-        reopening: Reopening | None,
-        brief: bool = False,
-    ) -> Paths:
-        reopened = np.full(len(dates), np.nan)
-        if reopening:
-            first = dates.get_loc(reopening.date)
-            reopened[first : first + reopening.days] = reopening.rt or REOPENED_RT
-        setting = Setting(
-            confirmed=self.confirmed,
-            population=float(self.population),
-            heal_rate=1 / (self.stretch * DAYS_TO_HEAL),
-            reopened=reopened,
-            raise_only=not (reopening and reopening.rt),
-        )
-        shown = slice(len(self.confirmed) - 1 if brief else 0, None)
-        out = Histories.blank(*courses.log_rt[:, shown].shape)
-        simulate(courses, setting, out)
-        paths = Paths(dates[shown], self.population, **out._asdict())
-        testing = np.exp(self._testing(len(dates)))[shown]
-        out.expected_cases[:, 1:] *= testing[:-1]
-        if "multiplier" in draws or self.stretch != 1:
-            paths = replace(paths, paper_scale=paths.infectious * (testing / self.stretch))
-        if brief or "multiplier" not in draws:
-            return paths
-        return on_real_level(paths, draws, testing)
+    def _on_paper_scale(
+        self, draws: Draws, courses: Courses, expected: future.Expected
+    ) -> Simulation:
+        known, testing = len(self.confirmed), np.exp(expected.log_testing)
+        out = Histories.blank(len(courses.log_rt), known)
+        first_i, d_c = (np.ascontiguousarray(draws[name]) for name in ("I_1", "D_C"))
+        last_s = retrace(courses, first_i, d_c, self.confirmed, float(self.population), out)
+        out.expected_cases[:, 1:] *= testing[: known - 1]
+        past = Paths(expected.dates[:known], self.population, **out._asdict())
+        return Simulation(expected.dates, past, last_s, courses, testing, testing / self.stretch)
 
     def likelihood(self, draws: Draws) -> tuple[pd.DataFrame, Array, Array]:
         """The regular reports, as `_log_reports` has them."""
         table = self.series.regular_reports
-        fitted = self.simulator(draws, len(self.confirmed), seed=0)(None)
+        of_cases = {name: x for name, x in draws.items() if name != "multiplier"}
+        fitted = self.simulator(of_cases, len(self.confirmed), seed=0)(None)
         daily = fitted.expected_cases[:, 1:] * np.exp(draws["reporting"][:, :-1])
         daily *= draws["weekday"][:, fitted.dates.day_of_week[1:]]
         ends, days = fitted.dates.get_indexer(table["date"]), table["days"].to_numpy()
@@ -202,6 +187,7 @@ class AdaptiveModel:
             "log_testing": self.log_testing,
             "usual_g": self.usual_g,
             "usual_sd": self.usual_sd,
+            "one_epidemic": self.one_epidemic,
         }
 
 
@@ -217,4 +203,5 @@ def from_settings(series: CaseSeries, population: int, settings: dict[str, Any])
         log_testing=tuple(settings.get("log_testing", ())),
         usual_g=tuple(settings.get("usual_g", ())),
         usual_sd=settings.get("usual_sd", 0.0),
+        one_epidemic=settings.get("one_epidemic", False),
     )

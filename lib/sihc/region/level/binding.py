@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from sihc.data.concerns import allow_level
 from sihc.data.series import CaseSeries
 from sihc.region.adaptive.model import AdaptiveModel
 from sihc.region.level.beliefs import COVID_BEGAN, VACCINES_BEGAN
@@ -20,7 +21,7 @@ def with_evidence(
     whole: CaseSeries,
     surveys: Sequence[Survey] = (),
     fatality: float | None = None,
-) -> AdaptiveModel:
+) -> tuple[AdaptiveModel, Share]:
     """`whole` is the series from its first case, of which the model has only the last weeks."""
     newest = model.completeness.newest(model.series.regular_reports)
     unsettled = newest[np.abs(model.completeness.log_share) > -SHORT]
@@ -32,11 +33,12 @@ def with_evidence(
     share = Share.of(
         History.of(whole, days), model.population, model.generation_days, surveys, fatality
     )
+    model = replace(model, one_epidemic=allow_level(model.series.concerns))
     if not share.history.has_tests:
-        return replace(model, share=share)
+        return model, share
     # Only tests are prompt enough to tell a change in the share from a change in transmission.
-    m = share.multiplier(share.posterior[0])[-len(model.confirmed) :]
-    return replace(model, share=share, log_testing=tuple(np.log(m[-1] / m).tolist()))
+    m = share.multiplier(share.mode)[-len(model.confirmed) :]
+    return replace(model, log_testing=tuple(np.log(m[-1] / m).tolist())), share
 
 
 def basis(share: Share, surveyed: bool) -> tuple[str, ...]:

@@ -2,7 +2,7 @@
 
     m(t) = 1 + exp(u(t))        u = prior mean + basis @ z        z ~ Normal(0, 1)
 
-Every measurement's log is close to linear in z, so the posterior is taken as the normal at its mode.
+This file builds the prior and gathers the evidence. `density.py` has the posterior of z.
 """
 
 from collections.abc import Sequence
@@ -11,13 +11,17 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import block_diag, solve_triangular
+from scipy.linalg import block_diag
 
+from sihc.models.base import Target
 from sihc.region.level import evidence
 from sihc.region.level.beliefs import COVID_BEGAN, USUAL_POSITIVITY, VACCINES_BEGAN, Beliefs
+from sihc.region.level.density import Data, log_density
 from sihc.region.level.evidence import Measured, earliness
 from sihc.region.level.history import History
 from sihc.region.level.surveys import Survey
+from sihc.sampling.chains import one_blas_thread
+from sihc.sampling.whitening import find_mode
 from sihc.support.compiling import Array
 
 KNOT_DAYS, SPELL_DAYS = 14, 56
@@ -128,35 +132,23 @@ class Share:
         return 1 + np.exp(self.mean + z @ self.basis.T)
 
     @cached_property
-    def _stacked(self) -> tuple[Array, Array, Array, Array]:
-        weights, logs, covariances, _ = zip(*self.measured, strict=True)
-        floors = np.concatenate([np.full(len(one.weights), one.floor) for one in self.measured])
-        whitening = np.linalg.inv(np.linalg.cholesky(block_diag(*covariances)))
-        return np.vstack(weights), np.concatenate(logs), floors, whitening
-
-    def residuals(self, z: Array) -> tuple[Array, Array]:
-        """Standard normal misses, whose squares sum to -2 log posterior, and their Jacobian."""
-        if not self.measured:
-            return z, np.eye(len(z))
-        (weights, logs, floors, whitening), m = self._stacked, self.multiplier(z)
-        sums = floors + weights @ m
-        slopes = whitening @ (weights * (m - 1) / sums[:, None]) @ self.basis
-        return np.append(z, whitening @ (np.log(sums) - logs)), np.vstack([np.eye(len(z)), slopes])
+    def target(self) -> Target:
+        """The posterior of z. Days that no measurement weighs are left out of its sums."""
+        start, nothing = np.zeros(self.basis.shape[1]), np.empty((0, len(self.mean)))
+        measured = self.measured or [Measured(nothing, np.empty(0), np.empty((0, 0)))]
+        weights = np.vstack([one.weights for one in measured])
+        weighed = weights.any(axis=0)
+        data = Data(
+            mean=self.mean[weighed],
+            basis=np.ascontiguousarray(self.basis[weighed]),
+            weights=np.ascontiguousarray(weights[:, weighed]),
+            least=np.concatenate([one.floor + one.weights.sum(axis=1) for one in measured]),
+            log_observed=np.concatenate([one.log_observed for one in measured]),
+            precision=np.linalg.inv(block_diag(*(one.covariance for one in measured))),
+        )
+        return Target(log_density, tuple(data), start)
 
     @cached_property
-    def posterior(self) -> tuple[Array, Array]:
-        """The mode of z, by damped Gauss-Newton steps, and a factor of its covariance."""
-        z = np.zeros(self.basis.shape[1])
-        for _ in range(NEWTON_STEPS):
-            misses, slopes = self.residuals(z)
-            step = np.linalg.solve(slopes.T @ slopes, slopes.T @ misses)
-            if (reach := np.abs(self.basis @ step).max()) < 1e-3:
-                break
-            z = z - step / max(reach, 1)
-        root = np.linalg.cholesky(slopes.T @ slopes)
-        return z, solve_triangular(root.T, np.eye(len(z)))
-
-    def draws(self, count: int, rng: np.random.Generator) -> Array:
-        """Of m, [draw, day]."""
-        mode, factor = self.posterior
-        return self.multiplier(mode + rng.standard_normal((count, len(mode))) @ factor.T)
+    def mode(self) -> Array:
+        with one_blas_thread():
+            return find_mode(self.target, NEWTON_STEPS)

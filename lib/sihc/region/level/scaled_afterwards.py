@@ -1,28 +1,27 @@
-"""From paths on the paper's scale, with its fixed share confirmed, to the real level."""
+"""A level that is multiplied onto the case model's paths, and does not act on them.
+
+It serves where the level is withheld, and so must not move the forecast, and for fits of format 2.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
-from sihc.models.base import Draws, Paths
-from sihc.region.level.share import Share
+from sihc.models.base import Draws, Paths, Reopening, Simulator
 from sihc.support.compiling import Array
 
 MOST_INFECTIONS = 10  # For each resident. Only an absurd draw has more.
 
 
-def level_draws(share: Share, days: int, count: int, rng: np.random.Generator) -> Draws:
-    """What the paths need of the posterior of m, for a model of the last `days` days."""
-    m, first = share.draws(count, rng), len(share.mean) - days
-    return {
-        "infections_per_case": m[:, -1],
-        "never_confirmed_percent": 100 * (1 - 1 / m[:, -1]),
-        "H_1": (m[:, : first + 1] - 1) @ share.history.cases[: first + 1],
-        "multiplier": m[:, first:],
-    }
+def scaled_afterwards(simulate: Simulator, draws: Draws, reporting: Array) -> Simulator:
+    def scenario(reopening: Reopening | None, brief: bool = False) -> Paths:
+        paths = simulate(reopening, brief)
+        return paths if brief else _scaled(paths, draws, reporting)
+
+    return scenario
 
 
-def on_real_level(paths: Paths, draws: Draws, reporting: Array) -> Paths:
+def _scaled(paths: Paths, draws: Draws, reporting: Array) -> Paths:
     """`reporting` is the model's factor from its own cases to the reported ones, by day.
 
     I empties at the rate I / D_I, and that outflow is m times the cases.

@@ -1,0 +1,91 @@
+"""From a fit's draws to its paths: the fitted days, and then each scenario beyond them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from sihc.models.base import Draws, Histories, Paths, Reopening
+from sihc.models.fading import REOPENED_RT
+from sihc.region.adaptive.future import LATELY_DAYS, continued
+from sihc.region.adaptive.projection import Courses, Setting, Start, project
+from sihc.region.level.epidemic import between_days, real_past, real_rt
+from sihc.support.compiling import Array
+
+FLOWS = ("new_infections", "expected_cases", "new_cases")
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """One epidemic for each draw, ready to be run beyond the data under any scenario."""
+
+    dates: pd.DatetimeIndex  # From the first day of data to the last of the forecast.
+    past: Paths
+    susceptible: Array  # On the last day of data.
+    courses: Courses  # For all of `dates`.
+    testing: Array  # By day: the factor from a step's cases to the expected reports.
+    to_paper_scale: Array  # The factor on I, by day or [draw, day].
+
+    def on_real_level(self, draws: Draws, half_life: float) -> "Simulation":
+        """The same cases, out of m(t) times as many infections. m's trend fades as growth does."""
+        days, known, d_i = len(self.dates), len(self.past.dates), draws["D_I"][:, None]
+        # One day more, since a day's step depends on both of its ends.
+        m = np.exp(np.maximum(continued(np.log(draws["multiplier"]), days + 1, half_life), 0))
+        testing = np.exp(continued(np.log(self.testing[:known]), days + 1, half_life))
+        # From the case model's I to the real one.
+        ratio = m * testing * d_i / draws["D_C"][:, None]
+        confirm_rate = 1 / (d_i * between_days(m))
+        courses = self.courses._replace(
+            log_rt=np.log(real_rt(np.exp(self.courses.log_rt), ratio, d_i)),
+            confirm_rate=confirm_rate,
+            heal_rate=1 / d_i - confirm_rate,
+            factors=self.courses.factors / self.testing,
+        )
+        past, susceptible = real_past(self.past, ratio[:, :known], draws)
+        to_paper_scale = self.to_paper_scale / ratio[:, :days]
+        return Simulation(self.dates, past, susceptible, courses, np.ones(days), to_paper_scale)
+
+    def steady(self) -> "Simulation":
+        """Transmission stays as it has lately been, and nobody grows more cautious."""
+        log_rt, known = self.courses.log_rt.copy(), len(self.past.dates)
+        log_rt[:, known:] = log_rt[:, known - LATELY_DAYS : known].mean(axis=1, keepdims=True)
+        courses = self.courses._replace(log_rt=log_rt, caution=0 * self.courses.caution)
+        return replace(self, courses=courses)
+
+    def __call__(self, reopening: Reopening | None, brief: bool = False) -> Paths:
+        """With `brief`, the paths start on the last day of data."""
+        paths = self._beyond(reopening)
+        if not brief:
+            paths = self._after_the_past(paths)
+        factor = self.to_paper_scale[..., -len(paths.dates) :]
+        return replace(paths, paper_scale=paths.infectious * factor)
+
+    def _beyond(self, reopening: Reopening | None) -> Paths:
+        past, last = self.past, len(self.past.dates) - 1
+        imposed = np.full(len(self.dates), np.nan)
+        if reopening:
+            first = self.dates.get_loc(reopening.date)
+            imposed[first : first + reopening.days] = reopening.rt or REOPENED_RT
+        setting = Setting(
+            population=float(past.population),
+            imposed=imposed,
+            raise_only=not (reopening and reopening.rt),
+            conserve=past.reinfections is not None,
+        )
+        stocks = (x[:, last].copy() for x in (past.infectious, past.healed, past.confirmed))
+        out = Histories.blank(len(past.rt), len(self.dates) - last)
+        project(self.courses, Start(self.susceptible, *stocks), setting, out)
+        out.expected_cases[:, 1:] *= self.testing[last:-1]
+        return Paths(self.dates[last:], past.population, **out._asdict())
+
+    def _after_the_past(self, ahead: Paths) -> Paths:
+        """Both have the last day of data. Its flows are the past's, and its R(t) the scenario's."""
+        arrays = {}
+        for name in Histories._fields:
+            before, after = getattr(self.past, name), getattr(ahead, name)
+            parts = (before, after[:, 1:]) if name in FLOWS else (before[:, :-1], after)
+            arrays[name] = np.concatenate(parts, axis=1)
+        if self.past.reinfections is not None:  # S is not topped up beyond the data.
+            later = ((0, 0), (0, len(ahead.dates) - 1))
+            arrays["reinfections"] = np.pad(self.past.reinfections, later, "edge")
+        return Paths(self.dates, ahead.population, **arrays)
