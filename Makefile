@@ -102,10 +102,11 @@ $(RUN)/03_may_%.ipynb: notebooks/03_estimate.ipynb $(INPUTS)
 SEPTEMBER_FITS := $(addprefix 03_september_,New_York New_Jersey Connecticut California)
 MAY_FITS := $(addprefix 03_may_,New_York New_Jersey California)
 FROM_SEPTEMBER := 04_table1 05_figure5 06_figure6_table2 07_figure7 12_july_version 14_audit \
-    51_workplace_plans
+    15_real_reopenings 51_workplace_plans
 FROM_MAY := 13_may_version 14_audit
-NEED_DOWNLOADS := 11_county_maps 14_audit 21_all_states 30_adaptive_model 31_backtest \
-    32_reliability 33_level 34_real_time 35_turning_points 40_county_network
+NEED_DOWNLOADS := 11_county_maps 14_audit 15_real_reopenings 21_all_states 30_adaptive_model \
+    31_backtest 32_reliability 33_level 34_real_time 35_turning_points 36_after_reopening \
+    40_county_network
 
 $(call runs,$(FROM_SEPTEMBER)): $(call runs,$(SEPTEMBER_FITS))
 $(call runs,$(FROM_MAY)): $(call runs,$(MAY_FITS))
@@ -116,7 +117,7 @@ $(call runs,51_workplace_plans): examples/workplace.toml
 PAPER := $(firstword $(SEPTEMBER_FITS)) 01_collect_data 02_the_model $(SEPTEMBER_FITS) 07_figure7 \
     04_table1 05_figure5 06_figure6_table2
 OTHERS := 14_audit 51_workplace_plans 30_adaptive_model 11_county_maps \
-    50_workplace 12_july_version 13_may_version 10_background
+    50_workplace 15_real_reopenings 12_july_version 13_may_version 10_background
 
 # Before `all` and `test`, collect their notebooks' other files, and list those that must go without.
 build/skipped-all: WANTED = $(OTHERS)
@@ -194,8 +195,9 @@ realtime: $(INSTALLED) $(VERIFIED) ## Score forecasts from the data as first pub
 # Each study fills the cores, so they run in turn.
 scores: $(INSTALLED) $(VERIFIED) ## Run every study, and write the scorecard. It resumes.
 	@$(PAPERMILL) notebooks/35_turning_points.ipynb $(RUN)/35_turning_points.ipynb scope=all
+	@$(PAPERMILL) notebooks/36_after_reopening.ipynb $(RUN)/36_after_reopening.ipynb scope=all
 	@$(MAKE) -j1 reliability backtest validate realtime
-	@$(PAPERMILL) notebooks/36_scorecard.ipynb $(RUN)/36_scorecard.ipynb
+	@$(PAPERMILL) notebooks/37_scorecard.ipynb $(RUN)/37_scorecard.ipynb
 
 spatial: $(INSTALLED) $(VERIFIED) ## Fit and compare the county network models
 	@$(PAPERMILL) notebooks/40_county_network.ipynb $(RUN)/40_county_network.ipynb scope=all

@@ -35,7 +35,7 @@ FITTING = (
     "draws",
     "target_acceptance",
 )
-OUTLOOK = ("until", "reopen", "reopen_days", "reopen_rt")
+OUTLOOK = ("until", "reopen", "reopen_days", "reopen_rt", "reopen_rise")
 
 
 def _people(text: str) -> int:
@@ -94,8 +94,9 @@ def _add_fitting(command: argparse.ArgumentParser) -> None:
     add("--intervention", metavar="DATE", help="when transmission began to fall (paper model)")
     add("--until", metavar="DATE", help="the end of the forecast; default: eight weeks on")
     add("--reopen", metavar="DATE", nargs="+", action="extend", help="default: next four Mondays")
-    add("--reopen-days", type=int, metavar="N", help="how long a reopening lasts; default: 7")
-    add("--reopen-rt", type=float, metavar="R", help="the reproduction number while it lasts")
+    add("--reopen-rise", type=float, metavar="PERCENT", help="of R(t), over six weeks and for good")
+    add("--reopen-days", type=int, metavar="N", help="a shock instead: its length; default: 7")
+    add("--reopen-rt", type=float, metavar="R", help="a shock instead: its R(t); default: 1.5")
     add("--seed", type=int, metavar="N", help="default: 1")
     add("--draws", type=int, metavar="N", help="for each chain; default: 1000, or 400 in a batch")
     add("--target-acceptance", type=float, metavar="P", help="default: 0.9")
@@ -196,9 +197,9 @@ def _fit(arguments: argparse.Namespace) -> None:
         result = fit(series, **options)
     answer = Answer.of(result, **chosen(arguments, OUTLOOK))
     write_answer(answer, arguments.out, [*series.notes, *left_out])
-    _tell(*[f"Warning: {text}" for text in result.warnings] or [str(result.convergence)])
+    _tell(*(f"Warning: {text}" for text in result.warnings))
     print(*answer.lines(), sep="\n", flush=True)
-    _tell(f"Open {arguments.out / 'report.html'}. The tables, posterior and figures are beside it.")
+    _tell(f"Open {arguments.out / 'report.html'} for the figures and the diagnostics.")
 
 
 def _batch(arguments: argparse.Namespace) -> None:

@@ -1,6 +1,7 @@
 """State populations and order dates, from the COVID-19 US State Policy Database (Raifman et al.)."""
 
 import datetime
+from functools import cache
 
 import pandas as pd
 
@@ -15,11 +16,22 @@ ORDERS = {
 }
 
 
+@cache
+def _sheet() -> pd.DataFrame:
+    sheet = pd.read_excel(fetch("CUSP_3_30_2022.xlsx"), skiprows=range(1, 5), index_col="STATE")
+    return sheet.dropna(subset="POP18")
+
+
+def business_reopenings() -> pd.Series:
+    """By state, the day on which businesses began to reopen statewide, if they had closed."""
+    dates = _sheet()["END_BSNS"]
+    return pd.to_datetime(dates[[isinstance(x, datetime.date) for x in dates]])
+
+
 def state_policies() -> pd.DataFrame:
     """The 50 states and DC, with columns population, order and intervention (its effective date)."""
-    sheet = pd.read_excel(fetch("CUSP_3_30_2022.xlsx"), skiprows=range(1, 5), index_col="STATE")
     rows = {}
-    for state, row in sheet.dropna(subset="POP18").iterrows():
+    for state, row in _sheet().iterrows():
         code = next(code for code in ORDERS if isinstance(row[code], datetime.date))
         rows[state] = (int(row["POP18"]), ORDERS[code], pd.Timestamp(row[code]))
     columns = ["population", "order", "intervention"]

@@ -1,6 +1,7 @@
 """Score the probabilities of being under the threshold against what followed."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,13 +9,20 @@ import pandas as pd
 
 from sihc.data.series import DAY, CaseSeries
 from sihc.evaluation.backtest import Region
+from sihc.evaluation.countries import countries
 from sihc.evaluation.defaults import default_fit
+from sihc.evaluation.moments import FEWEST_CASES, Moment, at_each
+from sihc.evaluation.resampling import with_intervals
 from sihc.models.base import PER
 from sihc.models.dynamics import DAYS_TO_CONFIRM
-from sihc.posterior.decisions import SAFE_LEVEL
-from sihc.support.jobs import Result, run_every_job
+from sihc.posterior.decisions import PAPER_SCALE, SAFE_LEVEL
+from sihc.posterior.fit import Fit
+from sihc.posterior.summaries import trajectories
+from sihc.support.jobs import Result
 
 SCORED_DATES = pd.date_range("2020-04-26", "2022-04-24", freq="35D")  # Sundays.
+LOWEST_LEVEL = 1.0  # Under this, a country is too far from the threshold to test anything.
+LAST_WEEK, LIKELY = 8, (0.5, 0.98)
 BINS = (0, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98, 1)
 
 
@@ -24,9 +32,51 @@ def level_seen(series: CaseSeries, population: int) -> pd.Series:
     return DAYS_TO_CONFIRM * totals.diff().rolling(7, center=True).mean() * PER / population
 
 
+def abroad(tuning: bool = False) -> list[Moment]:
+    """On each of SCORED_DATES, the countries that had an epidemic."""
+    moments = (
+        Moment(country.series, country.population, date)
+        for country in countries().values()
+        if country.tuning == tuning
+        for date in SCORED_DATES
+    )
+    return [
+        x
+        for x in moments
+        if x.cases(-7, 0) >= FEWEST_CASES
+        and DAYS_TO_CONFIRM * x.cases(-7, 0) / 7 * PER / x.population > LOWEST_LEVEL
+    ]
+
+
+def chances_of(fit: Fit) -> Result:
+    """The table of `Fit.chances`, with the forecast level's interval on each Monday."""
+    until = fit.model.series.end + (7 * LAST_WEEK + 1) * DAY
+    table = fit.chances(until)
+    levels = trajectories(fit.paths(until), [PAPER_SCALE])[["date", "lower", "upper"]]
+    return table.merge(levels, how="left").astype({"date": str}).to_dict("list")
+
+
 def chances(series: CaseSeries, population: int) -> Result:
-    fit = default_fit(series, population)
-    return fit.chances(series.end + 57 * DAY).astype({"date": str}).to_dict("list")
+    return chances_of(default_fit(series, population))
+
+
+def beside_outcomes(moments: Sequence[Moment], results: Sequence[Result]) -> pd.DataFrame:
+    """One row for each moment, scenario and Monday from one to eight weeks on."""
+    places = {x.series.region: x for x in moments}
+    levels, tables = {name: level_seen(x.series, x.population) for name, x in places.items()}, []
+    for (series, _, date), result in zip(moments, results, strict=True):
+        table, seen = pd.DataFrame(result).astype({"date": "datetime64[s]"}), levels[series.region]
+        weeks, level = (table["date"] - date).dt.days // 7, seen[table["date"]].to_numpy()
+        outcome = {"level": level, "under": level < SAFE_LEVEL}
+        outcome["under_before"] = seen[date - 3 * DAY] < SAFE_LEVEL
+        tables.append(
+            table.assign(region=series.region, made=date, weeks=weeks, **outcome)[weeks > 0]
+        )
+    return pd.concat(tables, ignore_index=True)
+
+
+def score_moments(moments: Sequence[Moment], folder: Path | None = None) -> pd.DataFrame:
+    return beside_outcomes(moments, at_each(chances, moments, folder))
 
 
 def score_chances(
@@ -34,18 +84,36 @@ def score_chances(
     dates: Iterable[pd.Timestamp] = SCORED_DATES,
     folder: Path | None = None,
 ) -> pd.DataFrame:
-    """One row for each region, date of the data, scenario and Monday from one to eight weeks on."""
-    keys = [(name, date) for date in dates for name in regions]
-    jobs = {f"{x} {day:%Y%m%d}": (regions[x][0].between(end=day), regions[x][1]) for x, day in keys}
-    levels, tables = {name: level_seen(*region[:2]) for name, region in regions.items()}, []
-    for (name, date), result in zip(
-        keys, run_every_job(chances, jobs, folder).values(), strict=True
-    ):
-        table = pd.DataFrame(result).astype({"date": "datetime64[s]"})
-        weeks, under = (table["date"] - date).dt.days // 7, levels[name] < SAFE_LEVEL
-        outcome = {"under": under[table["date"]].to_numpy(), "under_before": under[date - 3 * DAY]}
-        tables.append(table.assign(region=name, made=date, weeks=weeks, **outcome)[weeks > 0])
-    return pd.concat(tables, ignore_index=True)
+    """`score_moments`, for each region on each date."""
+    moments = [
+        Moment(replace(series, region=name), people, date)
+        for date in dates
+        for name, (series, people, _) in regions.items()
+    ]
+    return score_moments(moments, folder)
+
+
+def measures(scores: pd.DataFrame) -> dict[str, float]:
+    """Of one scenario's rows. A likely chance is one of 50 to 98%."""
+    likely = scores[scores["probability"].between(*LIKELY, inclusive="right")]
+    last = scores[scores["weeks"] == LAST_WEEK]
+    return {
+        "brier": ((scores["probability"] - scores["under"]) ** 2).mean(),
+        "brier of no change": (scores["under_before"] != scores["under"]).mean(),
+        "likely: stated": likely["probability"].mean(),
+        "likely: came true": likely["under"].mean(),
+        "likely: gap": (likely["probability"] - likely["under"]).mean(),
+        "level's coverage at 8 weeks": last["level"].between(last["lower"], last["upper"]).mean(),
+    }
+
+
+def summarise_chances(studies: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """The forecast's measures in each study, with intervals that resample places and dates."""
+    tables = {}
+    for places, scores in studies.items():
+        rows = scores[scores["scenario"] == "forecast"]
+        tables[places] = with_intervals(rows, measures, rows["made"]).assign(forecasts=len(rows))
+    return pd.concat(tables, names=["places", None]).reset_index("places").reset_index(drop=True)
 
 
 def reliability(scores: pd.DataFrame) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""The countries' cases and deaths, from the Oxford COVID-19 Government Response Tracker."""
+"""The countries' cases, deaths and closures, from the Oxford COVID-19 Government Response Tracker."""
 
 from functools import cache
 from typing import NamedTuple
@@ -19,9 +19,15 @@ class Country(NamedTuple):
 
 
 def _by_date(file: str) -> pd.DataFrame:
-    """Running totals, [date, (code, name)]."""
+    """[date, (code, name)]."""
     table = pd.read_csv(fetch(file), index_col=["country_code", "country_name"]).iloc[:, 1:].T
     return table.set_axis(pd.to_datetime(table.index, format="%d%b%Y"))
+
+
+@cache
+def workplace_closing() -> pd.DataFrame:
+    """[date, name]: 0 for no measure, 1 for advice, 2 if some sectors are closed, 3 if most are."""
+    return _by_date("oxcgrt_workplace_closing.csv").droplevel(0, axis=1)
 
 
 @cache

@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from sihc.data.series import DAY, CaseSeries
+from sihc.data.serosurveys import national_serosurveys
 from sihc.data.sources import fetch
 from sihc.evaluation import surveys
+from sihc.evaluation.countries import countries
 from sihc.evaluation.defaults import default_fit
 from sihc.models.base import Paths
 from sihc.posterior.summaries import interval
@@ -105,6 +107,17 @@ def against_pcr(
         for code, date in zip(table["region"], table["date"], strict=True)
     }
     return _compared(table, run_every_job(positive_percent, jobs, folder))
+
+
+def against_nations(folder: Path | None = None) -> pd.DataFrame:
+    """The national surveys of 2020, from cases and deaths. One that found nobody has no ratio."""
+    table = national_serosurveys().query("estimate > 0").assign(counts="cases and deaths")
+    table = table[table["region"].isin(list(countries()))].reset_index(drop=True)
+    jobs = {}
+    for k, (name, date) in enumerate(zip(table["region"], table["date"], strict=True)):
+        series, population, _ = countries()[name]
+        jobs[f"{name} survey {k}"] = (series.between(end=date), population)
+    return _compared(table, run_every_job(infected_percent, jobs, folder))
 
 
 def summarise(studies: dict[str, pd.DataFrame]) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
@@ -47,20 +48,22 @@ def scores(by_horizon: pd.DataFrame, by_date: pd.DataFrame, hub: Mapping[str, Hu
 
 
 @styled
-def reliability(table: pd.DataFrame) -> Figure:
-    """Stated probabilities against how often the event happened."""
+def reliability(table: pd.DataFrame, abroad: pd.DataFrame | None = None) -> Figure:
+    """Stated probabilities against how often the event happened. A larger dot is more forecasts."""
     titles = {"The forecast": "forecast", "If transmission stays steady": "steady"}
     figure, axes = style.panels(list(titles), height=3.3, sharey=True)
     for title, ax in axes.items():
-        rows = table[table["scenario"] == titles[title]]
-        stated, happened = 100 * rows["stated"], 100 * rows["happened"]
         ax.fill_between([0, 100], [0, 100], color=RED, alpha=0.07, linewidth=0, label="Too hopeful")
         ax.plot(
             [0, 100], [0, 100], color=GREY, linestyle="--", linewidth=1, label="Perfectly reliable"
         )
-        ax.plot(stated, happened, color=BLUE, linewidth=1)
-        sizes = 10 + 150 * rows["forecasts"] / table["forecasts"].max()
-        ax.scatter(stated, happened, sizes, color=BLUE, label="A band of forecasts (larger: more)")
+        for label, bands, shade in (("US states", table, BLUE), ("Countries", abroad, ORANGE)):
+            if bands is not None:
+                rows = bands[bands["scenario"] == titles[title]]
+                stated, happened = 100 * rows["stated"], 100 * rows["happened"]
+                ax.plot(stated, happened, color=shade, linewidth=1, label=label)
+                sizes = 10 + 150 * rows["forecasts"] / bands["forecasts"].max()
+                ax.scatter(stated, happened, sizes, color=shade)
         ax.set_xlabel("Stated chance of being under 20 (%)")
     figure.supylabel("How often it was (%)")
     style.legend_below(figure)
@@ -68,9 +71,34 @@ def reliability(table: pd.DataFrame) -> Figure:
 
 
 @styled
+def coverages(card: pd.DataFrame) -> Figure:
+    """How often each of the scorecard's 95% intervals held the truth."""
+    rows = card.dropna(subset="coverage_95")
+    claims = dict(list(rows.groupby("claim", sort=False)))
+    figure = Figure(figsize=(style.WIDTH, 0.19 * (len(rows) + 1.6 * len(claims)) + 0.5))
+    ax, headings = figure.subplots(), []
+    labels: list[str] = []
+    for claim, own in claims.items():
+        headings.append(len(labels))
+        places, held = len(labels) + 1 + np.arange(len(own)), 100 * own["coverage_95"]
+        labels += [str(claim), *own["truth"]]
+        ax.hlines(places, held, 95, color=GREY, linewidth=1)
+        ax.plot(held, places, "o", color=BLUE, markersize=5)
+    ax.axvline(95, color=INK, linestyle="--", linewidth=0.8)
+    ax.set_yticks(range(len(labels)), labels, size=8)
+    for place in headings:
+        ax.get_yticklabels()[place].set_fontweight("bold")
+    ax.tick_params(axis="y", length=0)
+    ax.grid(axis="y", visible=False)
+    ax.set(ylim=(len(labels), -1), xlabel="Outcomes inside our 95% interval (%)")
+    ax.set_xlim(right=100)
+    return figure
+
+
+@styled
 def against_surveys(studies: Mapping[str, pd.DataFrame]) -> Figure:
     """Each study's estimates against its surveys, with Gu's where he has one."""
-    figure, axes = style.panels(list(studies), height=2.8)
+    figure, axes = style.panels(list(studies), min(len(studies), 4), height=2.6)
     for title, ax in axes.items():
         rows = studies[title]
         if "gu" in rows:

@@ -9,6 +9,8 @@ import pandas as pd
 
 from sihc.evaluation.hub_scores import HUB_SCORES, NOWCAST_HUB_ENSEMBLE
 from sihc.evaluation.level import ALL_COUNTS
+from sihc.evaluation.reopening.forecasts import DEFAULT
+from sihc.region.answer.record import ABROAD, IN_STATES, TOO_HOPEFUL
 
 OVER_BASELINE = "WIS over the baseline's"
 DISEASES = {"covid": "COVID-19, 2025-26", "rsv": "RSV, 2025-26", "flu": "influenza, 2024-25"}
@@ -18,7 +20,7 @@ NO, IN_DESIGN, PARTLY, YES = "no", "in design", "partly", "yes"
 
 
 class Line(NamedTuple):
-    """In every score, lower is better."""
+    """Lower is better, unless the score's name says otherwise."""
 
     claim: str
     truth: str
@@ -91,19 +93,29 @@ def _late_reports(tables: Path) -> Iterator[Line]:
 
 
 def _chances(tables: Path) -> Iterator[Line]:
-    claim, truth = "The chance of being under 20", "US states, 2020 to 2022"
-    rows = pd.read_csv(tables / "reliability_brier.csv").query("scenario == 'forecast'")
-    ours, unchanged = (
-        (rows[x] * rows["forecasts"]).sum() / rows["forecasts"].sum()
-        for x in ("brier", "brier_of_no_change")
-    )
-    peer = "Saying that nothing will change"
-    yield Line(claim, truth, "Brier score", ours, unchanged, settings_had_seen=PARTLY, peer=peer)
-    bands = pd.read_csv(tables / "reliability_chances.csv")
-    likely = bands.query("scenario == 'forecast' and 0.5 < stated <= 0.98")
-    gap = (likely["stated"] - likely["happened"]) @ likely["forecasts"] / likely["forecasts"].sum()
-    score = "Chances of 50 to 98%, less the share that came true"
-    yield Line(claim, truth, score, gap, settings_had_seen=PARTLY)
+    claim, peer = "The chance of being under 20", "Saying that nothing will change"
+    table = pd.read_csv(tables / "reliability_summary.csv", index_col=["places", "measure"])
+    for truth, seen in ((IN_STATES, PARTLY), (ABROAD, IN_DESIGN)):
+        found = table.loc[truth, "value"]
+        scores = found["brier"], found["brier of no change"], found["level's coverage at 8 weeks"]
+        yield Line(claim, truth, "Brier score", *scores, seen, peer)
+        yield Line(claim, truth, TOO_HOPEFUL, found["likely: gap"], settings_had_seen=seen)
+
+
+def _reopenings(tables: Path) -> Iterator[Line]:
+    table = pd.read_csv(tables / "after_reopening.csv")
+    for (places, weeks), rows in table[table["scenario"] == DEFAULT].groupby(
+        ["places", "weeks"], sort=False
+    ):
+        found = rows.set_index("measure")["value"]
+        yield Line(
+            f"Cases in the {weeks} weeks after a reopening",
+            str(places),
+            "Forecast over outcome (1 is best)",
+            found["forecast over outcome"],
+            coverage_95=found["coverage_95"],
+            settings_had_seen=IN_DESIGN,
+        )
 
 
 def _level(tables: Path) -> Iterator[Line]:
@@ -112,6 +124,7 @@ def _level(tables: Path) -> Iterator[Line]:
         ("US rounds", ALL_COUNTS, "CDC antibody surveys of 2020, in the scored states", IN_DESIGN),
         ("US spring", ALL_COUNTS, "Statewide antibody surveys of spring 2020", YES),
         ("England", "cases and deaths", "ONS PCR survey of 2020, in English regions", IN_DESIGN),
+        ("Other countries", "cases and deaths", "National antibody surveys of 2020", NO),
     ):
         row = table.loc[study, counts]
         scores = row.off_by, row.gu_off_by, row.coverage_95
@@ -121,5 +134,5 @@ def _level(tables: Path) -> Iterator[Line]:
 
 def scorecard(tables: Path) -> pd.DataFrame:
     """`tables` is the folder to which the studies wrote."""
-    parts = (_cases, _admissions, _turns, _late_reports, _chances, _level)
+    parts = (_cases, _admissions, _turns, _late_reports, _chances, _reopenings, _level)
     return pd.DataFrame([line for part in parts for line in part(tables)])

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,9 +12,10 @@ from sihc.errors import InputError
 from sihc.evaluation.backtest import Region
 from sihc.evaluation.countries import countries
 from sihc.evaluation.defaults import default_fit, weekly_totals, weeks_ahead
+from sihc.evaluation.moments import Moment, at_each
 from sihc.evaluation.real_time import score_rounds
 from sihc.posterior.scoring import QUANTILES, WEEKS, score
-from sihc.support.jobs import Result, run_every_job
+from sihc.support.jobs import Result
 
 SPRING_SUNDAYS = pd.date_range("2020-03-22", "2020-05-03", freq="7D")
 FLU_ROUNDS = pd.date_range("2022-11-19", "2022-12-31", freq="7D")  # The peak was on December 3.
@@ -24,12 +24,6 @@ LAST_PEAK = "2022-05-31"  # Later, many countries stopped reporting.
 # A peak has this many cases a week, is twice as high as the troughs beside it, and lasts a fortnight.
 PEAK_CASES, PEAK_PROMINENCE, PEAK_DAYS, DAYS_APART = 500, 2.0, 14, 56
 CHECKS = {"default": None, "unchecked": 0}  # As `incomplete_days`.
-
-
-class Moment(NamedTuple):
-    series: CaseSeries  # The whole of it, with what came later.
-    population: int
-    date: pd.Timestamp
 
 
 def peaks(series: CaseSeries) -> list[pd.Timestamp]:
@@ -81,11 +75,7 @@ def both_forecasts(series: CaseSeries, population: int) -> Result:
 
 def score_moments(moments: list[Moment], folder: Path | None = None) -> pd.DataFrame:
     """One row for each moment that is not refused, check and week ahead."""
-    jobs = {
-        f"{series.region} {date:%Y%m%d}": (series.between(end=date), population)
-        for series, population, date in moments
-    }
-    results, tables = run_every_job(both_forecasts, jobs, folder).values(), []
+    results, tables = at_each(both_forecasts, moments, folder), []
     for (series, _, date), result in zip(moments, results, strict=True):
         truth = weekly_totals(series, date)[date + DAY :].to_numpy()[:WEEKS]
         for check in CHECKS if result else ():

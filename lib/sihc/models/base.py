@@ -15,6 +15,12 @@ from sihc.support.compiling import Array
 Draws = dict[str, Array]
 PER = 100_000
 HIGHEST_RT = 6  # Beyond this, one step a day is too coarse.
+HIGHEST_RISE = 100
+SHOCK_DAYS = 7
+RISE_OR_SHOCK = (
+    "A reopening is a gradual rise (--reopen-rise), or a shock (--reopen-days and --reopen-rt). "
+    "Give one or the other."
+)
 
 
 class Target(NamedTuple):
@@ -35,15 +41,16 @@ class Target(NamedTuple):
 
 @dataclass(frozen=True)
 class Reopening:
-    """From `date`, for `days` days, transmission is set so that R(t) is `rt`.
+    """With `rise`, R(t) climbs by about that percent over six weeks from `date`, and stays up.
 
-    Without `rt`, the paper's model returns to alpha0, as in equation (6), and the adaptive model
-    raises R(t) to 1.5.
+    Otherwise it is a shock: for `days` days, transmission is set so that R(t) is `rt`. Without
+    `rt`, the paper's model returns to alpha0, as in equation (6), and the others raise R(t) to 1.5.
     """
 
     date: Any  # Text or a date, kept as a Timestamp.
-    days: int = 7
+    days: int = SHOCK_DAYS
     rt: float | None = None
+    rise: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "date", as_date(self.date, "reopening date"))
@@ -51,11 +58,15 @@ class Reopening:
             raise InputError(f"A reopening lasts a whole number of days, not {self.days!r}.")
         if self.rt is not None and not 0 < self.rt <= HIGHEST_RT:
             raise InputError(f"A reopening's R(t) must be above 0 and at most {HIGHEST_RT}.")
+        if self.rise is not None and not 0 <= self.rise <= HIGHEST_RISE:
+            raise InputError(f"A reopening's rise must be from 0 to {HIGHEST_RISE} percent.")
+        if self.rise is not None and (self.rt is not None or self.days != SHOCK_DAYS):
+            raise InputError(RISE_OR_SHOCK)
 
     @classmethod
-    def of(cls, given: Any) -> "Reopening":
-        """A bare date means the default length and level."""
-        return given if isinstance(given, cls) else cls(given)
+    def of(cls, given: Any, rise: float | None = None) -> "Reopening":
+        """A bare date means the model's own `rise`, or the default shock if it has none."""
+        return given if isinstance(given, cls) else cls(given, rise=rise)
 
 
 class Histories(NamedTuple):
@@ -132,7 +143,7 @@ class Paths:
 
 class Simulator(Protocol):
     def __call__(self, reopening: Reopening | None, brief: bool = False) -> Paths:
-        """With `brief`, a model may start on the data's last day, and leave out its real level."""
+        """With `brief`, a model may start on the data's last day, and is sure only of its cases."""
 
 
 class Model(Protocol):
@@ -145,6 +156,10 @@ class Model(Protocol):
 
     @property
     def population(self) -> int: ...
+
+    @property
+    def reopening_rise(self) -> float | None:
+        """The percent rise in R(t) that a bare date of reopening means. None is the shock."""
 
     @property
     def trusted_reports(self) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""How growth fades beyond the data, in the models whose transmission follows the data."""
+"""Where transmission follows the data: how growth fades beyond them, and a reopening lifts it."""
 
 import math
 
@@ -11,6 +11,8 @@ HALF_LIFE = 10.0  # Days for growth to halve.
 SURPRISE = 0.09  # The median sd of log R(t).
 SURPRISE_SPREAD = 0.5  # The sd of its log, which gives forecasts heavy tails.
 REOPENED_RT = 1.5  # About what the paper's four states had before their orders.
+REOPENING_RISE = 3.0  # Percent of R(t), beyond the usual rebound. docs/forecasts.md says why.
+RISING_DAYS = 42
 
 
 def fade(past: Array, shocks: Array, half_life: float, sd: Array | float) -> Array:
@@ -23,3 +25,12 @@ def fade(past: Array, shocks: Array, half_life: float, sd: Array | float) -> Arr
     for shock in shocks:
         columns.append(keep * columns[-1] + sd * math.sqrt(1 - keep**2) * shock)
     return np.column_stack([past, *columns[1:]])
+
+
+def rise_in_log_rt(percent: float, days_since: np.ndarray, luck: Array) -> Array:
+    """After a reopening, [draw, day]. `luck` is a standard normal deviate for each draw.
+
+    The size is as uncertain as it is large, and is nothing in one draw of six.
+    """
+    size = percent / 100 * np.maximum(1 + luck, 0)
+    return np.log1p(np.outer(size, np.clip((days_since + 1) / RISING_DAYS, 0, 1)))

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.special import logit
 
 from sihc.data.series import CaseSeries
+from sihc.errors import InputError
 from sihc.models.base import Draws, Histories, Paths, Reopening, Simulator, Target
 from sihc.models.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL, PRIOR_WIDTH
 from sihc.models.paper_density import ETA, FIRST_I, Data, constrain, log_density
@@ -39,6 +40,7 @@ class PaperModel:
     """Transmission falls once, starting on day `d`. The series' first date is day 1."""
 
     name: ClassVar[str] = "paper"
+    reopening_rise: ClassVar[None] = None  # It reopens by equation (6).
 
     series: CaseSeries
     population: int
@@ -94,6 +96,8 @@ class PaperModel:
 
         def scenario(reopening: Reopening | None, brief: bool = False) -> Paths:
             shock, out = Shock(), Histories.blank(len(thetas), days)
+            if reopening and reopening.rise is not None:
+                raise InputError("--reopen-rise needs the adaptive model. The paper's has a shock.")
             if reopening:
                 h = (reopening.date - self.series.start).days + 1.0
                 shock = Shock(h, float(reopening.days), float(reopening.rt or 0))

@@ -80,7 +80,7 @@ class NetworkFit:
         regions: Iterable[Hashable] | None = None,
     ) -> NetworkPaths:
         network = self.model.network
-        last, reopening = check_horizon(network.end, until, reopen)
+        last, reopening = check_horizon(network.end, until, reopen, self.model.reopening_rise)
         where = None
         if regions is not None:
             names = [regions] if isinstance(regions, str) else list(regions)

@@ -11,7 +11,15 @@ import pandas as pd
 from sihc.models.base import Draws, Reopening, Target
 from sihc.models.counts import TYPICAL_SIZE
 from sihc.models.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL, GENERATION_DAYS, PRIOR_WIDTH
-from sihc.models.fading import HALF_LIFE, REOPENED_RT, SURPRISE, SURPRISE_SPREAD, fade
+from sihc.models.fading import (
+    HALF_LIFE,
+    REOPENED_RT,
+    REOPENING_RISE,
+    SURPRISE,
+    SURPRISE_SPREAD,
+    fade,
+    rise_in_log_rt,
+)
 from sihc.network import density as layout
 from sihc.network.density import SCALARS, Data, log_density, parameters
 from sihc.network.dynamics import C, I, S, run
@@ -36,6 +44,15 @@ class NetworkPaths(NamedTuple):
     cases: Array
 
 
+def _reopened(rt: Array, reopening: Reopening, luck: Array) -> Array:
+    """R(t), [day, region], from the day of a reopening on."""
+    if reopening.rise is not None:
+        return rt * np.exp(rise_in_log_rt(reopening.rise, np.arange(len(rt)), luck).T)
+    shock = rt.copy()
+    shock[: reopening.days] = reopening.rt or np.maximum(rt[: reopening.days], REOPENED_RT)
+    return shock
+
+
 def _seed_priors(reports: np.ndarray, population: Array) -> tuple[float, Array]:
     """Where the first prevalences are centred: overall, and each region's (offset, sd) from that.
 
@@ -54,6 +71,7 @@ def _seed_priors(reports: np.ndarray, population: Array) -> tuple[float, Array]:
 @dataclass(frozen=True, eq=False)
 class NetworkModel:
     network: Network
+    reopening_rise: float | None = REOPENING_RISE  # None in fits that were saved without one.
 
     @cached_property
     def data(self) -> Data:
@@ -142,9 +160,11 @@ class NetworkModel:
             last_log_rt = np.log(rates.alpha[-1] / steady)[:, None]
             rt = np.exp(fade(last_log_rt, shocks, HALF_LIFE, sd).T[1:])
             if reopening:
-                span = rt[(reopening.date - self.network.end).days :][: reopening.days]
-                raised = reopening.rt or np.maximum(span, REOPENED_RT)
-                span[:] = np.where(True if where is None else where, raised, span)
+                luck = rng.spawn(1)[0].standard_normal(1)  # The same for any horizon.
+                after = rt[(reopening.date - self.network.end).days :]
+                after[:] = np.where(
+                    True if where is None else where, _reopened(after, reopening, luck), after
+                )
             later = rates._replace(alpha=np.ascontiguousarray(rt * steady))
             future = run(past[-1], later, data.links)[0]
             states = np.concatenate([past, future[1:]])

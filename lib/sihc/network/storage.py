@@ -64,6 +64,7 @@ def write(
         "names": _names(model.network),
         "seed": storage.storable(seed),
         "divergences": divergences,
+        "reopening_rise": json.dumps(model.reopening_rise),
         "input_sha256": fingerprint(model.network),
         "posterior_sha256": storage.checksum(posterior),
     }
@@ -98,7 +99,7 @@ def read(file: h5netcdf.File, path: Path) -> tuple[NetworkModel, Array, int, int
     storage.check_sums(path, about, fingerprint(network), posterior)
     stats = storage.read_group(file, "sample_stats")
     return (
-        NetworkModel(network),
+        NetworkModel(network, json.loads(about.get("reopening_rise", "null"))),
         posterior["x"],
         int(about["divergences"]),
         int(about["seed"]),

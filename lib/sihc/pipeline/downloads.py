@@ -14,9 +14,15 @@ from sihc.errors import DataUnavailableError
 TIMES, POLICIES, SURVEYS = "us-states-2023-03-23.csv", "CUSP_3_30_2022.xlsx", "serosurveys_all.csv"
 COUNTIES = ("time_series_covid19_confirmed_US.csv", "geojson-counties-fips.json")
 DEATHS_AND_TESTS = ("gu_state_estimates.csv", "hub_locations.csv")
+COUNTRIES = (
+    "oxcgrt_confirmed_cases.csv",
+    "oxcgrt_confirmed_deaths.csv",
+    "un_population_by_age.rda",
+)
 NEEDS = {
     "11_county_maps": COUNTIES,
     "14_audit": (TIMES, SURVEYS, *DEATHS_AND_TESTS),
+    "15_real_reopenings": (TIMES, POLICIES, *COUNTRIES, "oxcgrt_workplace_closing.csv"),
     "21_all_states": (POLICIES,),
     "30_adaptive_model": (TIMES, SURVEYS),
     "31_backtest": (TIMES, POLICIES),
@@ -31,6 +37,7 @@ NEEDS = {
         "pcr_detectable_by_day.csv",
     ),
     "35_turning_points": (TIMES, POLICIES),
+    "36_after_reopening": (TIMES, POLICIES),
     "40_county_network": (
         *COUNTIES,
         "SVI2018_US_COUNTY.csv",

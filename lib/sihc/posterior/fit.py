@@ -43,6 +43,9 @@ from sihc.support.compiling import Array
 
 RARE_DIVERGENCES = 0.005
 LEVEL_PARAMETERS = ("D_C", "D_I", "never_confirmed_percent", "I_1", "infections_per_case", "H_1")
+SCALES = dict.fromkeys(("D_C", "I_1"), "paper") | dict.fromkeys(
+    ("infections_per_case", "never_confirmed_percent", "H_1"), "real"
+)
 ANSWER_FIELDS = ("cautions", "threshold", "basis", "disease")  # Format 1 has none of them.
 CHANCES = ["date", "scenario", "threshold", "probability"]
 
@@ -89,9 +92,20 @@ class Fit:
         return {name: x.reshape(-1, *x.shape[2:]) for name, x in self.posterior.items()}
 
     def summary(self) -> pd.DataFrame:
-        """Columns parameter, median, lower, upper, ess and r_hat. Fixed values are left out."""
+        """Columns parameter, median, lower, upper, ess and r_hat. Fixed values are left out.
+
+        A fit with a real level has two scales, and a last column that names each parameter's.
+        """
         self.warn_if_withheld()
-        return (self._all_parameters if self._taken_for_covid else self.parameters).copy()
+        table = (self._all_parameters if self._taken_for_covid else self.parameters).copy()
+        return table.assign(scale=table["parameter"].map(self.scales)) if self.scales else table
+
+    @property
+    def scales(self) -> dict[str, str]:
+        """By parameter. Empty if the fit has only the paper's scale."""
+        if "multiplier" not in self.posterior:
+            return {}
+        return {name: SCALES.get(name, "both") for name in self.posterior}
 
     @cached_property
     def _all_parameters(self) -> pd.DataFrame:
@@ -199,8 +213,13 @@ class Fit:
         """Every draw's history, from the first date of the data to `until`."""
         return _each_array(self._shared_paths(until, reopen), np.ndarray.copy)
 
+    def _horizon(
+        self, until: Date | None, reopen: Date | Reopening | None = None
+    ) -> tuple[pd.Timestamp, Reopening | None]:
+        return check_horizon(self.model.series.end, until, reopen, self.model.reopening_rise)
+
     def _shared_paths(self, until: Date | None, reopen: Date | Reopening | None = None) -> Paths:
-        last, reopening = check_horizon(self.model.series.end, until, reopen)
+        last, reopening = self._horizon(until, reopen)
         days = (last - self.model.series.start).days + 1
         return _simulator(self, days)(reopening) if reopening else _closed(self, days)
 
@@ -219,7 +238,7 @@ class Fit:
         "steady", in which transmission stays as it has lately been.
         """
         self._need_level()
-        last, start = check_horizon(self.model.series.end, until, None)[0], self.model.series.start
+        last, start = self._horizon(until)[0], self.model.series.start
         length = (last - start).days + 1
         forecast = _closed(self, length)
         simulate = self.model.simulator(self.draws, length, self.seed, steady=True)
@@ -241,8 +260,8 @@ class Fit:
         excess_cases_equal_time, which counts that many days after each reopening.
         """
         self._need_level()
-        last = check_horizon(self.model.series.end, until, None)[0]
-        reopenings = [check_horizon(self.model.series.end, last, date)[1] for date in dates]
+        last = self._horizon(until)[0]
+        reopenings = [self._horizon(last, date)[1] for date in dates]
         ends = [last, *(x.date + (within or 0) * DAY for x in reopenings if x)]
         days = (max(ends) - self.model.series.start).days + 1
         simulate, closed, rows = _simulator(self, days), _closed(self, days), []

@@ -10,16 +10,22 @@ LONGEST_FORECAST_DAYS = 730
 
 
 def check_horizon(
-    end: pd.Timestamp, until: Date | None, reopen: Date | Reopening | None
+    end: pd.Timestamp,
+    until: Date | None,
+    reopen: Date | Reopening | None,
+    rise: float | None = None,
 ) -> tuple[pd.Timestamp, Reopening | None]:
-    """The forecast's last day and its reopening, for data that stop on `end`."""
+    """The forecast's last day and its reopening, for data that stop on `end`.
+
+    `rise` is what the model takes a bare date to mean.
+    """
     last = end if until is None else as_date(until, "forecast date")
     if not end <= last <= end + LONGEST_FORECAST_DAYS * DAY:
         raise InputError(
             f"The forecast date {last:%Y-%m-%d} must be on or after the last day of data, "
             f"{end:%Y-%m-%d}, and at most {LONGEST_FORECAST_DAYS} days later."
         )
-    reopening = None if reopen is None else Reopening.of(reopen)
+    reopening = None if reopen is None else Reopening.of(reopen, rise)
     if reopening and not end <= reopening.date < last:
         raise InputError(
             f"The reopening date {reopening.date:%Y-%m-%d} must lie between the last day of "

@@ -10,7 +10,12 @@ from sihc.errors import FitWarning, InputError
 from sihc.models.dynamics import GENERATION_DAYS
 from sihc.posterior.fit import Fit
 from sihc.posterior.run import REGION_RUN, TARGET_ACCEPTANCE, estimate_carefully
-from sihc.region.adaptive.expected_growth import SharedTrend, waves_of, with_usual_growth
+from sihc.region.adaptive.expected_growth import (
+    SharedTrend,
+    waves_of,
+    with_rebound,
+    with_usual_growth,
+)
 from sihc.region.adaptive.model import AdaptiveModel
 from sihc.region.checks import (
     check_still_reporting,
@@ -63,6 +68,8 @@ def bind_adaptive(
     model, stories = allow_for_newest(model, options.incomplete_days)
     if is_seasonal(series, options):
         model = with_usual_growth(model, series, waves_of(disease), shared)
+    if not model.usual_g and series.measure == "cases" and disease in (None, "covid"):
+        model = with_rebound(model, from_first_case(series))
     if not by_evidence:
         return model, stories, None
     model, share = binding.with_evidence(model, from_first_case(series), surveys, options.fatality)

@@ -24,11 +24,12 @@ def disease_of(series: CaseSeries, options: FitOptions) -> str | None:
 
 
 def is_seasonal(series: CaseSeries, options: FitOptions) -> bool:
-    """COVID-19's cases followed variants and testing, so they have a season only if it is asked for."""
+    """COVID-19's cases followed variants and testing, so they have a season only in later years."""
     if options.model != "adaptive":
         return False
     wintry = disease_of(series, options) in ("flu", "rsv")
-    return series.measure != "cases" or wintry or options.disease == "covid"
+    endemic = series.end > LAST_TESTED_DAY
+    return series.measure != "cases" or wintry or (options.disease == "covid" and endemic)
 
 
 def _of_the_dates(series: CaseSeries, options: FitOptions) -> list[Concern]:

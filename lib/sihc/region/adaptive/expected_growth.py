@@ -1,4 +1,4 @@
-"""The growth that a region is expected to have: its season's, and that of the regions around it."""
+"""The growth that a region is expected to have: from its own past, and from the regions around it."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -8,12 +8,14 @@ import numpy as np
 from sihc.data.series import CaseSeries
 from sihc.models.dynamics import GENERATION_DAYS
 from sihc.region.adaptive.model import AdaptiveModel
+from sihc.region.adaptive.pull import building, rebound
 from sihc.region.adaptive.season import Season, season_of, weekly_history
 from sihc.region.adaptive.tuning import Tuning
 from sihc.support.compiling import Array
 
 DAYS_AHEAD = 364
 OWN_SEASON = 0.35  # The weight of a region's own history, beside that of all regions.
+PULL_SD, OVERSHOOT = 0.22, 2.0  # As in `Tuning`. docs/forecasts.md says how they were chosen.
 
 
 class Waves(NamedTuple):
@@ -55,6 +57,13 @@ def with_season(model: AdaptiveModel, season: Season | None, waves: Waves) -> Ad
         return model
     usual = _as_g(season, np.arange(1 - len(model.confirmed), DAYS_AHEAD))
     return replace(model, usual_g=tuple(usual.tolist()), tuning=waves.alone)
+
+
+def with_rebound(model: AdaptiveModel, whole: CaseSeries) -> AdaptiveModel:
+    """For COVID-19's cases, which have no season."""
+    usual = rebound(whole) * building(np.arange(1 - len(model.confirmed), DAYS_AHEAD))
+    tuning = replace(model.tuning, pull_sd=PULL_SD, overshoot=OVERSHOOT)
+    return replace(model, usual_g=tuple(usual.tolist()), tuning=tuning)
 
 
 def with_usual_growth(

@@ -5,7 +5,8 @@ With t counted from the last day of data, and e(t) independent standard normals:
     g(t) = k g(t - 1) + w surprise sqrt(1 - k^2) e(t)        k = 0.5^(1 / half_life)
     r(t) = the same process, with the reporting factor's half-life and sd
     log w ~ Normal(0, surprise_spread)                       once a draw, which gives heavy tails
-    log R(t) = (gamma_0 / gamma) (g(t) + usual g(t))         before the slowing of `projection.py`
+    p ~ Normal(-overshoot max(g(0) - FAST_GROWTH, 0), pull_sd)      its own part of the pull
+    log R(t) = (gamma_0 / gamma) (g(t) + usual g(t) + p building(t))    before any slowing
     reports per case = exp(r(t) + testing(t)) weekday(t) Gamma(size, 1 / size)
 """
 
@@ -18,7 +19,8 @@ from sihc.models.base import Draws
 from sihc.models.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL
 from sihc.models.fading import fade
 from sihc.region.adaptive.projection import Courses
-from sihc.region.adaptive.tuning import Tuning
+from sihc.region.adaptive.pull import building
+from sihc.region.adaptive.tuning import FAST_GROWTH, Tuning
 from sihc.support.compiling import Array
 
 LATELY_DAYS = 7  # A trend, or the steady scenario, is the mean over these last days.
@@ -42,6 +44,8 @@ class Luck(NamedTuple):
     dispersion: np.random.Generator
     counts: np.random.Generator
     usual_growth: np.random.Generator
+    pull: np.random.Generator
+    reopening: np.random.Generator
 
 
 def continued(logs: Array, days: int, half_life: float) -> Array:
@@ -58,7 +62,9 @@ def _growth(past: Array, expected: Expected, tuning: Tuning, wider: Array, luck:
     g = fade(past, shocks, tuning.half_life, tuning.surprise * wider)
     error = expected.usual_sd * luck.usual_growth.standard_normal((count, 1))
     g[:, known:] += error * 0.5 ** (np.arange(days - known) / tuning.half_life)
-    return g + expected.usual_g
+    too_fast = np.maximum(past[:, -1] - FAST_GROWTH, 0)
+    pull = tuning.pull_sd * luck.pull.standard_normal(count) - tuning.overshoot * too_fast
+    return g + expected.usual_g + np.outer(pull, building(np.arange(days) - known + 1))
 
 
 def _reports_per_case(
@@ -81,7 +87,7 @@ def courses(
     draws: Draws, expected: Expected, tuning: Tuning, heal_rate: float, seed: int
 ) -> Courses:
     """On the paper's scale."""
-    count, luck = len(draws["g"]), Luck(*np.random.default_rng(seed).spawn(6))
+    count, luck = len(draws["g"]), Luck(*np.random.default_rng(seed).spawn(len(Luck._fields)))
     wider = np.exp(tuning.surprise_spread * luck.per_draw.standard_normal(count))
     g = _growth(draws["g"], expected, tuning, wider, luck)
     pace = draws["D_I"] * (1 / DAYS_TO_CONFIRM + 1 / DAYS_TO_HEAL)  # gamma_0 / gamma.
@@ -92,4 +98,5 @@ def courses(
         factors=np.ascontiguousarray(_reports_per_case(draws, expected, tuning, wider, luck)),
         noise=np.ascontiguousarray(luck.counts.standard_normal(g.shape[::-1]).T),
         caution=pace * luck.per_draw.uniform(0, 2 * tuning.caution, count),
+        reopening_luck=luck.reopening.standard_normal(count),
     )

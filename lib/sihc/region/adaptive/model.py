@@ -13,6 +13,7 @@ from sihc.data.series import CaseSeries
 from sihc.models.base import Draws, Histories, Paths, Simulator, Target
 from sihc.models.counts import TYPICAL_SIZE, WEEKDAY_CONTRASTS
 from sihc.models.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL, GENERATION_DAYS, PRIOR_WIDTH
+from sihc.models.fading import REOPENING_RISE
 from sihc.region.adaptive import coordinates as layout
 from sihc.region.adaptive import future
 from sihc.region.adaptive.coordinates import WEEKDAYS, WEIGHTS
@@ -51,6 +52,7 @@ class AdaptiveModel:
     usual_g: tuple[float, ...] = ()
     usual_sd: float = 0.0
     one_epidemic: bool = False
+    reopening_rise: float | None = REOPENING_RISE
 
     @property
     def stretch(self) -> float:
@@ -188,11 +190,12 @@ class AdaptiveModel:
             "usual_g": self.usual_g,
             "usual_sd": self.usual_sd,
             "one_epidemic": self.one_epidemic,
+            "reopening_rise": self.reopening_rise,
         }
 
 
 def from_settings(series: CaseSeries, population: int, settings: dict[str, Any]) -> AdaptiveModel:
-    """Format 1 has only the first two settings."""
+    """A setting that an older format lacks gets the value with which it forecasts as it did."""
     return AdaptiveModel(
         series,
         population,
@@ -204,4 +207,5 @@ def from_settings(series: CaseSeries, population: int, settings: dict[str, Any])
         usual_g=tuple(settings.get("usual_g", ())),
         usual_sd=settings.get("usual_sd", 0.0),
         one_epidemic=settings.get("one_epidemic", False),
+        reopening_rise=settings.get("reopening_rise"),
     )

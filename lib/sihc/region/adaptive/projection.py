@@ -21,6 +21,7 @@ class Courses(NamedTuple):
     factors: Array  # From a step's cases to the mean of a report.
     noise: Array  # The reports' standard normal deviates.
     caution: Array  # [draw]: how much the share of people confirmed lowers log R(t).
+    reopening_luck: Array  # [draw]: a standard normal deviate, for the size of a gradual rise.
 
 
 class Start(NamedTuple):

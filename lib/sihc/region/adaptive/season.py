@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.ndimage import gaussian_filter1d
 
 from sihc.data.series import DAY, CaseSeries
+from sihc.region.adaptive.pull import fading, weekly_counts
 from sihc.support.compiling import Array
 
 YEAR, MOST_YEARS = 52, 3  # Weeks, and years looked back.
@@ -27,14 +28,13 @@ class Season(NamedTuple):
     def by_day(self, days: np.ndarray) -> Array:
         """Growth per day, for days counted from the last report. Weeks are centred 3 days back."""
         weekly = np.interp((days + 7) / 7, np.arange(-YEAR, YEAR + 1), self.growth, right=0.0)
-        return (weekly + self.pull * (days >= 0) * 0.5 ** (np.maximum(days, 0) / 56)) / 7
+        return (weekly + self.pull * fading(days)) / 7
 
 
 def weekly_history(series: CaseSeries) -> pd.Series | None:
     """The counts by week, or the emergency visits if they go further back. None if under a year."""
     weeks = pd.date_range(end=series.end, periods=(MOST_YEARS + 1) * YEAR, freq="7D")
-    totals = pd.Series(series.cumulative, series.dates, dtype=float).asfreq("D").interpolate()
-    history = totals.reindex(weeks).diff().dropna().clip(lower=0) + 1
+    history = weekly_counts(series, len(weeks) - 1)
     if series.visits is not None and len(visits := series.visits[: series.end].dropna()):
         daily = visits.asfreq("D").bfill().rolling(7, min_periods=1).mean()
         longer = daily.reindex(weeks, method="ffill", tolerance=14 * DAY).dropna()

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sihc.models.base import Draws, Histories, Paths, Reopening
-from sihc.models.fading import REOPENED_RT
+from sihc.models.fading import REOPENED_RT, rise_in_log_rt
 from sihc.region.adaptive.future import LATELY_DAYS, continued
 from sihc.region.adaptive.projection import Courses, Setting, Start, project
 from sihc.region.level.epidemic import between_days, real_past, real_rt
@@ -62,8 +62,12 @@ class Simulation:
 
     def _beyond(self, reopening: Reopening | None) -> Paths:
         past, last = self.past, len(self.past.dates) - 1
-        imposed = np.full(len(self.dates), np.nan)
-        if reopening:
+        courses, imposed = self.courses, np.full(len(self.dates), np.nan)
+        if reopening and reopening.rise is not None:
+            since = (self.dates - reopening.date).days.to_numpy()
+            rise = rise_in_log_rt(reopening.rise, since, courses.reopening_luck)
+            courses = courses._replace(log_rt=courses.log_rt + rise)
+        elif reopening:
             first = self.dates.get_loc(reopening.date)
             imposed[first : first + reopening.days] = reopening.rt or REOPENED_RT
         setting = Setting(
@@ -74,7 +78,7 @@ class Simulation:
         )
         stocks = (x[:, last].copy() for x in (past.infectious, past.healed, past.confirmed))
         out = Histories.blank(len(past.rt), len(self.dates) - last)
-        project(self.courses, Start(self.susceptible, *stocks), setting, out)
+        project(courses, Start(self.susceptible, *stocks), setting, out)
         out.expected_cases[:, 1:] *= self.testing[last:-1]
         return Paths(self.dates[last:], past.population, **out._asdict())
 

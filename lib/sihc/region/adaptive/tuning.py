@@ -10,6 +10,7 @@ from sihc.models.fading import HALF_LIFE, SURPRISE, SURPRISE_SPREAD
 from sihc.support.compiling import Array
 
 DAYS_PER_WEIGHT = 4
+FAST_GROWTH = 0.12  # In g: about 30% a week.
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,9 @@ class Tuning:
     surprise: float = SURPRISE
     surprise_spread: float = SURPRISE_SPREAD
     future_reporting_sd: float = 0.12
-    caution: float = 5.0  # The mean percent fall in R(t) when 1% more of the people are confirmed.
+    caution: float = 2.0  # The mean percent fall in R(t) when 1% more of the people are confirmed.
+    pull_sd: float = 0.0  # Of the error in the pull toward a usual level.
+    overshoot: float = 0.0  # The pull down, for each unit by which the last g is over FAST_GROWTH.
 
 
 def covariances(days: int, smoothness: float, half_life: float) -> tuple[Array, Array]:

@@ -1,271 +1,217 @@
-"""One region's answer: its tables, and a few plain lines."""
+"""One region's answer, in a few plain sentences. The page and the tables hold the rest."""
 
-from collections.abc import Sequence
+import textwrap
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from sihc.data.series import DAY, Date, as_date
-from sihc.models.base import Paths, Reopening
+from sihc.models.base import PER
 from sihc.models.fading import REOPENED_RT
-from sihc.posterior.decisions import PAPER_SCALE, SAFE_LEVEL, mondays
-from sihc.posterior.fit import CHANCES, Fit
-from sihc.posterior.summaries import LEVELS, interval, trajectories
-from sihc.region.late_reports.nowcast import nowcast
-from sihc.support.compiling import Array
+from sihc.posterior.decisions import PAPER_SCALE, SAFE_LEVEL
+from sihc.posterior.summaries import interval
+from sihc.region.answer.outlook import Outlook, equal_time
+from sihc.region.answer.record import record_of_chances
+from sihc.region.answer.spoken import amount, count, percent, span, with_span
 
-HORIZON_DAYS = 57  # As in the paper: May 24 to July 20.
-DAYS_AFTER_REOPENING = 14
-DEFAULT_REOPENINGS = 4
-OUTLOOK = ("until", "reopen", "reopen_days", "reopen_rt")  # The options of `Answer.of`.
-WORTH_DRAWING = 0.05  # A nowcast that can move a report by this share.
-COUNTED_AFTER_REOPENING = 21  # Days past its end, for the cost over an equal time.
-
-
-def percent(probability: float) -> str:
-    """No model is certain, so neither is its rounded chance."""
-    return "<1%" if probability < 0.01 else ">99%" if probability > 0.99 else f"{probability:.0%}"
-
-
-def _text(row: pd.Series, digits: int) -> str:
-    return "{:,.{n}f} ({:,.{n}f} to {:,.{n}f})".format(*row[list(LEVELS)], n=digits)
+LINE_WIDTH = 100
+REAL_LEVEL = "infectious_per_100k"
+SURE_ENOUGH = 0.9  # The chance from which a Monday is named.
+# Each with the least chance of growth that it stands for.
+DIRECTIONS = {
+    "is growing": 0.9,
+    "is probably growing": 0.7,
+    "has no clear direction": 0.3,
+    "is probably shrinking": 0.1,
+    "is shrinking": 0.0,
+}
 
 
 @dataclass(frozen=True)
-class Answer:
-    fit: Fit
-    trajectories: pd.DataFrame
-    costs: pd.DataFrame
-    scenarios: list[Reopening]
-
-    @classmethod
-    def of(
-        cls,
-        fit: Fit,
-        until: Date | None = None,
-        reopen: Sequence[Date] = (),
-        reopen_days: int = 7,
-        reopen_rt: float | None = None,
-    ) -> "Answer":
-        """By default, look eight weeks ahead and reopen on each of the next four Mondays."""
-        end, dates = fit.model.series.end, [as_date(day, "reopening date") for day in reopen]
-        ends = [
-            end + HORIZON_DAYS * DAY,
-            *(day + (reopen_days + DAYS_AFTER_REOPENING) * DAY for day in dates),
-        ]
-        last = max(ends) if until is None else as_date(until, "forecast date")
-        dates = sorted(set(dates)) or list(mondays(end, last - DAY)[:DEFAULT_REOPENINGS])
-        scenarios = [Reopening(date, reopen_days, reopen_rt) for date in dates]
-        if not fit.gives_level:
-            curves = trajectories(fit.paths(last), fit.quantities)
-            return cls(fit, curves, curves.head(0), [])
-        costs = fit.reopening_cost(scenarios, last, reopen_days + COUNTED_AFTER_REOPENING)
-        return cls(fit, fit.forecast(last), costs, scenarios)
-
-    @cached_property
-    def chances(self) -> pd.DataFrame:
-        """Empty when the safe date is withheld."""
-        if not self.fit.gives_dates:
-            return pd.DataFrame(columns=CHANCES)
-        return self.fit.chances(self.trajectories["date"].max())
-
-    @cached_property
-    def nowcast(self) -> pd.DataFrame:
-        return nowcast(self.fit)
-
-    @cached_property
-    def _week_ahead(self) -> Paths:
-        return self.fit.paths(self.fit.model.series.end + 7 * DAY)
+class Answer(Outlook):
+    """The headline is on one scale, that of the threshold."""
 
     @property
-    def growing(self) -> float:
-        """The probability that R(t) is over 1 on the last day."""
-        return float(np.mean(self._week_ahead.on(self.fit.model.series.end, "rt") > 1))
+    def on_real_level(self) -> bool:
+        return bool(self.fit.threshold and self.fit.basis)
 
     @property
-    def weekly_growth(self) -> dict[str, Array]:
-        """In percent, on the last day. Unlike R(t), it needs no generation time."""
-        rt = self._week_ahead.on(self.fit.model.series.end, "rt")
-        return interval(100 * np.expm1(7 * (rt - 1) / self.fit.draws["D_I"]))
-
-    def _growth_line(self) -> str:
-        growth = pd.Series(self.weekly_growth)
-        text = f"Growth: {_text(growth, 0)} percent a week."
-        days = 7 * np.log(2) / np.abs(np.log1p(growth / 100))
-        verb = "double" if growth["median"] > 0 else "halve"
-        if growth["lower"] * growth["upper"] > 0:
-            spread = f"{days.min():,.0f} to {days.max():,.0f}"
-        else:
-            spread = f"{days['upper' if verb == 'double' else 'lower']:,.0f} to never"
-        return f"{text} At that rate, counts {verb} every {days['median']:,.0f} days ({spread})."
-
-    @property
-    def next_week(self) -> dict[str, Array]:
-        return interval(self._week_ahead.new_cases[:, -7:].sum(axis=1).clip(min=0))
-
-    def quantity(self, name: str) -> pd.DataFrame:
-        return self.trajectories[self.trajectories["quantity"] == name].set_index("date")
-
-    def reported(self) -> pd.DataFrame:
-        """Each report as cases per day, so that a week's count is never drawn as a day's."""
-        table = self.fit.model.series.reports.merge(self.nowcast[["date", *LEVELS]], how="left")
-        moving = (table["upper"] - table["cases"]).abs() > WORTH_DRAWING * table["cases"]
-        counts = (
-            table[["cases", *LEVELS]]
-            .div(table["days"], axis=0)
-            .rename(columns={"cases": "per_day"})
-        )
-        return counts.assign(date=table["date"], kind=table["kind"].mask(moving, "incomplete"))
-
-    def safe_date(self) -> str:
-        if not self.fit.gives_level:
-            return self.fit.why_no_level
-        if not self.fit.gives_dates:
-            return "No safe date is given, because of the warning about this fit."
-        return (
-            f"Under {self.criterion()}, and staying there: {self._from_when('median')}. "
-            f"To be 97.5% sure of it: {self._from_when('upper')}."
-        )
-
-    def criterion(self) -> str:
-        scale = "the real level" if self.fit.threshold and self.fit.basis else "the paper's scale"
-        return f"{self.fit.criterion[1]:g} per 100,000 on {scale}"
-
-    def _safe_days(self, column: str) -> pd.DatetimeIndex:
-        """The days from which the column stays under the threshold."""
-        quantity, level = self.fit.criterion
-        ahead = self.quantity(quantity)[self.fit.model.series.end :]
-        return ahead.index[ahead[column][::-1].cummax()[::-1] < level]
-
-    def _from_when(self, column: str) -> str:
-        if (days := self._safe_days(column)).empty:
-            return f"not by {self.trajectories['date'].max():%Y-%m-%d}"
-        return "already" if days[0] == self.fit.model.series.end else f"from {days[0]:%Y-%m-%d}"
-
-    def track_record(self) -> list[str]:
-        """A sentence to go with any chance that favours safety. docs/forecasts.md has the scores."""
-        if not (self.chances["probability"] > 0.5).any():
-            return []
-        return [
-            "Chances like these have been too hopeful. In US states in 2020 to 2022, falls often "
-            "reversed, and stated chances of 50 to 98% came true less than half of the time."
-        ]
-
-    def hollow_safety(self) -> list[str]:
-        """A sentence when the paper's criterion is met, but the real level is over its number."""
-        if self.fit.threshold or not (self.fit.basis and self.fit.gives_dates):
-            return []
-        end, likely = self.fit.model.series.end, self.chances.query("probability >= 0.5")["date"]
-        met = [*self._safe_days("median"), *likely]
-        met += [end] * bool(self.quantity(PAPER_SCALE)["median"][end] < SAFE_LEVEL)
-        if not met:
-            return []
-        day = min(met)
-        ratio = (
-            self.quantity("infectious_per_100k")["median"] / self.quantity(PAPER_SCALE)["median"]
-        )
-        real = ratio[day] * min(self.quantity(PAPER_SCALE)["median"][day], SAFE_LEVEL)
-        if real < SAFE_LEVEL:
-            return []
-        return [
-            f"The paper's criterion is met on {day:%Y-%m-%d} only because little is tested: the real "
-            f"level is then about {real:,.0f} per 100,000. --threshold sets one on the real level."
-        ]
+    def _scale(self) -> str:
+        return "the real level" if self.on_real_level else "the paper's scale"
 
     def heading(self) -> str:
         series = self.fit.model.series
         return (
             f"{series.region or 'Your region'} on {series.end:%Y-%m-%d}, by the "
-            f"{self.fit.model.name} model of the data since {series.start:%Y-%m-%d} (medians, with 95% "
-            "intervals)"
+            f"{self.fit.model.name} model. Brackets hold 95% intervals."
         )
 
-    def chances_by_monday(self) -> list[tuple[str, float, float]]:
-        """Rows of the date, and its probability in the forecast and in the steady scenario."""
-        by_date = self.chances.groupby("date")["probability"]
-        return [(f"{date:%Y-%m-%d}", pair.iloc[0], pair.iloc[1]) for date, pair in by_date]
+    def criterion(self) -> str:
+        return f"{self.fit.criterion[1]:g} per 100,000 on {self._scale}"
 
-    def state_now(self) -> list[str]:
-        series, lines = self.fit.model.series, []
-        if self.fit.gives_level:
-            labels = {"infectious_per_100k": "Infectious and unidentified"}
-            if self.fit.basis:
-                labels = {
-                    "infectious_per_100k": "Infectious and unidentified, the real level",
-                    PAPER_SCALE: "On the paper's scale, which assumes that 65% are confirmed",
-                }
-            for quantity, label in labels.items():
-                row = self.quantity(quantity).loc[series.end]
-                lines.append(f"{label}: {_text(row, 1 if row['median'] >= 1 else 3)} per 100,000.")
+    def withheld(self) -> list[str]:
+        if not self.fit.gives_level:
+            return [self.fit.why_no_level]
+        if not self.fit.gives_dates:
+            return ["No safe date or chance of being safe is given, because of the warning."]
+        return []
+
+    # ---- The headline ----
+
+    def _level(self) -> str:
+        level = self.now(self.fit.criterion[0])
+        people = count(level["median"] * self.fit.model.population / PER)
+        return (
+            f"On {self._scale}, {people} people are infectious but unidentified: "
+            f"{amount(level['median'])} per 100,000 {span(level)}."
+        )
+
+    def _direction(self) -> list[str]:
+        way = next(way for way, least in DIRECTIONS.items() if self.growing >= least)
+        opening = f"The epidemic {way} ({percent(self.growing)} chance of growth)"
         if "rt" in self.fit.quantities:
-            lines.append(f"R(t): {_text(self.quantity('rt').loc[series.end], 2)}.")
+            return [f"{opening}: R(t) is {with_span(self.now('rt'), '{:.2f}'.format)}."]
+        growth = pd.Series(self.weekly_growth)
+        days = 7 * np.log(2) / np.abs(np.log1p(growth / 100))
+        verb = "double" if growth["median"] > 0 else "halve"
+        if growth["lower"] * growth["upper"] > 0:
+            spread = f"{count(days.min())} to {count(days.max())}"
         else:
-            lines.append(self._growth_line())
-        lines.append(f"The chance that the epidemic is growing: {percent(self.growing)}.")
-        week = pd.Series(self.next_week)
+            spread = f"{count(days['upper' if verb == 'double' else 'lower'])} to never"
         return [
-            *lines,
-            f"{series.measure.capitalize()} in the next 7 days: {_text(week, 0)}.",
+            f"{opening}: {with_span(growth, count)} percent a week.",
+            f"At that rate, counts {verb} every {count(days['median'])} days ({spread}).",
         ]
 
-    def reopenings(self) -> list[str]:
-        if not self.scenarios:
+    def state_now(self) -> list[str]:
+        week, measure = self.next_week, self.fit.model.series.measure
+        return [
+            *([self._level()] if self.fit.gives_level else []),
+            *self._direction(),
+            f"Expect {count(float(week['median']))} {measure} in the next 7 days {span(week, count)}.",
+        ]
+
+    def headline(self) -> list[str]:
+        if not self.chances_ahead:
+            return self.state_now()
+        two, four, eight = map(percent, self.chances_ahead)
+        return [
+            *self.state_now(),
+            f"The chance of being under {self.fit.criterion[1]:g} on that scale is {two} in two "
+            f"weeks, {four} in four and {eight} in eight.",
+        ]
+
+    # ---- What qualifies it ----
+
+    def track_record(self) -> list[str]:
+        """To go with any chance that favours safety."""
+        if max(self.chances_ahead, default=0) <= 0.5:
             return []
-        first, until = self.scenarios[0], self.trajectories["date"].max()
-        usual = "its initial level" if self.fit.model.name == "paper" else f"{REOPENED_RT} or more"
-        lines = [f"A reopening means {first.days} days with R(t) at {first.rt or usual}."]
-        for date, rows in self.costs.groupby("date"):
-            cost = rows.set_index("quantity")
-            lines.append(
-                f"Reopening on {date:%Y-%m-%d} adds {_text(cost.loc['excess_cases_equal_time'], 0)} "
-                f"cases in its first {first.days + COUNTED_AFTER_REOPENING} days. By "
-                f"{until:%Y-%m-%d} it adds {_text(cost.loc['excess_cases'], 0)}, or "
-                f"{cost.loc['excess_percent', 'median']:.1f}% of the total by then."
-            )
-        return lines
+        if self.fit.model.name != "adaptive":
+            return ["This model allows no second wave, so its chances have been far too hopeful."]
+        return [record_of_chances()]
+
+    def other_scale(self) -> list[str]:
+        if not self.fit.gives_level:
+            return []
+        if not self.fit.basis:
+            return self.basis()
+        if self.on_real_level:
+            level = self.now(PAPER_SCALE)
+            opening = "On the paper's scale, which takes 65% to be confirmed, the level is"
+        else:
+            level = self.now(REAL_LEVEL)
+            opening = "That scale takes 65% to be confirmed. The real level is roughly"
+        return [f"{opening} {amount(level['median'])} per 100,000 {span(level)}."]
+
+    def hollow_safety(self) -> list[str]:
+        """A sentence when the paper's criterion is met, but the real level is over its number."""
+        if self.fit.threshold or not (self.fit.basis and self.fit.gives_dates):
+            return []
+        paper, real = (
+            self.quantity(name)["median"][self.fit.model.series.end :]
+            for name in (PAPER_SCALE, REAL_LEVEL)
+        )
+        if not ((paper < SAFE_LEVEL) & (real >= SAFE_LEVEL)).any():
+            return []
+        return [
+            f"Being under {SAFE_LEVEL:g} on the paper's scale does not put the real level under "
+            f"{SAFE_LEVEL:g}. --threshold sets a threshold on the real level."
+        ]
+
+    def safe_date(self) -> str:
+        if withheld := self.withheld():
+            return withheld[0]
+        rows, sure = self.chances_by_monday(), percent(SURE_ENOUGH)
+        doubtful = [k for k, (_, chance, _) in enumerate(rows) if chance < SURE_ENOUGH]
+        first = max(doubtful, default=-1) + 1
+        if first == len(rows):
+            return f"There is no Monday from which the forecast's chance stays at {sure} or more."
+        return f"The forecast's chance is {sure} or more from {rows[first][0]} to {rows[-1][0]}."
 
     def basis(self) -> list[str]:
         if not self.fit.gives_level:
             return []
-        if self.fit.basis:
-            ratio = pd.Series(interval(self.fit.draws["infections_per_case"]))
-            infected = self.quantity("infected_percent").loc[self.fit.model.series.end]
+        if not self.fit.basis:
+            source = "the serosurvey" if getattr(self.fit.model, "survey", None) else "assumption"
+            share = np.median(1 - self.fit.draws["D_I"] / self.fit.draws["D_C"])
             return [
-                f"Each confirmed case now stands for {_text(ratio, 1)} infections, and "
-                f"{_text(infected, 1 if infected['median'] >= 1 else 2)} percent of "
-                "residents have been infected.",
-                *self.fit.basis,
+                f"By {source}, {share:.0%} of infections are never confirmed. Counts cannot show it."
             ]
-        basis = "the serosurvey" if getattr(self.fit.model, "survey", None) else "an assumption"
-        share = np.median(1 - self.fit.draws["D_I"] / self.fit.draws["D_C"])
-        return [
-            f"The level rests on {basis}, as case counts cannot show it: {share:.0%} of infections "
-            "are never confirmed."
+        sentences = [
+            f"Each confirmed case now stands for "
+            f"{with_span(interval(self.fit.draws['infections_per_case']))} infections, and "
+            f"{with_span(self.now('infected_percent'))} percent of residents have been infected."
         ]
+        if self.reinfected_percent["upper"] > 0:
+            sentences.append(
+                f"That counts reinfections, of {with_span(self.reinfected_percent)} percent of "
+                "residents, and stops at 100."
+            )
+        return [*sentences, *self.fit.basis]
+
+    # ---- Reopening ----
+
+    def what_if(self) -> str:
+        first = self.scenarios[0]
+        if first.rise is not None:
+            return (
+                f"What if it reopens? We assume that R(t) climbs about {first.rise:g}% in six "
+                "weeks. Data cannot confirm that."
+            )
+        usual = "its initial level" if self.fit.model.name == "paper" else f"{REOPENED_RT} or more"
+        return f"What if it reopens? We assume {first.days} days with R(t) at {first.rt or usual}."
+
+    def cost_table(self) -> list[tuple[str, ...]]:
+        """Its headings, and then a row for each date."""
+        until, days = self.trajectories["date"].max(), equal_time(self.scenarios[0])
+        rows: list[tuple[str, ...]] = [
+            ("Reopening on", f"Extra cases in {days} days", f"Extra cases by {until:%Y-%m-%d}")
+        ]
+        for date, costs in self.costs.set_index("quantity").groupby("date"):
+            cells = (costs.loc[x] for x in ("excess_cases_equal_time", "excess_cases"))
+            rows.append((f"{date:%Y-%m-%d}", *(with_span(cell, count) for cell in cells)))
+        return rows
+
+    def reopenings(self) -> list[str]:
+        if not self.scenarios:
+            return []
+        rows = self.cost_table()
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = ("    ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+        return [self.what_if(), *(f"  {line}" for line in lines)]
 
     def lines(self) -> list[str]:
-        return list(self._lines)
-
-    @cached_property
-    def _lines(self) -> list[str]:
-        chances = [
-            f"  {date}  {percent(forecast):>8}  {percent(steady):>6}"
-            for date, forecast, steady in self.chances_by_monday()
+        sentences = [
+            self.heading(),
+            *self.withheld(),
+            *self.headline(),
+            *self.track_record(),
+            *self.other_scale(),
         ]
-        if chances:
-            chances[:0] = [
-                f"The chance of being under {self.criterion()}, as forecast and if "
-                "transmission stays steady:",
-                "  Monday      forecast  steady",
-            ]
-        parts = (
-            chances,
-            self.track_record(),
-            [self.safe_date(), *self.hollow_safety()],
-            self.state_now(),
-            self.reopenings(),
-            self.basis(),
-        )
-        return [self.heading(), *(line for part in parts for line in part)]
+        lines = [
+            line
+            for text in sentences
+            for line in textwrap.wrap(text, LINE_WIDTH, break_on_hyphens=False)
+        ]
+        return [*lines, "", *self.reopenings()] if self.scenarios else lines

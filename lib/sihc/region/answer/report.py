@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 from sihc.data.writing import csv_text
 from sihc.plots.style import render
 from sihc.region.answer import plots
-from sihc.region.answer.answer import Answer, percent
+from sihc.region.answer.answer import Answer
+from sihc.region.answer.spoken import percent
 from sihc.region.answer.tables import tables
 from sihc.support.files import together
 

@@ -21,7 +21,8 @@ from sihc.errors import FitWarning, InputError
 from sihc.posterior.run import BATCH_RUN
 from sihc.posterior.summaries import LEVELS
 from sihc.region.adaptive.expected_growth import SharedTrend, waves_of
-from sihc.region.answer.answer import OUTLOOK, Answer
+from sihc.region.answer.answer import Answer
+from sihc.region.answer.outlook import OUTLOOK
 from sihc.region.answer.tables import tables as tables_of
 from sihc.region.batch.hub_tasks import Task, read_task
 from sihc.region.batch.shared_trend import shared_trend
@@ -169,7 +170,8 @@ def fit_many(
     scheduler
         The address of a Dask cluster. By default the local cores are used.
     options
-        Those of `read_cases` and of `fit`, and until, reopen, reopen_days and reopen_rt.
+        Those of `read_cases` and of `fit`, and until, reopen, reopen_rise, reopen_days and
+        reopen_rt.
     """
     if (hub is None) != (team_model is None):
         raise InputError("--hub and --team-model go together.")

@@ -17,6 +17,7 @@ from sihc.support.compiling import Array
 
 STAGE = "level"  # Its name among a fit's attempts.
 CHECKED_DAYS = 8
+WARMUP = 100  # The posterior is whitened, so only the step size has to be learnt.
 SPARE_STREAM = 1  # Added to the seed, or both stages would use the same random numbers.
 
 
@@ -34,7 +35,7 @@ def sample_level(
         checked = [found.draws @ share.basis[day] for day in days]
         return found, Convergence.of(checked, found.stats), found.over_budget
 
-    own = replace(run, seed=run.seed + SPARE_STREAM)
+    own = replace(run, warmup=WARMUP, seed=run.seed + SPARE_STREAM)
     samples, attempts = until_converged(sample, Plan(own, target_acceptance))
     kept = slice(None, None, samples.draws.shape[1] // run.draws)  # A retry may have run longer.
     samples = Samples(samples.draws[:, kept], {k: x[:, kept] for k, x in samples.stats.items()})

@@ -1,0 +1,145 @@
+"""The numbers in one region's answer."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from sihc.data.series import DAY, Date, as_date
+from sihc.errors import InputError
+from sihc.models.base import RISE_OR_SHOCK, SHOCK_DAYS, Paths, Reopening
+from sihc.posterior.decisions import mondays
+from sihc.posterior.fit import CHANCES, Fit
+from sihc.posterior.summaries import LEVELS, interval, trajectories
+from sihc.region.late_reports.nowcast import nowcast
+from sihc.support.compiling import Array
+
+HORIZON_DAYS = 57  # As in the paper: May 24 to July 20.
+WEEKS_AHEAD = (2, 4, 8)  # For the headline's chances.
+DEFAULT_REOPENINGS = 4
+OUTLOOK = ("until", "reopen", "reopen_days", "reopen_rt", "reopen_rise")  # The options of `of`.
+WORTH_DRAWING = 0.05  # A nowcast that can move a report by this share.
+DAYS_AFTER_SHOCK, COUNTED_AFTER_SHOCK = 14, 21  # Past its end: those shown, and those costed.
+DAYS_OF_A_RISE = 56  # A gradual rise takes this long to show in the counts.
+
+
+def equal_time(reopening: Reopening) -> int:
+    """The days over which the cost of each reopening date is counted alike."""
+    return reopening.days + COUNTED_AFTER_SHOCK if reopening.rise is None else DAYS_OF_A_RISE
+
+
+def _shown_until(reopening: Reopening) -> pd.Timestamp:
+    days = reopening.days + DAYS_AFTER_SHOCK if reopening.rise is None else DAYS_OF_A_RISE
+    return reopening.date + days * DAY
+
+
+@dataclass(frozen=True)
+class Outlook:
+    fit: Fit
+    trajectories: pd.DataFrame
+    costs: pd.DataFrame
+    scenarios: list[Reopening]
+
+    @classmethod
+    def of(
+        cls,
+        fit: Fit,
+        until: Date | None = None,
+        reopen: Sequence[Date] = (),
+        reopen_days: int | None = None,
+        reopen_rt: float | None = None,
+        reopen_rise: float | None = None,
+    ) -> Self:
+        """By default, look eight weeks ahead and reopen on each of the next four Mondays."""
+        shock = reopen_days is not None or reopen_rt is not None
+        if shock and reopen_rise is not None:
+            raise InputError(RISE_OR_SHOCK)
+        if not shock and reopen_rise is None:
+            reopen_rise = fit.model.reopening_rise
+
+        def on(date: Date) -> Reopening:
+            days = SHOCK_DAYS if reopen_days is None else reopen_days
+            return Reopening(date, days, reopen_rt, reopen_rise)
+
+        end, dates = fit.model.series.end, sorted({on(day).date for day in reopen})
+        ends = [end + HORIZON_DAYS * DAY, *(_shown_until(on(day)) for day in dates)]
+        last = max(ends) if until is None else as_date(until, "forecast date")
+        scenarios = [on(day) for day in dates or mondays(end, last - DAY)[:DEFAULT_REOPENINGS]]
+        if not fit.gives_level:
+            curves = trajectories(fit.paths(last), fit.quantities)
+            return cls(fit, curves, curves.head(0), [])
+        costs = fit.reopening_cost(scenarios, last, equal_time(on(end)))
+        return cls(fit, fit.forecast(last), costs, scenarios)
+
+    @cached_property
+    def chances(self) -> pd.DataFrame:
+        """Empty when they are withheld."""
+        if not self.fit.gives_dates:
+            return pd.DataFrame(columns=CHANCES)
+        return self.fit.chances(self.trajectories["date"].max())
+
+    @cached_property
+    def chances_ahead(self) -> list[float]:
+        """Of being under the threshold after each of WEEKS_AHEAD. Empty when they are withheld."""
+        if not self.fit.gives_dates:
+            return []
+        days = [self.fit.model.series.end + 7 * weeks * DAY for weeks in WEEKS_AHEAD]
+        paths, (quantity, level) = self.fit.paths(days[-1]), self.fit.criterion
+        return [float(np.mean(paths.on(day, quantity) < level)) for day in days]
+
+    def chances_by_monday(self) -> list[tuple[str, float, float]]:
+        """Rows of the date, and its probability in the forecast and in the steady scenario."""
+        by_date = self.chances.groupby("date")["probability"]
+        return [(f"{date:%Y-%m-%d}", pair.iloc[0], pair.iloc[1]) for date, pair in by_date]
+
+    @cached_property
+    def nowcast(self) -> pd.DataFrame:
+        return nowcast(self.fit)
+
+    @cached_property
+    def _week_ahead(self) -> Paths:
+        return self.fit.paths(self.fit.model.series.end + 7 * DAY)
+
+    @property
+    def growing(self) -> float:
+        """The probability that R(t) is over 1 on the last day."""
+        return float(np.mean(self._week_ahead.on(self.fit.model.series.end, "rt") > 1))
+
+    @property
+    def weekly_growth(self) -> dict[str, Array]:
+        """In percent, on the last day. Unlike R(t), it needs no generation time."""
+        rt = self._week_ahead.on(self.fit.model.series.end, "rt")
+        return interval(100 * np.expm1(7 * (rt - 1) / self.fit.draws["D_I"]))
+
+    @property
+    def next_week(self) -> dict[str, Array]:
+        return interval(self._week_ahead.new_cases[:, -7:].sum(axis=1).clip(min=0))
+
+    @property
+    def reinfected_percent(self) -> dict[str, Array]:
+        """The infections so far that are taken for repeats, in percent of the people."""
+        repeats = self._week_ahead.reinfections
+        return interval(
+            np.zeros(1) if repeats is None else 100 * repeats[:, -1] / self.fit.model.population
+        )
+
+    def quantity(self, name: str) -> pd.DataFrame:
+        return self.trajectories[self.trajectories["quantity"] == name].set_index("date")
+
+    def now(self, name: str) -> pd.Series:
+        """A quantity's median and interval on the last day of data."""
+        return self.quantity(name).loc[self.fit.model.series.end, list(LEVELS)].astype(float)
+
+    def reported(self) -> pd.DataFrame:
+        """Each report as cases per day, so that a week's count is never drawn as a day's."""
+        table = self.fit.model.series.reports.merge(self.nowcast[["date", *LEVELS]], how="left")
+        moving = (table["upper"] - table["cases"]).abs() > WORTH_DRAWING * table["cases"]
+        counts = (
+            table[["cases", *LEVELS]]
+            .div(table["days"], axis=0)
+            .rename(columns={"cases": "per_day"})
+        )
+        return counts.assign(date=table["date"], kind=table["kind"].mask(moving, "incomplete"))

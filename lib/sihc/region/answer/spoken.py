@@ -1,0 +1,29 @@
+"""Numbers as they would be read aloud."""
+
+from typing import Any
+
+
+def percent(probability: float) -> str:
+    """No model is certain, so neither is its rounded chance."""
+    return "<1%" if probability < 0.01 else ">99%" if probability > 0.99 else f"{probability:.0%}"
+
+
+def count(value: float) -> str:
+    """A whole number, to three figures."""
+    return f"{round(float(f'{value:.3g}')):,}"
+
+
+def amount(value: float) -> str:
+    """As `count`, with two figures for a small one."""
+    return (
+        count(value) if abs(value) >= 10 else f"{float(f'{value:.2g}'):f}".rstrip("0").rstrip(".")
+    )
+
+
+def span(estimate: Any, form: Any = amount) -> str:
+    """The 95% interval of anything that has a `lower` and an `upper`."""
+    return f"({form(estimate['lower'])} to {form(estimate['upper'])})"
+
+
+def with_span(estimate: Any, form: Any = amount) -> str:
+    return f"{form(estimate['median'])} {span(estimate, form)}"
