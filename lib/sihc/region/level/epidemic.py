@@ -13,7 +13,7 @@ import numpy as np
 from sihc.models.base import Draws, Paths
 from sihc.support.compiling import Array
 
-LEAST_SUSCEPTIBLE = 0.2  # Of the people. Infections that would leave fewer are reinfections.
+LEAST_SUSCEPTIBLE = 0.3  # Of the people. Infections that would leave fewer are reinfections.
 LEAST_RT = 0.01
 
 
