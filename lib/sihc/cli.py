@@ -204,7 +204,7 @@ def _fit(arguments: argparse.Namespace) -> None:
 
 def _batch(arguments: argparse.Namespace) -> None:
     from sihc.region.batch.many import fit_many
-    from sihc.region.batch.report import summary_lines, write_batch
+    from sihc.region.batch.report import headline, summary_lines, write_batch
 
     options = chosen(
         arguments, (*READING, *FITTING[1:], *OUTLOOK, "scheduler", "hub", "team_model")
@@ -217,7 +217,7 @@ def _batch(arguments: argparse.Namespace) -> None:
             **options,
         )
     write_batch(batch, arguments.out)
-    print(*summary_lines(batch), sep="\n", flush=True)
+    print(*summary_lines(batch), *headline(batch), sep="\n", flush=True)
     if not batch.results:
         failed = batch.regions[batch.regions["status"] == "failed"]
         raise InputError(f"No region could be fitted. {failed['message'].iloc[0]}")

@@ -219,6 +219,15 @@ def test_a_reopening_spills_over_only_through_movement(fitted):
     assert spillover(apart, halves, "2020-05-01", "2020-06-01")["upper"][1] == 0
 
 
+def test_a_bare_date_is_a_gradual_rise_and_is_saved_so(fitted, tmp_path):
+    replace(fitted, x=fitted.x[:, :20]).save(tmp_path / "fit.nc")
+    few = sihc.load(tmp_path / "fit.nc")
+    ways = (None, "2020-05-01", *(sihc.Reopening("2020-05-01", rise=x) for x in (20, None)))
+    closed, *opened = (few.paths("2020-06-01", way).cases[:, -1].sum(axis=1) for way in ways)
+    usual, large, shock = (x - closed for x in opened)
+    assert usual.min() == 0 < np.median(usual) < np.median(large) < np.median(shock)
+
+
 def test_a_falling_week_is_left_out_and_a_missing_one_is_merged(world):
     cases = world[0]["cases"].set_index(["region", "date"])
     cases.loc[("town 0", "2020-04-26"), "cases"] = cases.loc[("town 0", "2020-04-19"), "cases"] - 1

@@ -10,10 +10,13 @@ from scipy import special, stats
 import sihc
 from helpers import assert_gradient
 from sihc.cli import main
+from sihc.evaluation.surveys import us_series
 from sihc.region.answer.answer import Answer
 from sihc.region.level.history import History
+from sihc.region.level.sampling import sample_level
 from sihc.region.level.share import Share
 from sihc.region.level.surveys import Survey
+from sihc.sampling.chains import Run
 from sihc.workplace.model import Workplace
 from sihc.workplace.mondays import monday_plans
 
@@ -48,7 +51,8 @@ def share(series, surveys=(), **options):
 
 
 def infections_per_case(one):
-    return np.quantile(one.draws(2000, np.random.default_rng(1))[:, -30], [0.025, 0.5, 0.975])
+    z = sample_level(one, Run(100, 500, progress=False))[0].draws
+    return np.quantile(one.multiplier(z)[..., -30], [0.025, 0.5, 0.975])
 
 
 @pytest.fixture(scope="module")
@@ -56,14 +60,20 @@ def from_cases():
     return fitted(simulated(0.1, fatality=0))
 
 
-def test_cases_alone_give_a_wide_level_and_leave_the_trend_alone(from_cases):
+def test_cases_alone_give_a_wide_level_and_leave_the_cases_alone(from_cases):
     lower, _, upper = bounds(from_cases, "infectious_per_100k")
     assert upper / lower > 2.5 and "Cases alone" in " ".join(from_cases.basis)
     paper = fitted(simulated(0.1, fatality=0), level="paper")
-    assert np.array_equal(
-        paper.paths().infectious_per_100k, from_cases.paths().paper_scale_per_100k
-    )
-    assert np.array_equal(paper.paths().rt, from_cases.paths().rt)
+    for ours, theirs in (("paper_scale_per_100k", "infectious_per_100k"), ("expected_cases",) * 2):
+        np.testing.assert_allclose(
+            getattr(from_cases.paths(), ours), getattr(paper.paths(), theirs)
+        )
+    assert bounds(from_cases, "rt")[1] == pytest.approx(bounds(paper, "rt")[1], abs=0.01)
+
+
+def test_each_parameter_names_its_scale(from_cases):
+    scales = from_cases.summary().set_index("parameter")["scale"]
+    assert list(scales[["D_C", "never_confirmed_percent", "D_I"]]) == ["paper", "real", "both"]
 
 
 @pytest.mark.parametrize("gain", [TRIPLING, np.sqrt(TRIPLING)], ids=["in step", "diminishing"])
@@ -125,17 +135,54 @@ def test_surveys_pull_the_level_to_the_truth(given):
     assert infections_per_case(share(series))[1] < 4
 
 
-def test_the_jacobian_and_the_normal_approximation():
-    one = share(simulated(0.12 * TRIPLING, TRIPLING), surveys())
-    mode, factor = one.posterior
-    steps = 1e-5 * np.eye(len(mode))
-    differences = [(one.residuals(mode + h)[0] - one.residuals(mode - h)[0]) / 2e-5 for h in steps]
-    np.testing.assert_allclose(one.residuals(mode)[1], np.transpose(differences), atol=1e-5)
-    z = np.random.default_rng(1).standard_normal((2000, len(mode)))
-    weights = special.softmax(
-        [(x @ x - np.sum(one.residuals(mode + factor @ x)[0] ** 2)) / 2 for x in z]
-    )
-    assert 1 / np.sum(weights**2) > 0.4 * len(z)  # As an importance sampler, it is efficient.
+def test_the_gradient():
+    target = share(simulated(0.12 * TRIPLING, TRIPLING), surveys()).target
+    assert_gradient(target, np.random.default_rng(1).normal(0, 0.5, len(target.start)))
+
+
+def independent_chain(one, rng, walkers=150, steps=1500):
+    """Elliptical slice sampling (Murray et al., arXiv:1001.0175) of the evidence as it is stated."""
+
+    def log_likelihood(z):
+        m, total = one.multiplier(z), 0
+        for x in one.measured:
+            miss = x.log_observed - np.log(x.floor + m @ x.weights.T)
+            total -= np.sum(miss @ np.linalg.inv(x.covariance) * miss, axis=1) / 2
+        return total
+
+    z, kept = rng.standard_normal((walkers, one.basis.shape[1])), []
+    for step in range(steps):
+        other, level = (
+            rng.standard_normal(z.shape),
+            log_likelihood(z) - rng.exponential(size=walkers),
+        )
+        high = rng.uniform(0, 2 * np.pi, walkers)
+        low, angle, waiting = high - 2 * np.pi, high.copy(), np.arange(walkers)
+        for _ in range(100):
+            turn = angle[waiting, None]
+            trial = z[waiting] * np.cos(turn) + other[waiting] * np.sin(turn)
+            inside = log_likelihood(trial) > level[waiting]
+            z[waiting[inside]], waiting = trial[inside], waiting[~inside]
+            if not len(waiting):
+                break
+            low, high = np.where(angle < 0, angle, low), np.where(angle < 0, high, angle)
+            angle = rng.uniform(low, high)
+        kept += [z.copy()] * (step >= steps // 3 and step % 10 == 0)
+    return np.concatenate(kept)
+
+
+@pytest.mark.real_data
+@pytest.mark.parametrize(
+    ("state", "end"),
+    [("Florida", "2020-12-06"), ("California", "2020-04-26"), ("North Dakota", "2020-11-08")],
+)
+def test_the_draws_agree_with_a_long_independent_chain(state, end):
+    one = share(us_series(state).between(end=end))
+    ours = np.concatenate(sample_level(one, Run(100, 2000, progress=False))[0].draws)
+    theirs = independent_chain(one, np.random.default_rng(1))
+    ours, theirs = (one.multiplier(z) @ one.history.cases for z in (ours, theirs))
+    shares = [np.mean(ours < edge) for edge in np.quantile(theirs, [0.05, 0.5, 0.95])]
+    assert shares == pytest.approx([0.05, 0.5, 0.95], abs=0.035)
 
 
 def test_the_generation_time_is_its_own_setting(from_cases):
@@ -153,8 +200,7 @@ def test_the_generation_time_is_its_own_setting(from_cases):
 def test_the_threshold_and_the_workplace_use_the_right_scale():
     fit = fitted(simulated(0.05))  # 7.6 on the paper's scale, and 99 in truth.
     assert fit.chances("2020-12-21")["probability"].min() > 0.95
-    assert "too hopeful" in " ".join(Answer.of(fit).lines())
-    assert "only because little is tested" in " ".join(Answer.of(fit).lines())
+    assert "does not put the real level under" in Answer.of(fit).hollow_safety()[0]
     assert fit.amended(threshold=20.0).chances("2020-12-21")["probability"].max() < 0.05
     monday = monday_plans(Workplace(on_site=100_000), fit).iloc[0]
     assert monday["probability_under_20"] > 0.95 and monday["carriers"] > 40
@@ -170,10 +216,9 @@ def test_the_command_and_the_saved_fit(tmp_path, capsys):
     for one in surveys():
         flags += [f"--{one.kind.split()[0]}", f"{one.date:%Y-%m-%d}", *map(str, one[2:])]
     assert main(["fit", str(tmp_path / "cases.csv"), *flags, "--out", str(tmp_path)]) == 0
-    out = capsys.readouterr().out
-    assert all(
-        x in out for x in ("2 serosurveys", "deaths to", "tests", "150 per 100,000 on the real")
-    )
+    out, page = capsys.readouterr().out, (tmp_path / "report.html").read_text()
+    assert "On the real level, " in out and "under 150 on that scale" in out
+    assert all(x in page for x in ("2 serosurveys", "deaths to", "tests that were positive"))
     written = pd.read_csv(tmp_path / "trajectories.csv")
     loaded = sihc.load(tmp_path / "posterior.nc")
     np.testing.assert_allclose(

@@ -249,6 +249,11 @@ def test_a_total_that_has_not_converged_is_not_borrowed(monkeypatch):
     assert shared_trend(regions, dict.fromkeys(regions, 10**7), SHARP)
     monkeypatch.setattr("sihc.sampling.diagnostics.MAX_R_HAT", 0.9)
     assert shared_trend(regions, dict.fromkeys(regions, 10**7), SHARP) is None
+    table = pd.concat(x.to_frame().assign(region=name) for name, x in regions.items())
+    people = pd.DataFrame({"region": list(regions), "population": 10**7})
+    monkeypatch.setattr("sihc.region.batch.many.shared_trend", lambda *_: None)
+    batch = sihc.fit_many(table, people, disease="flu", counts="cumulative", progress=False)
+    assert any("shared trend was dropped" in note for note in batch.notes)
 
 
 def test_the_largest_region_settles_daily_or_cumulative():

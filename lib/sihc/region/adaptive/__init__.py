@@ -1,6 +1,7 @@
 """The SIHC model whose transmission follows the data. Read `density.py` first, for its equations.
 
 `model.py` binds it to one region's reports, with the settings of `tuning.py`. `future.py` draws what
-lies beyond the data, and `projection.py` runs the equations through it. `expected_growth.py` adds
-the season and the other regions. `coordinates.py` and `guide.py` only make it quick to sample.
+lies beyond the data, and `simulation.py` runs each scenario through the steps of `projection.py`.
+`expected_growth.py` adds the season, the pull toward a usual level, and the other regions.
+`coordinates.py` and `guide.py` only make it quick to sample.
 """

@@ -1,6 +1,7 @@
-"""What `sihc fit` says. Read `answer.py` first: it has the tables and the printed lines.
+"""What `sihc fit` says. Read `answer.py` first: it has the printed lines.
 
-`tables.py` names its tables, `plots.py` draws its figures, and `report.py` writes them with the page.
+`outlook.py` has their numbers, `tables.py` names the tables, and `plots.py` draws the figures.
+`report.py` writes them all, with the page.
 """
 
 from sihc.region.answer.answer import Answer

@@ -18,6 +18,7 @@ from sihc.data.reading.reader import Source
 from sihc.data.series import DAY, CaseSeries
 from sihc.data.writing import csv_text
 from sihc.errors import FitWarning, InputError
+from sihc.posterior.decisions import PAPER_SCALE
 from sihc.posterior.run import BATCH_RUN
 from sihc.posterior.summaries import LEVELS
 from sihc.region.adaptive.expected_growth import SharedTrend, waves_of
@@ -25,7 +26,7 @@ from sihc.region.answer.answer import Answer
 from sihc.region.answer.outlook import OUTLOOK
 from sihc.region.answer.tables import tables as tables_of
 from sihc.region.batch.hub_tasks import Task, read_task
-from sihc.region.batch.shared_trend import shared_trend
+from sihc.region.batch.shared_trend import FEWEST_REGIONS, NOT_SHARED, shared_trend
 from sihc.region.batch.submission import location_codes, submission_of, weekly_quantiles
 from sihc.region.fit import fit_with, weeks_left_out, with_all_weeks
 from sihc.region.options import FitOptions
@@ -110,6 +111,9 @@ def answer_region(
         ],
         "basis": answer.basis()[-1:],
         "withheld": fit.why_no_level,
+        "judged": fit.criterion[0] if fit.basis else PAPER_SCALE,
+        "criterion": answer.criterion(),
+        "chances_ahead": answer.chances_ahead,
         "quantiles": task
         and weekly_quantiles(fit, list(task.weeks.values()), task.levels).tolist(),
     }
@@ -215,6 +219,8 @@ def fit_many(
     results = {name: x for name, x in outcomes.items() if isinstance(x, dict) and "row" in x}
     table = pd.DataFrame(_row(place, outcomes.get(place.region)) for place in places)
     notes = {x for one in regions.values() if reading.start for x in weeks_left_out(one, options)}
+    if is_seasonal(first, fitting) and not shared and len(regions) >= FEWEST_REGIONS:
+        notes.add(NOT_SHARED)
     withheld = {result["withheld"] for result in results.values()} - {""}
     for text in sorted(withheld) if first.measure == "cases" and fitting.is_covid else ():
         warnings.warn(text, FitWarning, stacklevel=2)

@@ -7,17 +7,18 @@ import numpy as np
 
 from sihc.data.reading.names import listing
 from sihc.data.writing import csv_text
+from sihc.posterior.decisions import PAPER_SCALE
+from sihc.region.answer.answer import REAL_LEVEL
 from sihc.region.answer.report import PAGES
+from sihc.region.answer.spoken import count
 from sihc.region.answer.tables import TABLES
 from sihc.region.batch.many import Batch
 from sihc.support.files import together, write_text
 from sihc.support.jobs import Result
 
-RANKINGS = {
-    "infectious_per_100k": "the unidentified infectious",
-    "rt": "R(t)",
-    "weekly_growth_percent": "growth",
-}
+SCALES = {PAPER_SCALE: "the paper's scale", REAL_LEVEL: "the real level"}
+TRENDS = {"rt": "R(t)", "weekly_growth_percent": "growth"}  # To rank by, where there is no level.
+LIKELY = 0.7
 MOST_PICTURES = 120
 WIDTH, HEIGHT = 200, 80  # Of a small picture, in its own units.
 
@@ -61,19 +62,46 @@ def summary_lines(batch: Batch) -> list[str]:
     return [*lines, *batch.notes]
 
 
+def headline(batch: Batch) -> list[str]:
+    """Of the regions whose answers can be used."""
+    sound = batch.regions[batch.regions["status"].isin(["ok", "caution"])]
+    if sound.empty:
+        return []
+    growing, busiest = sound["probability_growing"], sound.loc[sound["next_week"].idxmax()]
+    lines = [
+        f"Of {len(sound):,} with a usable answer, {(growing >= LIKELY).sum():,} are probably "
+        f"growing, and {(growing < 1 - LIKELY).sum():,} probably shrinking.",
+        f"{busiest['name']} can expect most in the next 7 days: {count(busiest['next_week'])} "
+        f"({count(busiest['next_week_lower'])} to {count(busiest['next_week_upper'])}).",
+    ]
+    judged = [x for name in sound["region"] if (x := batch.results[name])["chances_ahead"]]
+    if judged:
+        two, four, eight = (np.array([x["chances_ahead"] for x in judged]) > 0.5).sum(axis=0)
+        lines.append(
+            f"More likely than not to be under {judged[0]['criterion']}: {two:,} in two weeks, "
+            f"{four:,} in four and {eight:,} in eight."
+        )
+    return lines
+
+
 def write_batch(batch: Batch, folder: Path) -> None:
     table = batch.regions
     fitted = table[table["region"].isin(list(batch.results))]
     # A column is shown only if every region has it.
     known = fitted.dropna(axis=1)
-    ranking = next((x for x in RANKINGS if x in known), "rt")
+    judged = next((x["judged"] for x in batch.results.values()), PAPER_SCALE)
+    scales = sorted(SCALES, key=lambda scale: scale != judged) if judged in known else []
+    if scales and known[PAPER_SCALE].equals(known[REAL_LEVEL]):
+        scales = [PAPER_SCALE]
+    ranking = next((x for x in (*scales, *TRENDS) if x in known), "rt")
     if len(fitted):
         fitted = fitted.sort_values(ranking, ascending=False)
     page = PAGES.get_template("batch.html").render(
         lines=summary_lines(batch),
         ranked=fitted.to_dict("records"),
-        ranking=RANKINGS[ranking],
-        has_level="infectious_per_100k" in known,
+        headline=headline(batch),
+        ranking=TRENDS.get(ranking) or f"the unidentified infectious, on {SCALES[ranking]}",
+        scales={scale: SCALES[scale] for scale in scales},
         has_rt="rt" in known,
         pictures={x: _picture(batch.results[x]) for x in fitted["region"][:MOST_PICTURES]},
         troubled=table[table["message"] != ""].to_dict("records"),

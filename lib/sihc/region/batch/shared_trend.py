@@ -18,6 +18,10 @@ from sihc.region.preparing import adaptive_model, allow_for_newest
 
 FEWEST_REGIONS = 3
 RECENT_DAYS = 84
+NOT_SHARED = (
+    "The shared trend was dropped, since the regions' total could not be fitted soundly. Each "
+    "region's forecast rests on its own counts alone."
+)
 
 
 def _recent(series: CaseSeries) -> pd.Series:
