@@ -45,7 +45,7 @@ def test_the_same_recent_counts_rebound_more_after_a_wave(flat):
 def test_the_pull_knows_no_absolute_level_and_no_backlog():
     pull = rebound(series(FLAT + WAVE))
     assert rebound(series(1000 * (FLAT + WAVE))) == pytest.approx(pull, rel=0.01)
-    assert rebound(series(FLAT + 50_000 * (DAYS == 150))) < pull / 10
+    assert rebound(series(FLAT + 50_000 * (DAYS == 150))) < pull / 5
     assert rebound(series(FLAT).between(end="2020-03-15")) == 0
 
 

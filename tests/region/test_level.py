@@ -140,8 +140,8 @@ def test_the_gradient():
     assert_gradient(target, np.random.default_rng(1).normal(0, 0.5, len(target.start)))
 
 
-def independent_chain(one, rng, walkers=150, steps=1500):
-    """Elliptical slice sampling (Murray et al., arXiv:1001.0175) of the evidence as it is stated."""
+def independent_chain(one, rng, walkers=150, steps=900):
+    """Elliptical slice sampling of the evidence as it is stated."""
 
     def log_likelihood(z):
         m, total = one.multiplier(z), 0

@@ -35,7 +35,7 @@ def fits():
     }
 
 
-@pytest.mark.parametrize("reopen", [None, "2020-11-16", sihc.Reopening("2020-11-16", 14, 2.0)])
+@pytest.mark.parametrize("reopen", [None, "2020-11-16", sihc.Reopening("2020-11-16")])
 @pytest.mark.parametrize("name", GIVEN)
 def test_every_draw_obeys_the_equations(fits, name, reopen):
     paths, d_i = fits[name].paths(UNTIL, reopen), fits[name].draws["D_I"][:, None]

@@ -12,6 +12,7 @@ from sihc.evaluation.level import ALL_COUNTS
 from sihc.evaluation.reopening.forecasts import DEFAULT
 from sihc.region.answer.record import ABROAD, IN_STATES, TOO_HOPEFUL
 
+SMALL = 0.2  # A score under this is given a third decimal.
 OVER_BASELINE = "WIS over the baseline's"
 DISEASES = {"covid": "COVID-19, 2025-26", "rsv": "RSV, 2025-26", "flu": "influenza, 2024-25"}
 # Whether the settings had seen a truth. "In design" means that no setting was fitted to it, but
@@ -136,3 +137,25 @@ def scorecard(tables: Path) -> pd.DataFrame:
     """`tables` is the folder to which the studies wrote."""
     parts = (_cases, _admissions, _turns, _late_reports, _chances, _reopenings, _level)
     return pd.DataFrame([line for part in parts for line in part(tables)])
+
+
+def readable(card: pd.DataFrame) -> pd.DataFrame:
+    """For the manual. A claim is named on its first line only."""
+
+    def text(values: pd.Series, form: str) -> pd.Series:
+        return values.map(lambda x: "" if math.isnan(x) else format(x, form))
+
+    def score(values: pd.Series) -> pd.Series:
+        return text(values, ".2f").where(~(values.abs() < SMALL), text(values, ".3f"))
+
+    peers = (score(card["best_peer"]) + ", " + card["peer"]).where(card["best_peer"].notna(), "")
+    columns = {
+        "Claim": card["claim"].mask(card["claim"] == card["claim"].shift(), ""),
+        "Truth": card["truth"],
+        "Score": card["score"],
+        "Ours": score(card["ours"]),
+        "Best peer": peers,
+        "In the 95% interval": text(card["coverage_95"], ".0%"),
+        "Settings had seen it": card["settings_had_seen"],
+    }
+    return pd.DataFrame(columns)

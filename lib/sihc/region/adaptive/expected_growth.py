@@ -19,7 +19,7 @@ PULL_SD, OVERSHOOT = 0.22, 2.0  # As in `Tuning`. docs/forecasts.md says how the
 
 
 class Waves(NamedTuple):
-    """How a disease's waves behave. docs/many-regions.md says how these were chosen."""
+    """How a disease's waves behave. docs/forecasts.md says how these were chosen."""
 
     alone: Tuning  # For a region that has only its season.
     borrowing: Tuning  # The more that is known of the usual growth, the less a region strays.

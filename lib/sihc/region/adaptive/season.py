@@ -13,7 +13,7 @@ from sihc.support.compiling import Array
 YEAR, MOST_YEARS = 52, 3  # Weeks, and years looked back.
 LEAST_WEEKS = YEAR + 4
 FLOOR = 0.005  # Of the mean. It keeps an empty week off the bottom of the log scale.
-# docs/many-regions.md says how these were chosen.
+# docs/forecasts.md says how these were chosen.
 SMOOTHING_WEEKS = 0.8
 WEIGHT = 0.9
 PULL = 0.06  # A week, of the log gap between the level and its usual value.

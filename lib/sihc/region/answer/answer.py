@@ -118,10 +118,10 @@ class Answer(Outlook):
             return self.basis()
         if self.on_real_level:
             level = self.now(PAPER_SCALE)
-            opening = "On the paper's scale, which takes 65% to be confirmed, the level is"
+            opening = "The paper's scale takes 65% of infections as confirmed, and gives"
         else:
             level = self.now(REAL_LEVEL)
-            opening = "That scale takes 65% to be confirmed. The real level is roughly"
+            opening = "That scale takes 65% of infections as confirmed. The real level is"
         return [f"{opening} {amount(level['median'])} per 100,000 {span(level)}."]
 
     def hollow_safety(self) -> list[str]:

@@ -11,7 +11,7 @@ from sihc.data.writing import csv_text
 from sihc.plots.style import render
 from sihc.region.answer import plots
 from sihc.region.answer.answer import Answer
-from sihc.region.answer.spoken import percent
+from sihc.region.answer.spoken import percent, with_span
 from sihc.region.answer.tables import tables
 from sihc.support.files import together
 
@@ -21,7 +21,11 @@ PAGES = jinja2.Environment(
     autoescape=True,
     undefined=jinja2.StrictUndefined,
 )
-PAGES.filters |= {"percent": percent, "base64": lambda content: b64encode(content).decode()}
+PAGES.filters |= {
+    "percent": percent,
+    "with_span": with_span,
+    "base64": lambda content: b64encode(content).decode(),
+}
 
 
 def figures(answer: Answer) -> dict[str, Figure]:

@@ -55,7 +55,7 @@ def basis(share: Share, surveyed: bool) -> tuple[str, ...]:
         )
     elif not surveyed:
         sentences.append(
-            "The real level has been validated only in US states and English regions. In a younger "
+            "The real level has scored well only in US states and English regions. In a younger "
             "population, or where deaths go unrecorded, it can be far higher: give --fatality or a survey."
         )
     return tuple(sentences)
