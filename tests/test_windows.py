@@ -7,7 +7,6 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from sihc.region.answer.pictures import Pictures
 
 import sihc
 from sihc.cli import main
@@ -49,7 +48,7 @@ def earlier(folder, *names):
 
 @pytest.fixture
 def fit_command(tmp_path, monkeypatch):
-    monkeypatch.setattr(Pictures, "files", lambda _: {"overview": b""})  # Drawing is slow.
+    monkeypatch.setattr("sihc.region.answer.report.render", lambda *_, **__: b"")  # It is slow.
     Epidemic().series(40).to_frame().assign(city="Łódź").to_csv(tmp_path / "cases.csv")
     flags = "--region Łódź --population 9000000 --model paper --intervention 2020-03-20 --draws 400"
     return ["fit", str(tmp_path / "cases.csv"), *flags.split(), "--out", str(tmp_path / "out")]

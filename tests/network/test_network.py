@@ -160,7 +160,7 @@ def test_the_coordinates_are_one_to_one_and_their_jacobian_is_in_the_density(fit
 
 def test_gradient_in_the_coordinates(fitted, learnt):
     target = in_coordinates(fitted.model.target(), learnt[1])
-    assert_gradient(target, learnt[2][0], step=5e-3, tolerance=5e-3)  # The axes are 32-bit.
+    assert_gradient(target, learnt[2][0], step=2e-2, tolerance=5e-3)  # The axes are 32-bit.
 
 
 def test_a_saved_fit_is_the_same_fit(fitted, tmp_path):

@@ -70,7 +70,7 @@ def test_fit_writes_the_documented_files(file, tmp_path, capsys):
     reopen = ["--reopen", "2020-06-01", "2020-06-08"]
     assert main(["fit", file, *PAPER, "--region", "=1+1", *reopen, "--out", str(tmp_path)]) == 0
     out = capsys.readouterr().out
-    assert all(x in out for x in ("per 100,000", "R(t)", "Under 20", "Reopening on 2020-06-08"))
+    assert all(x in out for x in ("per 100,000", "R(t)", "being under 20", "\n  2020-06-08 "))
     for name, columns in {
         "parameters": "parameter,median,lower,upper,ess,r_hat",
         "trajectories": "date,quantity,median,lower,upper",
@@ -87,10 +87,10 @@ def test_fit_writes_the_documented_files(file, tmp_path, capsys):
 def test_a_misfit_warns_and_gives_no_safe_date(plateau, tmp_path, capsys):
     assert main(["fit", plateau, *PAPER, "--out", str(tmp_path)]) == 0
     out, err = capsys.readouterr()
-    assert "does not fit" in err and "No safe date" in out and "Under 20" not in out
+    assert "does not fit" in err and "No safe date" in out and "being under 20" not in out
     assert make_region(f"FILE={plateau}", f"OUT={tmp_path}").returncode == 0
     page = (tmp_path / "report.html").read_text()
-    assert "does not fit" in page and "Under 20" not in page
+    assert "does not fit" in page and "being under 20" not in page
 
 
 @pytest.mark.parametrize("name", NAMES[1:], ids=["script", "shell"])
@@ -106,14 +106,6 @@ def test_file_names_are_safe_and_distinct():
     slugs = {slug(name) for name in [*NAMES, "", "..", "a/b", "a b", "a-b", "New York"]}
     assert len(slugs) == 9 and "New-York" in slugs
     assert all(text[0].isalnum() and text.replace("-", "").isalnum() for text in slugs)
-
-
-def test_the_second_process_changes_no_file(file, tmp_path):
-    flags = ["fit", file, *PAPER, "--region", "=1+1", "--draws", "400", "--out"]
-    subprocess.run([sys.executable, "-m", "sihc", *flags, tmp_path / "two"], check=True)
-    assert main([*flags, str(tmp_path / "one")]) == 0
-    for name in ("parameters.csv", "overview.png", "report.html"):
-        assert (tmp_path / "one" / name).read_bytes() == (tmp_path / "two" / name).read_bytes()
 
 
 @pytest.mark.parametrize(

@@ -62,7 +62,8 @@ def control():
 def test_the_newest_reports_are_named_and_do_not_swing_the_answer(control, frame, word):
     fit = fitted(frame)
     assert not control.warnings and word in fit.warnings[0]
-    assert fit.gives_dates == (len(kept(fit.attempts)) == 1)
+    stories = [x for x in kept(fit.attempts) if x.story != "level"]
+    assert fit.gives_dates == (len(stories) == 1)
     for quantity in ("paper_scale_per_100k", "rt"):
         ours, right = now(fit, quantity), now(control, quantity)
         assert ours["median"] == pytest.approx(right["median"], rel=0.12)
@@ -210,7 +211,7 @@ def run(frame, folder, *flags):
 def test_admissions_give_a_trend_but_no_level(tmp_path, capsys):
     files = run(table(FLAT // 10, column="admissions"), tmp_path, "--cases-column=admissions")
     out = capsys.readouterr().out
-    assert "no level" in out and "R(t)" in out and "Under 20" not in out and "Reopening" not in out
+    assert "no level" in out and "R(t)" in out and "under 20" not in out and "Reopening" not in out
     assert files["chances"].empty and files["reopening"].empty
     assert not files["trajectories"]["quantity"].str.contains("infect|paper").any()
     assert set(files["forecast"]["target"]) == {"wk inc hosp"}
@@ -233,7 +234,7 @@ def test_the_report_leads_with_the_warning_and_the_answer(tmp_path, capsys):
     assert set(pd.to_datetime(chances["date"]).dt.day_name()) == {"Monday"}
     page = (tmp_path / "report.html").read_text()
     places = [
-        page.index(x) for x in ("incomplete", "The chance that", "<img", "was read", "Diagnostics")
+        page.index(x) for x in ("incomplete", "The chance of", "<img", "was read", "Diagnostics")
     ]
     assert places == sorted(places)
 

@@ -116,7 +116,8 @@ def test_the_report_ranks_regions_and_keeps_names_as_text(local, tmp_path):
 
 def test_a_batch_without_a_fit_leaves_no_earlier_tables(local, tmp_path):
     write_batch(local, tmp_path)
-    write_batch(replace(local, results={}), tmp_path)
+    failed = local.regions.assign(status="failed")
+    write_batch(replace(local, regions=failed, results={}), tmp_path)
     assert {path.name for path in tmp_path.iterdir()} == {"regions.csv", "report.html"}
 
 

@@ -42,7 +42,7 @@ def printed(folder, capsys, end, *flags, heading="new_cases", name="counts.csv")
 def test_only_a_trend_and_the_reason(tmp_path, capsys, end, flags, why, has_rt):
     out = printed(tmp_path, capsys, end, *flags)
     assert why in out and "next 7 days" in out and "per 100,000" not in out
-    assert ("R(t):" in out) == has_rt != ("double every" in out)
+    assert ("R(t) is" in out) == has_rt != ("double every" in out)
     files = {path.stem: pd.read_csv(path) for path in tmp_path.glob("*.csv")}
     assert files["chances"].empty and files["reopening"].empty
     quantities = files["trajectories"]["quantity"]

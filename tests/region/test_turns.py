@@ -73,11 +73,12 @@ def test_the_forecast_spans_both_stories_and_gives_no_date(unsure):
 
 
 def test_the_draws_are_pooled_by_the_stories_chances(unsure):
-    believed, guessed = kept(unsure[1].attempts)
+    believed, guessed, level = kept(unsure[1].attempts)
     assert believed.chance + guessed.chance == pytest.approx(1)
     as_reported = (unsure[1].draws["completeness"] == 1).all(axis=1)
     assert as_reported.mean() == pytest.approx(believed.chance, abs=0.04)
-    assert unsure[1].convergence.min_ess == min(x.convergence.min_ess for x in (believed, guessed))
+    runs = believed, guessed, level
+    assert unsure[1].convergence.min_ess == min(x.convergence.min_ess for x in runs)
 
 
 def test_a_saved_fit_keeps_its_attempts(unsure, tmp_path):

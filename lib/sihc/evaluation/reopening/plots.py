@@ -6,7 +6,6 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-from sihc.paper.plots.epidemic import reopenings
 from sihc.plots import style
 from sihc.plots.style import GREY, INK, RED, styled
 from sihc.posterior.decisions import SAFE_LEVEL
@@ -32,11 +31,10 @@ def growth(seen: pd.DataFrame, supposed: pd.DataFrame) -> Figure:
 
 
 @styled
-def over_figure_7(curves: pd.DataFrame, reported: pd.DataFrame, dates: pd.Series) -> Figure:
-    """The paper's scenarios, with all the later reports and each state's real date."""
-    figure = reopenings(curves, reported)
-    for state, ax in zip(curves["state"].unique(), figure.axes, strict=True):
-        ax.axvline(dates[state], color=RED, linestyle="--", linewidth=1, label="Really reopened")
+def with_real_dates(figure: Figure, dates: pd.Series) -> Figure:
+    """Marks a copy of Figure 7. `dates` has one for each of its panels, in their order."""
+    for date, ax in zip(dates, figure.axes, strict=True):
+        ax.axvline(date, color=RED, linestyle="--", linewidth=1, label="Really reopened")
     figure.legends.clear()
     style.legend_below(figure)
     return figure

@@ -11,6 +11,8 @@ from sihc.models.special import poisson_from_normal
 from sihc.region.adaptive.density import susceptible
 from sihc.support.compiling import Array, inner_kernel, kernel
 
+MOST_IN_A_DAY = 0.5  # Of the susceptible. Beyond it, a step of one day is too coarse.
+
 
 class Courses(NamedTuple):
     """What each draw meets on each day. Arrays are [draw, day], unless they say otherwise."""
@@ -39,7 +41,7 @@ class Setting(NamedTuple):
     population: float
     imposed: Array  # The R(t) that a reopening imposes on each day, or NaN.
     raise_only: bool  # Whether an R(t) that is higher already is left alone.
-    conserve: bool  # Whether H makes up the gap between a day's cases and its noisy report.
+    conserve: bool  # Whether the compartments must add up, whatever the noise or R(t) imposed.
 
 
 @inner_kernel
@@ -48,7 +50,7 @@ def _flows(
 ) -> tuple[float, float, float]:
     """Only an absurd draw comes near these bounds."""
     new_i, new_h, new_c = step(s, i, contact, confirm_rate, heal_rate)
-    return min(max(new_i, 0.0), 0.5 * s), max(new_h, 0.0), max(new_c, 0.0)
+    return min(max(new_i, 0.0), MOST_IN_A_DAY * s), max(new_h, 0.0), max(new_c, 0.0)
 
 
 @kernel
@@ -91,6 +93,8 @@ def project(courses: Courses, start: Start, setting: Setting, out: Histories) ->
             rt = math.exp(courses.log_rt[n, t] - slowing) * s / start.susceptible[n]
             if setting.imposed[t] > (rt if setting.raise_only else -1.0):
                 rt = setting.imposed[t]
+            if setting.conserve and i > 0:  # An imposed R(t) can run out of people.
+                rt = min(rt, MOST_IN_A_DAY * s / ((confirm_rate + heal_rate) * i))
             contact, k = (confirm_rate + heal_rate) * rt / s, t - last
             out.infectious[n, k], out.healed[n, k], out.confirmed[n, k] = i, healed, c
             out.alpha[n, k], out.rt[n, k] = contact * people, rt

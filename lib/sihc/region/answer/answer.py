@@ -121,7 +121,7 @@ class Answer(Outlook):
             opening = "The paper's scale takes 65% of infections as confirmed, and gives"
         else:
             level = self.now(REAL_LEVEL)
-            opening = "That scale takes 65% of infections as confirmed. The real level is"
+            opening = "The paper takes 65% of infections as confirmed. The real level is"
         return [f"{opening} {amount(level['median'])} per 100,000 {span(level)}."]
 
     def hollow_safety(self) -> list[str]:
