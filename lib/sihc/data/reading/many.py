@@ -78,8 +78,7 @@ def best_columns(matches: Mapping[Column, Mapping[Any, Any]]) -> list[Column]:
     """
     found = {column: len(set(one.values())) for column, one in matches.items()}
     tied = [column for column, count in found.items() if count == max(found.values())]
-    fullest = max(tied, key=lambda column: len(matches[column]))
-    agree = all(matches[column].items() <= matches[fullest].items() for column in tied)
+    agree = all(matches[column] == matches[tied[0]] for column in tied)
     return tied[:1] if agree else tied
 
 
