@@ -55,7 +55,7 @@ _MEASURES = {
     "admissions": re.compile(
         r"\bhosp|hospitali|admission|admitted|admissoes|inpatient|\b(icu|uci|rea|beds?)\b|intensiv"
         r"|ricover|ospedal|ingres[so]|internad|internac|krankenhaus|ziekenhuis|opname|ventilat"
-        r"|^(new|total) in$|newadm|hosppats|icupats|\badms?$|\bnew adms?\b|入院|重症"
+        r"|^(new|total) in$|newadm|hosppats|icupats|beds\b|\badms?$|\bnew adms?\b|入院|重症"
     ),
 }
 # Counts that are no cases, even under a heading such as "recovered cases".
@@ -71,21 +71,17 @@ _SUBJECTS = {
     ),
     "statuses": _set("status classification definition result statut clasificacion"),
 }
-_OF_A_SUBJECT = _set("name code id case data test final")
-MEASURE_HEADINGS = _SUBJECTS["measures"] | {
-    "type",
-    "series",
-    "variable",
-}  # These may also head parts.
+_OF_A_SUBJECT = _set("name code id case data test final type")
+MEASURE_HEADINGS = _SUBJECTS["measures"] | _set("type series variable")  # These also head parts.
 _DAYS_SUMMED = re.compile(
     r"(?<!\d)(?<!within )(?<!lag )(?P<number>\d\d?|seven|fourteen) ?"
     r"(?:d|t|days?|tage?n?|jours|dias|giorni|dagen)(?:\b|sum|tot|count|case)(?! (?:ago|lag|delay))"
 )
 _ROLLING = re.compile(r"weekly|rolling|moving|glissant|\b(last|past|previous) week")
 _PRESENT = re.compile(
-    r"\bcurrent(ly)?\b(?! (week|day|year|season|month))|occup|census|\bactive\b|\bbeds?\b"
+    r"\bcurrent(ly)?\b(?! (week|day|year|season|month))|occup|census|\bactive\b|\bbed\b|beds\b"
     r"|\bin (hospital|icu|intensive)|\bon ventilat|hosppats|icupats|attualmente|\bbelegt"
-    r"|\b(hosp|hospital|hospitali[sz]ed|icu) patients|\bpatients hospitali"
+    r"|\b(hosp|hospital|hospitali[sz]ed|icu) patients|\bpatients hospitali|inpatients\b"
 )
 _ARRIVING = re.compile(r"admi|newadm|\badms?\b|ingres|opname|aufnahme")
 _COVERAGE = re.compile(
@@ -202,6 +198,11 @@ def names_occupancy(heading: str) -> bool:
     return bool(_PRESENT.search(spaced(heading))) and not _names_arrivals(heading)
 
 
+def without_occupancy(names: list[str]) -> list[str]:
+    """Occupancy is offered only where there is nothing else, and then its own refusal says why."""
+    return [name for name in names if not names_occupancy(name)] or names
+
+
 def _names_arrivals(heading: str) -> bool:
     new_or_summed = (DAILY - {"daily", "weekly"}) | (CUMULATIVE - TOTAL_OF_ANY_KIND)
     return bool(words(heading) & new_or_summed or _ARRIVING.search(spaced(heading)))
@@ -241,7 +242,8 @@ def names_a_period(heading: str) -> bool:
 
 
 def names_only_a_period(heading: str) -> bool:
-    return names_a_period(heading) and len(words(heading) - {"iso", "mmwr", "epi"}) == 1
+    said = words(heading) - {"iso", "mmwr", "epi"}
+    return said == {"month"} or (names_a_period(heading) and len(said) == 1)
 
 
 def names_a_version(heading: str) -> bool:
@@ -270,7 +272,9 @@ def mentions_a_total(text: str) -> bool:
 
 
 def names_a_rate(heading: str) -> bool:
-    return "%" in heading or bool(words(re.sub(r"(?i)per.?(day|week)", "", heading)) & RATES)
+    if "%" in heading or "per100" in heading.lower():
+        return True
+    return bool(words(re.sub(r"(?i)per.?(day|week)", "", heading)) & RATES)
 
 
 def names_a_code(heading: str) -> bool:

@@ -11,6 +11,7 @@ from sihc.data.reading.counts.numbers import parse_counts
 from sihc.data.reading.counts.revisions import History, read_history
 from sihc.data.reading.counts.suppressed import fill_suppressed
 from sihc.data.reading.rows.strata import by_unit
+from sihc.data.reading.words import names_a_rate
 from sihc.errors import InputError
 
 UNDATED_SHARE = 0.1  # Losing more of the cases than this would visibly lower the level.
@@ -81,6 +82,13 @@ def _without_undated(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
 
 def tabulate(counted: Counted, reading: Reading) -> Grid:
     """Read the numbers, settle the coded and the hidden ones, and take the latest version."""
+    if reading.are_estimates and names_a_rate(counted.heading):
+        reading.doubt(
+            "may_be_rates",
+            f"{counted.heading!r} is headed as a rate or an average, and was taken as a count. "
+            "Read a column of counts instead.",
+            "cases_column",
+        )
     rows = _without_undated(_with_numbers(counted.cells, reading), reading)
     if not rows["date"].duplicated().any():
         rows = rows.assign(unit="")  # A code that changed over time is not a second region.

@@ -139,10 +139,8 @@ def kind_of_cases(values: pd.Series, heading: str, reading: Reading) -> str:
     elif kind_by_heading(heading) == "total" and shape != "daily":
         kind, reason = "cumulative", "the heading says so"
     elif reading.are_estimates and (shape != "cumulative" or _could_be_growth(values)):
-        kind, reason = (
-            "daily",
-            "they are estimates",
-        )  # --counts is taken, so it cannot be asked for.
+        # --counts is taken, so it cannot be asked for.
+        kind, reason = "daily", "they are estimates"
     elif shape != "cumulative":
         raise InputError(f"The counts could be daily or cumulative. {SETTLE}")
     elif _could_be_growth(values):

@@ -103,7 +103,11 @@ def doubt_overlapping(values: pd.Series, heading: str, reading: Reading) -> None
     values = values[reading.until_end(values.index)].tail(JUDGED_DAYS)
     values = values.reindex(pd.date_range(values.index[0], values.index[-1]))
     wiggles = values.diff().diff()
-    if reading.options.rolling_days or wiggles.count() < FEWEST_DAYS:
+    if (
+        reading.options.rolling_days
+        or reading.doubted("occupancy")
+        or wiggles.count() < FEWEST_DAYS
+    ):
         return
     if (values.diff() < 0).sum() < FEWEST_FALLS or not (wiggles**2).mean() > ROUNDING_WIGGLE:
         return

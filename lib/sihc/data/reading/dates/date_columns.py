@@ -79,6 +79,8 @@ def date_column(table: pd.DataFrame, options: Options) -> DateColumn | None:
     if options.date_column:
         name = named_column(table, options.date_column)
         return DateColumn(_with_year(table, name), [name])
+    # Counts under a heading such as "Current week" can pass for week numbers.
+    table = table[[name for name in table if plain(name) != plain(options.cases_column or "")]]
     found = [name for name in table if holds_dates(name, table[name])]
     if all(vocabulary.names_a_version(x) or table[x].nunique() == 1 for x in found):
         if {"year", "month", "day"} <= set(map(plain, table)):

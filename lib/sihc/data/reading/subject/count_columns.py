@@ -56,14 +56,9 @@ def _whole_columns(table: pd.DataFrame) -> list[str]:
     ]
 
 
-def _of_new_counts(names: list[str]) -> list[str]:
-    """Occupancy is offered only where there is nothing else, and then its own refusal says why."""
-    return [name for name in names if not vocabulary.names_occupancy(name)] or names
-
-
 def _no_cases_error(table: pd.DataFrame) -> InputError:
     measured = [name for name in count_columns(table) if vocabulary.measure_in(name)]
-    if measured := _of_new_counts(measured):
+    if measured := vocabulary.without_occupancy(measured):
         return InputError(
             f"No column holds case counts. Admissions or deaths, as in {listing(measured)}, give a "
             f"trend but no level. To read one, name it with --cases-column (in Python, cases_column=)."
@@ -116,7 +111,7 @@ def admissions_column(table: pd.DataFrame, disease: str | None) -> str | None:
     found = [x for x in table if vocabulary.measure_in(x) == "admissions"]
     found = [x for x in found if not vocabulary.names_a_rate(x) and is_numeric(table[x])]
     found = [x for x in found if not vocabulary.names_coverage(x)]
-    found = _of_new_counts(diseases.only_of(found, disease))
+    found = vocabulary.without_occupancy(diseases.only_of(found, disease))
     if len(found) > 1:
         raise InputError(f"The admissions could be in {listing(found)}. {settle('cases_column')}")
     return next(iter(found), None)

@@ -13,7 +13,8 @@ from sihc.data.reading.words import names_a_place, names_another_measure, spaced
 # "c19", "confflu" and "rsv" also stand inside run-together headings, as "totalconfc19newadm".
 _KNOWN = {
     "covid": re.compile(
-        r"covid|sars ?(co ?v|2)|coronavirus|\bcorona\b|\bn ?co ?v\b|c19|新型コロナ"
+        r"covid|sars ?(co ?v|2)|(?<!seasonal )(?<!human )coronavirus|\bcorona\b|\bn ?co ?v\b|c19"
+        r"|新型コロナ"
     ),
     "flu": re.compile(
         r"(?<!para)(?<!para )influenza(?!e| ?like)|(\b|conf)flu(\b|sight|view|net|surv|new|hosp|pat)"
@@ -28,7 +29,7 @@ _OTHERS = re.compile(
     r"|polio\w*|meningitis|meningococc\w+|hepatitis|tuberculosis|tb|hiv|syphilis|gonorrh\w+"
     r"|chlamydia|salmonell\w+|campylobacter\w*|shigell\w+|legionell\w+|lyme|plague|scarlet fever"
     r"|hfmd|mers|sars(?! ?(co ?v|2))|(noro|rota|adeno|rhino|entero|metapneumo)virus|h ?mpv"
-    r"|para ?influenza|mycoplasma|ili|sari|influenza ?like)\b"
+    r"|para ?influenza|mycoplasma|ili|sari|influenza ?like|(seasonal|human) coronavirus\w*)\b"
 )
 NAMING_SHARE = 0.5  # Of the rows. A label that names a disease on fewer is a remark.
 

@@ -9,7 +9,7 @@ from sihc.data.reading import words as vocabulary
 from sihc.data.reading.cell_text import is_numeric
 from sihc.data.reading.context import Reading
 from sihc.data.reading.dates.headings import DatedHeading
-from sihc.data.reading.names import listing
+from sihc.data.reading.names import MANY, listing
 from sihc.data.reading.options import settle
 from sihc.data.reading.rows.labels import label_columns
 from sihc.data.reading.subject import diseases
@@ -44,7 +44,7 @@ def choose_measure(kinds: list[str], where: str, reading: Reading) -> str | None
     counts = [kind for kind in kinds if not vocabulary.names_a_rate(kind)]
     if reading.options.signal == "admissions":
         admitted = [kind for kind in counts if measure_in(kind) == "admissions"]
-        counts = [kind for kind in admitted if not vocabulary.names_occupancy(kind)] or counts
+        counts = vocabulary.without_occupancy(admitted) or counts
     cases = [kind for kind in counts if _counts_cases(kind)]
     cases = [kind for kind in cases if words(kind) & CASES] or cases
     others = [kind for kind in counts if vocabulary.names_another_measure(kind)]
@@ -60,7 +60,10 @@ def choose_measure(kinds: list[str], where: str, reading: Reading) -> str | None
         return None
     if not counts:
         raise InputError(f"{where} has only rates or averages, and the models need counts.")
-    raise InputError(f"{where} has several measures: {listing(counts)}. {settle('cases_column')}")
+    offered = listing(vocabulary.without_occupancy(counts), MANY)
+    raise InputError(
+        f"{where} has several measures, and could be read for {offered}. {settle('cases_column')}"
+    )
 
 
 def choose_label(headings: dict[str, DatedHeading], reading: Reading) -> str | None:
