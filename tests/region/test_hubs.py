@@ -113,3 +113,15 @@ def test_a_hub_whose_origin_is_the_last_day_of_data(tmp_path):
 def test_refusals(tmp_path, changes, given, message):
     with pytest.raises(sihc.InputError, match=message):
         task(hub(tmp_path, **changes), **given)
+
+
+def test_sundays_that_may_start_their_weeks_need_dated_by(tmp_path):
+    sundays = pd.date_range(end="2025-11-16", periods=14, freq="7D")
+    counts = np.random.default_rng(1).poisson(400, len(sundays))
+    file = pd.DataFrame({"time_value": sundays, "name": "Ash", "admissions": counts})
+    options = {"signal": "admissions", "counts": "daily", "disease": "flu", "progress": False}
+    options |= {"hub": hub(tmp_path), "team_model": "a-b"}
+    with pytest.raises(sihc.InputError, match="--dated-by week-start"):
+        sihc.fit_many(file, PEOPLE, **options)
+    batch = sihc.fit_many(file, PEOPLE, dated_by="week-start", **options)
+    assert set(batch.submission[1]["reference_date"]) == {"2025-11-29"}
