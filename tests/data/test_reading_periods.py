@@ -95,6 +95,14 @@ def test_headings_that_a_spreadsheet_rewrote_are_refused(read, counts):
         read(table, region="Norland", counts=counts)
 
 
+@pytest.mark.parametrize("missing", ["", "NaN"])
+def test_a_first_week_without_a_count_is_not_taken_for_the_header(read, missing):
+    labels = [f"2025-W{number}" for number in range(20, 36)]
+    counts = [missing, *weeks(50)[1:]]
+    table = pd.DataFrame({"country": "Norland", "yearweek": labels, "cases": counts})
+    assert read(table, cases_column="cases").cumulative[-1] == weeks(50)[1:].sum()
+
+
 def test_rows_in_any_order_are_no_fault(read):
     table = pd.DataFrame({"date": DAYS, "new_cases": FLAT})
     for seed in range(5):

@@ -89,6 +89,12 @@ def test_a_mistaken_where_is_refused(read, where, message):
         read(pathogens(), where=where)
 
 
+def test_a_hard_space_makes_no_new_label(read):
+    table = stacked(["target"], {"inc hosp": 50, "inc death": 9})
+    table.loc[3, "target"] = "inc\xa0hosp"
+    assert read(table, where="target=inc hosp").cumulative[-1] == weeks(50).sum()
+
+
 def line_list(*labels):
     rows = range(90)
     return pd.DataFrame({"onset_date": DAYS[np.array(rows) // 3], "classification": labels * 30})

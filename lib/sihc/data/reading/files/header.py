@@ -18,13 +18,16 @@ SEARCHED_ROWS = 100  # Titles and notes above a table are never longer.
 CONFIRMING_ROWS = 3  # This many rows of data must follow a header.
 LEADING_CELLS = 4  # A second period among these makes the row a header of periods.
 CELLS_AT_ONCE = 1_000_000  # Enough to be quick, and few enough to take little memory.
-_UNTIDY = (
-    r"^[^!-&(-<>-~]|[^!-~]$"  # A cell that may start with a space or a guard, or end in a space.
-)
+HARD_SPACE = "\xa0"
+# A cell that may start with a space or a guard, end in a space, or hold a hard one.
+_UNTIDY = rf"^[^!-&(-<>-~]|[^!-~]$|{HARD_SPACE}"
 
 
-def _starts_with_a_period(row: list[str]) -> bool:
+def _has_one_period(row: list[str]) -> bool:
     """Whether the row is dated by a week, or by a day without its year."""
+    weeks = [split_week(cell) for cell in row]
+    if sum(bool(week and week.year and week.mark) for week in weeks) == 1:
+        return True  # A cell such as 2025-W38 is a week in any column.
     dated = [
         bool(((week := split_week(x)) and week.year) or lacks_year(x)) for x in row[:LEADING_CELLS]
     ]
@@ -38,7 +41,7 @@ def _heads(row: list[str], below: list[list[str]]) -> bool:
         return False
     if days := date_headings(row):
         return not any(looks_like_date(below[0][row.index(day)]) for day in days)
-    if any(map(looks_like_date, row)) or _starts_with_a_period(row):
+    if any(map(looks_like_date, row)) or _has_one_period(row):
         return False
     return not any(map(looks_like_number, row)) or any(map(looks_like_date, below[0]))
 
@@ -46,7 +49,7 @@ def _heads(row: list[str], below: list[list[str]]) -> bool:
 def _is_data(row: list[str]) -> bool:
     dated = any(map(looks_like_date, row))
     counted = any(looks_like_number(cell.lstrip("<≤")) for cell in row)
-    counted = counted or _starts_with_a_period(row)
+    counted = counted or _has_one_period(row)
     return (dated or counted) and not (dated and _is_wide_header(row))
 
 
@@ -72,7 +75,8 @@ def _tidy(grid: pd.DataFrame) -> pd.DataFrame:
         names = grid.columns[first : first + together]
         cells = pd.concat([grid[name] for name in names], ignore_index=True)
         if cells.str.contains(_UNTIDY).any():  # Otherwise the copies would only take memory.
-            cells = cells.str.strip().str.replace(r"^=\"(.*)\"$|^'", r"\1", regex=True)
+            cells = cells.str.replace(HARD_SPACE, " ").str.strip()
+            cells = cells.str.replace(r"^=\"(.*)\"$|^'", r"\1", regex=True)
         filled |= (cells != "").to_numpy().reshape(len(names), rows).any(axis=0)
         columns |= {name: cells.array[k * rows : (k + 1) * rows] for k, name in enumerate(names)}
     return _rows_where(pd.DataFrame(columns, grid.index, copy=False), filled)
