@@ -38,12 +38,7 @@ def test_rolling_sums_forecast_one_week(tmp_path):
     assert next_week(fitted(path, signal="admissions")) == pytest.approx(385, rel=0.2)
 
 
-GAP_AS_SEASON = pytest.mark.xfail(
-    reason="last year's gap is taken for a seasonal fall", strict=True
-)
-
-
-@pytest.mark.parametrize("stop", ["2025-09-13", pytest.param("2025-08-02", marks=GAP_AS_SEASON)])
+@pytest.mark.parametrize("stop", ["2025-09-13", "2025-08-02"])
 def test_reports_that_resume_far_lower_are_fitted(tmp_path, stop):
     before = pd.date_range(end=stop, periods=40, freq="7D")
     after = pd.date_range("2026-05-02", periods=13, freq="7D")
