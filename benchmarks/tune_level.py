@@ -4,9 +4,11 @@
 
 Those are the spring surveys, and the CDC rounds of the states in odd alphabetical places. Each is
 predicted three ways: from cases, with deaths, and with deaths and tests. Never add another survey.
+The search uses a normal stand-in for the posterior. The scores come from the level's own sampler.
 """
 
 import sys
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -19,7 +21,10 @@ from sihc.models.dynamics import GENERATION_DAYS
 from sihc.region.level.beliefs import Beliefs
 from sihc.region.level.evidence import DAYS_TO_ANTIBODIES, ever_infected
 from sihc.region.level.history import History
+from sihc.region.level.sampling import sample_level
 from sihc.region.level.share import Share
+from sihc.sampling.chains import Run
+from sihc.sampling.whitening import whiten
 
 # Each has a weak normal prior: its centre, its sd, and whether those are on the log scale.
 LEARNT = {
@@ -38,6 +43,7 @@ LEARNT = {
     "days_to_death": (16, 0.25, True),
 }
 ROUND_WEIGHT = 0.15  # A state's rounds repeat one another, and all count as about two surveys.
+RUN = Run(warmup=100, draws=300, progress=False, threads=1)
 
 
 def beliefs_at(z: np.ndarray) -> Beliefs:
@@ -47,6 +53,24 @@ def beliefs_at(z: np.ndarray) -> Beliefs:
             for (name, (centre, sd, logged)), x in zip(LEARNT.items(), z, strict=True)
         }
     )
+
+
+def by_stand_in(share: Share, weights: np.ndarray) -> tuple[float, float]:
+    """The centre and the sd of the log of those infected."""
+    mode, factor = whiten(share.target)
+    m = share.multiplier(mode)
+    sd = np.linalg.norm((weights * (m - 1)) @ share.basis @ factor) / (weights @ m)
+    return np.log(weights @ m), sd
+
+
+def by_sampler(share: Share, weights: np.ndarray) -> tuple[float, float]:
+    logs = np.log(share.multiplier(sample_level(share, RUN)[0].draws) @ weights)
+    return np.median(logs), logs.std()
+
+
+def log_score(found: pd.DataFrame) -> float:
+    """Higher is better. Its tails are heavy, since antibodies wane on some of the assays."""
+    return found["weight"] @ stats.t.logpdf(found["miss"], 8, scale=found["sd"]) / len(WITHHELD)
 
 
 def main(*requests: str) -> None:
@@ -68,22 +92,18 @@ def main(*requests: str) -> None:
         for row, kind, _ in cases
     )
 
-    def misses(beliefs: Beliefs) -> pd.DataFrame:
+    def misses(beliefs: Beliefs, estimate: Callable[..., tuple[float, float]]) -> pd.DataFrame:
         found = []
         for row, _, history in cases:
             share = Share.of(history, 1, GENERATION_DAYS, beliefs=beliefs)
-            (mode, factor), day = share.posterior, len(history.dates) - 1 - DAYS_TO_ANTIBODIES
-            weights, m = ever_infected(history, day, GENERATION_DAYS), share.multiplier(mode)
-            sd = np.linalg.norm((weights * (m - 1)) @ share.basis @ factor) / (weights @ m)
-            found.append((np.log(100 * weights @ m / people[row["region"]] / row["estimate"]), sd))
+            day = len(history.dates) - 1 - DAYS_TO_ANTIBODIES
+            centre, sd = estimate(share, ever_infected(history, day, GENERATION_DAYS))
+            found.append((centre - np.log(people[row["region"]] * row["estimate"] / 100), sd))
         miss, sd = np.array(found).T
         return facts.assign(miss=miss, sd=np.hypot(sd, facts["survey_sd"]))
 
     def loss(z: np.ndarray) -> float:
-        found = misses(beliefs_at(z))
-        # Heavy tails, since antibodies wane on some of the assays.
-        fit = found["weight"] @ stats.t.logpdf(found["miss"], 8, scale=found["sd"])
-        return z @ z / 2 - fit / len(WITHHELD)
+        return z @ z / 2 - log_score(misses(beliefs_at(z), by_stand_in))
 
     for request in requests or [""]:
         if request == "learn":
@@ -95,7 +115,8 @@ def main(*requests: str) -> None:
             pairs = (setting.split("=") for setting in request.split(",") if setting)
             beliefs = Beliefs(**{name: float(value) for name, value in pairs})
         print({name: round(getattr(beliefs, name), 2) for name in LEARNT})
-        found = misses(beliefs)
+        found = misses(beliefs, by_sampler)
+        print(f"{request} log score {log_score(found):.1f}")
         found = found.assign(
             off=found["miss"].abs(), covered=found["miss"].abs() < 1.96 * found["sd"]
         )

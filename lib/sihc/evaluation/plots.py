@@ -98,7 +98,7 @@ def coverages(card: pd.DataFrame) -> Figure:
 @styled
 def against_surveys(studies: Mapping[str, pd.DataFrame]) -> Figure:
     """Each study's estimates against its surveys, with Gu's where he has one."""
-    figure, axes = style.panels(list(studies), min(len(studies), 4), height=2.6)
+    figure, axes = style.panels(list(studies), height=2.4)
     for title, ax in axes.items():
         rows = studies[title]
         if "gu" in rows:
