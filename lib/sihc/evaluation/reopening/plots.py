@@ -49,7 +49,7 @@ def level_and_cases(studies: Mapping[str, pd.DataFrame]) -> Figure:
         ax.axvline(
             SAFE_LEVEL, color=RED, linestyle="--", linewidth=1, label="The paper's guideline"
         )
-        ax.set_xlabel("Infectious per 100,000 on reopening (paper's scale)")
+        ax.set_xlabel("Infectious per 100,000 on reopening")
         for axis in (ax.xaxis, ax.yaxis):
             axis.set_major_formatter("{x:,g}")
             axis.set_minor_formatter(NullFormatter())
