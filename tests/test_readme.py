@@ -1,15 +1,21 @@
 """Every headline number in the README is the one in the result tables."""
 
 import pandas as pd
+import pytest
 
 from helpers import ROOT
-from sihc.evaluation.hub_scores import HUB_SCORES
+from sihc.evaluation.scorecard import scorecard
+from sihc.region.answer.record import ABROAD, IN_STATES
 
 README = " ".join((ROOT / "README.md").read_text().split())
 
 
 def result(name):
     return pd.read_csv(ROOT / f"data/processed/{name}.csv")
+
+
+def card(truth):
+    return result("scorecard").set_index("truth").loc[truth]
 
 
 def listed(dates):
@@ -31,27 +37,29 @@ def test_dates():
 def test_hindsight():
     error = result("audit_projection").set_index("state").error_percent["California"]
     assert f"California is {-error:.0f}% too low" in README
-    survey = result("audit_serosurveys").iloc[1]
-    assert f"{survey['median']:.1f}% of Connecticut" in README
-    assert f"serosurvey found {survey.survey_estimate:.1f}%" in README
 
 
-def test_scores_in_real_time():
-    best, ours = result("real_time_cases").relative_wis.iloc[-2:]
-    assert f"score is {ours:.2f} of the baseline's, and the best entry's {best:.2f}" in README
-    covid, rsv = result("real_time_admissions").iloc[:2].itertuples()
-    assert f"{covid.relative_wis:.2f} for COVID-19 and {rsv.relative_wis:.2f} for RSV" in README
-    assert f"ensembles have {covid.hub_ensemble:.2f} and {rsv.hub_ensemble:.2f}" in README
+def test_real_reopenings():
+    states = result("audit_reopening_thesis").iloc[0]
+    assert f"of {states.with_cases:.2f}, but it is {states.placebo:.2f} with no reopening" in README
 
 
-def test_the_backtest_in_the_manual():
-    page, ours = (ROOT / "docs/forecasts.md").read_text(), result("backtest_summary").iloc[0]
-    assert f"makes {ours.forecasts:,.0f} forecasts" in page
-    assert (
-        f"| Adaptive | {ours.relative_wis:.2f} | {ours.coverage_50:.0%} | {ours.coverage_95:.0%} |"
-        in page
+def test_forecast_scores():
+    timely, final = (
+        card("US states in 2020, from the " + x) for x in ("files of the day", "final counts")
     )
-    assert all(f"| *{score.relative_wis:.2f}* |" in page for score in HUB_SCORES.values())
+    assert f"{timely.ours:.2f} of the baseline in real time and {final.ours:.2f} on final" in README
+    assert f"best entry has {timely.best_peer:.2f} and {final.best_peer:.2f}" in README
+    covid, rsv = (card(f"US states, {x}, 2025-26") for x in ("COVID-19", "RSV"))
+    assert f"{covid.ours:.2f} for COVID-19 and {rsv.ours:.2f} for RSV" in README
+    assert f"ensembles have {covid.best_peer:.2f} and {rsv.best_peer:.2f}" in README
+
+
+def test_the_manual_holds_the_scorecard_of_the_committed_studies():
+    table = (ROOT / "data/processed/scorecard.md").read_text()
+    assert table.strip() in (ROOT / "docs/trust.md").read_text()
+    gathered = scorecard(ROOT / "data/processed")
+    assert list(gathered.ours) == pytest.approx(list(result("scorecard").ours), rel=1e-5)
 
 
 def test_speed():
@@ -64,17 +72,15 @@ def test_speed():
     )
 
 
-def test_the_answers_warning_about_its_chances_is_true():
-    bands = result("reliability_chances").query("0.5 < stated < 0.98")
-    assert len(bands) == 6 and bands.happened.max() < 0.5
-    assert "came true less than half of the time" in README
+def test_chances():
+    table = result("reliability_summary").set_index(["places", "measure"]).value
+    for places in (IN_STATES, ABROAD):
+        stated, true = (table[places, f"likely: {x}"] for x in ("stated", "came true"))
+        assert f"{stated:.0%} came true {true:.0%} of the time" in README
 
 
 def test_the_level():
     table = result("level_summary").groupby("study").last()
-    assert f"off by a factor of {table.off_by['US rounds']:.1f} from US" in README
-    assert f"{table.off_by['England']:.1f} from England's" in README
-    assert (
-        f"hold {table.coverage_95['US rounds']:.0%} and {table.coverage_95['England']:.0%}"
-        in README
-    )
+    assert f"off by a factor of {table.off_by['US rounds']:.1f} in US states" in README
+    assert f"{table.off_by['England']:.1f} in England" in README
+    assert f"typically {table.bias['Other countries']:.2f} of a national survey" in README
