@@ -119,6 +119,7 @@ def answer_region(
         "judged": fit.criterion[0] if fit.basis else PAPER_SCALE,
         "criterion": answer.criterion(),
         "chances_ahead": answer.chances_ahead,
+        "track_record": answer.track_record(),
         "quantiles": task
         and weekly_quantiles(fit, list(task.weeks.values()), task.levels).tolist(),
     }

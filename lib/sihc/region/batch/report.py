@@ -81,6 +81,7 @@ def headline(batch: Batch) -> list[str]:
             f"More likely than not to be under {judged[0]['criterion']}: {two:,} in two weeks, "
             f"{four:,} in four and {eight:,} in eight."
         )
+        lines += dict.fromkeys(sentence for x in judged for sentence in x["track_record"])
     return lines
 
 
