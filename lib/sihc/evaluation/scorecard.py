@@ -81,8 +81,8 @@ def _late_reports(tables: Path) -> Iterator[Line]:
         german.coverage_95,
         peer="The German nowcast hub's ensemble",
     )
-    thinned = pd.read_csv(tables / "reliability_thinning.csv").query("curve == 'all thinned'")
-    for row in thinned.itertuples():
+    thinned = pd.read_csv(tables / "reliability_thinning_by_file.csv")
+    for row in thinned.query("curve == 'all thinned'").itertuples():
         yield Line(
             "Next week, when the last days are short",
             f"US states in 2020, thinned: {row.file}",

@@ -73,12 +73,16 @@ def score_thinning(
     return table.assign(**score(quantiles, truth), too_low=truth > quantiles[:, -1])
 
 
-def summarise_thinning(scores: pd.DataFrame) -> pd.DataFrame:
+def summarise_thinning(scores: pd.DataFrame, file: str = "running totals") -> pd.DataFrame:
+    """One row for each curve, for one of LABELS."""
+    scores = scores[scores["file"] == file]
     every = scores[scores["curve"] != "untouched"].assign(curve="all thinned")
-    groups = pd.concat([scores, every]).groupby(["file", "curve"])
+    groups = pd.concat([scores, every]).groupby("curve")
     means = groups[["said_incomplete", "coverage_95", "too_low"]].mean()
-    order = pd.MultiIndex.from_product(
-        [LABELS, ["untouched", "all thinned", *CURVES]], names=["file", "curve"]
-    )
-    table = means.assign(forecasts=groups.size()).reindex(order).dropna().reset_index()
-    return table[[*table.columns[1:], "file"]]  # The released columns come first.
+    order = ["untouched", "all thinned", *CURVES]
+    return means.assign(forecasts=groups.size()).reindex(order).dropna().reset_index()
+
+
+def summarise_by_file(scores: pd.DataFrame) -> pd.DataFrame:
+    tables = [summarise_thinning(scores, file).assign(file=file) for file in LABELS]
+    return pd.concat(tables, ignore_index=True)
