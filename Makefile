@@ -3,12 +3,13 @@
 .DEFAULT_GOAL := help
 .DELETE_ON_ERROR:
 .SUFFIXES:
-.PHONY: help all paper all-runs paper-runs other-runs test region states backtest reliability validate realtime scores spatial lint lab bench notebooks clean FORCE
+.PHONY: help all paper expected all-runs paper-runs other-runs paper-numbers all-numbers test region states backtest reliability validate realtime scores spatial lint lab bench notebooks clean FORCE
 MAKEFLAGS += --no-print-directory
 
 help: ## List these commands
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "  make %-12s %s\n", $$1, $$2}' Makefile
 	@echo "  DATA=real fails if a download is missing. DATA=simulated does without any."
+	@echo "  SEED=n gives make all and make paper other random numbers."
 
 # ---- Python: the conda environment of environment.yml if it is active, or else .venv ----
 
@@ -52,12 +53,13 @@ $(VERIFIED): lib/sihc/data/sources.toml | $(INSTALLED)
 	@$(COLLECT)
 
 ifeq ($(MODE),simulated)
-RUN := build/simulated/notebooks
+BUILD := build/simulated
 INPUTS := $(INSTALLED)
 else
-RUN := build/notebooks
+BUILD := build
 INPUTS := $(INSTALLED) $(VERIFIED)
 endif
+RUN := $(BUILD)/notebooks
 
 define simulated_notice
 @printf '\n%s\n%s\n%s\n%s\n%s\n\n' \
@@ -74,6 +76,18 @@ define skipped_notice
 endef
 closing_notice = $(if $(filter simulated,$(MODE)),$(simulated_notice),$(if $(skipped),$(skipped_notice)))
 
+# ---- The seed. A file bears its name, so that another seed reruns the notebooks concerned. ----
+
+SEED ?= 1
+without = $(if $(1),$(call without,$(wordlist 2,10,$(1)),$(subst $(firstword $(1)),,$(2))),$(2))
+ifneq ($(words $(value SEED))$(call without,0 1 2 3 4 5 6 7 8 9,$(value SEED)),1)
+$(error SEED must be a whole number, 0 or more)
+endif
+
+SEED_FILE := $(RUN)/seed-$(SEED)
+$(SEED_FILE):
+	@mkdir -p $(RUN) && rm -f $(RUN)/seed-* && touch $@
+
 # ---- The graph: each target is a notebook that papermill has run ----
 
 # Each run leaves a .d file with the library files it imported and the results it wrote. So an
@@ -88,22 +102,27 @@ FULL_AUDIT := chains=16
 runs = $(patsubst %,$(RUN)/%.ipynb,$(1))
 
 $(RUN)/%.ipynb: notebooks/%.ipynb $(INPUTS)
-	@$(PAPERMILL) $< $@
+	@$(PAPERMILL) $< $@ $(if $(filter $*,$(SEEDED)),seed=$(SEED))
 
 $(RUN)/03_september_%.ipynb: notebooks/03_estimate.ipynb $(INPUTS)
-	@$(PAPERMILL) $< $@ version=september state="$(subst _, ,$*)"
+	@$(PAPERMILL) $< $@ version=september state="$(subst _, ,$*)" seed=$(SEED)
 
 $(RUN)/14_audit.ipynb: notebooks/14_audit.ipynb $(INPUTS)
-	@$(PAPERMILL) $< $@ $(FULL_AUDIT)
+	@$(PAPERMILL) $< $@ $(FULL_AUDIT) seed=$(SEED)
 
 $(RUN)/03_may_%.ipynb: notebooks/03_estimate.ipynb $(INPUTS)
-	@$(PAPERMILL) $< $@ version=may state="$(subst _, ,$*)"
+	@$(PAPERMILL) $< $@ version=may state="$(subst _, ,$*)" seed=$(SEED)
 
 SEPTEMBER_FITS := $(addprefix 03_september_,New_York New_Jersey Connecticut California)
 MAY_FITS := $(addprefix 03_may_,New_York New_Jersey California)
 FROM_SEPTEMBER := 04_table1 05_figure5 06_figure6_table2 07_figure7 12_july_version 14_audit \
     15_real_reopenings 51_workplace_plans
 FROM_MAY := 13_may_version 14_audit
+# These check their numbers against data/processed/expected.csv.
+PAPER_CHECKED := $(SEPTEMBER_FITS) 07_figure7 04_table1 05_figure5 06_figure6_table2
+CHECKED := $(PAPER_CHECKED) $(MAY_FITS) 14_audit 51_workplace_plans 50_workplace \
+    15_real_reopenings 12_july_version 13_may_version
+SEEDED := $(CHECKED) 30_adaptive_model
 NEED_DOWNLOADS := 11_county_maps 14_audit 15_real_reopenings 21_all_states 30_adaptive_model \
     31_backtest 32_reliability 33_level 34_real_time 35_turning_points 36_after_reopening \
     40_county_network
@@ -111,11 +130,16 @@ NEED_DOWNLOADS := 11_county_maps 14_audit 15_real_reopenings 21_all_states 30_ad
 $(call runs,$(FROM_SEPTEMBER)): $(call runs,$(SEPTEMBER_FITS))
 $(call runs,$(FROM_MAY)): $(call runs,$(MAY_FITS))
 $(call runs,51_workplace_plans): examples/workplace.toml
+$(call runs,$(SEEDED)): $(SEED_FILE)
+$(call runs,08_report): $(call runs,$(PAPER_CHECKED)) notebooks/captions.toml \
+    $(wildcard data/processed/expected.csv)
+
+$(BUILD)/report.html: $(call runs,08_report) lib/sihc/pipeline/export.py lib/sihc/pipeline/page.html
+	@$(WARM) sihc.pipeline.export $< $@
 
 # make starts them in this order. The paper comes first, then the longest of the rest. One fit
 # starts alone, since a second would only wait for it to compile.
-PAPER := $(firstword $(SEPTEMBER_FITS)) 01_collect_data 02_the_model $(SEPTEMBER_FITS) 07_figure7 \
-    04_table1 05_figure5 06_figure6_table2
+PAPER := $(firstword $(SEPTEMBER_FITS)) 01_collect_data 02_the_model $(PAPER_CHECKED)
 OTHERS := 14_audit 51_workplace_plans 30_adaptive_model 11_county_maps \
     50_workplace 15_real_reopenings 12_july_version 13_may_version 10_background
 
@@ -129,13 +153,24 @@ build/skipped-all build/skipped-test: $(INPUTS) FORCE
 skipped = $(shell cat build/skipped-$@ 2>/dev/null)
 SKIPPED :=
 
-paper-runs: $(call runs,$(PAPER))
+paper-runs: $(call runs,$(PAPER)) $(BUILD)/report.html
 	@:
-other-runs: $(call runs,$(filter-out $(SKIPPED),$(OTHERS)))
+other-runs: $(call runs,$(filter-out $(SKIPPED),$(OTHERS))) $(BUILD)/report.html
 	@:
 # The second make starts with every fit done, or it would pass over the long audit until last.
-all-runs: paper-runs $(call runs,$(MAY_FITS))
+all-runs: $(call runs,$(PAPER) $(MAY_FITS))
 	@$(MAKE) other-runs
+paper-numbers: $(call runs,$(PAPER_CHECKED))
+	@:
+all-numbers: paper-numbers $(call runs,$(MAY_FITS))
+	@$(MAKE) $(call runs,$(filter-out $(PAPER_CHECKED) $(MAY_FITS),$(CHECKED)))
+
+# The end of a run, given the notebooks that checked their numbers.
+ifeq ($(MODE),simulated)
+verdict = @echo 'NO VERDICT: simulated data have no expected numbers. The report is $(BUILD)/report.html'
+else
+verdict = @$(PYTHON) -m sihc.pipeline.catalogue && $(PYTHON) -m sihc.pipeline.verdict $(RUN) $(1)
+endif
 
 # Every core works, unless JOBS or -j says otherwise. Bars would garble the notebooks' one line each.
 JOBS ?= $(shell n=$$(getconf _NPROCESSORS_ONLN 2>/dev/null || echo 2); echo $$((n < 8 ? n : 8)))
@@ -149,13 +184,15 @@ all paper test: $(INSTALLED)
 	@$(COLLECT) || true
 	@if [ -f $(VERIFIED) ]; then $(MAKE) $@; else $(MAKE) $@ DATA=simulated; fi
 else
-all: build/skipped-all ## Regenerate every paper table and figure
+all: build/skipped-all ## Regenerate every paper table and figure, and check the numbers
 	@$(SERVE) $(MAKE) $(SIDE_BY_SIDE) all-runs SKIPPED="$(skipped)"
 	$(closing_notice)
+	$(call verdict,$(filter-out $(skipped),$(CHECKED)))
 
-paper: $(INPUTS) ## Only the final paper: notebooks 01 to 07
+paper: $(INPUTS) ## The same for the final paper alone: notebooks 01 to 08
 	@$(SERVE) $(MAKE) $(SIDE_BY_SIDE) paper-runs
 	$(closing_notice)
+	$(call verdict,$(PAPER_CHECKED))
 
 # On simulated data, nbval compares only the cells whose output does not depend on the data.
 # A spare worker keeps the cores busy while another waits for compiled code.
@@ -166,6 +203,18 @@ test: build/skipped-test ## Run pytest, and nbval on every notebook
 	    $(patsubst %,--ignore=notebooks/%.ipynb,$(skipped))
 	$(closing_notice)
 endif
+
+# The paper's notebooks are quick, so they get more seeds than the rest, and tighter tolerances.
+ALL_SEEDS = $(shell seq 1001 1020)
+PAPER_SEEDS = $(shell seq 1021 1050)
+numbers_of = for seed in $(2); do echo "Seed $$seed"; SIHC_NUMBERS_ONLY=1 $(SERVE) $(MAKE) \
+    $(SIDE_BY_SIDE) $(1) DATA=real SEED=$$seed RUN=build/expected/$$seed >/dev/null || exit; done
+
+expected: $(INSTALLED) $(VERIFIED) ## Remake the numbers that a run must reproduce. It resumes.
+	@$(PYTHON) -m sihc.pipeline.downloads --strict $(CHECKED) >/dev/null
+	@+$(call numbers_of,all-numbers,$(ALL_SEEDS))
+	@+$(call numbers_of,paper-numbers,$(PAPER_SEEDS))
+	@$(PYTHON) -m sihc.pipeline.make_expected $(addprefix build/expected/,$(ALL_SEEDS) $(PAPER_SEEDS))
 
 # Users' text reaches Python through the environment, so neither make nor the shell reads it.
 REGION_SETTINGS := FILE REGION POPULATION MODEL INTERVENTION START END UNTIL REOPEN OPTIONS OUT
@@ -208,7 +257,8 @@ lint: $(INSTALLED) ## Run ruff on everything and mypy on lib/
 	$(PYTHON) -m mypy
 
 lab: $(INSTALLED) ## Open the notebooks in JupyterLab
-	$(PYTHON) -m jupyterlab --LabApp.default_url=/lab/tree/notebooks
+	$(PYTHON) -m jupyterlab --LabApp.default_url=/lab/tree/notebooks/README.md \
+	    --LabApp.app_settings_dir=.jupyter
 
 bench: $(INSTALLED) ## Measure the samplers against NumPyro
 	$(PYTHON) -m pip install --quiet --constraint requirements.txt --editable '.[bench]'

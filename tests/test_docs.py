@@ -10,9 +10,11 @@ import pytest
 import sihc
 from helpers import ROOT
 from sihc.cli import main
+from sihc.pipeline import catalogue
 from sihc.region.adaptive.two_waves import two_waves
 
 PAGES = [ROOT / "README.md", ROOT / "notebooks/README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES += [ROOT / folder / "README.md" for folder in catalogue.FOLDERS.values()]
 EXAMPLES = [
     pytest.param(language, code, id=f"{page.stem}-{language}")
     for page in PAGES
@@ -59,6 +61,22 @@ def test_the_map_of_figures_and_tables_is_complete_and_true():
     figures = {path.stem for path in ROOT.glob("figures/*")}
     assert {name for name in figures if name.startswith(("tian", "miao"))} <= mapped
     assert mapped <= figures | {path.stem for path in ROOT.glob("data/processed/*.csv")}
+
+
+@pytest.mark.parametrize("kind", catalogue.FOLDERS)
+def test_a_folder_of_results_lists_every_file_with_its_notebook(kind):
+    folder = ROOT / catalogue.FOLDERS[kind]
+    page = (folder / "README.md").read_text()
+    assert page == catalogue.readme(ROOT, kind)
+    files = {path.name for path in folder.glob("*.*")} - {"README.md"}
+    assert files == set(re.findall(r"\]\(([^/)]+)\)", page))
+    for name, entry in catalogue.entries(ROOT, kind).items():
+        code = (ROOT / "notebooks" / f"{entry.notebook}.ipynb").read_text()
+        number = re.fullmatch(r"tian2020_\w+_figure(\w+)", name)
+        assert list(folder.glob(f"{name}.*")), name
+        assert re.sub("(?<=backtest_by_).*", "", name) in code or (
+            number and re.search(rf"figure_name\(\W*{number[1]}\W*\)", code)
+        ), name
 
 
 def test_the_guide_names_every_notebook():

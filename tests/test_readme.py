@@ -5,6 +5,7 @@ import pytest
 
 from helpers import ROOT
 from sihc.evaluation.scorecard import scorecard
+from sihc.paper.published import RECOMMENDED_DATES, published
 from sihc.region.answer.record import ABROAD, IN_STATES
 
 README = " ".join((ROOT / "README.md").read_text().split())
@@ -23,19 +24,27 @@ def listed(dates):
     return f"{first}, {second} and {third}"
 
 
+def expected(name, row, column):
+    """The mean over many seeds, which a `make all` on another processor leaves as it is."""
+    return result("expected").set_index(["result", "row", "column"]).expected[name, row, column]
+
+
 def test_verdicts():
-    table = result("audit_estimates").query("version == 'september'")
-    assert f"{sum(table.verdict != 'differs')} of the final version's {len(table)} are" in README
-    assert f"typically {table.width_ratio.median():.0%} as wide" in README
+    compatible, width = (
+        float(expected("audit_estimates", "september", x)) for x in ("compatible", "width_ratio")
+    )
+    assert f"{compatible:.0f} of the final version's {len(published('september'))} are" in README
+    assert f"typically {width:.0%} as wide" in README
 
 
 def test_dates():
-    table = result("recommended_dates")
-    assert f"level on {listed(table.date)}. The paper has {listed(table.published)}." in README
+    printed = RECOMMENDED_DATES["september"]
+    ours = [expected("recommended_dates", state, "date") for state in printed]
+    assert f"level on {listed(ours)}. The paper has {listed(list(printed.values()))}." in README
 
 
 def test_hindsight():
-    error = result("audit_projection").set_index("state").error_percent["California"]
+    error = float(expected("audit_projection", "California, 2020-07-20", "error_percent"))
     assert f"California is {-error:.0f}% too low" in README
 
 

@@ -65,6 +65,18 @@ def test_notebooks_are_committed_whole(path):
     assert f"{ROOT}/" not in text and "SIMULATED DATA" not in text
 
 
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+def test_every_notebook_can_fail(path):
+    """By an assertion, or by a check whose output nbval compares and which passed when stored."""
+    code = [cell for cell in json.loads(path.read_text())["cells"] if cell["cell_type"] == "code"]
+    checks = [cell for cell in code if ".check(" in "".join(cell["source"])]
+    for cell in checks:
+        assert not cell["metadata"].get("tags")
+        assert "numbers are as expected" in "".join(cell["outputs"][0]["text"])
+    asserts = any("assert" in "".join(cell["source"]) for cell in code)
+    assert (checks and not asserts) if "03" <= path.name < "08" else asserts
+
+
 def test_an_interrupted_write_keeps_the_old_file(tmp_path):
     path = tmp_path / "table.csv"
     path.write_text("old")

@@ -62,6 +62,11 @@ def test_downloads_once(server, tmp_path):
     assert server.requests == 1
 
 
+def test_a_download_has_the_usual_permissions(server, tmp_path):
+    (usual := tmp_path / "usual").touch()
+    assert collect(source(server, "good"), tmp_path).stat().st_mode == usual.stat().st_mode
+
+
 @pytest.mark.parametrize(
     ("route", "cause", "requests"),
     [("corrupt", "wrong checksum", 1), ("truncated", "3 tries", 3), ("gone", "HTTP 404", 1)],

@@ -4,7 +4,7 @@ import pytest
 
 from helpers import ROOT
 from sihc.paper.audit.hindsight import daily_check
-from sihc.paper.audit.verdicts import judge
+from sihc.paper.audit.judging import judge
 from sihc.paper.published import published
 from sihc.paper.versions import VERSIONS
 from sihc.pipeline.study import Study

@@ -33,9 +33,13 @@ esac
 @pytest.fixture
 def make(tmp_path):
     """Runs make where the county outlines cannot be had."""
-    for folder in ("notebooks", "examples", "lib/sihc/data", "data/raw"):
+    for folder in ("notebooks", "examples", "lib/sihc/data", "lib/sihc/pipeline", "data/raw"):
         (tmp_path / folder).mkdir(parents=True)
-    for path in (*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("examples/*")):
+    for path in (
+        *ROOT.glob("notebooks/*"),
+        *ROOT.glob("examples/*"),
+        *ROOT.glob("lib/sihc/pipeline/*"),
+    ):
         (tmp_path / path.relative_to(ROOT)).touch()
     (tmp_path / "lib/sihc/data/sources.toml").touch()
     (tmp_path / "python.sh").write_text(STAND_IN)
@@ -58,6 +62,7 @@ def test_all_skips_only_the_notebook_that_lacks_a_file(make):
         assert result.returncode == 0 and "Cannot get geojson" in result.stderr
         assert re.search("^real .*notebooks/14_audit", result.stdout, re.M)
         assert "notebooks/11_county_maps" not in result.stdout
+        assert re.search("pipeline.verdict .*14_audit", result.stdout)
         assert "SKIPPED, for want of a download: 11_county_maps\n" in result.stdout
 
 
@@ -79,6 +84,7 @@ def test_the_fallback_reports_no_error(make):
     assert (result.returncode, result.stderr) == (0, "") and "SIMULATED DATA" in result.stdout
     assert re.search("^simulated .*notebooks/04_table1", result.stdout, re.M)
     assert "notebooks/14_audit" not in result.stdout
+    assert "NO VERDICT" in result.stdout and "pipeline.verdict" not in result.stdout
 
 
 def test_a_missing_file_is_tried_once(monkeypatch):

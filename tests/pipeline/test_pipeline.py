@@ -1,41 +1,18 @@
 """The Makefile and nbval, on a copy of the repository that has no data."""
 
-import os
 import re
-import shutil
-import subprocess
 import sys
 
 import pytest
 
-from helpers import ROOT
+from checkouts import copy_of_the_repository, edited, make, run
 
 MODEL_RUN = "build/simulated/notebooks/02_the_model.ipynb"
 
 
 @pytest.fixture(scope="module")
 def copy(tmp_path_factory):
-    root = tmp_path_factory.mktemp("parent") / "a copy"
-    for folder in ("lib", "notebooks", "examples"):
-        shutil.copytree(ROOT / folder, root / folder, ignore=shutil.ignore_patterns("__pycache__"))
-    for file in ("Makefile", "pyproject.toml"):
-        shutil.copy(ROOT / file, root)
-    return root
-
-
-def run(root, *command):
-    inherited = {
-        k: v for k, v in os.environ.items() if not k.startswith(("MAKE", "SIHC_DATA", "SIHC_WARM"))
-    }
-    inherited.pop("DATA", None)
-    settings = {"PYTHONPATH": str(root / "lib"), "SIHC_CONDA": "1"}
-    return subprocess.run(
-        command, cwd=root, env=inherited | settings, capture_output=True, text=True
-    )
-
-
-def make(root, *arguments):
-    return run(root, "make", f'PYTHON="{sys.executable}"', *arguments)
+    return copy_of_the_repository(tmp_path_factory)
 
 
 def test_real_data_is_never_replaced_when_demanded(copy):
@@ -82,15 +59,9 @@ def test_a_failed_notebook_leaves_no_target(copy, setting, cause):
 )
 def test_changing_an_equation_fails_a_notebook(copy, file, right, wrong, shown):
     """This also shows that the compiled-code cache notices the edit."""
-    path = copy / "lib/sihc/models" / file
-    original = path.read_text()
-    assert right in original
-    path.write_text(original.replace(right, wrong))
-    try:
+    with edited(copy / "lib/sihc/models" / file, right, wrong):
         nbval = (sys.executable, "-m", "pytest", "--nbval-lax", "--nbval-current-env")
         result = run(copy, *nbval, "notebooks/02_the_model.ipynb")
-    finally:
-        path.write_text(original)
     assert result.returncode == 1 and "outputs differ" in result.stdout
     assert shown in result.stdout
 
@@ -102,3 +73,38 @@ def test_a_warm_python_passes_on_the_streams_the_folder_and_the_status(copy):
     warm = (sys.executable, "-m", "sihc.pipeline.warm")
     result = run(copy, *warm, "serve", *warm, "probe", "a b")
     assert (result.returncode, result.stdout) == (7, f"{copy} a b\n")
+
+
+def test_another_seed_reruns_the_notebooks_that_draw(copy):
+    def stale(target, seed):
+        return make(copy, "--question", "DATA=simulated", target, f"SEED={seed}").returncode == 1
+
+    drawn = "build/simulated/notebooks/03_september_Connecticut.ipynb"
+    result = make(copy, "DATA=simulated", MODEL_RUN, drawn, "SEED=7")
+    assert result.returncode == 0, result.stderr
+    assert "nothing is checked" in (copy / drawn).read_text()
+    assert not stale(drawn, 7) and stale(drawn, 8) and not stale(MODEL_RUN, 8)
+
+
+@pytest.mark.parametrize("seed", ["-1", "1.5", "1 2", "", "$(shell touch ran)"])
+def test_a_seed_is_a_whole_number(copy, seed):
+    result = make(copy, "paper", f"SEED={seed}")
+    assert result.returncode != 0 and "SEED must be a whole number" in result.stderr
+    assert not (copy / "ran").exists()
+
+
+def test_a_long_temporary_folder_does_no_harm(copy):
+    (folder := copy / ("t" * 100)).mkdir()
+    warm = (sys.executable, "-m", "sihc.pipeline.warm")
+    notebook = ("sihc.pipeline.run_notebook", "notebooks/01_collect_data.ipynb", "build/01.ipynb")
+    result = run(copy, *warm, "serve", *warm, *notebook, TMPDIR=str(folder), SIHC_DATA="simulated")
+    assert result.returncode == 0, result.stderr
+
+
+def test_of_many_notebooks_only_one_says_that_it_compiles(copy):
+    (copy / "lib/compiles.py").write_text(
+        "from sihc.support.progress import *; explain_compiling(); note_compiling()"
+    )
+    thrice = 'for n in 1 2 3; do "$0" -m compiles; done'
+    command = ("-m", "sihc.pipeline.warm", "serve", "sh", "-c", thrice, sys.executable)
+    assert run(copy, sys.executable, *command).stderr.count("Compiling") == 1

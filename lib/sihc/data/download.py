@@ -1,5 +1,7 @@
 """Download one address, and try again when the trouble may pass."""
 
+import shutil
+import tempfile
 import time
 from collections.abc import Mapping
 from contextlib import suppress
@@ -10,6 +12,7 @@ from typing import NamedTuple
 import pooch
 
 from sihc.errors import DataUnavailableError
+from sihc.support.files import atomic
 
 TIMEOUT_SECONDS = 20
 TRIES = 4
@@ -69,8 +72,11 @@ def download(url: str, sha256: str, path: Path) -> None:
     downloader, waited_out = pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS), False
     for tried in range(1, TRIES + 1):
         try:
-            # pooch downloads to a temporary file, and renames it only once the checksum matches.
-            pooch.retrieve(url, sha256, path.name, path.parent, downloader=downloader)
+            # pooch's own file is for its owner alone. A copy gets the usual permissions.
+            with tempfile.TemporaryDirectory() as folder:
+                fetched = pooch.retrieve(url, sha256, path.name, folder, downloader=downloader)
+                with atomic(path) as scratch:
+                    shutil.copyfile(fetched, scratch)
             return
         except OSError as error:
             cause, deserved, asked, limited = _judge(error)

@@ -8,11 +8,12 @@ import pandas as pd
 
 from sihc.data.series import CaseSeries
 from sihc.models.base import Paths
+from sihc.paper import readable
 from sihc.paper.published import RECOMMENDED_DATES, published
 from sihc.paper.versions import BENCHMARK_DATE, BENCHMARK_STATE, Version
-from sihc.posterior.decisions import SAFE_LEVEL, first_under, mondays, probability_under
+from sihc.posterior.decisions import SAFE_LEVEL, first_under, level_on, mondays, probability_under
 from sihc.posterior.fit import Fit
-from sihc.posterior.summaries import LEVELS, interval, trajectories, with_interval
+from sihc.posterior.summaries import LEVELS, interval, trajectories
 
 Item = TypeVar("Item")
 Fits = Mapping[str, Fit]
@@ -86,19 +87,24 @@ def reopening_curves(fits: Fits, version: Version) -> pd.DataFrame:
 
 
 def recommended_dates(paths: Mapping[str, Paths], version: Version) -> pd.DataFrame:
-    """The first Monday on which each state's median is at or under California's of May 8."""
-    level = float(np.median(paths[BENCHMARK_STATE].on(BENCHMARK_DATE, "infectious_per_100k")))
-    rows = [
-        {
-            "state": state,
-            "level": level,
-            "date": first_under(one, level, mondays(pd.Timestamp(version.end), one.dates[-1])),
-            "published": pd.Timestamp(RECOMMENDED_DATES[version.name][state]),
-        }
+    """The first Monday on which each state's median is at or under California's of May 8.
+
+    Columns state, level, date, published, date_earliest and date_latest. The last two differ where
+    the date is too close to call.
+    """
+    level, error = level_on(paths[BENCHMARK_STATE], BENCHMARK_DATE)
+    table = pd.DataFrame(
+        {"state": state, "level": level}
+        | first_under(one, mondays(pd.Timestamp(version.end), one.dates[-1]), level, error).columns(
+            "date"
+        )
         for state, one in paths.items()
         if state != BENCHMARK_STATE
-    ]
-    return pd.DataFrame(rows).astype({"date": "datetime64[s]"})
+    )
+    table.insert(
+        3, "published", pd.to_datetime(table["state"].map(RECOMMENDED_DATES[version.name]))
+    )
+    return table
 
 
 def chances_of_safe_level(paths: Mapping[str, Paths], version: Version) -> pd.DataFrame:
@@ -115,14 +121,16 @@ def beside_published(ours: pd.DataFrame, version: Version, key: str = "quantity"
     return ours.merge(printed, how="left")
 
 
-def side_by_side(table: pd.DataFrame, rows: str, digits: int = 2) -> pd.DataFrame:
-    """A table for reading: one column for each state, with the published line under ours."""
+def side_by_side(table: pd.DataFrame, rows: str, digits: int | None = None) -> pd.DataFrame:
+    """A table for reading: one column for each state, with the published line under ours.
+
+    Ours have the digits that their Monte Carlo error supports, unless `digits` is given.
+    """
     label = table[rows].dt.strftime("%b %d") if rows == "date" else table[rows]
+    texts = {"ours": readable.ours(table, digits), "published": readable.published(table)}
     lines = pd.concat(
-        pd.DataFrame({rows: label, "source": source, "state": table["state"]}).assign(
-            text=with_interval(table, digits, prefix)
-        )
-        for source, prefix in (("ours", ""), ("published", "published_"))
+        pd.DataFrame({rows: label, "source": source, "state": table["state"], "text": text})
+        for source, text in texts.items()
     ).sort_index(kind="stable")
     wide = lines.pivot_table("text", [rows, "source"], "state", aggfunc="first", sort=False)
     return wide[(wide != "").any(axis=1)].rename_axis(columns=None).reset_index()

@@ -3,7 +3,6 @@
 import os
 import shlex
 import sys
-import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +11,7 @@ import papermill
 from sihc import cli
 from sihc.errors import InputError
 from sihc.pipeline.run_notebook import execute
+from sihc.pipeline.warm import socket_folder
 from sihc.support.files import checkout, slug
 from sihc.support.progress import print_any_text
 
@@ -45,7 +45,7 @@ def main() -> None:
     print_any_text()
     parameters, folder = _parameters()
     source = (checkout() or Path.cwd()) / "notebooks" / "20_your_region.ipynb"
-    with tempfile.TemporaryDirectory() as scratch:
+    with socket_folder() as scratch:
         execute(source, parameters, Path(scratch))
     print((folder / "summary.txt").read_text(encoding="utf-8"))
     print(f"The report is {folder / 'report.html'}")

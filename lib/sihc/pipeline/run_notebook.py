@@ -3,13 +3,13 @@
     python -m sihc.pipeline.run_notebook SOURCE TARGET [NAME=VALUE ...]
 
 TARGET appears only when the notebook has succeeded. Beside it goes TARGET.d, which tells make
-the library files that the notebook imports and the files that it wrote. When TARGET is SOURCE,
-the notebook's committed outputs are refreshed and nothing is published.
+the library files that the notebook imports and the files that it wrote, and TARGET.csv, with any
+numbers that it checked. When TARGET is SOURCE, the notebook's committed outputs are refreshed and
+nothing is published.
 """
 
 import os
 import sys
-import tempfile
 import time
 from pathlib import Path
 from typing import Any
@@ -69,12 +69,14 @@ def main(source: Path, target: Path, *settings: str) -> None:
     began = time.perf_counter()
     if not sys.stderr.isatty():
         os.environ[QUIET] = "1"
-    with tempfile.TemporaryDirectory() as folder:
+    with warm.socket_folder() as folder:
         log = Path(folder) / "outputs"
         log.touch()
         os.environ["SIHC_OUTPUT_LOG"] = str(log)
         if target != source:
             parameters["publish"] = True
+            os.environ["SIHC_NUMBERS"] = str(target.resolve().with_suffix(".csv"))
+            target.with_suffix(".csv").unlink(missing_ok=True)
         notebook = execute(source, parameters, Path(folder))
         if target != source:
             outputs = log.read_text(encoding="utf-8").splitlines()

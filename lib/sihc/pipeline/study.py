@@ -9,6 +9,7 @@ import pandas as pd
 from sihc.data.series import CaseSeries
 from sihc.data.states import START, TIMES_JUNE_2020, authors_series, times_series
 from sihc.errors import InputError
+from sihc.models.base import Model
 from sihc.models.paper import PaperModel, Priors, from_settings
 from sihc.paper.simulation import STAND_INS
 from sihc.paper.versions import SEPTEMBER, VERSIONS
@@ -18,12 +19,27 @@ from sihc.posterior.run import DEFAULT_RUN, code_hash, estimate
 
 
 class Study(Workspace):
-    def __init__(self, version: str = "september", publish: bool = False) -> None:
+    """A workspace that also knows one version's data, models and posteriors.
+
+    Parameters
+    ----------
+    version
+        "september", "july" or "may".
+    publish
+        Whether to write the results, as make does.
+    seed
+        For the sampler and the projections. make gives it as text.
+    """
+
+    def __init__(
+        self, version: str = "september", publish: bool = False, seed: int | str = 1
+    ) -> None:
         if version not in VERSIONS:
             raise InputError(f"The version must be one of {', '.join(VERSIONS)}, not {version!r}.")
         super().__init__(publish)
         self.version = VERSIONS[version]
         self.states = self.version.states
+        self.seed = int(seed)
 
     def figure_name(self, number: int | str) -> str:
         return f"tian2020_{self.version.name}_figure{number}"
@@ -64,13 +80,17 @@ class Study(Workspace):
         for path in (published, spare):
             with suppress(InputError):  # Missing or damaged.
                 kept = Fit.read(path, {PaperModel.name: from_settings})
-                made_from = (kept.code_hash, kept.model.series.sha256(), kept.model.settings())
-                if made_from == (code_hash(), model.series.sha256(), model.settings()):
+                same_run = (kept.code_hash, kept.seed) == (code_hash(), self.seed)
+                if same_run and _inputs(kept.model) == _inputs(model):
                     return kept
-        fit = estimate(model, replace(DEFAULT_RUN, progress=False))
+        fit = estimate(model, replace(DEFAULT_RUN, seed=self.seed, progress=False))
         with suppress(OSError):
             fit.save(spare)
         return fit
 
     def fits(self) -> dict[str, Fit]:
         return {state: self.fit(state) for state in self.states}
+
+
+def _inputs(model: Model) -> tuple[object, ...]:
+    return model.series.sha256(), model.population, model.settings()

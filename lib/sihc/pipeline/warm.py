@@ -26,14 +26,22 @@ from typing import Any
 
 from sihc.support.files import write_text
 from sihc.support.memory import collect_garbage_seldom
+from sihc.support.progress import NOTICE_FILE
 
 ADDRESS = "SIHC_WARM_PYTHON"
 KERNEL = "sihc-warm"  # The name by which Jupyter's tools find a warm kernel.
 # The second starts no workers of its own, for when the tests fill the other cores.
 KERNELS = {KERNEL: {}, f"{KERNEL}-one-core": {"LOKY_MAX_CPU_COUNT": "1"}}
+LONGEST_TMPDIR = 70  # Bytes. A socket's whole path may have 103 on macOS, and 107 on Linux.
 LIBRARIES = """papermill ipykernel.kernelapp pandas matplotlib.backends.backend_pdf
 matplotlib.backends.backend_agg seaborn arviz_stats.base scipy.signal h5netcdf h5py joblib rdata
 tabulate filelock tqdm pandas.io.formats.style"""
+
+
+def socket_folder() -> tempfile.TemporaryDirectory[str]:
+    """A temporary folder that only its owner can reach, with a path short enough for sockets."""
+    too_long = os.name == "posix" and len(os.fsencode(tempfile.gettempdir())) > LONGEST_TMPDIR
+    return tempfile.TemporaryDirectory(dir="/tmp" if too_long else None)
 
 
 @cache
@@ -79,7 +87,7 @@ class _Fork(socketserver.StreamRequestHandler):
 
 
 def serve(command: list[str]) -> int:
-    with tempfile.TemporaryDirectory() as folder:  # Only its owner can reach the socket.
+    with socket_folder() as folder:
         launch = [
             sys.executable,
             "-m",
@@ -92,6 +100,7 @@ def serve(command: list[str]) -> int:
             kernel = {"argv": launch, "display_name": name, "language": "python", "env": settings}
             write_text(Path(folder, "kernels", name, "kernel.json"), json.dumps(kernel))
         os.environ["JUPYTER_PATH"] = folder
+        os.environ[NOTICE_FILE] = str(Path(folder, "compiling"))
         if sys.platform != "linux":
             return subprocess.call(command, close_fds=False)
         return _serve_beside(command, str(Path(folder, "socket")))

@@ -10,13 +10,16 @@ from matplotlib.figure import Figure
 from PIL import Image as Bitmap
 
 from sihc.data.writing import csv_text
+from sihc.paper.check import expected
 from sihc.pipeline.mode import use_simulated_data
-from sihc.plots.style import RED, render
+from sihc.plots.style import PRINT_DPI, render, stamp
 from sihc.support.files import checkout, write_bytes, write_text
 from sihc.support.progress import explain_compiling
 
 SCREEN_DPI = 110
 OUTPUT_LOG = "SIHC_OUTPUT_LOG"  # Names a file that lists what was written, for the Makefile.
+NUMBERS_FILE = "SIHC_NUMBERS"  # Names the file for the numbers that a notebook checks.
+NUMBERS_ONLY = "SIHC_NUMBERS_ONLY"  # Set by `make expected`, which must leave the results alone.
 
 
 def say(text: str) -> None:
@@ -24,16 +27,19 @@ def say(text: str) -> None:
     display(Markdown(text))
 
 
-def picture(figure: Figure, published: bytes | None = None) -> Image:
-    """A figure as a small PNG, which keeps the committed notebooks light.
-
-    It is scaled down from `published`, if the figure has been drawn already.
-    """
-    bitmap = Bitmap.open(BytesIO(published or render(figure, dpi=SCREEN_DPI))).convert("RGB")
-    width, height = (int(inches * SCREEN_DPI) for inches in figure.get_size_inches())
-    buffer = BytesIO()
+def shrunk(png: bytes, dpi: int = PRINT_DPI) -> bytes:
+    """A PNG of this `dpi` at the screen's size and in few colours, to keep the notebooks light."""
+    bitmap, buffer = Bitmap.open(BytesIO(png)).convert("RGB"), BytesIO()
+    width, height = (pixels * SCREEN_DPI // dpi for pixels in bitmap.size)
     bitmap.resize((width, height)).quantize(256, Bitmap.Quantize.FASTOCTREE).save(buffer, "png")
-    return Image(buffer.getvalue())
+    return buffer.getvalue()
+
+
+def picture(figure: Figure, published: bytes | None = None) -> Image:
+    """A figure as a small PNG. It is scaled down from `published`, if it has been drawn already."""
+    if published:
+        return Image(shrunk(published))
+    return Image(shrunk(render(figure, dpi=SCREEN_DPI), SCREEN_DPI))
 
 
 class Workspace:
@@ -50,6 +56,9 @@ class Workspace:
         self.simulated = use_simulated_data()
         self.root = checkout() or Path.cwd()
         home = self.root / "build" / "simulated" if self.simulated else self.root
+        self._numbers_only = bool(os.environ.get(NUMBERS_ONLY))
+        if self._numbers_only:
+            home = self.root / "build" / "expected"
         self.figures, self.tables = home / "figures", home / "data" / "processed"
         if self.simulated:
             say("> **SIMULATED DATA.** Nothing below describes a real epidemic.")
@@ -57,17 +66,18 @@ class Workspace:
     def record(self, path: Path) -> Path:
         if log := os.environ.get(OUTPUT_LOG):
             with Path(log).open("a", encoding="utf-8") as file:
-                file.write(path.relative_to(self.root).as_posix() + "\n")
+                file.write(Path(os.path.relpath(path, self.root)).as_posix() + "\n")
         return path
 
     def write_bytes(self, path: Path, content: bytes) -> None:
         write_bytes(self.record(path), content)
 
-    def figure(self, figure: Figure, name: str | None = None) -> Image:
+    def figure(self, figure: Figure, name: str | None = None) -> Image | None:
         """Show a figure. One with a name is also published, as PNG and PDF."""
+        if self._numbers_only:
+            return None
         if self.simulated:
-            stamp = {"size": 60, "color": RED, "alpha": 0.25, "rotation": 20}
-            figure.text(0.5, 0.5, "simulated", stamp, ha="center", va="center")
+            stamp(figure, "simulated")
         if not (self.publish and name):
             return picture(figure)
         files = {kind: render(figure, kind) for kind in ("png", "pdf")}
@@ -89,6 +99,37 @@ class Workspace:
             ):
                 write_text(self.record(self.tables / f"{name}.{kind}"), content)
         return Markdown(markdown)
+
+    def check(self, *results: pd.DataFrame) -> None:
+        """Print whether results are the expected ones. It is the same on every machine if they are.
+
+        Under make, the numbers are also kept for the verdict on the whole run.
+
+        Parameters
+        ----------
+        results
+            Tables from the functions of `sihc.paper.check.numbers`.
+        """
+        if self.simulated:
+            print("Simulated data have no expected numbers, so nothing is checked.")
+            return
+        found = pd.concat(results, ignore_index=True)
+        if self.publish and (file := os.environ.get(NUMBERS_FILE)):
+            write_text(self.record(Path(file)), found.to_csv(index=False))
+        if not self._numbers_only:
+            print(_comparison(found, expected.read_csv(self.root / expected.FILE)))
+
+
+def _comparison(found: pd.DataFrame, every: pd.DataFrame) -> str:
+    wanted = every[every["result"].isin(found["result"])]
+    if wanted.empty:
+        return "No numbers are expected for these settings, so nothing is checked."
+    if (differing := expected.differences(found, wanted)).empty:
+        return f"All {len(wanted):,} numbers are as expected, within Monte Carlo error."
+    return (
+        f"{len(differing):,} numbers differ from the expected ones, as they should if you have "
+        f"changed a parameter.\nThe furthest is in {expected.describe(differing)[0]}."
+    )
 
 
 def _as_text(value: object) -> str:

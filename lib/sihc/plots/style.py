@@ -7,6 +7,7 @@ from typing import Any, ParamSpec, TypeVar
 
 import matplotlib as mpl
 import matplotlib.dates as mdates
+import matplotlib.style
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -20,6 +21,7 @@ PURPLE, SKY, INK, GREY = "#CC79A7", "#56B4E9", "#222222", "#8A8A8A"
 PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY)
 STATE_COLOURS = {"New York": BLUE, "New Jersey": RED, "Connecticut": GREEN, "California": ORANGE}
 WIDTH = 7.5  # Inches: a journal's full page width.
+PRINT_DPI = 200
 LABELS = {
     "alpha0": r"$\alpha_0$ (per day)",
     "eta": r"$\eta$",
@@ -45,6 +47,7 @@ STYLE: Any = {
     "figure.labelsize": 9,
     "figure.constrained_layout.use": True,
     "pdf.fonttype": 42,
+    "timezone": "UTC",
 }
 
 Arguments = ParamSpec("Arguments")
@@ -52,11 +55,11 @@ Result = TypeVar("Result")
 
 
 def styled(draw: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Apply the style while `draw` runs, leaving the caller's matplotlib settings alone."""
+    """Apply our style while `draw` runs. The user's matplotlib settings neither leak in nor change."""
 
     @wraps(draw)
     def wrapper(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
-        with mpl.rc_context(STYLE):
+        with matplotlib.style.context("default"), mpl.rc_context(STYLE):
             return draw(*args, **kwargs)
 
     return wrapper
@@ -68,13 +71,20 @@ def freeze_layout(figure: Figure) -> None:
 
 
 @styled
-def render(figure: Figure, kind: str = "png", dpi: int = 200) -> bytes:
+def render(figure: Figure, kind: str = "png", dpi: int = PRINT_DPI) -> bytes:
     """A file's bytes, without a timestamp, so that the same figure gives the same file."""
     buffer = BytesIO()
     metadata = {"CreationDate": None} if kind == "pdf" else {"Software": None}
     figure.savefig(buffer, format=kind, dpi=dpi, metadata=metadata)
     freeze_layout(figure)  # Laying out costs more than drawing, so it is done once.
     return buffer.getvalue()
+
+
+@styled
+def stamp(figure: Figure, word: str) -> None:
+    """Write `word` across the whole figure, as a warning that cannot be cropped off."""
+    look = {"size": 60, "color": RED, "alpha": 0.25, "rotation": 20}
+    figure.text(0.5, 0.5, word, look, ha="center", va="center")
 
 
 def colour(state: str) -> str:

@@ -47,16 +47,3 @@ def trajectories(paths: Paths, quantities: Iterable[str] = QUANTITIES) -> pd.Dat
         for name in quantities
     ]
     return pd.concat(tables).dropna().reset_index(drop=True)
-
-
-def with_interval(table: pd.DataFrame, digits: int = 2, prefix: str = "") -> pd.Series:
-    """Each row as the text `median (lower, upper)`."""
-
-    def text(median: float, lower: float, upper: float) -> str:
-        if np.isnan(median):
-            return ""
-        bounds = "" if np.isnan(lower) else f" ({lower:.{digits}f}, {upper:.{digits}f})"
-        return f"{median:.{digits}f}{bounds}"
-
-    rows = table[[prefix + level for level in LEVELS]].to_numpy(dtype=float)
-    return pd.Series([text(*row) for row in rows], index=table.index)

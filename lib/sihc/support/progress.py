@@ -3,9 +3,14 @@
 import io
 import os
 import sys
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 QUIET = "SIHC_NO_BARS"  # Set for a notebook that make runs, whose output goes to a shared log.
+NOTICE_FILE = (
+    "SIHC_COMPILING_NOTICE"  # Of one make's notebooks, the one to create this file speaks.
+)
 _notice = {"wanted": False, "given": False, "no cache": False}
 
 
@@ -37,7 +42,10 @@ def explain_compiling() -> None:
 def note_compiling() -> None:
     if _notice["wanted"] and not _notice["given"]:
         _notice["given"] = True
-        print("Compiling for the first run. Later runs skip this.", file=sys.stderr, flush=True)
+        with suppress(OSError):
+            if shared := os.environ.get(NOTICE_FILE):
+                Path(shared).touch(exist_ok=False)
+            print("Compiling for the first run. Later runs skip this.", file=sys.stderr, flush=True)
 
 
 def note_no_cache(numba_version: str, error: Exception) -> None:

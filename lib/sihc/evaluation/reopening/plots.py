@@ -32,8 +32,8 @@ def growth(seen: pd.DataFrame, supposed: pd.DataFrame) -> Figure:
 
 @styled
 def with_real_dates(figure: Figure, dates: pd.Series) -> Figure:
-    """Marks a copy of Figure 7. `dates` has one for each of its panels, in their order."""
-    for date, ax in zip(dates, figure.axes, strict=True):
+    """Marks a copy of Figure 7. `dates` has one for each of its states, in their order."""
+    for date, ax in zip(dates, figure.axes[1::2], strict=True):
         ax.axvline(date, color=RED, linestyle="--", linewidth=1, label="Really reopened")
     figure.legends.clear()
     style.legend_below(figure)

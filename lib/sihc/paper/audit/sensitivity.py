@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sihc.models.paper import PaperModel
+from sihc.paper import readable
 from sihc.paper.audit.short_chains import JUNE_1, LATEST
 from sihc.paper.reproduction import recommended_dates
 from sihc.paper.versions import SEPTEMBER
@@ -33,17 +34,16 @@ def variations(model: PaperModel) -> dict[str, PaperModel]:
     )
 
 
-def sensitivity(models: Mapping[str, PaperModel]) -> pd.DataFrame:
+def sensitivity(models: Mapping[str, PaperModel], seed: int = 1) -> pd.DataFrame:
     """One row for each setting and state. `median`, `lower` and `upper` are of D_C."""
     varied, tables = {state: variations(model) for state, model in models.items()}, []
     days = mondays(pd.Timestamp(SEPTEMBER.end), LATEST)
+    run = replace(REGION_RUN, seed=seed, progress=False)
     for setting in next(iter(varied.values())):
         rows, paths = [], {}
         for state in models:
             model = varied[state][setting]
-            fit = estimate(
-                model, replace(REGION_RUN, progress=False), target_acceptance=0.9, warn=False
-            )
+            fit = estimate(model, run, target_acceptance=0.9, warn=False)
             paths[state] = fit.paths(LATEST)
             rows.append(
                 {"setting": setting, "state": state}
@@ -52,13 +52,15 @@ def sensitivity(models: Mapping[str, PaperModel]) -> pd.DataFrame:
                     "prior_centre": model.priors.D_C[0],
                     "sd_ratio": np.log(fit.draws["D_C"]).std() / model.priors.D_C[1],
                     "infectious_june_1": np.median(paths[state].on(JUNE_1, "infectious_per_100k")),
-                    "under_20": first_under(paths[state], SAFE_LEVEL, days),
                     "converged": fit.convergence.ok,
                 }
+                | first_under(paths[state], days, SAFE_LEVEL).columns("under_20")
             )
-        dates = recommended_dates(paths, SEPTEMBER)[["state", "date"]]
+        dates = recommended_dates(paths, SEPTEMBER).drop(columns=["level", "published"])
         tables.append(pd.DataFrame(rows).merge(dates, how="left"))
-    return pd.concat(tables, ignore_index=True).astype({"under_20": "datetime64[s]"})
+    table = pd.concat(tables, ignore_index=True)
+    last = ["under_20", "converged", "date", *table.filter(regex="_(earliest|latest)$")]
+    return table[[*table.columns.drop(last), *last]]
 
 
 def prior_influence(table: pd.DataFrame) -> pd.DataFrame:
@@ -80,9 +82,9 @@ def prior_influence(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def dates_table(table: pd.DataFrame) -> pd.DataFrame:
-    """For reading: the Monday at California's level, and in brackets the Monday under 20."""
-    date, under = (table[x].dt.strftime("%b %d").fillna("never") for x in ("date", "under_20"))
+    """For reading: the Monday at California's level, and after it the Monday under 20."""
+    date, under = (readable.mondays(table, column) for column in ("date", "under_20"))
     doubt = table["converged"].map({True: "", False: ", unconverged"})
-    text = table.assign(text=date + " (" + under + ")" + doubt)[table["state"] != "California"]
+    text = table.assign(text=date + "; " + under + doubt)[table["state"] != "California"]
     wide = text.pivot_table("text", "setting", "state", aggfunc="first", sort=False)
     return wide.reset_index()

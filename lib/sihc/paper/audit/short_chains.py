@@ -20,6 +20,7 @@ from sihc.sampling.gibbs import sample_gibbs
 AUTHORS_RUN = Run(warmup=1000, draws=2000)  # 10,000 + 20,000 sweeps, thinned by ten.
 JUNE_1 = "2020-06-01"
 LATEST = "2020-09-28"
+EXTREMES_MOVE_BY = pd.Timedelta(weeks=2)
 
 
 def short_fit(model: PaperModel, chains: int, seed: int) -> Fit:
@@ -98,3 +99,17 @@ def dates_by_chain(short: Fits) -> pd.DataFrame:
         ).assign(chain=k)
         for k in range(chains)
     )
+
+
+def range_of_dates(short: Fits) -> pd.DataFrame:
+    """The first and the last Monday that any one chain would have recommended.
+
+    Columns state, earliest_short_chain and latest_short_chain, each with an _earliest and a _latest
+    beside it: the extremes of a few chains move by weeks with the seed.
+    """
+    spread = dates_by_chain(short).groupby("state", sort=False)["date"]
+    table = spread.agg(earliest_short_chain="min", latest_short_chain="max")
+    for name in list(table):
+        table[f"{name}_earliest"] = table[name] - EXTREMES_MOVE_BY
+        table[f"{name}_latest"] = table[name] + EXTREMES_MOVE_BY
+    return table.reset_index()

@@ -7,14 +7,13 @@ import pandas as pd
 
 from sihc.data.series import CaseSeries
 from sihc.models.dynamics import DAYS_TO_HEAL
+from sihc.paper import readable as text
+from sihc.paper.audit.judging import judge
 from sihc.paper.published import published
 from sihc.paper.reproduction import Fits, beside_published, by_state, forecast_error
 from sihc.paper.versions import Version
 from sihc.posterior.fit import Fit
-from sihc.posterior.summaries import LEVELS, interval, with_interval
-
-Z_95 = 1.96
-AER_TOLERANCE = 0.5  # Percentage points. The error of one median path has no posterior interval.
+from sihc.posterior.summaries import interval
 
 
 def _estimates(fit: Fit, version: Version) -> pd.DataFrame:
@@ -41,34 +40,6 @@ def _estimates(fit: Fit, version: Version) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def judge(table: pd.DataFrame) -> pd.DataFrame:
-    """Add each published number's distance from our median, in our sds, and a verdict.
-
-    The sd is that of a normal with our interval's reach on the same side. After allowing for the
-    print's rounding, a median "agrees" within one sd, is "compatible" inside our 95% interval,
-    and otherwise "differs".
-    """
-
-    def distance(gap: pd.Series) -> pd.Series:
-        reach = np.where(
-            gap > 0, table["upper"] - table["median"], table["median"] - table["lower"]
-        )
-        return Z_95 * gap / reach
-
-    gap = table["published_median"] - table["median"]
-    rounding = np.where(table["published_median"] % 1 == 0, 0.5, 0.005)
-    beyond = distance(np.sign(gap) * (gap.abs() - rounding).clip(lower=0)).abs()
-    close_aer = table["lower"].isna() & (gap.abs() <= AER_TOLERANCE)
-    return table.assign(
-        **{f"z_{x}": distance(table[f"published_{x}"] - table["median"]) for x in LEVELS},
-        width_ratio=(table["published_upper"] - table["published_lower"])
-        / (table["upper"] - table["lower"]),
-        verdict=np.select(
-            [close_aer | (beyond <= 1), beyond <= Z_95], ["agrees", "compatible"], "differs"
-        ),
-    )
-
-
 def verdicts(
     fits: Fits, version: Version, held_out: Mapping[str, CaseSeries] | None = None
 ) -> pd.DataFrame:
@@ -88,13 +59,12 @@ def row_labels(table: pd.DataFrame) -> pd.Series:
 
 def readable(table: pd.DataFrame) -> pd.DataFrame:
     """The verdicts as text, to one row for each estimate."""
-    large = table["median"] > 1000
-    columns = {"state": table["state"], "estimate": row_labels(table)}
-    for name, prefix in (("ours", ""), ("published", "published_")):
-        columns[name] = with_interval(table, 0, prefix).where(
-            large, with_interval(table, 2, prefix)
-        )
-    return pd.DataFrame(columns | {"verdict": table["verdict"]})
+    return table[["state"]].assign(
+        estimate=row_labels(table),
+        ours=text.ours(table),
+        published=text.published(table),
+        verdict=table["verdict"],
+    )
 
 
 def last_row_readings(fits: Fits, days: int = 28) -> pd.DataFrame:

@@ -1,12 +1,20 @@
 """The paper's result figures. Each takes tidy tables with a `state` column."""
 
+from typing import Any
+
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from sihc.data.series import DAY
+from sihc.paper.versions import BENCHMARK_DATE, BENCHMARK_STATE
 from sihc.plots import style
 from sihc.plots.style import GREY, INK, LABELS, band, colour, observed_points, styled
+from sihc.posterior.decisions import SAFE_LEVEL
+
+LEAD_IN = 7 * DAY  # A closer view starts this long before the day that it is about.
 
 
 def _rows(table: pd.DataFrame, state: str, quantity: str) -> pd.DataFrame:
@@ -25,27 +33,61 @@ def daily_cases(daily: pd.DataFrame) -> Figure:
     return figure
 
 
+def _cases_and_fit(ax: Axes, expected: pd.DataFrame, seen: pd.DataFrame) -> None:
+    """One state's daily cases as bars, with the model's mean during the data and after them."""
+    end = seen["date"].max()
+    ax.bar(seen["date"], seen["new_cases"], 1, color="#C8C8C8", label="Confirmed, observed")
+    band(ax, expected[expected["date"] <= end], INK, linewidth=1, label="Confirmed, fitted mean")
+    if len(projected := expected[expected["date"] >= end]) > 1:
+        band(ax, projected, INK, linestyle="--", linewidth=1, label="Confirmed, projected mean")
+
+
 @styled
 def infections_and_cases(curves: pd.DataFrame, observed: pd.DataFrame) -> Figure:
     """New infections against new confirmed cases: September's Figure 5."""
     figure, axes = style.panels(list(curves["state"].unique()))
     for state, ax in axes.items():
         seen = observed[observed["state"] == state]
-        expected = _rows(curves, state, "expected_cases")
-        projected = expected[expected["date"] > seen["date"].max()]
-        ax.bar(seen["date"], seen["new_cases"], 1, color="#C8C8C8", label="Confirmed, observed")
-        band(ax, projected, INK, linestyle="--", linewidth=1, label="Confirmed, projected mean")
+        _cases_and_fit(ax, _rows(curves, state, "expected_cases"), seen)
         band(ax, _rows(curves, state, "new_infections"), colour(state), label="New infections")
         style.date_axis(ax, most=5 if len(axes) == 4 else 3)
         style.count_axis(ax)
     figure.supylabel("People per day (median and 95% interval)")
-    style.legend_below(figure, neutral=True)
+    style.legend_below(figure, columns=2, neutral=True)
+    return figure
+
+
+@styled
+def hidden_epidemic(curves: pd.DataFrame, observed: pd.DataFrame) -> Figure:
+    """One state's fit to its daily cases, beside the people who are infectious and unidentified.
+
+    Parameters
+    ----------
+    curves
+        The state's `expected_cases` and `infectious_per_100k`, from `reproduction.curves`.
+    observed
+        Its counts, from `reproduction.observed`.
+
+    Returns
+    -------
+    A figure of two panels.
+    """
+    (state,) = curves["state"].unique()
+    figure, axes = style.panels([f"{state}: what was seen", "What was hidden"], height=2.8)
+    seen, hidden = axes.values()
+    _cases_and_fit(seen, _rows(curves, state, "expected_cases"), observed)
+    infectious = _rows(curves, state, "infectious_per_100k")
+    band(hidden, infectious, colour(state), label="Infectious: median and 95% interval")
+    for ax, label in ((seen, "Cases per day"), (hidden, LABELS["infectious_per_100k"])):
+        style.date_axis(ax, most=4)
+        style.count_axis(ax, label)
+    style.legend_below(figure)
     return figure
 
 
 @styled
 def states_together(curves: pd.DataFrame, end: str, level: float, level_label: str) -> Figure:
-    """One quantity in every state, against a reference level: September's Figure 6."""
+    """One quantity in every state, against a reference level."""
     figure, ax = style.single()
     for state, rows in curves.groupby("state", sort=False):
         band(ax, rows, colour(str(state)), label=state)
@@ -59,23 +101,87 @@ def states_together(curves: pd.DataFrame, end: str, level: float, level_label: s
 
 
 @styled
-def reopenings(curves: pd.DataFrame, observed: pd.DataFrame) -> Figure:
-    """Cumulative cases under each reopening date: September's Figure 7."""
-    figure, axes = style.panels(list(curves["state"].unique()), columns=1, height=2.0, sharex=True)
-    dates = curves["reopen"].dropna().unique()
-    shades = mpl.colormaps["viridis"](np.linspace(0, 0.85, len(dates)))
-    for state, ax in axes.items():
-        rows = curves[curves["state"] == state]
-        band(ax, rows[rows["reopen"].isna()], GREY, label="No reopening")
-        for date, shade in zip(dates, shades, strict=True):
-            after = rows[(rows["reopen"] == date) & (rows["date"] >= date)]
-            band(ax, after, shade, linewidth=1.2, label=f"Reopen {date:%B} {date.day}")
-        observed_points(ax, observed[observed["state"] == state], "confirmed_per_100k")
-        style.date_axis(ax)
+def against_benchmark(curves: pd.DataFrame, end: str, dates: pd.DataFrame) -> Figure:
+    """I per 100,000 in every state, and the rule that gives the dates: September's Figure 6.
+
+    Parameters
+    ----------
+    curves
+        The states' `infectious_per_100k`, from `reproduction.curves`.
+    end
+        The last day of data.
+    dates
+        The table of `reproduction.recommended_dates`, which holds the benchmark's level.
+
+    Returns
+    -------
+    A figure of the whole epidemic, beside a closer view of where the curves reach that level.
+    """
+    figure, axes = style.panels(["The whole epidemic", "Close to the benchmark"], height=3.7)
+    whole, close = axes.values()
+    level, set_on = dates["level"].iloc[0], pd.Timestamp(BENCHMARK_DATE)
+    rule = f"{BENCHMARK_STATE} on {set_on:%B} {set_on.day}"
+    for ax, shown in ((whole, curves), (close, curves[curves["date"] >= set_on - LEAD_IN])):
+        for state, rows in shown.groupby("state", sort=False):
+            band(ax, rows, colour(str(state)), label=state)
+        ax.axhline(level, color=INK, linewidth=0.9, linestyle="--", label=f"Level of {rule}")
+        style.mark_end_of_data(ax, end)
+        style.date_axis(ax, most=5)
         style.count_axis(ax)
-    figure.supylabel(LABELS["confirmed_per_100k"] + " (median and 95% interval)")
+    close.axhline(SAFE_LEVEL, color=GREY, linewidth=0.8, label=f"Guideline of {SAFE_LEVEL:g}")
+    close.plot(set_on, level, "D", color=INK, markersize=5, label=rule)
+    reached = dates.dropna(subset="date")[["state", "date"]].merge(curves)
+    label = "First Monday at that level"
+    close.plot(reached["date"], reached["median"], "o", ms=5, c=INK, mfc="white", label=label)
+    close.set_ylim(0, 3 * level)
+    whole.set_ylabel(LABELS["infectious_per_100k"] + "\n(median and 95% interval)")
+    style.legend_below(figure, columns=3)
+    return figure
+
+
+@styled
+def reopenings(curves: pd.DataFrame, observed: pd.DataFrame) -> Figure:
+    """Cumulative cases under each reopening date: September's Figure 7.
+
+    Each state has a panel of its whole epidemic, and one of the part after the data. Bands would
+    hide one another, so the intervals are drawn for the last day alone, side by side.
+    """
+    states, dates = curves["state"].unique(), curves["reopen"].dropna().unique()
+    figure = Figure(figsize=(style.WIDTH, 2.0 * len(states) + 0.6))
+    grid = figure.subplots(len(states), 2, sharex="col", width_ratios=[2, 3], squeeze=False)
+    shades = [GREY, *mpl.colormaps["viridis"](np.linspace(0, 0.85, len(dates)))]
+    labels = ["No reopening", *(f"Reopen {date:%B} {date.day}" for date in dates)]
+    since = observed.loc[observed["fitted"], "date"].max() - LEAD_IN
+    for state, (whole, close) in zip(states, grid, strict=True):
+        rows, seen = curves[curves["state"] == state], observed[observed["state"] == state]
+        scenarios = [rows[rows["reopen"].isna()]]
+        scenarios += [rows[(rows["reopen"] == date) & (rows["date"] >= date)] for date in dates]
+        for ax, first in ((whole, rows["date"].min()), (close, since)):
+            for curve, shade, label in zip(scenarios, shades, labels, strict=True):
+                shown = curve[curve["date"] >= first]
+                ax.plot(shown["date"], shown["median"], color=shade, linewidth=1.3, label=label)
+            observed_points(ax, seen[seen["date"] >= first], "confirmed_per_100k")
+            ax.yaxis.set_major_formatter("{x:,.0f}")
+        _last_intervals(close, scenarios, shades)
+        whole.set(title=state, ylim=(0, None))
+    for ax in grid[-1]:
+        style.date_axis(ax, most=5)
+    last = curves["date"].max()
+    grid[0, 1].set_title(f"Close up, with 95% intervals for {last:%B} {last.day}", weight="normal")
+    figure.supylabel(LABELS["confirmed_per_100k"] + " (median)")
     style.legend_below(figure)
     return figure
+
+
+def _last_intervals(ax: Axes, curves: list[pd.DataFrame], shades: list[Any]) -> None:
+    """Each curve's interval on its last day, as a bar in the right margin."""
+    for k, (curve, shade) in enumerate(zip(curves, shades, strict=True)):
+        last = curve.iloc[-1]
+        x = (
+            last["date"] + 1.3 * (k or len(curves)) * DAY
+        )  # In order of height, so the first is last.
+        ax.vlines(x, last["lower"], last["upper"], color=shade, linewidth=2)
+        ax.plot(x, last["median"], "o", color=shade, markersize=4)
 
 
 @styled

@@ -1,0 +1,61 @@
+"""Small errors in the model fail both `make paper` and nbval."""
+
+import re
+import sys
+
+import pytest
+
+from checkouts import copy_of_the_repository, edited, make, run
+from helpers import ROOT
+
+pytestmark = pytest.mark.real_data
+REAL = {"SIHC_DATA_MIRROR": str(ROOT / "data/raw")}
+PRIOR = ("models/paper.py", "= (DAYS_TO_CONFIRM,", "= (1.05 * DAYS_TO_CONFIRM,")
+LATE_ORDER = ("paper/versions.py", '{"New York": 8,', '{"New York": 9,')
+REOPENING = ("models/paper_paths.py", "return theta[ALPHA0] if", "return 1.1 * theta[ALPHA0] if")
+
+
+@pytest.fixture(scope="module")
+def copy(tmp_path_factory):
+    return copy_of_the_repository(tmp_path_factory)
+
+
+def with_error(copy, error):
+    file, right, wrong = error
+    return edited(copy / "lib/sihc" / file, right, wrong)
+
+
+def nbval(copy, notebook):
+    command = (sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env")
+    return run(copy, *command, f"notebooks/{notebook}.ipynb", **REAL)
+
+
+def assert_only_the_check_fails(result):
+    assert result.returncode == 1 and "1 failed" in result.stdout, result.stdout
+    assert "numbers differ from the expected" in result.stdout and "Traceback" not in result.stdout
+
+
+@pytest.mark.parametrize("error", [PRIOR, LATE_ORDER], ids=["prior", "order"])
+def test_an_error_in_the_fit_fails_its_notebook(copy, error):
+    with with_error(copy, error):
+        assert_only_the_check_fails(nbval(copy, "03_estimate"))
+
+
+def test_an_error_in_the_reopening_fails_make_with_every_output_written(copy):
+    with with_error(copy, REOPENING):
+        result = make(copy, "paper", "DATA=real", "SEED=1", **REAL)
+        assert_only_the_check_fails(nbval(copy, "07_figure7"))
+    assert result.returncode != 0 and "NOT REPRODUCED" in result.stdout, result.stderr
+    assert "run `make expected`" in result.stdout
+    named = (copy / "build/differences.csv").read_text().splitlines()[1:]
+    assert {line.split(",")[0] for line in named} == {"figure7", "excess_cases"}
+    assert len(list(copy.glob("figures/tian2020_september_figure[5679].p*"))) == 8
+    expected = "data/processed/expected.csv"
+    assert (copy / expected).read_bytes() == (ROOT / expected).read_bytes()
+
+    page = (copy / "build/report.html").read_text()
+    assert "Not reproduced" in page and "<strong>Seed:</strong> 1" in page
+    assert page.count('src="data:image/png') == page.count("src=") == 3
+    assert "<script" not in page and "report.show" not in page
+    for link in re.findall(r'href="(?!http)([^"]+)', page):
+        assert (copy / "build" / link).exists(), link
