@@ -42,11 +42,11 @@ def test_arviz_checks_it(fit, saved):
     arviz.plot_ppc(data, num_pp_samples=2, ax=Figure().subplots())
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("tests/stored/*.nc")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("name", ["paper_format1", "adaptive_format1", "adaptive_format2"])
 @pytest.mark.parametrize("saved_again", [False, True])
-def test_fits_stored_by_every_release_still_open(path, saved_again, tmp_path):
-    """These come from simulated data, and must never be regenerated."""
-    fit = sihc.load(path)
+def test_fits_of_formats_1_and_2_forecast_as_they_did(name, saved_again, tmp_path):
+    """The files in stored/ come from simulated data, and must never be regenerated."""
+    fit = sihc.load(path := ROOT / f"tests/stored/{name}.nc")
     if saved_again:
         fit.save(tmp_path / "again.nc")
         fit = sihc.load(tmp_path / "again.nc")
@@ -55,6 +55,27 @@ def test_fits_stored_by_every_release_still_open(path, saved_again, tmp_path):
     expected = pd.read_csv(path.with_suffix(".csv")).set_index("quantity").drop(columns="date")
     found = forecast[forecast.date == "2020-04-20"].set_index("quantity")
     pd.testing.assert_frame_equal(found.loc[expected.index, list(expected)], expected, rtol=1e-6)
+
+
+@pytest.mark.parametrize("saved_again", [False, True])
+def test_a_fit_of_format_3_keeps_its_draws_and_summary(saved_again, tmp_path):
+    """Its forecast takes any later correction, so only its fitted days are compared."""
+    fit = sihc.load(path := ROOT / "tests/stored/adaptive_format3.nc")
+    if saved_again:
+        fit.save(tmp_path / "again.nc")
+        fit = sihc.load(tmp_path / "again.nc")
+    with h5py.File(path) as file:
+        assert all(np.array_equal(x, file["posterior"][name]) for name, x in fit.posterior.items())
+    summary, fitted = (
+        pd.read_csv(f"{path.with_suffix('')}_{x}.csv") for x in ("summary", "fitted")
+    )
+    pd.testing.assert_frame_equal(fit.summary(), summary, rtol=1e-6, check_dtype=False)
+    forecast = fit.forecast("2020-05-25", reopen="2020-04-06")
+    found = forecast[forecast.date == "2020-03-29"].reset_index(drop=True)
+    pd.testing.assert_frame_equal(found.iloc[:, 1:], fitted.iloc[:, 1:], rtol=1e-6)
+    assert np.isfinite(forecast["upper"]).all() and fit.threshold == 50
+    assert {attempt.story for attempt in fit.attempts} >= {"incomplete", "level"}
+    assert list(fit.model.series.reports["kind"]).count("backlog") == 1
 
 
 @pytest.mark.parametrize("keep", [0, 100, 50_000])
