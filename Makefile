@@ -125,7 +125,7 @@ CHECKED := $(PAPER_CHECKED) $(MAY_FITS) 14_audit 51_workplace_plans 50_workplace
 SEEDED := $(CHECKED) 30_adaptive_model
 NEED_DOWNLOADS := 11_county_maps 14_audit 15_real_reopenings 21_all_states 30_adaptive_model \
     31_backtest 32_reliability 33_level 34_real_time 35_turning_points 36_after_reopening \
-    40_county_network
+    38_fast_growth 40_county_network
 
 $(call runs,$(FROM_SEPTEMBER)): $(call runs,$(SEPTEMBER_FITS))
 $(call runs,$(FROM_MAY)): $(call runs,$(MAY_FITS))
@@ -234,6 +234,7 @@ backtest: $(INSTALLED) $(VERIFIED) ## Score 4,692 forecasts of each model (SCHED
 
 reliability: $(INSTALLED) $(VERIFIED) ## Score nowcasts, thinned series and the stated chances
 	@$(PAPERMILL) notebooks/32_reliability.ipynb $(RUN)/32_reliability.ipynb scope=all
+	@$(PYTHON) -m sihc.evaluation.record
 
 validate: $(INSTALLED) $(VERIFIED) ## Score the estimated level against surveys
 	@$(PAPERMILL) notebooks/33_level.ipynb $(RUN)/33_level.ipynb scope=all
@@ -245,6 +246,7 @@ realtime: $(INSTALLED) $(VERIFIED) ## Score forecasts from the data as first pub
 scores: $(INSTALLED) $(VERIFIED) ## Run every study, and write the scorecard. It resumes.
 	@$(PAPERMILL) notebooks/35_turning_points.ipynb $(RUN)/35_turning_points.ipynb scope=all
 	@$(PAPERMILL) notebooks/36_after_reopening.ipynb $(RUN)/36_after_reopening.ipynb scope=all
+	@$(PAPERMILL) notebooks/38_fast_growth.ipynb $(RUN)/38_fast_growth.ipynb scope=all
 	@$(MAKE) -j1 reliability backtest validate realtime
 	@$(PAPERMILL) notebooks/37_scorecard.ipynb $(RUN)/37_scorecard.ipynb
 

@@ -3,11 +3,12 @@
     python benchmarks/tune_future.py [SETTING=VALUE,SETTING=VALUE ...]
 
 A setting is `rise`, a constant of `adaptive/pull.py` such as UNDER_PEAK, or a field of `Tuning`
-that acts only beyond the data: caution, pull_sd or overshoot. None of those changes a posterior, so
-each country and date is fitted once, and kept in build/. Never try settings on the other countries.
+that acts only beyond the data: those that `Tuning.for_covid_cases` sets. None changes a posterior,
+so each country and date is fitted once, and kept in build/. Never try settings on the other countries.
 """
 
 import sys
+from contextlib import suppress
 from dataclasses import replace
 from unittest.mock import patch
 
@@ -15,7 +16,8 @@ import joblib
 import pandas as pd
 
 from sihc.data.series import CaseSeries
-from sihc.evaluation import chances
+from sihc.errors import InputError
+from sihc.evaluation import chances, fast_growth
 from sihc.evaluation.defaults import default_fit
 from sihc.evaluation.moments import Moment
 from sihc.evaluation.reopening import events, forecasts
@@ -45,14 +47,31 @@ def with_settings(moment: Moment, settings: dict[str, float]) -> Fit:
     return replace(fit, model=replace(model, tuning=tuning, reopening_rise=rise))
 
 
+def fitted(moments: list[Moment]) -> list[Moment]:
+    """Without those that are refused, as too short."""
+    kept = []
+    for moment in moments:
+        with suppress(InputError):
+            thinned_fit(moment.series.between(end=moment.date), moment.population)
+            kept.append(moment)
+    return kept
+
+
 def main(*requests: str) -> None:
-    days, reopenings = chances.abroad(tuning=True), events.in_countries(tuning=True)
+    studies = {
+        "every five weeks": chances.abroad(tuning=True),
+        "after cases tripled": fitted(fast_growth.in_countries(tuning=True)),
+    }
+    reopenings = events.in_countries(tuning=True)
     for request in requests or [""]:
         pairs = (setting.split("=") for setting in request.split(",") if setting)
         settings = {name: float(value) for name, value in pairs}
-        stated = [chances.chances_of(with_settings(x, settings)) for x in days]
-        scores = chances.beside_outcomes(days, stated).query("scenario == 'forecast'")
-        print(settings, pd.Series(chances.measures(scores)).round(3).to_string(), sep="\n")
+        for name, days in studies.items():
+            stated = [chances.chances_of(with_settings(x, settings)) for x in days]
+            scores = chances.beside_outcomes(days, stated).query("scenario == 'forecast'")
+            print(
+                settings, name, pd.Series(chances.measures(scores)).round(3).to_string(), sep="\n"
+            )
         rows = [{"rows": forecasts.scenarios_of(with_settings(x, settings))} for x in reopenings]
         groups = forecasts.beside_outcomes(reopenings, rows).groupby(["scenario", "weeks"])
         print(pd.DataFrame({key: forecasts.measures(x) for key, x in groups}).T.round(2))

@@ -45,10 +45,14 @@ def _people(text: str) -> int:
     return int(re.sub(r"\D", "", text))
 
 
-def _add_reading(command: argparse.ArgumentParser) -> None:
-    command.add_argument(
-        "file", metavar="FILE", type=Path, help="CSV, TSV, xlsx or Parquet, or a gzip or zip of one"
-    )
+def _add_reading(command: argparse.ArgumentParser, has_example: bool = False) -> None:
+    kinds = "CSV, TSV, xlsx or Parquet, or a gzip or zip of one"
+    if has_example:
+        source = command.add_mutually_exclusive_group(required=True)
+        source.add_argument("file", metavar="FILE", type=Path, nargs="?", help=kinds)
+        source.add_argument("--example", action="store_true", help="fit a bundled, invented file")
+    else:
+        command.add_argument("file", metavar="FILE", type=Path, help=kinds)
     group = command.add_argument_group("reading (a message names the option when one is needed)")
     for name, settings in SETTINGS.items():
         group.add_argument(flag(name), **settings)
@@ -119,8 +123,8 @@ def parser() -> argparse.ArgumentParser:
     _add_reading(command("read", _read, "Print a file's cumulative cases as date,cases."))
 
     fit = command("fit", _fit, "Fit one region, and write its report, tables and posterior.")
-    _add_reading(fit)
-    fit.add_argument("--population", required=True, type=_people, metavar="N")
+    _add_reading(fit, has_example=True)
+    fit.add_argument("--population", type=_people, metavar="N", help="required with a FILE")
     _add_fitting(fit)
 
     batch = command("batch", _batch, "Fit every region in a file. It resumes if interrupted.")
@@ -170,8 +174,10 @@ def _tell(*lines: object) -> None:
 
 def _series(arguments: argparse.Namespace) -> "CaseSeries":
     from sihc.data.reading.reader import read_cases
+    from sihc.region.example import example_series
 
-    series = read_cases(arguments.file, **chosen(arguments, READING))
+    options = chosen(arguments, READING)
+    series = read_cases(arguments.file, **options) if arguments.file else example_series(**options)
     _tell(*series.notes)
     return series
 
@@ -184,13 +190,18 @@ def _read(arguments: argparse.Namespace) -> None:
 
 
 def _fit(arguments: argparse.Namespace) -> None:
+    if arguments.file and arguments.population is None:
+        raise InputError("A fit needs the region's population. Give it with --population N.")
     series = _series(arguments)
+    from sihc.region import example
     from sihc.region.answer.answer import Answer
     from sihc.region.answer.report import write_answer
     from sihc.region.fit import fit, weeks_left_out, with_all_weeks
 
     with warnings.catch_warnings(action="ignore", category=FitWarning):  # They are told below.
         options, left_out = chosen(arguments, FITTING), []
+        if arguments.example:
+            options.setdefault("population", example.POPULATION)
         if arguments.start:
             left_out = weeks_left_out(series, options)
             _tell(*left_out)
@@ -198,7 +209,7 @@ def _fit(arguments: argparse.Namespace) -> None:
         result = fit(series, **options)
     answer = Answer.of(result, **chosen(arguments, OUTLOOK))
     write_answer(answer, arguments.out, [*series.notes, *left_out])
-    _tell(*(f"Warning: {text}" for text in result.warnings))
+    _tell(*(f"Warning: {text}" for text in answer.warnings()))
     print(*answer.lines(), sep="\n", flush=True)
     _tell(f"Open {arguments.out / 'report.html'} for the figures and the diagnostics.")
 

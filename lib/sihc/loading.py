@@ -8,6 +8,7 @@ from sihc.models import paper
 from sihc.posterior.fit import Fit
 from sihc.posterior.storage import Builders, opened
 from sihc.region.adaptive import model as adaptive
+from sihc.region.fitted import RegionFit
 
 if TYPE_CHECKING:
     from sihc.network.fit import NetworkFit
@@ -16,10 +17,10 @@ MODELS: Builders = {"paper": paper.from_settings, "adaptive": adaptive.from_sett
 
 
 def load(path: str | PathLike[str]) -> "Fit | NetworkFit":
-    """Open a saved fit. It forecasts exactly as it did when it was saved."""
+    """Open a saved fit. Its draws are those that were saved."""
     with opened(Path(path), {*MODELS, "network"}) as file:
         if file.attrs["model"] == "network":
             from sihc.network import fit, storage  # Slow to import, and seldom needed.
 
             return fit.NetworkFit(*storage.read(file, Path(path)))
-    return Fit.read(Path(path), MODELS)
+    return RegionFit.read(Path(path), MODELS)

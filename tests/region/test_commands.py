@@ -1,5 +1,6 @@
 """The command line, and `make region`, as a user runs them."""
 
+import json
 import os
 import subprocess
 import sys
@@ -8,10 +9,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import sihc
 from helpers import ROOT
 from sihc.cli import main
 from sihc.errors import InputError
 from sihc.paper.simulation import Epidemic
+from sihc.region.answer import Answer
+from sihc.region.answer.report import figures
 from sihc.support.files import slug
 
 PAPER = ["--model", "paper", "--intervention", "2020-03-20", "--population", "9,000,000"]
@@ -70,7 +74,7 @@ def test_fit_writes_the_documented_files(file, tmp_path, capsys):
     reopen = ["--reopen", "2020-06-01", "2020-06-08"]
     assert main(["fit", file, *PAPER, "--region", "=1+1", *reopen, "--out", str(tmp_path)]) == 0
     out = capsys.readouterr().out
-    assert all(x in out for x in ("per 100,000", "R(t)", "being under 20", "\n  2020-06-08 "))
+    assert all(x in out for x in ("per 100,000", "R(t)", "being under 20", "   2020-06-08\n"))
     for name, columns in {
         "parameters": "parameter,median,lower,upper,ess,r_hat",
         "trajectories": "date,quantity,median,lower,upper",
@@ -127,3 +131,54 @@ def test_a_start_too_far_back_is_told(tmp_path, capsys, monkeypatch, extra, week
     main(["fit", str(file), "--population", "9000000", *extra, "--out", str(tmp_path)])
     err = capsys.readouterr().err
     assert f"sihc: {weeks} weeks" in err and ("Only the last 52 weeks" in err) == told
+
+
+def assert_all_marked(folder):
+    assert "are invented" in (folder / "summary.txt").read_text()
+    assert "are invented" in (folder / "report.html").read_text()
+    assert "are invented" in sihc.load(folder / "posterior.nc").warnings[0]
+    for path in folder.glob("*.csv"):
+        assert pd.read_csv(path)["data"].eq("invented").all(), path
+
+
+def test_the_example_needs_no_file_and_marks_every_output(tmp_path, capsys):
+    assert main(["fit", "--example", "--out", str(tmp_path)]) == 0
+    assert "chance of being under 20" in capsys.readouterr().out
+    assert_all_marked(tmp_path)
+    for figure in figures(Answer.of(sihc.load(tmp_path / "posterior.nc"))).values():
+        assert "invented" in [text.get_text() for text in figure.texts]
+
+
+def test_a_file_needs_its_population_and_is_not_the_example(file, tmp_path, capsys):
+    assert main(["fit", file, "--out", str(tmp_path)]) == 2
+    assert "--population" in capsys.readouterr().err
+    for source in ([], [file, "--example"]):
+        with pytest.raises(SystemExit, match="2"):
+            main(["fit", *source, "--out", str(tmp_path)])
+    assert "make region needs FILE." in make_region().stderr
+
+
+def run_notebook_20(**parameters):
+    cells = json.loads((ROOT / "notebooks/20_your_region.ipynb").read_text())["cells"]
+    defaults, *steps = ("".join(x["source"]) for x in cells if x["cell_type"] == "code")
+    exec(defaults, names := {})
+    exec("\n".join(steps), names | parameters)
+
+
+def test_notebook_20_lends_neither_its_population_nor_its_counts(file, tmp_path):
+    with pytest.raises(InputError, match="population"):
+        run_notebook_20(file=file)
+    with pytest.raises(InputError, match="Ohio"):
+        run_notebook_20(reading={"region": "Ohio"})
+    run_notebook_20(out=str(tmp_path / "out"), fitting={"draws": 300})
+    assert_all_marked(tmp_path / "out")
+
+
+@pytest.mark.filterwarnings("error::sihc.FitWarning")
+def test_notebook_20_advises_its_own_parameters(capsys):
+    dates = pd.date_range("2023-01-01", periods=60)
+    counts = np.append(np.random.default_rng(1).poisson(100, 59), 900)
+    table = pd.DataFrame({"date": dates, "new_cases": counts})
+    run_notebook_20(file=table, fitting={"population": 10**6, "draws": 300})
+    out = capsys.readouterr().out
+    assert 'fitting["incomplete_days"] = 0' in out and "--" not in out

@@ -9,9 +9,9 @@ import pytest
 import sihc
 from helpers import ROOT
 from sihc.cli import main
+from sihc.evaluation.record import record_text
 from sihc.region.adaptive.pull import rebound
-from sihc.region.answer import Answer
-from sihc.region.answer.record import SCORECARD, record_of_chances
+from sihc.region.answer import Answer, record
 from sihc.region.answer.spoken import amount, count
 
 pytestmark = pytest.mark.filterwarnings("ignore::sihc.FitWarning")
@@ -79,8 +79,8 @@ def test_a_saved_fit_keeps_its_meaning_of_a_date(flat, tmp_path):
     [
         ({}, "climbs about 3%"),
         ({"reopen_rise": 12.5}, "climbs about 12.5%"),
-        ({"reopen_days": 7}, "7 days with R(t) at 1.5"),
-        ({"reopen_rt": 1.2}, "7 days with R(t) at 1.2"),
+        ({"reopen_days": 7}, "R(t) at 1.5 or more for 7 days"),
+        ({"reopen_rt": 1.2}, "R(t) at 1.2 for 7 days"),
     ],
 )
 def test_the_assumption_stands_beside_the_cost(flat, options, said):
@@ -112,22 +112,74 @@ def test_the_printed_answer_fits_on_one_screen(tmp_path, capsys):
     assert main(["fit", str(tmp_path / "cases.csv"), *flags]) == 0
     lines = capsys.readouterr().out.splitlines()
     assert len(lines) <= 15 and max(map(len, lines)) <= 100
-    openings = ("On the paper's scale", "The epidemic", "Expect", "The chance of being under 20")
-    assert all(map(str.startswith, lines[1:5], openings)) and record_of_chances() in lines
-    assert sum("real level" in line for line in lines) == 1
+    said = (
+        f"population {PEOPLE:,}",
+        f"{FLAT[-7:].sum()} cases in the last 7",
+        "R(t)",
+        "infectious",
+    )
+    assert all(text in line for text, line in zip(said, lines, strict=False))
+    assert "under the threshold of 20, from Tian et al." in lines[4] and "Quote this" in lines[4]
+    assert sum("came true" in line for line in lines) == sum("real level" in x for x in lines) == 1
 
 
-def test_a_date_comes_from_a_stated_chance(flat):
-    assert "no Monday" in Answer.of(flat).safe_date()
-    assert "90% or more from 2020-11-02" in Answer.of(flat.amended(threshold=5000.0)).safe_date()
+def test_a_date_says_until_when_it_holds(flat):
+    assert "under 90% on every Monday" in Answer.of(flat.amended(threshold=5.0)).safe_date()
+    lasting = Answer.of(flat.amended(threshold=5000.0)).safe_date()
+    assert lasting.endswith("90% or more from 2020-11-02 to 2020-12-28.")
+    answer = Answer.of(flat.amended(threshold=100.0))
+    sure = [date for date, chance, _ in answer.chances_by_monday() if round(chance, 2) >= 0.9]
+    assert answer.safe_date().endswith(f"from {sure[0]} to {sure[-1]}. After that it is lower.")
 
 
-def test_the_record_is_the_scorecards():
-    assert SCORECARD.read_text() == (ROOT / "data/processed/scorecard.csv").read_text()
-    gaps = pd.read_csv(SCORECARD).query("score.str.startswith('Chances of')")["ours"]
-    assert len(gaps) == 2 and all(f" {abs(100 * x):.0f} " in record_of_chances() for x in gaps)
+def test_the_record_is_that_of_chances_like_the_one_stated(flat):
+    assert record.RECORD.read_text() == record_text(ROOT / "data/processed")
+    scored = pd.read_csv(ROOT / "data/processed/reliability_chances.csv")
+    surest = scored.groupby("scenario")["happened"].last()
+    answer = Answer.of(flat.amended(threshold=50_000.0))
+    assert f"like that >99% came true {surest['forecast']:.0%} of the" in answer.track_record()[0]
+    assert {row[0]: row[2] for row in answer.record_by_band()} == pytest.approx(dict(surest))
+    assert [record.band_of(x) for x in (0, 0.7, 0.71, 1)] == [
+        (0, 0.02),
+        (0.5, 0.7),
+        (0.7, 0.9),
+        (0.98, 1),
+    ]
 
 
-def test_numbers_are_rounded_for_reading_aloud():
-    assert [count(x) for x in (0.2, 57.4, 62_228)] == ["0", "57", "62,200"]
+def test_after_a_wave_the_rebound_is_said_and_waiting_still_gains():
+    fall = np.round(FLAT * np.exp(0.04 * np.minimum(DAYS[::-1], 70)))
+    answer = Answer.of(sihc.fit(series(fall), PEOPLE, draws=300, progress=False))
+    assert "assumes a rebound" in answer.assumption()[0] and len(answer.lines()) <= 15
+    costs = answer.costs.pivot(index="date", columns="quantity", values="median")
+    assert costs["excess_percent_of_new"].is_monotonic_decreasing
+    first, last = costs["excess_percent_of_new"].iloc[[0, -1]]
+    assert (
+        f"cuts the extra from {first:.0f}% to {last:.0f}%. This is a what-if" in answer.lines()[-1]
+    )
+    closed, opened = (answer.fit.paths(answer.until, x) for x in (None, costs.index[0]))
+    closed, opened = (x.confirmed[:, -1] - fall.sum() for x in (closed, opened))
+    assert first == pytest.approx(np.median(100 * (opened / closed - 1)))
+
+
+def test_the_present_can_be_read_from_the_overview(flat):
+    figure = flat.plot()
+    level = figure.axes[1]
+    now = Answer.of(flat).now("paper_scale_per_100k")["median"]
+    for value in (now, 20):
+        height = (level.transData + level.transAxes.inverted()).transform((0, value))[1]
+        assert 0.15 < height < 0.85
+    assert len(level.collections) == 2 and figure._repr_png_().startswith(b"\x89PNG")
+
+
+def test_a_notebook_shows_the_answer_and_the_doubts(flat, tmp_path):
+    flat.save(tmp_path / "fit.nc")
+    for fit in (flat, sihc.load(tmp_path / "fit.nc")):
+        assert isinstance(fit, sihc.Fit) and "chance of being under 20" in fit._repr_html_()
+    shown = replace(series(FLAT), region="<b>", doubts=("A <doubt>.",))._repr_html_()
+    assert "Warning: A &lt;doubt&gt;." in shown and "<b>" not in shown
+
+
+def test_numbers_are_rounded_once_for_reading_aloud():
+    assert [count(x) for x in (0.2, 13.46, 57.4, 62_228)] == ["0", "13", "57", "62,200"]
     assert [amount(x) for x in (0, 0.0123, 2.0, 9.99, 1234)] == ["0", "0.012", "2", "10", "1,230"]

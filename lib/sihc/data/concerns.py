@@ -9,13 +9,15 @@ from typing import NamedTuple
 
 NO_GENERATION_TIME = "no generation time"  # The kind of concern that withholds R(t).
 WEEKS_MAY_START = "weeks may start"  # The kind that leaves a hub's round in doubt.
+INVENTED = "invented"  # The kind that marks every output as not of a real epidemic.
 ONLY_A_TREND = "So there is a trend and a forecast, but no level of infection and no safe date."
 
 
 class Cost(StrEnum):
     NOTHING = "nothing"  # It only says how the file was understood.
     CAUTION = "caution"  # A warning, of something that the model allows for.
-    DATE = "date"  # A warning, and no safe date or chance of being safe is given.
+    CHANCE = "chance"  # The estimates stand, but no safe date or chance of being safe is given.
+    DATE = "date"  # The same, and the estimates themselves are in doubt.
     LEVEL = "level"  # Only a trend and a forecast are given.
 
 
@@ -44,13 +46,15 @@ def with_texts(
 
 def warnings_of(concerns: Sequence[Concern]) -> list[str]:
     """The gravest first."""
-    return [*texts(concerns, Cost.DATE), *texts(concerns, Cost.CAUTION)]
+    return [
+        text for cost in (Cost.DATE, Cost.CHANCE, Cost.CAUTION) for text in texts(concerns, cost)
+    ]
 
 
 def status_of(concerns: Sequence[Concern]) -> str:
     if texts(concerns, Cost.DATE):
         return "doubtful"
-    return "caution" if texts(concerns, Cost.CAUTION) else "ok"
+    return "caution" if warnings_of(concerns) else "ok"
 
 
 def allow_level(concerns: Sequence[Concern]) -> bool:
@@ -62,4 +66,4 @@ def allow_rt(concerns: Sequence[Concern]) -> bool:
 
 
 def allow_date(concerns: Sequence[Concern]) -> bool:
-    return allow_level(concerns) and not texts(concerns, Cost.DATE)
+    return all(concern.cost in (Cost.NOTHING, Cost.CAUTION) for concern in concerns)

@@ -9,6 +9,7 @@ WEEKLY_DAYS = 6
 STRAGGLER_SHARE = 0.005
 BACKLOG_FACTOR = 4.0
 BACKLOG_LEAST = 30
+LONGEST_BACKLOG_DAYS = 4  # Over which one backlog can be spread.
 LONG_SILENCE_DAYS = 10
 
 
@@ -59,7 +60,26 @@ def _backlogs(table: pd.DataFrame) -> pd.Series:
     rate = _rates(table)
     # Seven weeks on either side can span a whole wave, so a week must tower over its neighbours too.
     alone = rate > BACKLOG_FACTOR * np.fmax(rate.shift(1), rate.shift(-1))
-    return towering(table) & (alone | (table["days"] < WEEKLY_DAYS)) & rate.shift(-1).notna()
+    single = towering(table) & (alone | (table["days"] < WEEKLY_DAYS)) & rate.shift(-1).notna()
+    return single | _spread_backlogs(table)
+
+
+def _spread_backlogs(table: pd.DataFrame) -> pd.Series:
+    """Runs of reports that tower together, and so would hide one another from `towering`.
+
+    Two later reports must show that the run has ended, since one could be a quiet Sunday.
+    """
+    rate, found = _rates(table), pd.Series(False, table.index)
+    before, after = _usual_before(rate), _usual_before(rate[::-1]).sort_index()
+    for length in range(2, LONGEST_BACKLOG_DAYS + 1):
+        # Each value is for the run that ends on its row.
+        run, days = rate.rolling(length), table["days"].rolling(length).sum()
+        usual = np.maximum(before.shift(length - 1), after).where(rate.shift(-2).notna())
+        ends = (run.mean() > BACKLOG_FACTOR * usual) & (run.min() > BACKLOG_FACTOR / 2 * usual)
+        ends &= (run.min() - usual > BACKLOG_LEAST) & (days <= LONGEST_BACKLOG_DAYS)
+        for back in range(length):
+            found |= ends.shift(-back, fill_value=False)
+    return found
 
 
 def tabulate_reports(

@@ -2,6 +2,7 @@
 
 import datetime
 import hashlib
+import html
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sihc.data.concerns import Concern, Cost, texts, with_texts
+from sihc.data.concerns import Concern, Cost, texts, warnings_of, with_texts
 from sihc.data.reports import tabulate_reports
 from sihc.errors import InputError
 
@@ -121,6 +122,12 @@ class CaseSeries:
             f"CaseSeries({self.region!r}, {len(self)} reports from {self.start:%Y-%m-%d} to "
             f"{self.end:%Y-%m-%d}, {self.cumulative[-1]:,} cases)"
         )
+
+    def _repr_html_(self) -> str:
+        """A notebook shows the series with every reason to doubt it."""
+        found = [*texts(self.concerns, Cost.LEVEL), *warnings_of(self.concerns)]
+        text = "\n".join([repr(self), *(f"Warning: {x}" for x in found)])
+        return f'<pre style="white-space: pre-wrap">{html.escape(text)}</pre>'
 
     @property
     def start(self) -> pd.Timestamp:

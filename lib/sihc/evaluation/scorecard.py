@@ -10,10 +10,11 @@ import pandas as pd
 from sihc.evaluation.hub_scores import HUB_SCORES, NOWCAST_HUB_ENSEMBLE
 from sihc.evaluation.level import ALL_COUNTS
 from sihc.evaluation.reopening.forecasts import DEFAULT
-from sihc.region.answer.record import ABROAD, IN_STATES, TOO_HOPEFUL
+from sihc.region.answer.record import ABROAD, IN_STATES
 
 SMALL = 0.2  # A score under this is given a third decimal.
 OVER_BASELINE = "WIS over the baseline's"
+TOO_HOPEFUL = "Chances of 50 to 98%, less the share that came true"
 DISEASES = {"covid": "COVID-19, 2025-26", "rsv": "RSV, 2025-26", "flu": "influenza, 2024-25"}
 # Whether the settings had seen a truth. "In design" means that no setting was fitted to it, but
 # that we knew how it went when we chose the model's form.
@@ -103,6 +104,19 @@ def _chances(tables: Path) -> Iterator[Line]:
         yield Line(claim, truth, TOO_HOPEFUL, found["likely: gap"], settings_had_seen=seen)
 
 
+def _fast_growth(tables: Path) -> Iterator[Line]:
+    for row in pd.read_csv(tables / "fast_growth.csv").itertuples():
+        failed = row.stated * (1 - row.stated_came_true) if row.stated else 0
+        yield Line(
+            "The level in 8 weeks, after cases tripled",
+            row.places,
+            "Share of chances of 70% or more that were stated and failed",
+            failed / (row.stated + row.withheld),
+            coverage_95=row.coverage_95,
+            settings_had_seen=IN_DESIGN,
+        )
+
+
 def _reopenings(tables: Path) -> Iterator[Line]:
     table = pd.read_csv(tables / "after_reopening.csv")
     for (places, weeks), rows in table[table["scenario"] == DEFAULT].groupby(
@@ -135,7 +149,16 @@ def _level(tables: Path) -> Iterator[Line]:
 
 def scorecard(tables: Path) -> pd.DataFrame:
     """`tables` is the folder to which the studies wrote."""
-    parts = (_cases, _admissions, _turns, _late_reports, _chances, _reopenings, _level)
+    parts = (
+        _cases,
+        _admissions,
+        _turns,
+        _late_reports,
+        _chances,
+        _fast_growth,
+        _reopenings,
+        _level,
+    )
     return pd.DataFrame([line for part in parts for line in part(tables)])
 
 

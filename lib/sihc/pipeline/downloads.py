@@ -38,6 +38,7 @@ NEEDS = {
     ),
     "35_turning_points": (TIMES, POLICIES),
     "36_after_reopening": (TIMES, POLICIES),
+    "38_fast_growth": (TIMES, POLICIES),
     "40_county_network": (
         *COUNTIES,
         "SVI2018_US_COUNTY.csv",

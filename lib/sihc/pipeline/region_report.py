@@ -26,8 +26,8 @@ def _setting(name: str) -> str:
 
 def _parameters() -> tuple[dict[str, Any], Path]:
     """The notebook's parameters, checked by the parser of `sihc fit`, and the output folder."""
-    if not (_setting("file") and _setting("population")):
-        raise InputError(USAGE)
+    if missing := [name for name in ("FILE", "POPULATION") if not _setting(name)]:
+        raise InputError(f"make region needs {' and '.join(missing)}.\n{USAGE}")
     file = Path(_setting("file")).expanduser().resolve()
     folder = _setting("out") or Path("build", "regions", slug(_setting("region") or file.stem))
     names = ("region", "population", "model", "intervention", "start", "end", "until")

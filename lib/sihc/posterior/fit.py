@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -73,7 +73,7 @@ class Fit:
         status = "\n".join(self.warnings) or self.convergence
         return f"Fit({self.model.name} model, {self.model.series!r})\n{status}"
 
-    def amended(self, **changes: Any) -> "Fit":
+    def amended(self, **changes: Any) -> Self:
         """With other values of fields that leave its checks as they were, as in ANSWER_FIELDS."""
         other = replace(self, **changes)
         vars(other).update({k: v for k, v in vars(self).items() if k not in changes})
@@ -256,8 +256,9 @@ class Fit:
         """Confirmed cases by `until`, in excess of not reopening, for each reopening date.
 
         The columns are those of `forecast`. The quantities are excess_cases, excess_per_100k and
-        excess_percent. A later reopening has less time to add to those. `within` adds
-        excess_cases_equal_time, which counts that many days after each reopening.
+        excess_percent. A later reopening has less time to add to those. `within` adds the two
+        that `sihc fit` also gives: excess_cases_equal_time, which counts that many days after each
+        reopening, and excess_percent_of_new, which is a percent of the cases still to come.
         """
         self._need_level()
         last = self._horizon(until)[0]
@@ -278,6 +279,8 @@ class Fit:
                 costs["excess_cases_equal_time"] = opened.on(later, "confirmed") - closed.on(
                     later, "confirmed"
                 )
+                to_come = total - closed.on(self.model.series.end, "confirmed")
+                costs["excess_percent_of_new"] = 100 * excess / np.maximum(to_come, 1)
             rows += [{"date": reopening.date, "quantity": x} | interval(costs[x]) for x in costs]
         return pd.DataFrame(rows, columns=["date", "quantity", *LEVELS])
 

@@ -8,7 +8,6 @@ from typing import Any
 from sihc.data.series import CaseSeries, Date
 from sihc.errors import FitWarning, InputError
 from sihc.models.dynamics import GENERATION_DAYS
-from sihc.posterior.fit import Fit
 from sihc.posterior.run import REGION_RUN, TARGET_ACCEPTANCE, estimate_carefully
 from sihc.region.adaptive.expected_growth import (
     SharedTrend,
@@ -21,9 +20,12 @@ from sihc.region.checks import (
     check_still_reporting,
     checked_population,
 )
+from sihc.region.doubts import testing_collapsed
+from sihc.region.fitted import RegionFit
 from sihc.region.late_reports.pooling import estimate_stories
 from sihc.region.late_reports.stories import Story
 from sihc.region.level import binding
+from sihc.region.level.history import History
 from sihc.region.level.sampling import with_level
 from sihc.region.level.share import Share
 from sihc.region.options import GENERATION_TIMES, FitOptions
@@ -66,13 +68,16 @@ def bind_adaptive(
     usual = GENERATION_TIMES.get(disease or "covid", GENERATION_DAYS)
     model = replace(model, generation_days=options.generation_days or usual)
     model, stories = allow_for_newest(model, options.incomplete_days)
+    whole = from_first_case(series)
     if is_seasonal(series, options):
         model = with_usual_growth(model, series, waves_of(disease), shared)
     if not model.usual_g and series.measure == "cases" and disease in (None, "covid"):
-        model = with_rebound(model, from_first_case(series))
+        model = with_rebound(model, whole, stories[-1].chance)
+    history = binding.history_of(model, whole)
+    model = replace(model, series=model.series.noting(*testing_collapsed(history)))
     if not by_evidence:
         return model, stories, None
-    model, share = binding.with_evidence(model, from_first_case(series), surveys, options.fatality)
+    model, share = binding.with_evidence(model, history, surveys, options.fatality)
     return model, stories, share
 
 
@@ -82,7 +87,7 @@ def fit_with(
     options: FitOptions,
     run: Run,
     shared: SharedTrend | None = None,
-) -> Fit:
+) -> RegionFit:
     """As `fit`, without its warnings. `shared` is the trend of the other regions in a batch."""
     if not isinstance(series, CaseSeries):
         raise InputError("fit needs a CaseSeries. sihc.read_cases makes one from a file or table.")
@@ -99,11 +104,12 @@ def fit_with(
             result = result.amended(basis=binding.basis(share, bool(options.surveys)))
     else:
         check_still_reporting(series)
+        series = series.noting(*testing_collapsed(History.of(series)))
         paper = paper_model(series, people, options.intervention)
         paper = doubt_newest(paper, options.incomplete_days)
         result = estimate_carefully(paper, run, options.target_acceptance)
     threshold = options.threshold and float(options.threshold)
-    return result.amended(threshold=threshold, disease=options.disease)
+    return RegionFit.of(result).amended(threshold=threshold, disease=options.disease)
 
 
 def fit(
@@ -126,7 +132,7 @@ def fit(
     draws: int = REGION_RUN.draws,
     target_acceptance: float = TARGET_ACCEPTANCE,
     progress: bool = True,
-) -> Fit:
+) -> RegionFit:
     """Fit a model to one region by NUTS, with four chains.
 
     Raises `InputError` if the model cannot take the series. Warns with `FitWarning` if the chains

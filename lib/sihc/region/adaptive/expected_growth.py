@@ -15,7 +15,6 @@ from sihc.support.compiling import Array
 
 DAYS_AHEAD = 364
 OWN_SEASON = 0.35  # The weight of a region's own history, beside that of all regions.
-PULL_SD, OVERSHOOT = 0.22, 2.0  # As in `Tuning`. docs/forecasts.md says how they were chosen.
 
 
 class Waves(NamedTuple):
@@ -59,11 +58,11 @@ def with_season(model: AdaptiveModel, season: Season | None, waves: Waves) -> Ad
     return replace(model, usual_g=tuple(usual.tolist()), tuning=waves.alone)
 
 
-def with_rebound(model: AdaptiveModel, whole: CaseSeries) -> AdaptiveModel:
-    """For COVID-19's cases, which have no season."""
-    usual = rebound(whole) * building(np.arange(1 - len(model.confirmed), DAYS_AHEAD))
-    tuning = replace(model.tuning, pull_sd=PULL_SD, overshoot=OVERSHOOT)
-    return replace(model, usual_g=tuple(usual.tolist()), tuning=tuning)
+def with_rebound(model: AdaptiveModel, whole: CaseSeries, chance: float = 1.0) -> AdaptiveModel:
+    """For COVID-19's cases, which have no season. `chance` is that of the model's completeness."""
+    pull = rebound(whole, [chance * x for x in model.completeness.log_share])
+    usual = pull * building(np.arange(1 - len(model.confirmed), DAYS_AHEAD))
+    return replace(model, usual_g=tuple(usual.tolist()), tuning=model.tuning.for_covid_cases())
 
 
 def with_usual_growth(

@@ -5,8 +5,10 @@ With t counted from the last day of data, and e(t) independent standard normals:
     g(t) = k g(t - 1) + w surprise sqrt(1 - k^2) e(t)        k = 0.5^(1 / half_life)
     r(t) = the same process, with the reporting factor's half-life and sd
     log w ~ Normal(0, surprise_spread)                       once a draw, which gives heavy tails
-    p ~ Normal(-overshoot max(g(0) - FAST_GROWTH, 0), pull_sd)      its own part of the pull
-    log R(t) = (gamma_0 / gamma) (g(t) + usual g(t) + p building(t))    before any slowing
+    p ~ Normal(0, pull_sd)                                   its own part of the pull
+    q ~ Normal(-overshoot, overshoot_sd) max(g(0) - FAST_GROWTH, 0)      how a fast wave ends
+    log R(t) = (gamma_0 / gamma) (g(t) + usual g(t) + (p + q) building(t))    before any slowing
+    floor ~ Uniform(-deepest_fall, 0)       q and the slowing cannot take log R(t) under it
     reports per case = exp(r(t) + testing(t)) weekday(t) Gamma(size, 1 / size)
 """
 
@@ -62,9 +64,23 @@ def _growth(past: Array, expected: Expected, tuning: Tuning, wider: Array, luck:
     g = fade(past, shocks, tuning.half_life, tuning.surprise * wider)
     error = expected.usual_sd * luck.usual_growth.standard_normal((count, 1))
     g[:, known:] += error * 0.5 ** (np.arange(days - known) / tuning.half_life)
-    too_fast = np.maximum(past[:, -1] - FAST_GROWTH, 0)
-    pull = tuning.pull_sd * luck.pull.standard_normal(count) - tuning.overshoot * too_fast
+    pull = tuning.pull_sd * luck.pull.standard_normal(count)
     return g + expected.usual_g + np.outer(pull, building(np.arange(days) - known + 1))
+
+
+def _overshoot(past: Array, days: int, tuning: Tuning, luck: Luck) -> Array:
+    """What growth that is too fast to last adds to g, [draw, day]. In most draws it ends in a fall."""
+    count, known = past.shape
+    too_fast = np.maximum(past[:, -1] - FAST_GROWTH, 0)
+    pull = too_fast * luck.pull.normal(-tuning.overshoot, tuning.overshoot_sd, count)
+    return np.outer(pull, building(np.arange(days) - known + 1))
+
+
+def _room_to_fall(log_rt: Array, tuning: Tuning, luck: Luck) -> Array:
+    """How far log R(t) is above each draw's floor. Some waves collapse, and others only level off."""
+    if tuning.deepest_fall is None:
+        return np.full(log_rt.shape, np.inf)
+    return np.maximum(log_rt + luck.pull.uniform(0, tuning.deepest_fall, (len(log_rt), 1)), 0)
 
 
 def _reports_per_case(
@@ -91,8 +107,11 @@ def courses(
     wider = np.exp(tuning.surprise_spread * luck.per_draw.standard_normal(count))
     g = _growth(draws["g"], expected, tuning, wider, luck)
     pace = draws["D_I"] * (1 / DAYS_TO_CONFIRM + 1 / DAYS_TO_HEAL)  # gamma_0 / gamma.
+    log_rt = g * pace[:, None]
+    overshoot = _overshoot(draws["g"], g.shape[1], tuning, luck) * pace[:, None]
     return Courses(
-        log_rt=np.ascontiguousarray(g * pace[:, None]),
+        log_rt=np.ascontiguousarray(log_rt + overshoot),
+        most_slowing=np.ascontiguousarray(_room_to_fall(log_rt, tuning, luck) + overshoot),
         confirm_rate=np.repeat(1 / draws["D_C"][:, None], g.shape[1], axis=1),
         heal_rate=np.full(g.shape, heal_rate),
         factors=np.ascontiguousarray(_reports_per_case(draws, expected, tuning, wider, luck)),

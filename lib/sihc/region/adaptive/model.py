@@ -196,11 +196,14 @@ class AdaptiveModel:
 
 def from_settings(series: CaseSeries, population: int, settings: dict[str, Any]) -> AdaptiveModel:
     """A setting that an older format lacks gets the value with which it forecasts as it did."""
+    tuning = Tuning(**settings["tuning"])
+    if tuning.overshoot and "overshoot_sd" not in settings["tuning"]:
+        tuning = tuning.for_covid_cases()  # Such a fit was nearly sure of how a fast wave ends.
     return AdaptiveModel(
         series,
         population,
         survey=settings["survey"] and tuple(settings["survey"]),
-        tuning=Tuning(**settings["tuning"]),
+        tuning=tuning,
         completeness=Completeness(**settings.get("completeness", {})),
         generation_days=settings.get("generation_days", GENERATION_DAYS),
         log_testing=tuple(settings.get("log_testing", ())),

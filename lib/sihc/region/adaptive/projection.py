@@ -18,6 +18,7 @@ class Courses(NamedTuple):
     """What each draw meets on each day. Arrays are [draw, day], unless they say otherwise."""
 
     log_rt: Array  # Past the data it is for the last day's S, so infections slow the spread.
+    most_slowing: Array  # Of log_rt. It is negative where overshoot alone has passed the floor.
     confirm_rate: Array
     heal_rate: Array
     factors: Array  # From a step's cases to the mean of a report.
@@ -82,6 +83,8 @@ def project(courses: Courses, start: Start, setting: Setting, out: Histories) ->
     """`out` runs from the last day of data, T, to the end of the courses.
 
     R(t) = exp(log_rt(t) - caution (cases since T) / N) S(t) / S(T)
+
+    It is at least exp(log_rt(t) - most_slowing(t)), for as long as people are left to infect.
     """
     draws, days = courses.log_rt.shape
     last, people = days - out.rt.shape[1], setting.population
@@ -91,10 +94,12 @@ def project(courses: Courses, start: Start, setting: Setting, out: Histories) ->
         for t in range(last, days):
             confirm_rate, heal_rate = courses.confirm_rate[n, t], courses.heal_rate[n, t]
             rt = math.exp(courses.log_rt[n, t] - slowing) * s / start.susceptible[n]
+            all_left = MOST_IN_A_DAY * s / ((confirm_rate + heal_rate) * i) if i > 0 else math.inf
+            rt = max(rt, min(math.exp(courses.log_rt[n, t] - courses.most_slowing[n, t]), all_left))
             if setting.imposed[t] > (rt if setting.raise_only else -1.0):
                 rt = setting.imposed[t]
-            if setting.conserve and i > 0:  # An imposed R(t) can run out of people.
-                rt = min(rt, MOST_IN_A_DAY * s / ((confirm_rate + heal_rate) * i))
+            if setting.conserve:  # An imposed R(t) can run out of people.
+                rt = min(rt, all_left)
             contact, k = (confirm_rate + heal_rate) * rt / s, t - last
             out.infectious[n, k], out.healed[n, k], out.confirmed[n, k] = i, healed, c
             out.alpha[n, k], out.rt[n, k] = contact * people, rt

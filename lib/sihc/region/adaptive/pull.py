@@ -4,10 +4,13 @@ A disease with seasons has a usual level for the time of year, in `season.py`. C
 none, so theirs comes from the region's own last year. No absolute level enters either.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from sihc.data.series import CaseSeries
+from sihc.region.trusted import trusted_totals
 from sihc.support.compiling import Array
 
 FADING_DAYS = 56  # The half-life of any pull.
@@ -18,11 +21,17 @@ UNDER_PEAK, UNDER_USUAL = 0.05, 0.1  # Added to g, for each factor of e that the
 STRONGEST = 0.5  # Few of the tuning series went further.
 
 
-def weekly_counts(series: CaseSeries, weeks: int) -> pd.Series:
-    """Up to `weeks` whole weeks, counted back from the last day. One is added, for their logs."""
-    ends = pd.date_range(end=series.end, periods=weeks + 1, freq="7D")
-    totals = pd.Series(series.cumulative, series.dates, dtype=float).asfreq("D").interpolate()
-    return totals.reindex(ends).diff().dropna().clip(lower=0) + 1
+def weekly_counts(series: CaseSeries, weeks: int, log_shares: Sequence[float] = ()) -> pd.Series:
+    """The trusted cases in up to `weeks` whole weeks, counted back from the last report.
+
+    One is added, for their logs. `log_shares` is how much is in of each newest regular report.
+    """
+    totals = trusted_totals(series)[[series.start, *series.reports["date"]]]
+    newest = series.regular_reports.tail(len(log_shares)).set_index("date")["cases"]
+    missing = newest * np.expm1(-np.asarray(log_shares, dtype=float))
+    totals += missing.reindex(totals.index, fill_value=0.0).cumsum()
+    ends = pd.date_range(end=totals.index[-1], periods=weeks + 1, freq="7D")
+    return totals.asfreq("D").interpolate().reindex(ends).diff().dropna() + 1
 
 
 def fading(days: np.ndarray) -> Array:
@@ -31,14 +40,14 @@ def fading(days: np.ndarray) -> Array:
 
 
 def building(days: np.ndarray) -> Array:
-    """Nothing on the last day, 0.39 at most after six weeks, and then less again."""
+    """The pull's strength, by days since the last report: it builds up, and then fades."""
     return (1 - 0.5 ** (np.maximum(days, 0) / BUILDING_DAYS)) * fading(days)
 
 
-def rebound(series: CaseSeries) -> float:
+def rebound(series: CaseSeries, log_shares: Sequence[float] = ()) -> float:
     """The pull on cases that are far under their last peak, or under their usual level."""
-    weeks = np.log(weekly_counts(series, USUAL_WEEKS + 2))
-    steady = weeks.rolling(3).median().dropna()  # So that a backlog is no peak.
+    weeks = np.log(weekly_counts(series, USUAL_WEEKS + 2, log_shares))
+    steady = weeks.rolling(3).median().dropna()  # So that one odd week is no peak.
     if steady.empty:
         return 0.0
     under_peak = max(steady.tail(PEAK_WEEKS).max() - weeks.iloc[-1], 0)

@@ -49,7 +49,11 @@ class Simulation:
         """Transmission stays as it has lately been, and nobody grows more cautious."""
         log_rt, known = self.courses.log_rt.copy(), len(self.past.dates)
         log_rt[:, known:] = log_rt[:, known - LATELY_DAYS : known].mean(axis=1, keepdims=True)
-        courses = self.courses._replace(log_rt=log_rt, caution=0 * self.courses.caution)
+        courses = self.courses._replace(
+            log_rt=log_rt,
+            most_slowing=np.full(log_rt.shape, np.inf),
+            caution=0 * self.courses.caution,
+        )
         return replace(self, courses=courses)
 
     def __call__(self, reopening: Reopening | None, brief: bool = False) -> Paths:

@@ -1,7 +1,7 @@
 """The adaptive model's settings, and the two random processes that they describe."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -28,6 +28,13 @@ class Tuning:
     caution: float = 2.0  # The mean percent fall in R(t) when 1% more of the people are confirmed.
     pull_sd: float = 0.0  # Of the error in the pull toward a usual level.
     overshoot: float = 0.0  # The pull down, for each unit by which the last g is over FAST_GROWTH.
+    overshoot_sd: float = 0.0  # Of that pull. Some fast waves collapse, and others go on.
+    # Overshoot, immunity and caution take log R(t) at most this far under 0. None sets no limit.
+    deepest_fall: float | None = None
+
+    def for_covid_cases(self) -> "Tuning":
+        """With what the waves of 2020 to 2022 did beyond the data. None of it changes a posterior."""
+        return replace(self, pull_sd=0.22, overshoot=2.5, overshoot_sd=2.5, deepest_fall=0.8)
 
 
 def covariances(days: int, smoothness: float, half_life: float) -> tuple[Array, Array]:

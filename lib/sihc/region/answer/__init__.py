@@ -1,7 +1,7 @@
 """What `sihc fit` says. Read `answer.py` first: it has the printed lines.
 
-`outlook.py` has their numbers, `tables.py` names the tables, and `plots.py` draws the figures.
-`report.py` writes them all, with the page.
+`outlook.py` has their numbers, `reopening.py` the what-if, and `record.py` how such chances have fared.
+`tables.py` names the tables, and `overview.py` and `plots.py` draw. `report.py` writes them all.
 """
 
 from sihc.region.answer.answer import Answer

@@ -2,17 +2,21 @@
 
 import textwrap
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
 
+from sihc.data.concerns import Cost, texts
+from sihc.data.series import DAY
 from sihc.models.base import PER
-from sihc.models.fading import REOPENED_RT
 from sihc.posterior.decisions import PAPER_SCALE, SAFE_LEVEL
 from sihc.posterior.summaries import interval
-from sihc.region.answer.outlook import Outlook, equal_time
-from sihc.region.answer.record import record_of_chances
-from sihc.region.answer.spoken import amount, count, percent, span, with_span
+from sihc.region.adaptive.pull import weekly_counts
+from sihc.region.answer import record
+from sihc.region.answer.outlook import Outlook
+from sihc.region.answer.reopening import WhatIf
+from sihc.region.answer.spoken import count, percent, with_span
 
 LINE_WIDTH = 100
 REAL_LEVEL = "infectious_per_100k"
@@ -27,47 +31,83 @@ DIRECTIONS = {
 }
 
 
+# Each with the least chance of being under the threshold now that it stands for.
+STANDINGS = {
+    "under": 0.975,
+    "probably under": 0.7,
+    "close to": 0.3,
+    "probably over": 0.025,
+    "over": 0,
+}
+REVERSAL = 1.2  # The forecast is said to turn if its median moves back by this factor.
+PAPER = "Tian et al. (2020)"
+PAPERS_RECORD = "This model allows no second wave, so its chances have been far too hopeful."
+
+
+def _in_words(chance: float, words: dict[str, float]) -> str:
+    return next(text for text, least in words.items() if chance >= least)
+
+
 @dataclass(frozen=True)
 class Answer(Outlook):
-    """The headline is on one scale, that of the threshold."""
+    """What is true now, then what may come. The level to quote is on the scale of the threshold."""
 
     @property
     def on_real_level(self) -> bool:
         return bool(self.fit.threshold and self.fit.basis)
 
     @property
-    def _scale(self) -> str:
-        return "the real level" if self.on_real_level else "the paper's scale"
+    def _by_papers_model(self) -> bool:
+        return self.fit.model.name == "paper"
 
     def heading(self) -> str:
-        series = self.fit.model.series
+        series, model = self.fit.model.series, ", by the paper's model" * self._by_papers_model
         return (
-            f"{series.region or 'Your region'} on {series.end:%Y-%m-%d}, by the "
-            f"{self.fit.model.name} model. Brackets hold 95% intervals."
+            f"{series.region or 'Your region'} on {series.end:%Y-%m-%d}, population "
+            f"{self.fit.model.population:,}{model}. Brackets hold 95% intervals."
         )
 
     def criterion(self) -> str:
-        return f"{self.fit.criterion[1]:g} per 100,000 on {self._scale}"
+        scale = "the real level" if self.on_real_level else f"the scale of {PAPER}"
+        return f"{self.fit.criterion[1]:g} per 100,000 on {scale}"
 
     def withheld(self) -> list[str]:
         if not self.fit.gives_level:
             return [self.fit.why_no_level]
-        if not self.fit.gives_dates:
+        if not self.fit.sound:
             return ["No safe date or chance of being safe is given, because of the warning."]
-        return []
+        return list(texts(self.fit.concerns, Cost.CHANCE))
 
-    # ---- The headline ----
+    # ---- What is true now ----
 
-    def _level(self) -> str:
+    def _counts(self) -> str:
+        series = self.fit.model.series
+        last, recent = series.reports["date"].max(), self.reported()
+        kinds = set(recent.loc[recent["date"] > last - 7 * DAY, "kind"])
+        when = "in the last 7 days" if last == series.end else f"in the week to {last:%Y-%m-%d}"
+        when += ", so far" * ("incomplete" in kinds)
+        when += ", odd reports aside" * bool(kinds - {"regular", "incomplete"})
+        past = "".join(
+            f"{count(week - 1)} {series.measure} {when}. " for week in weekly_counts(series, 1)
+        )
+        return f"{past}Expect {with_span(self.next_week, count)} in the next 7 days."
+
+    def _level(self) -> list[str]:
         level = self.now(self.fit.criterion[0])
         people = count(level["median"] * self.fit.model.population / PER)
-        return (
-            f"On {self._scale}, {people} people are infectious but unidentified: "
-            f"{amount(level['median'])} per 100,000 {span(level)}."
-        )
+        threshold = f"{self.fit.criterion[1]:g}" + f", from {PAPER}" * (not self.fit.threshold)
+        # A fit that is in doubt must not call a place safe.
+        standing = f"That is {_in_words(self.under_now, STANDINGS)} the threshold of {threshold}."
+        if not self.fit.sound:
+            standing = f"The threshold is {threshold}."
+        return [
+            f"About {people} people are infectious but not yet identified: {with_span(level)} per "
+            "100,000.",
+            " ".join([standing, *self.other_scale()]),
+        ]
 
     def _direction(self) -> list[str]:
-        way = next(way for way, least in DIRECTIONS.items() if self.growing >= least)
+        way = _in_words(self.growing, DIRECTIONS)
         opening = f"The epidemic {way} ({percent(self.growing)} chance of growth)"
         if "rt" in self.fit.quantities:
             return [f"{opening}: R(t) is {with_span(self.now('rt'), '{:.2f}'.format)}."]
@@ -83,46 +123,85 @@ class Answer(Outlook):
             f"At that rate, counts {verb} every {count(days['median'])} days ({spread}).",
         ]
 
-    def state_now(self) -> list[str]:
-        week, measure = self.next_week, self.fit.model.series.measure
-        return [
-            *([self._level()] if self.fit.gives_level else []),
-            *self._direction(),
-            f"Expect {count(float(week['median']))} {measure} in the next 7 days {span(week, count)}.",
-        ]
-
-    def headline(self) -> list[str]:
-        if not self.chances_ahead:
-            return self.state_now()
-        two, four, eight = map(percent, self.chances_ahead)
-        return [
-            *self.state_now(),
-            f"The chance of being under {self.fit.criterion[1]:g} on that scale is {two} in two "
-            f"weeks, {four} in four and {eight} in eight.",
-        ]
-
-    # ---- What qualifies it ----
-
-    def track_record(self) -> list[str]:
-        """To go with any chance that favours safety."""
-        if max(self.chances_ahead, default=0) <= 0.5:
-            return []
-        if self.fit.model.name != "adaptive":
-            return ["This model allows no second wave, so its chances have been far too hopeful."]
-        return [record_of_chances()]
-
     def other_scale(self) -> list[str]:
+        """Which of the two levels to quote, and what the other one is."""
         if not self.fit.gives_level:
             return []
         if not self.fit.basis:
             return self.basis()
         if self.on_real_level:
-            level = self.now(PAPER_SCALE)
-            opening = "The paper's scale takes 65% of infections as confirmed, and gives"
+            return [
+                f"Quote this level: it allows for missed infections. Taking 65% of them as "
+                f"confirmed, as {PAPER} do, gives {with_span(self.now(PAPER_SCALE))}."
+            ]
+        return [
+            "Quote this level: like the threshold, it takes 65% of infections as confirmed. The real "
+            f"level may be {with_span(self.now(REAL_LEVEL))}."
+        ]
+
+    def state_now(self) -> list[str]:
+        return [
+            self._counts(),
+            *self._direction(),
+            *(self._level() if self.fit.gives_level else []),
+        ]
+
+    # ---- What may come ----
+
+    def assumption(self) -> list[str]:
+        """What the forecast assumes, where that is a turn which the counts do not show."""
+        series = self.fit.model.series
+        ahead = self.quantity("expected_cases")["median"][series.end :]
+        if self.growing >= 0.3 and ahead.max() > REVERSAL * ahead.iloc[-1]:
+            turn = f"a peak: that {series.measure} fall from about {ahead.idxmax():%Y-%m-%d}"
+        elif self.growing < 0.7 and ahead.iloc[-1] > REVERSAL * ahead.min():
+            turn = f"a rebound: that {series.measure} rise from about {ahead.idxmin():%Y-%m-%d}"
         else:
-            level = self.now(REAL_LEVEL)
-            opening = "The paper takes 65% of infections as confirmed. The real level is"
-        return [f"{opening} {amount(level['median'])} per 100,000 {span(level)}."]
+            return []
+        return [f"The forecast assumes {turn}. The counts show none yet."]
+
+    def _chances(self) -> list[str]:
+        if not self.chances_ahead:
+            return []
+        two, four, eight = map(percent, self.chances_ahead)
+        return [
+            f"The chance of being under {self.fit.criterion[1]:g} is {two} in two weeks, {four} in "
+            f"four and {eight} in eight.",
+            *self.track_record(),
+        ]
+
+    def ahead(self) -> list[str]:
+        return [*self.assumption(), *self._chances()]
+
+    def headline(self) -> list[str]:
+        return [*self.state_now(), *self.ahead()]
+
+    def track_record(self, pooled: bool = False) -> list[str]:
+        """How the furthest chance that favours safety has fared, or with `pooled` all such chances."""
+        if not (hopeful := [chance for chance in self.chances_ahead if chance > 0.5]):
+            return []
+        if self._by_papers_model:
+            return [PAPERS_RECORD]
+        if pooled:
+            return [record.sentence("over 50%", (0.5, 1))]
+        return [record.sentence(f"like that {percent(hopeful[-1])}", record.band_of(hopeful[-1]))]
+
+    def papers_record(self) -> list[str]:
+        """To go with a table of chances by the paper's model, which has no record by band."""
+        hopeful = self._by_papers_model and (self.chances["probability"] > 0.5).any()
+        return [PAPERS_RECORD] if hopeful else []
+
+    def record_by_band(self) -> list[tuple[str, str, float, float]]:
+        """For each scenario and band of its chances over 50%: the shares that came true."""
+        hopeful = self.chances[self.chances["probability"] > 0.5]
+        bands = {(row.scenario, record.band_of(row.probability)) for row in hopeful.itertuples()}
+        return [
+            (scenario, f"{100 * band[0]:.0f} to {band[1]:.0%}", *record.came_true(band, scenario))
+            for scenario, band in sorted(bands)
+            if not self._by_papers_model
+        ]
+
+    # ---- What qualifies it ----
 
     def hollow_safety(self) -> list[str]:
         """A sentence when the paper's criterion is met, but the real level is over its number."""
@@ -135,7 +214,7 @@ class Answer(Outlook):
         if not ((paper < SAFE_LEVEL) & (real >= SAFE_LEVEL)).any():
             return []
         return [
-            f"Being under {SAFE_LEVEL:g} on the paper's scale does not put the real level under "
+            f"Being under {SAFE_LEVEL:g} on their scale does not put the real level under "
             f"{SAFE_LEVEL:g}. --threshold sets a threshold on the real level."
         ]
 
@@ -143,11 +222,13 @@ class Answer(Outlook):
         if withheld := self.withheld():
             return withheld[0]
         rows, sure = self.chances_by_monday(), percent(SURE_ENOUGH)
-        doubtful = [k for k, (_, chance, _) in enumerate(rows) if chance < SURE_ENOUGH]
-        first = max(doubtful, default=-1) + 1
-        if first == len(rows):
-            return f"There is no Monday from which the forecast's chance stays at {sure} or more."
-        return f"The forecast's chance is {sure} or more from {rows[first][0]} to {rows[-1][0]}."
+        runs = groupby(rows, lambda row: round(row[1], 2) >= SURE_ENOUGH)  # As the table rounds.
+        spans = [[row[0] for row in run] for is_sure, run in runs if is_sure]
+        if not spans:
+            return f"The forecast's chance is under {sure} on every Monday."
+        held = " and ".join(f"from {x[0]} to {x[-1]}" if x[1:] else f"on {x[0]}" for x in spans)
+        later = "" if spans[-1][-1] == rows[-1][0] else " After that it is lower."
+        return f"The forecast's chance is {sure} or more {held}.{later}"
 
     def basis(self) -> list[str]:
         if not self.fit.gives_level:
@@ -170,48 +251,29 @@ class Answer(Outlook):
             )
         return [*sentences, *self.fit.basis]
 
-    # ---- Reopening ----
+    # ---- All of it ----
 
-    def what_if(self) -> str:
-        first = self.scenarios[0]
-        if first.rise is not None:
-            return (
-                f"What if it reopens? We assume that R(t) climbs about {first.rise:g}% in six "
-                "weeks. Data cannot confirm that."
-            )
-        usual = "its initial level" if self.fit.model.name == "paper" else f"{REOPENED_RT} or more"
-        return f"What if it reopens? We assume {first.days} days with R(t) at {first.rt or usual}."
-
-    def cost_table(self) -> list[tuple[str, ...]]:
-        """Its headings, and then a row for each date."""
-        until, days = self.trajectories["date"].max(), equal_time(self.scenarios[0])
-        rows: list[tuple[str, ...]] = [
-            ("Reopening on", f"Extra cases in {days} days", f"Extra cases by {until:%Y-%m-%d}")
-        ]
-        for date, costs in self.costs.set_index("quantity").groupby("date"):
-            cells = (costs.loc[x] for x in ("excess_cases_equal_time", "excess_cases"))
-            rows.append((f"{date:%Y-%m-%d}", *(with_span(cell, count) for cell in cells)))
-        return rows
+    @property
+    def reopening(self) -> WhatIf | None:
+        if not self.scenarios:
+            return None
+        return WhatIf(self.scenarios[0], self.costs, self.until, self._by_papers_model)
 
     def reopenings(self) -> list[str]:
-        if not self.scenarios:
-            return []
-        rows = self.cost_table()
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        lines = ("    ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-        return [self.what_if(), *(f"  {line}" for line in lines)]
+        return self.reopening.lines() if self.reopening else []
 
     def lines(self) -> list[str]:
-        sentences = [
-            self.heading(),
-            *self.withheld(),
-            *self.headline(),
-            *self.track_record(),
-            *self.other_scale(),
-        ]
+        sentences = [self.heading(), *self.state_now(), *self.ahead(), *self.withheld()]
         lines = [
             line
             for text in sentences
             for line in textwrap.wrap(text, LINE_WIDTH, break_on_hyphens=False)
         ]
         return [*lines, "", *self.reopenings()] if self.scenarios else lines
+
+    def warnings(self) -> list[str]:
+        """The fit's warnings, less those that `lines` has in their place."""
+        return [text for text in self.fit.warnings if text not in self.withheld()]
+
+    def summary(self) -> str:
+        return "\n".join([*(f"Warning: {text}" for text in self.warnings()), *self.lines()])

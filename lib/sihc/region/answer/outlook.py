@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from sihc.data.concerns import INVENTED
 from sihc.data.series import DAY, Date, as_date
 from sihc.errors import InputError
 from sihc.models.base import RISE_OR_SHOCK, SHOCK_DAYS, Paths, Reopening
@@ -74,12 +75,20 @@ class Outlook:
         costs = fit.reopening_cost(scenarios, last, equal_time(on(end)))
         return cls(fit, fit.forecast(last), costs, scenarios)
 
+    @property
+    def until(self) -> pd.Timestamp:
+        return self.trajectories["date"].max()
+
+    @property
+    def invented(self) -> bool:
+        return any(concern.kind == INVENTED for concern in self.fit.model.series.concerns)
+
     @cached_property
     def chances(self) -> pd.DataFrame:
         """Empty when they are withheld."""
         if not self.fit.gives_dates:
             return pd.DataFrame(columns=CHANCES)
-        return self.fit.chances(self.trajectories["date"].max())
+        return self.fit.chances(self.until)
 
     @cached_property
     def chances_ahead(self) -> list[float]:
@@ -109,6 +118,12 @@ class Outlook:
         return float(np.mean(self._week_ahead.on(self.fit.model.series.end, "rt") > 1))
 
     @property
+    def under_now(self) -> float:
+        """The probability of being under the threshold on the last day."""
+        quantity, level = self.fit.criterion
+        return float(np.mean(self._week_ahead.on(self.fit.model.series.end, quantity) < level))
+
+    @property
     def weekly_growth(self) -> dict[str, Array]:
         """In percent, on the last day. Unlike R(t), it needs no generation time."""
         rt = self._week_ahead.on(self.fit.model.series.end, "rt")
@@ -128,6 +143,15 @@ class Outlook:
 
     def quantity(self, name: str) -> pd.DataFrame:
         return self.trajectories[self.trajectories["quantity"] == name].set_index("date")
+
+    def with_quartiles(self, names: Sequence[str]) -> pd.DataFrame:
+        """The trajectories of these quantities, with columns lower_50 and upper_50 too."""
+        paths, tables = self.fit.paths(self.until), []
+        for name in names:
+            lower, upper = np.quantile(getattr(paths, name), [0.25, 0.75], axis=0)
+            columns = {"date": paths.dates, "quantity": name, "lower_50": lower, "upper_50": upper}
+            tables.append(pd.DataFrame(columns))
+        return self.trajectories.merge(pd.concat(tables))
 
     def now(self, name: str) -> pd.Series:
         """A quantity's median and interval on the last day of data."""

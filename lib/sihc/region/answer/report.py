@@ -8,19 +8,33 @@ import jinja2
 from matplotlib.figure import Figure
 
 from sihc.data.writing import csv_text
-from sihc.plots.style import render
+from sihc.plots.style import render, stamp
 from sihc.region.answer import plots
 from sihc.region.answer.answer import Answer
-from sihc.region.answer.spoken import percent, with_span
+from sihc.region.answer.spoken import percent, three_figures, with_span
 from sihc.region.answer.tables import tables
 from sihc.support.files import together
 
-PICTURE_DPI = 150
+PICTURE_DPI = 160
+MEANINGS = {
+    "alpha0": "Infections a day from one infectious person, at first",
+    "eta": "Share of transmission that the intervention removed",
+    "m": "Days over which transmission fell",
+    "D_C": "Mean days to confirmation, on Tian et al.’s scale",
+    "D_I": "Mean days spent infectious",
+    "never_confirmed_percent": "Percent of infections never confirmed",
+    "infections_per_case": "Infections for each confirmed case",
+    "I_1": "People infectious on the first fitted day, on Tian et al.’s scale",
+    "H_1": "People who had recovered unconfirmed by the first fitted day",
+    "volatility": "How far R(t) wanders from 1, as the sd of its log",
+    "size": "How steady the daily counts are: the smaller, the noisier",
+}
 PAGES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).with_name("pages")),
     autoescape=True,
     undefined=jinja2.StrictUndefined,
 )
+PAGES.globals |= {"meanings": MEANINGS, "figures": three_figures}
 PAGES.filters |= {
     "percent": percent,
     "with_span": with_span,
@@ -28,17 +42,33 @@ PAGES.filters |= {
 }
 
 
+def _marked(figure: Figure, answer: Answer) -> Figure:
+    if answer.invented:
+        stamp(figure, "invented")
+    return figure
+
+
+def overview(answer: Answer) -> Figure:
+    """The figure of the counts, the level and R(t)."""
+    fit, (judged, level) = answer.fit, answer.fit.criterion
+    series = fit.model.series
+    judged = judged if fit.basis else "infectious_per_100k"
+    curves = answer.with_quartiles(["expected_cases", judged, "rt"])
+    figure = plots.overview(
+        curves, answer.reported(), level, series.region, not fit.sound, series.measure, judged,
+        bool(fit.basis), series.end,
+    )  # fmt: skip
+    return _marked(figure, answer)
+
+
 def figures(answer: Answer) -> dict[str, Figure]:
-    fit, curves = answer.fit, answer.trajectories
-    series, (judged, level) = fit.model.series, fit.criterion
-    heading = series.region, not fit.sound
-    drawn = {
-        "overview": plots.overview(
-            curves, answer.reported(), level, *heading, series.measure, judged, bool(fit.basis)
-        )
-    }
+    """The overview and, if there is a cost of reopening, its figure, by the names of their files."""
+    drawn, fit = {"overview": overview(answer)}, answer.fit
     if len(answer.costs):
-        drawn["reopening"] = plots.reopening_costs(answer.costs, curves["date"].max(), *heading)
+        costs = plots.reopening_costs(
+            answer.costs, answer.until, fit.model.series.region, not fit.sound
+        )
+        drawn["reopening"] = _marked(costs, answer)
     return drawn
 
 
@@ -47,7 +77,7 @@ def write_answer(answer: Answer, folder: Path, notes: Sequence[str] = ()) -> Non
     fit = answer.fit
     pictures = {name: render(figure, dpi=PICTURE_DPI) for name, figure in figures(answer).items()}
     texts = {f"{name}.csv": csv_text(table) for name, table in tables(answer).items()} | {
-        "summary.txt": "\n".join([*(f"Warning: {x}" for x in fit.warnings), *answer.lines(), ""]),
+        "summary.txt": answer.summary() + "\n",
     }
     with together(folder, outdated=["reopening.png"]) as scratch:
         fit.save(scratch / "posterior.nc")

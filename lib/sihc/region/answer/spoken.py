@@ -9,8 +9,8 @@ def percent(probability: float) -> str:
 
 
 def count(value: float) -> str:
-    """A whole number, to three figures."""
-    return f"{round(float(f'{value:.3g}')):,}"
+    """A whole number, to at most three figures."""
+    return f"{round(value if abs(value) < 1000 else float(f'{value:.3g}')):,}"
 
 
 def amount(value: float) -> str:
@@ -18,6 +18,10 @@ def amount(value: float) -> str:
     return (
         count(value) if abs(value) >= 10 else f"{float(f'{value:.2g}'):f}".rstrip("0").rstrip(".")
     )
+
+
+def three_figures(value: float) -> str:
+    return count(value) if abs(value) >= 100 else f"{value:.3g}"
 
 
 def span(estimate: Any, form: Any = amount) -> str:

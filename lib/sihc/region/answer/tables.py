@@ -18,4 +18,6 @@ TABLES: dict[str, Callable[[Answer], pd.DataFrame]] = {
 
 
 def tables(answer: Answer) -> dict[str, pd.DataFrame]:
-    return {name: table(answer) for name, table in TABLES.items()}
+    """Those of invented counts say so in a last column, since a table travels without its page."""
+    mark = {"data": "invented"} if answer.invented else {}
+    return {name: table(answer).assign(**mark) for name, table in TABLES.items()}

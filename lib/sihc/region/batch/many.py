@@ -119,7 +119,7 @@ def answer_region(
         "judged": fit.criterion[0] if fit.basis else PAPER_SCALE,
         "criterion": answer.criterion(),
         "chances_ahead": answer.chances_ahead,
-        "track_record": answer.track_record(),
+        "track_record": answer.track_record(pooled=True),
         "quantiles": task
         and weekly_quantiles(fit, list(task.weeks.values()), task.levels).tolist(),
     }

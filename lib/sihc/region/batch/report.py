@@ -16,7 +16,7 @@ from sihc.region.batch.many import Batch
 from sihc.support.files import together, write_text
 from sihc.support.jobs import Result
 
-SCALES = {PAPER_SCALE: "the paper's scale", REAL_LEVEL: "the real level"}
+SCALES = {PAPER_SCALE: "the scale of Tian et al.", REAL_LEVEL: "the real level"}
 TRENDS = {"rt": "R(t)", "weekly_growth_percent": "growth"}  # To rank by, where there is no level.
 LIKELY = 0.7
 MOST_PICTURES = 120

@@ -15,6 +15,7 @@ from sihc.region.adaptive.expected_growth import SharedTrend, Waves, with_season
 from sihc.region.adaptive.season import season_of, weekly_history
 from sihc.region.late_reports.pooling import estimate_stories
 from sihc.region.preparing import adaptive_model, allow_for_newest
+from sihc.region.trusted import trusted_totals
 
 FEWEST_REGIONS = 3
 RECENT_DAYS = 84
@@ -25,7 +26,7 @@ NOT_SHARED = (
 
 
 def _recent(series: CaseSeries) -> pd.Series:
-    return pd.Series(series.cumulative, series.dates)[series.end - RECENT_DAYS * DAY :]
+    return trusted_totals(series)[series.end - RECENT_DAYS * DAY :]
 
 
 def shared_trend(

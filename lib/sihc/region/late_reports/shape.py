@@ -5,7 +5,7 @@ A quick Gaussian model of the log reports stands in for the adaptive model:
     log(cases a day) = trend + recent change + weekday effect + noise + departure
 
 The departure is zero if the reports are final, the log of the share that is in if they are late,
-and a jump in the last one if it holds a backlog. All else is averaged over, alike for all three.
+and a jump in the last few if they hold a backlog. All else is averaged over, alike for all three.
 """
 
 from collections.abc import Iterator, Sequence
@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import logsumexp, softmax
 
+from sihc.data.reports import BACKLOG_FACTOR, LONGEST_BACKLOG_DAYS
 from sihc.models.dynamics import GENERATION_DAYS
 from sihc.region.adaptive.linear_reports import LinearReports
 from sihc.region.adaptive.tuning import Tuning, covariances
@@ -58,6 +59,10 @@ MOST_OVER_BUSIEST_WEEK = 1.5
 WELL_SHORT = 0.75  # The last report's share, at most. A milder shortfall is left to the noise.
 JUMPS = np.array([2.0, 2.8, 4.0, 6.0, 10.0, 20.0, 50.0, 200.0])
 JUMP_CHANCES = softmax(-np.log(JUMPS))  # The larger, the rarer.
+# A backlog that is spread over days, beside one in the last report alone. It must be as large as
+# `data/reports.py` asks of an older one, since testing often steps up by less, and stays there.
+SPREAD_BACKLOGS = 0.2
+NEARLY_EMPTY = 0.05  # Of the least that the same weekday brought in the three weeks before.
 
 
 class Evidence(NamedTuple):
@@ -67,7 +72,7 @@ class Evidence(NamedTuple):
     log_share: Array  # For every report.
     reach: int  # Days. The shortfall goes no further back, nine times in ten.
     for_jump: float
-    log_jump: float
+    log_jump: Array  # For every report.
 
 
 class Reports(NamedTuple):
@@ -131,7 +136,20 @@ def shortfall_shapes(reports: Reports, told: int | None = None) -> tuple[Array, 
             if told or (like_a_delay and shares[-1] <= well_short):
                 logs.append(np.log(shares))
                 reached.append(reach)
-    return np.array(logs), np.array(reached)
+    shapes = np.array(logs)
+    if (share := _nearly_empty(reports)) is not None:
+        shapes[:, -1] = np.log(share)  # Or it alone would decide how the days before it look.
+    return shapes, np.array(reached)
+
+
+def _nearly_empty(reports: Reports) -> float | None:
+    """The share that is in of the last report, if the file was cut before the day had begun."""
+    ages = np.cumsum(reports.days[::-1])[::-1] - reports.days
+    usual = reports.cases[np.isin(ages, (7, 14, 21)) & (reports.days == reports.days[-1])]
+    if reports.days[-1] > 1 or not len(usual):
+        return None
+    share = (reports.cases[-1] + 0.5) / (usual.min() + 0.5)
+    return float(share) if share < NEARLY_EMPTY else None
 
 
 def _modest(reports: Reports, shortfalls: Array) -> np.ndarray:
@@ -142,16 +160,30 @@ def _modest(reports: Reports, shortfalls: Array) -> np.ndarray:
     return finals[:, -7:].sum(axis=1) <= MOST_OVER_BUSIEST_WEEK * busiest
 
 
-def _jumps(reports: Reports) -> Array:
-    return np.outer(np.log(JUMPS), np.arange(len(reports.cases))[::-1] == 0)
+def _jumps(reports: Reports) -> tuple[Array, Array]:
+    """Log jumps, [shape, report], and each shape's prior chance."""
+    place, large = np.arange(len(reports.cases))[::-1], JUMPS >= BACKLOG_FACTOR
+    # An older run has two reports after it, and has been judged already.
+    runs = [
+        (since <= place) & (place < since + length)
+        for length, since in product(range(2, LONGEST_BACKLOG_DAYS + 1), (0, 1))
+    ]
+    runs = [x for x in runs if x.sum() > 1 and reports.days[x].sum() <= LONGEST_BACKLOG_DAYS]
+    shapes = [
+        np.outer(np.log(JUMPS), place == 0),
+        *(np.outer(np.log(JUMPS[large]), x) for x in runs),
+    ]
+    spread = [SPREAD_BACKLOGS / len(runs) * JUMP_CHANCES[large] for _ in runs]
+    return np.vstack(shapes), np.concatenate([JUMP_CHANCES, *spread])
 
 
 def by_story(reports: Reports, shortfalls: Array, changes: Sequence[Change]) -> list[Array]:
     """Log evidence, [change, shape], of final reports, shortfalls and jumps, with each shape's prior."""
-    departures = np.vstack([np.zeros(len(reports.cases)), shortfalls, _jumps(reports)])
+    jumps, chances = _jumps(reports)
+    departures = np.vstack([np.zeros(len(reports.cases)), shortfalls, jumps])
     evidence = np.array([_log_evidence(reports, departures, change) for change in changes])
     final, short, jumped = np.split(evidence, [1, 1 + len(shortfalls)], axis=1)
-    return [final, short - np.log(len(shortfalls)), jumped + np.log(JUMP_CHANCES)]
+    return [final, short - np.log(len(shortfalls)), jumped + np.log(chances)]
 
 
 def weigh_tail(regular: pd.DataFrame, reach: int | None = None) -> Evidence:
@@ -164,11 +196,11 @@ def weigh_tail(regular: pd.DataFrame, reach: int | None = None) -> Evidence:
     )
     if not reach:
         short[~_modest(reports, shortfalls)] = -np.inf
-    chances = softmax(short)
+    chances, older = softmax(short), (len(regular) - len(reports.cases), 0)
     return Evidence(
         for_shortfall=logsumexp(short) - final[0],
-        log_share=np.pad(chances @ shortfalls, (len(regular) - len(reports.cases), 0)),
+        log_share=np.pad(chances @ shortfalls, older),
         reach=int(reached[np.searchsorted(np.cumsum(chances), 0.9)]),
         for_jump=logsumexp(jumped) - final[0],
-        log_jump=float(softmax(jumped) @ np.log(JUMPS)),
+        log_jump=np.pad(softmax(jumped) @ _jumps(reports)[0], older),
     )

@@ -25,12 +25,14 @@ from sihc.sampling.chains import one_blas_thread
 USUALLY, SOMETIMES, SELDOM = 0.9, 0.1, 0.005
 BACKLOG_CHANCE = 0.01
 SUREST_OF_BACKLOG = 0.9  # An outbreak can start more abruptly than any bend allows.
+SUREST_OF_SPREAD = 0.5  # Of a backlog over several days. In the tuning countries, most were surges.
 PLAUSIBLE = 0.2  # A guess with a lower chance is dropped.
 RULED_OUT = 0.025  # The file's own story is kept while it could move a 95% interval.
 
 RELATIVE_SD, NEWEST_SD, OLDEST_SD = 0.35, 0.3, 0.1  # Of a guessed log share: see `_loosely`.
 PERSISTENCE_DAYS = 4.0
 WORTH_NAMING = math.log(0.9)  # A message names the reports that lack more than this.
+WORTH_CALLING_A_JUMP = math.log(1.5)
 WORTH_SAYING = 0.97  # Revisions that leave the last week more complete than this go unmentioned.
 FEWEST_COMPLETE = 3
 STALE_DAYS = 7
@@ -142,7 +144,7 @@ def _late_or_turning(
     if len(stories) == 1:
         text = (
             f"The counts of {_span(short)} look incomplete: they dip faster than epidemics do, to "
-            f"about {math.exp(log_share[-1]):.0%} of the trend. Late reports, a part week or a "
+            f"about {max(math.exp(log_share[-1]), 0.01):.0%} of the trend. Late reports, a part week or a "
             "holiday do this. The estimates allow for it, with wider intervals. If the counts are "
             f"final, give {OPTION} 0 {IN_PYTHON}."
         )
@@ -160,11 +162,15 @@ def _backlog_or_surge(
     series: CaseSeries, known: Verdict, evidence: Evidence, chance: float
 ) -> Verdict:
     regular = series.regular_reports
-    guess = Story("backlog", _loosely(np.full(len(regular), evidence.log_jump), regular, 1), chance)
-    stories, (before, last) = _with_guess(known, guess), regular["date"].iloc[-2:]
+    jumping = regular[evidence.log_jump >= min(WORTH_CALLING_A_JUMP, evidence.log_jump.max())]
+    reach = (regular["date"].iloc[-1] - jumping["date"].iloc[0]).days + 1
+    chance = min(chance, SUREST_OF_SPREAD) if len(jumping) > 1 else chance
+    guess = Story("backlog", _loosely(evidence.log_jump, regular, reach), chance)
+    stories, before = _with_guess(known, guess), _first_day(jumping) - DAY
+    subject = "report of {} jumps" if len(jumping) == 1 else "reports of {} jump"
     text = (
-        f"The report of {last:%Y-%m-%d} jumps to about {math.exp(evidence.log_jump):.1f} times the "
-        f"trend, which may be a backlog (a chance of {chance:.0%}) or the start of a surge, so the "
+        f"The {subject.format(_span(jumping))} to about {math.exp(evidence.log_jump.max()):.1f} times "
+        f"the trend, which may be a backlog (a chance of {chance:.0%}) or the start of a surge, so the "
         f"forecast spans both until you give --end {before:%Y-%m-%d} for a backlog or {OPTION} 0 "
         f"for a surge {IN_PYTHON}."
     )

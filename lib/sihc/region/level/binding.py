@@ -16,23 +16,24 @@ from sihc.region.level.surveys import Survey
 SHORT = np.log(0.9)  # A report that lacks more than this is left out of the recent rate.
 
 
-def with_evidence(
-    model: AdaptiveModel,
-    whole: CaseSeries,
-    surveys: Sequence[Survey] = (),
-    fatality: float | None = None,
-) -> tuple[AdaptiveModel, Share]:
+def history_of(model: AdaptiveModel, whole: CaseSeries) -> History:
     """`whole` is the series from its first case, of which the model has only the last weeks."""
     newest = model.completeness.newest(model.series.regular_reports)
     unsettled = newest[np.abs(model.completeness.log_share) > -SHORT]
-    days = (
-        0
-        if unsettled.empty
-        else (whole.end - unsettled["date"].iloc[0]).days + unsettled["days"].iloc[0]
-    )
-    share = Share.of(
-        History.of(whole, days), model.population, model.generation_days, surveys, fatality
-    )
+    if unsettled.empty:
+        return History.of(whole)
+    first = unsettled.iloc[0]
+    return History.of(whole, (whole.end - first["date"]).days + first["days"])
+
+
+def with_evidence(
+    model: AdaptiveModel,
+    history: History,
+    surveys: Sequence[Survey] = (),
+    fatality: float | None = None,
+) -> tuple[AdaptiveModel, Share]:
+    """The model with what tests show of its share confirmed, and all the evidence on that share."""
+    share = Share.of(history, model.population, model.generation_days, surveys, fatality)
     model = replace(model, one_epidemic=allow_level(model.series.concerns))
     if not share.history.has_tests:
         return model, share

@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import gaussian_filter1d
 
+from sihc.data.reports import tabulate_reports
 from sihc.data.series import CaseSeries
+from sihc.region.trusted import trusted_days
 from sihc.support.compiling import Array
 
 SMOOTHING_DAYS = 5.0
@@ -30,11 +32,19 @@ def _daily(totals: pd.Series, dates: pd.DatetimeIndex) -> Array:
     return np.maximum(np.diff(known), 0)
 
 
+def _trusted_tests(totals: pd.Series | None, dates: pd.DatetimeIndex) -> Array:
+    """Tests by day. They have backlogs too, and those days are NaN."""
+    if totals is None or len(totals := totals[: dates[-1]].dropna()) < 2:
+        return np.full(len(dates), np.nan)
+    reports = tabulate_reports(totals.index, totals.to_numpy(), dates[:0], absent=None)
+    return np.where(trusted_days(reports, dates), _daily(totals, dates), np.nan)
+
+
 @dataclass(frozen=True, eq=False)
 class History:
     dates: pd.DatetimeIndex
     cases: Array  # New on each day. The first day has the opening total.
-    rate: Array  # The same, smoothed.
+    rate: Array  # The same, smoothed over the trusted reports.
     deaths: pd.Series | None  # Running totals, as far as they are complete.
     log_positivity: Array  # NaN on the days that tests do not cover.
     log_tests: Array
@@ -44,11 +54,11 @@ class History:
         dates = pd.date_range(series.start, series.end)
         daily = _daily(pd.Series(series.cumulative, series.dates, dtype=float), dates)
         complete = np.arange(len(dates), 0, -1) > incomplete_days
-        counted = complete & (dates > series.start) & (dates <= series.reports["date"].max())
+        counted = complete & (dates > series.start) & trusted_days(series.reports, dates)
         cases = np.nan_to_num(daily)
         rate = pd.Series(_smooth(cases, counted)).ffill().bfill().fillna(0).to_numpy()
 
-        tests = np.full(len(dates), np.nan) if series.tests is None else _daily(series.tests, dates)
+        tests = _trusted_tests(series.tests, dates)
         both = counted & (tests > 0)
         tested = _smooth(tests, both)
         positivity = np.clip((_smooth(cases, both) + 0.1) / tested, *POSITIVITY_RANGE)
