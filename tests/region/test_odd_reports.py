@@ -140,6 +140,10 @@ def test_fast_growth_gets_no_chance_and_its_peak_is_called_an_assumption(days):
     assert cases["upper"].iloc[-1] > 100 * daily[-1] > 100 * cases["lower"].iloc[-1]
 
 
+def test_fast_growth_is_seen_in_the_shortest_series_that_can_be_fitted():
+    assert fast_growth(read(3 * np.exp(0.25 * np.arange(14))))
+
+
 def test_a_few_more_cases_are_not_fast_growth():
     few = replace(read([1, *[0, 1, 0, 0, 1, 0, 0] * 4, 1, 1, 0, 2, 1, 1, 1]), absent="zero")
     assert not fast_growth(few)

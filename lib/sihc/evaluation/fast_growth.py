@@ -22,7 +22,13 @@ _CONFIDENT = 0.7
 def _tripled(places: Sequence[tuple[CaseSeries, int]]) -> list[Moment]:
     """By the raw totals, so that a backlog which fools the model counts against it."""
     moments = (Moment(series, people, day) for series, people in places for day in _SUNDAYS)
-    return [x for x in moments if x.cases(-7, 0) >= max(FEWEST_CASES, _FACTOR * x.cases(-14, -7))]
+    weeks = ((x, x.cases(-14, -7), x.cases(-7, 0)) for x in moments)
+    # A week that a correction made negative cannot be tripled.
+    return [
+        x
+        for x, before, last in weeks
+        if before >= 0 and last >= max(FEWEST_CASES, _FACTOR * before)
+    ]
 
 
 def in_states() -> list[Moment]:

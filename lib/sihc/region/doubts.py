@@ -8,8 +8,8 @@ import numpy as np
 from sihc.data.concerns import Concern, Cost
 from sihc.data.series import CaseSeries
 from sihc.models.base import Paths
-from sihc.region.adaptive.pull import weekly_counts
 from sihc.region.level.history import POSITIVITY_RANGE, History
+from sihc.region.trusted import totals_by_day
 
 # Cases that grow by this factor in a week. The scores are for 3, and 2 leaves a margin.
 FAST_FACTOR = 2.0
@@ -20,11 +20,13 @@ FEWER_TESTS, STEADY_POSITIVITY = 0.5, 0.95  # Each is now, over its value on an 
 
 
 def fast_growth(series: CaseSeries, log_shares: Sequence[float] = ()) -> list[Concern]:
-    """Nobody knows how a wave will end while it is growing fast. See `weekly_counts`."""
-    if len(weeks := weekly_counts(series, 2, log_shares)) < 2:
-        return []
-    before, last = weeks
-    if last < FAST_FACTOR * before or last - before < POISSON_SDS * math.sqrt(last + before):
+    """Nobody knows how a wave will end while it is growing fast. See `totals_by_day`."""
+    daily = totals_by_day(series, log_shares).diff().dropna()
+    # A new outbreak may not have two whole weeks yet.
+    before, last = 7 * daily.iloc[-14:-7].mean() + 1, daily.iloc[-7:].sum() + 1
+    if not (
+        last >= FAST_FACTOR * before and last - before >= POISSON_SDS * math.sqrt(last + before)
+    ):
         return []
     text = (
         "No chance of being under the threshold is given, because cases have more than doubled in a "

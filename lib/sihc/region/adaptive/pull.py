@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from sihc.data.series import CaseSeries
-from sihc.region.trusted import trusted_totals
+from sihc.region.trusted import totals_by_day
 from sihc.support.compiling import Array
 
 FADING_DAYS = 56  # The half-life of any pull.
@@ -22,16 +22,10 @@ STRONGEST = 0.5  # Few of the tuning series went further.
 
 
 def weekly_counts(series: CaseSeries, weeks: int, log_shares: Sequence[float] = ()) -> pd.Series:
-    """The trusted cases in up to `weeks` whole weeks, counted back from the last report.
-
-    One is added, for their logs. `log_shares` is how much is in of each newest regular report.
-    """
-    totals = trusted_totals(series)[[series.start, *series.reports["date"]]]
-    newest = series.regular_reports.tail(len(log_shares)).set_index("date")["cases"]
-    missing = newest * np.expm1(-np.asarray(log_shares, dtype=float))
-    totals += missing.reindex(totals.index, fill_value=0.0).cumsum()
+    """Up to `weeks` whole weeks, counted back along `totals_by_day`. One is added, for their logs."""
+    totals = totals_by_day(series, log_shares)
     ends = pd.date_range(end=totals.index[-1], periods=weeks + 1, freq="7D")
-    return totals.asfreq("D").interpolate().reindex(ends).diff().dropna() + 1
+    return totals.reindex(ends).diff().dropna() + 1
 
 
 def fading(days: np.ndarray) -> Array:

@@ -148,17 +148,24 @@ class Answer(Outlook):
 
     # ---- What may come ----
 
+    def _turn(self) -> tuple[str, pd.Timestamp] | None:
+        """A "peak" or a "rebound" in the forecast's median, against today's trend, and its date."""
+        ahead = self.quantity("expected_cases")["median"][self.fit.model.series.end :]
+        if self.growing >= 0.3 and ahead.max() > REVERSAL * ahead.iloc[-1]:
+            return "peak", ahead.idxmax()
+        if self.growing < 0.7 and ahead.iloc[-1] > REVERSAL * ahead.min():
+            return "rebound", ahead.idxmin()
+        return None
+
     def assumption(self) -> list[str]:
         """What the forecast assumes, where that is a turn which the counts do not show."""
-        series = self.fit.model.series
-        ahead = self.quantity("expected_cases")["median"][series.end :]
-        if self.growing >= 0.3 and ahead.max() > REVERSAL * ahead.iloc[-1]:
-            turn = f"a peak: that {series.measure} fall from about {ahead.idxmax():%Y-%m-%d}"
-        elif self.growing < 0.7 and ahead.iloc[-1] > REVERSAL * ahead.min():
-            turn = f"a rebound: that {series.measure} rise from about {ahead.idxmin():%Y-%m-%d}"
-        else:
+        if not (turn := self._turn()):
             return []
-        return [f"The forecast assumes {turn}. The counts show none yet."]
+        (name, date), measure = turn, self.fit.model.series.measure
+        return [
+            f"The forecast assumes a {name}: that {measure} {'fall' if name == 'peak' else 'rise'} "
+            f"from about {date:%Y-%m-%d}. The counts show none yet."
+        ]
 
     def _chances(self) -> list[str]:
         if not self.chances_ahead:
@@ -257,7 +264,8 @@ class Answer(Outlook):
     def reopening(self) -> WhatIf | None:
         if not self.scenarios:
             return None
-        return WhatIf(self.scenarios[0], self.costs, self.until, self._by_papers_model)
+        peaks = (turn := self._turn()) is not None and turn[0] == "peak"
+        return WhatIf(self.scenarios[0], self.costs, self.until, self._by_papers_model, peaks)
 
     def reopenings(self) -> list[str]:
         return self.reopening.lines() if self.reopening else []

@@ -18,6 +18,7 @@ class WhatIf:
     costs: pd.DataFrame  # As from `Fit.reopening_cost`.
     until: pd.Timestamp
     by_papers_model: bool
+    assumes_peak: bool  # Reopening then looks cheap, though closing may be what brings the peak.
 
     def _rows(self, quantity: str) -> list[pd.Series]:
         return [row for _, row in self.costs[self.costs["quantity"] == quantity].iterrows()]
@@ -46,6 +47,8 @@ class WhatIf:
     def waiting(self) -> str:
         first, last = (self._rows(PERCENT)[k] for k in (0, -1))
         caveat = "This is a what-if, which data cannot confirm."
+        if self.assumes_peak:
+            caveat = "This is a what-if, and counts on that peak."
         if not (days := (last["date"] - first["date"]).days):
             return caveat
         sooner, later = count(first["median"]), count(last["median"])
