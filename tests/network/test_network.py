@@ -84,7 +84,7 @@ def world():
 @pytest.fixture(scope="module")
 def fitted(world):
     return sihc.fit_network(
-        **world[0], transmission=["age"], confirmation=["tests"], draws=500, progress=False
+        **world[0], transmission=["age"], confirmation=["tests"], draws=1000, progress=False
     )
 
 
