@@ -5,18 +5,21 @@ import pandas as pd
 from sihc.data.concerns import Concern, Cost, allow_date, allow_level, status_of, warnings_of
 from sihc.data.series import CaseSeries
 
-NOTE, CAUTION, DOUBT, OTHER = (Concern("test", f"Costs {cost}.", "end", cost) for cost in Cost)
+NOTE, CAUTION, CHANCE, DOUBT, OTHER = (
+    Concern("test", f"Costs {cost}.", "end", cost) for cost in Cost
+)
 SERIES = CaseSeries(pd.date_range("2020-05-01", periods=3), [1, 2, 3]).noting(NOTE, CAUTION, DOUBT)
 
 
 def test_what_each_cost_does():
     found = [
         (len(warnings_of([x])), status_of([x]), allow_date([x]), allow_level([x]))
-        for x in (NOTE, CAUTION, DOUBT, OTHER)
+        for x in (NOTE, CAUTION, CHANCE, DOUBT, OTHER)
     ]
     assert found == [
         (0, "ok", True, True),
         (1, "caution", True, True),
+        (1, "caution", False, True),
         (1, "doubtful", False, True),
         (0, "ok", False, False),
     ]

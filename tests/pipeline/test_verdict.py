@@ -32,7 +32,7 @@ def nbval(copy, notebook):
 
 def assert_only_the_check_fails(result):
     assert result.returncode == 1 and "1 failed" in result.stdout, result.stdout
-    assert "numbers differ from the expected" in result.stdout and "Traceback" not in result.stdout
+    assert "numbers differ from the expected" in result.stdout and "outputs differ" in result.stdout
 
 
 @pytest.mark.parametrize("error", [PRIOR, LATE_ORDER], ids=["prior", "order"])

@@ -123,7 +123,8 @@ def test_a_long_series_with_most_people_infected_uses_recent_weeks():
     fit = fit_adaptive(
         sihc.CaseSeries(dates, np.cumsum(np.random.default_rng(1).poisson(700, 1100))), 10**6
     )
-    assert len(fit.model.series) == 71 and not fit.warnings
+    assert len(fit.model.series) == 71
+    assert [concern.kind for concern in fit.concerns] == ["nearly all infected"]
     assert np.median(on_last_day(fit, "rt")) == pytest.approx(1, abs=0.05)
 
 

@@ -217,7 +217,7 @@ def test_the_command_and_the_saved_fit(tmp_path, capsys):
         flags += [f"--{one.kind.split()[0]}", f"{one.date:%Y-%m-%d}", *map(str, one[2:])]
     assert main(["fit", str(tmp_path / "cases.csv"), *flags, "--out", str(tmp_path)]) == 0
     out, page = capsys.readouterr().out, (tmp_path / "report.html").read_text()
-    assert "On the real level, " in out and "under 150 on that scale" in out
+    assert "it allows for missed infections" in " ".join(out.split()) and "under 150 is" in out
     assert all(x in page for x in ("2 serosurveys", "deaths to", "tests that were positive"))
     written = pd.read_csv(tmp_path / "trajectories.csv")
     loaded = sihc.load(tmp_path / "posterior.nc")

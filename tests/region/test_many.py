@@ -16,7 +16,7 @@ from sihc.data.reading.many import find_places
 from sihc.data.reading.options import Options
 from sihc.evaluation.real_time import known_for
 from sihc.region.adaptive.expected_growth import SHARP, with_usual_growth
-from sihc.region.answer.record import record_of_chances
+from sihc.region.answer import record
 from sihc.region.batch.report import headline, summary_lines, write_batch
 from sihc.region.batch.shared_trend import shared_trend
 from sihc.region.preparing import adaptive_model
@@ -118,7 +118,7 @@ def test_the_report_ranks_regions_and_keeps_names_as_text(local, tmp_path):
 def test_hopeful_chances_come_with_their_record_once():
     people = PEOPLE.assign(Population=50_000_000)
     lines = headline(sihc.fit_many(cases(), people, progress=False))
-    assert "2 in two weeks" in lines[-2] and lines[-1] == record_of_chances()
+    assert "2 in two weeks" in lines[-2] and lines[-1] == record.sentence("over 50%", (0.5, 1))
 
 
 def test_a_batch_without_a_fit_leaves_no_earlier_tables(local, tmp_path):

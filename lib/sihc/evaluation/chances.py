@@ -18,7 +18,7 @@ from sihc.models.dynamics import DAYS_TO_CONFIRM
 from sihc.posterior.decisions import PAPER_SCALE, SAFE_LEVEL
 from sihc.posterior.fit import Fit
 from sihc.posterior.summaries import trajectories
-from sihc.region.answer.record import BANDS
+from sihc.region.answer.record import BINS
 from sihc.support.jobs import Result
 
 SCORED_DATES = pd.date_range("2020-04-26", "2022-04-24", freq="35D")  # Sundays.
@@ -118,7 +118,7 @@ def summarise_chances(studies: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 
 def reliability(scores: pd.DataFrame) -> pd.DataFrame:
     """How often the level was under the threshold, for each scenario and band of probability."""
-    bands = pd.cut(scores["probability"], BANDS, include_lowest=True)
+    bands = pd.cut(scores["probability"], BINS, include_lowest=True)
     table = scores.groupby(["scenario", bands], observed=True).agg(
         stated=("probability", "mean"), happened=("under", "mean"), forecasts=("under", "size")
     )

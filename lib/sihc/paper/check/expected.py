@@ -59,7 +59,7 @@ def _of_estimates(every: pd.DataFrame, key: list[str]) -> pd.DataFrame:
     )
     # A count can be the same in every seed that we tried, and one more in the next.
     least = np.maximum(table["step"], LEAST_RELATIVE_ERROR * table["expected"].abs())
-    errors = -stdtrit(table["seeds"] - 1, FALSE_ALARM / len(table) / 2)
+    errors = -stdtrit(table["seeds"] - 1, FALSE_ALARM / max(len(table), 1) / 2)
     tolerance = errors * np.sqrt(1 + 1 / table["seeds"]) * np.maximum(table["error"], least)
     tolerance *= np.where(table["unconverged"], UNCONVERGED_WIDENING, 1)
     return table.assign(

@@ -267,6 +267,14 @@ class Answer(Outlook):
         peaks = (turn := self._turn()) is not None and turn[0] == "peak"
         return WhatIf(self.scenarios[0], self.costs, self.until, self._by_papers_model, peaks)
 
+    def what_if(self) -> str:
+        return self.reopening.question() if self.reopening else ""
+
+    def cost_table(self) -> list[tuple[str, ...]]:
+        """Its headings, and then a row for each date."""
+        rows = self.reopening.table() if self.reopening else []
+        return [("Reopening on", "More new cases", "As a number"), *rows]
+
     def reopenings(self) -> list[str]:
         return self.reopening.lines() if self.reopening else []
 

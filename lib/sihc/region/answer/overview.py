@@ -13,6 +13,7 @@ from sihc.plots.style import BLUE, GREY, INK, ORANGE, RED, styled
 from sihc.region.answer.spoken import amount
 
 PAGE_WIDTH = 4.8  # Inches. Narrow, so that the labels can be read on a phone.
+ROOM_ABOVE = 1.3  # The factor of margin on a log axis, below as well.
 DEEPEST = 30  # A log axis reaches at most this factor under today's value, or under the threshold.
 LEAST_SHOWN = 0.05
 MARKS: dict[str, dict[str, Any]] = {
@@ -54,8 +55,8 @@ def _worth_showing(rows: pd.DataFrame, end: pd.Timestamp) -> np.ndarray:
 
 
 def _log_axis(ax: Axes, values: np.ndarray, lowest_wanted: float) -> None:
-    bottom = max(np.nanmin(values) / 1.3, lowest_wanted / DEEPEST, LEAST_SHOWN)
-    top = max(1.3 * np.nanmax(values), 4 * bottom)
+    bottom = max(np.nanmin(values) / ROOM_ABOVE, lowest_wanted / DEEPEST, LEAST_SHOWN)
+    top = max(ROOM_ABOVE * np.nanmax(values), 4 * bottom)
     decades = np.log10(top / bottom)
     steps = (1, 2, 5) if decades < 2 else (1, 3) if decades < 3.3 else (1,)
     ax.set(yscale="log", ylim=(bottom, top))

@@ -9,10 +9,17 @@ from matplotlib.ticker import MaxNLocator
 
 from sihc.plots import style
 from sihc.plots.style import BLUE, GREY, INK, ORANGE, RED, WIDTH, band, observed_points, styled
-from sihc.region.answer.overview import PAGE_WIDTH, fix_margins, heading, overview
+from sihc.region.answer.overview import (
+    MARKS,
+    PAGE_WIDTH,
+    ROOM_ABOVE,
+    fix_margins,
+    heading,
+    overview,
+)
 from sihc.region.answer.reopening import PERCENT
 
-__all__ = ["overview", "reopening_costs", "small_multiples", "two_models"]
+__all__ = ["MARKS", "ROOM_ABOVE", "overview", "reopening_costs", "small_multiples", "two_models"]
 
 
 @styled

@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 
 RECORD = Path(__file__).with_name("record.csv")
-BANDS = (0, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98, 1)  # Of the chance. Each holds its upper edge.
+BINS = (0, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98, 1)  # Of the chance. Each holds its upper edge.
 IN_STATES, ABROAD = "US states, 2020 to 2022", "Countries, 2020 to 2022"
 SCORECARD = RECORD.with_name("scorecard.csv")  # Only for copies of an earlier notebook 37.
 Band = tuple[float, float]
 
 
 def band_of(chance: float) -> Band:
-    """The edges of the one of BANDS that holds `chance`."""
-    place = max(int(np.searchsorted(BANDS, chance)), 1)
-    return BANDS[place - 1], BANDS[place]
+    """The edges of the one of BINS that holds `chance`."""
+    place = max(int(np.searchsorted(BINS, chance)), 1)
+    return BINS[place - 1], BINS[place]
 
 
 @cache
@@ -30,7 +30,7 @@ def came_true(band: Band, scenario: str = "forecast") -> tuple[float, float]:
     Parameters
     ----------
     band
-        The least and the greatest chance to count, which must be edges in BANDS.
+        The least and the greatest chance to count, which must be edges in BINS.
     scenario
         "forecast" or "steady".
     """

@@ -8,7 +8,7 @@ import jinja2
 from matplotlib.figure import Figure
 
 from sihc.data.writing import csv_text
-from sihc.plots.style import render, stamp
+from sihc.plots.style import render, stamp, styled
 from sihc.region.answer import plots
 from sihc.region.answer.answer import Answer
 from sihc.region.answer.spoken import percent, three_figures, with_span
@@ -48,6 +48,7 @@ def _marked(figure: Figure, answer: Answer) -> Figure:
     return figure
 
 
+@styled
 def overview(answer: Answer) -> Figure:
     """The figure of the counts, the level and R(t)."""
     fit, (judged, level) = answer.fit, answer.fit.criterion
