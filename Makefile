@@ -27,7 +27,7 @@ endif
 	$(SYSTEM_PYTHON) -m venv .venv
 	$(PYTHON) -m pip install --quiet --only-binary :all: --requirement requirements.txt
 	$(PYTHON) -m pip install --quiet --no-deps --editable .
-	$(PYTHON) -m compileall -q lib
+	$(PYTHON) -m compileall -q lib $(wildcard extensions)
 	@touch $@
 
 export JUPYTER_PREFER_ENV_PATH := 1
@@ -91,7 +91,7 @@ $(SEED_FILE):
 # ---- The graph: each target is a notebook that papermill has run ----
 
 # Each run leaves a .d file with the library files it imported and the results it wrote. So an
-# edit to lib/, or a deleted figure, reruns exactly the notebooks concerned.
+# edit to lib/ or extensions/, or a deleted figure, reruns exactly the notebooks concerned.
 force_if_missing = $(if $(filter-out $(wildcard $(1)),$(1)),FORCE)
 -include $(wildcard $(RUN)/*.d)
 WARM = $(PYTHON) -m sihc.pipeline.warm
@@ -149,7 +149,7 @@ build/skipped-test: WANTED = $(NEED_DOWNLOADS)
 build/skipped-all build/skipped-test: $(INPUTS) FORCE
 	@mkdir -p build
 	@$(if $(filter simulated,$(MODE)),echo $(NEED_DOWNLOADS), \
-	    $(PYTHON) -m sihc.pipeline.downloads $(if $(filter real,$(DATA)),--strict) $(WANTED)) > $@
+	    $(PYTHON) -m sihc_ext.downloads $(if $(filter real,$(DATA)),--strict) $(WANTED)) > $@
 skipped = $(shell cat build/skipped-$@ 2>/dev/null)
 SKIPPED :=
 
@@ -211,7 +211,7 @@ numbers_of = for seed in $(2); do echo "Seed $$seed"; SIHC_NUMBERS_ONLY=1 $(SERV
     $(SIDE_BY_SIDE) $(1) DATA=real SEED=$$seed RUN=build/expected/$$seed >/dev/null || exit; done
 
 expected: $(INSTALLED) $(VERIFIED) ## Remake the numbers that a run must reproduce. It resumes.
-	@$(PYTHON) -m sihc.pipeline.downloads --strict $(CHECKED) >/dev/null
+	@$(PYTHON) -m sihc_ext.downloads --strict $(CHECKED) >/dev/null
 	@+$(call numbers_of,all-numbers,$(ALL_SEEDS))
 	@+$(call numbers_of,paper-numbers,$(PAPER_SEEDS))
 	@$(PYTHON) -m sihc.pipeline.make_expected $(addprefix build/expected/,$(ALL_SEEDS) $(PAPER_SEEDS))
@@ -222,7 +222,7 @@ $(foreach name,$(REGION_SETTINGS) SCHEDULER,$(eval unexport $(name)) \
     $(eval export SIHC_MAKE_$(name) := $$(if $$(filter command,$$(origin $(name))),$$(value $(name)))))
 
 region: $(INSTALLED) ## Your own data as an HTML report: FILE=... REGION=... POPULATION=...
-	@$(PYTHON) -m sihc.pipeline.region_report
+	@$(WARM) sihc_ext.make_region
 
 states: $(INSTALLED) $(VERIFIED) ## Fit the 50 states and DC (SCHEDULER=address for Dask)
 	@$(PAPERMILL) notebooks/21_all_states.ipynb $(RUN)/21_all_states.ipynb \
@@ -234,7 +234,7 @@ backtest: $(INSTALLED) $(VERIFIED) ## Score 4,692 forecasts of each model (SCHED
 
 reliability: $(INSTALLED) $(VERIFIED) ## Score nowcasts, thinned series and the stated chances
 	@$(PAPERMILL) notebooks/32_reliability.ipynb $(RUN)/32_reliability.ipynb scope=all
-	@$(PYTHON) -m sihc.evaluation.record
+	@$(PYTHON) -m sihc_ext.evaluation.record
 
 validate: $(INSTALLED) $(VERIFIED) ## Score the estimated level against surveys
 	@$(PAPERMILL) notebooks/33_level.ipynb $(RUN)/33_level.ipynb scope=all
@@ -253,7 +253,7 @@ scores: $(INSTALLED) $(VERIFIED) ## Run every study, and write the scorecard. It
 spatial: $(INSTALLED) $(VERIFIED) ## Fit and compare the county network models
 	@$(PAPERMILL) notebooks/40_county_network.ipynb $(RUN)/40_county_network.ipynb scope=all
 
-lint: $(INSTALLED) ## Run ruff on everything and mypy on lib/
+lint: $(INSTALLED) ## Run ruff on everything and mypy on lib/ and extensions/
 	$(PYTHON) -m ruff check .
 	$(PYTHON) -m ruff format --check .
 	$(PYTHON) -m mypy

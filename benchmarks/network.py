@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from sihc.network.inputs import make_network
-from sihc.network.model import NetworkModel
-from sihc.network.us_counties import commuters, county_facts
+from sihc_ext.network.inputs import make_network
+from sihc_ext.network.model import NetworkModel
+from sihc_ext.network.us_counties import commuters, county_facts
 from timing import seconds_per_gradient
 
 

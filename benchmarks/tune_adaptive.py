@@ -12,14 +12,14 @@ import numpy as np
 import pandas as pd
 
 from sihc.data.series import CaseSeries
-from sihc.evaluation.backtest import backtest, states
-from sihc.evaluation.defaults import weekly_totals
 from sihc.posterior.run import BATCH_RUN, estimate
-from sihc.posterior.scoring import QUANTILES, score
-from sihc.region.adaptive.tuning import Tuning
-from sihc.region.answer.weekly_forecast import weekly_cases
-from sihc.region.preparing import WEEKS, adaptive_model
-from sihc.support.jobs import Result, run_batch
+from sihc_ext.common.jobs import Result, run_batch
+from sihc_ext.common.scoring import QUANTILES, score
+from sihc_ext.evaluation.backtest import backtest, states
+from sihc_ext.evaluation.defaults import weekly_totals
+from sihc_ext.region.adaptive.tuning import Tuning
+from sihc_ext.region.answer.weekly_forecast import weekly_cases
+from sihc_ext.region.preparing import WEEKS, adaptive_model
 
 TUNING_DATES = pd.date_range("2021-02-06", "2022-04-30", freq="21D")
 

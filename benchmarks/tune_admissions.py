@@ -10,7 +10,7 @@ import sys
 
 import pandas as pd
 
-from sihc.evaluation import real_time
+from sihc_ext.evaluation import real_time
 
 PUBLISHED_BY = "2025-07-31"
 ROUNDS = {

@@ -17,15 +17,15 @@ import pandas as pd
 
 from sihc.data.series import CaseSeries
 from sihc.errors import InputError
-from sihc.evaluation import chances, fast_growth
-from sihc.evaluation.defaults import default_fit
-from sihc.evaluation.moments import Moment
-from sihc.evaluation.reopening import events, forecasts
-from sihc.models.fading import REOPENING_RISE
 from sihc.posterior.fit import Fit
-from sihc.region.adaptive import pull
-from sihc.region.adaptive.expected_growth import with_rebound
-from sihc.region.preparing import from_first_case
+from sihc_ext.common.fading import REOPENING_RISE
+from sihc_ext.evaluation import chances, fast_growth
+from sihc_ext.evaluation.defaults import default_fit
+from sihc_ext.evaluation.moments import Moment
+from sihc_ext.evaluation.reopening import events, forecasts
+from sihc_ext.region.adaptive import pull
+from sihc_ext.region.adaptive.expected_growth import with_rebound
+from sihc_ext.region.preparing import from_first_case
 
 THINNING = 6
 

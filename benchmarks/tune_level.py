@@ -15,16 +15,16 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, stats
 
-from sihc.evaluation import surveys
-from sihc.evaluation.level import WITHHELD
 from sihc.models.dynamics import GENERATION_DAYS
-from sihc.region.level.beliefs import Beliefs
-from sihc.region.level.evidence import DAYS_TO_ANTIBODIES, ever_infected
-from sihc.region.level.history import History
-from sihc.region.level.sampling import sample_level
-from sihc.region.level.share import Share
 from sihc.sampling.chains import Run
 from sihc.sampling.whitening import whiten
+from sihc_ext.evaluation import surveys
+from sihc_ext.evaluation.level import WITHHELD
+from sihc_ext.region.level.beliefs import Beliefs
+from sihc_ext.region.level.evidence import DAYS_TO_ANTIBODIES, ever_infected
+from sihc_ext.region.level.history import History
+from sihc_ext.region.level.sampling import sample_level
+from sihc_ext.region.level.share import Share
 
 # Each has a weak normal prior: its centre, its sd, and whether those are on the log scale.
 LEARNT = {

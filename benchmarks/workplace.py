@@ -2,9 +2,9 @@
 
 import time
 
-from sihc.workplace import plans
-from sihc.workplace.model import Workplace, adjusted, transmission
-from sihc.workplace.sensitivity import latin_hypercube
+from sihc_ext.workplace import plans
+from sihc_ext.workplace.model import Workplace, adjusted, transmission
+from sihc_ext.workplace.sensitivity import latin_hypercube
 
 
 def main() -> None:

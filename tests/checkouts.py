@@ -12,7 +12,7 @@ from helpers import ROOT
 def copy_of_the_repository(tmp_path_factory):
     """It has no data, and no results but the expected numbers."""
     root = tmp_path_factory.mktemp("parent") / "a copy"
-    for folder in ("lib", "notebooks", "examples"):
+    for folder in ("lib", "extensions", "notebooks", "examples"):
         shutil.copytree(ROOT / folder, root / folder, ignore=shutil.ignore_patterns("__pycache__"))
     (root / "data/processed").mkdir(parents=True)
     for file in ("Makefile", "pyproject.toml", "data/processed/expected.csv"):
@@ -26,7 +26,10 @@ def run(root, *command, **settings):
         for k, v in os.environ.items()
         if not k.startswith(("MAKE", "SIHC_DATA", "SIHC_WARM")) and k not in ("DATA", "SEED")
     }
-    settings |= {"PYTHONPATH": str(root / "lib"), "SIHC_CONDA": "1"}
+    settings |= {
+        "PYTHONPATH": f"{root / 'lib'}{os.pathsep}{root / 'extensions'}",
+        "SIHC_CONDA": "1",
+    }
     return subprocess.run(
         command, cwd=root, env=inherited | settings, capture_output=True, text=True
     )

@@ -9,9 +9,9 @@ import pytest
 
 import sihc
 from helpers import ROOT
-from sihc.cli import main
 from sihc.pipeline import catalogue
-from sihc.region.adaptive.two_waves import two_waves
+from sihc_ext.cli import main
+from sihc_ext.region.adaptive.two_waves import two_waves
 
 PAGES = [ROOT / "README.md", ROOT / "notebooks/README.md", *sorted(ROOT.glob("docs/*.md"))]
 PAGES += [ROOT / folder / "README.md" for folder in catalogue.FOLDERS.values()]
@@ -86,4 +86,4 @@ def test_the_guide_names_every_notebook():
 
 def test_the_reference_lists_the_whole_interface():
     listed = (ROOT / "docs/reference.md").read_text()
-    assert all(f"`{getattr(sihc, name).__name__}" in listed for name in sihc.__all__)
+    assert all(f"`{name}" in listed for name in sihc.__all__)

@@ -8,8 +8,8 @@ import yaml
 from packaging.requirements import Requirement
 
 from helpers import ROOT
-from sihc.cli import main
 from sihc.pipeline import check_python
+from sihc_ext.cli import main
 
 
 @pytest.mark.parametrize("system", ["darwin", "linux", "win32"])

@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 from helpers import ROOT
-from sihc.evaluation.scorecard import scorecard
 from sihc.paper.published import RECOMMENDED_DATES, published
-from sihc.region.answer.record import ABROAD, IN_STATES
+from sihc_ext.evaluation.scorecard import scorecard
+from sihc_ext.region.answer.record import ABROAD, IN_STATES
 
 README = " ".join((ROOT / "README.md").read_text().split())
 

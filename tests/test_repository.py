@@ -1,3 +1,4 @@
+import ast
 import graphlib
 import json
 import re
@@ -6,18 +7,48 @@ import tomllib
 import pytest
 import yaml
 
+import sihc
 from helpers import ROOT
+from sihc.support import old_paths
 from sihc.support.files import atomic
-from sihc.support.imports import imported_files
 
-SHARED = ["support", "data", "models", "sampling", "posterior", "plots"]
-BUILT_ON_THEM = ["paper", "region", "network", "workplace"]
-MAY_IMPORT = (
-    {name: SHARED[: k + 1] for k, name in enumerate(SHARED)}
-    | {name: [*SHARED, name] for name in BUILT_ON_THEM}
-    | {"evaluation": [*SHARED, "region", "evaluation"]}
-    | {"pipeline": [*SHARED, "paper", "region", "pipeline"]}
-)
+SOURCES = {
+    ".".join(path.relative_to(ROOT / root).with_suffix("").parts): path
+    for root in ("lib", "extensions")
+    for path in (ROOT / root).rglob("*.py")
+}
+# Each folder of lib/ imports only those before it.
+LAYERS = ["support", "data", "models", "sampling", "posterior", "plots", "paper", "pipeline"]
+BESIDE = {  # What each folder of the extensions may import of the others.
+    "common": [],
+    "reading": ["common"],
+    "background": [],
+    "region": ["common", "reading"],
+    "network": ["common"],
+    "workplace": ["common"],
+    "evaluation": ["common", "reading", "region"],
+}
+
+
+def imports_of(module):
+    """The project's modules that it imports, in any form and at any depth of its code."""
+    named = set()
+    for node in ast.walk(ast.parse(SOURCES[module].read_text())):
+        if isinstance(node, ast.Import):
+            named |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, module
+            named |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
+    return {x for name in named for x in (name, f"{name}.__init__") if x in SOURCES}
+
+
+GRAPH = {module: imports_of(module) for module in SOURCES}
+
+
+def imported_by(folder):
+    found = {x for module in GRAPH if module.startswith(f"{folder}.") for x in GRAPH[module]}
+    assert found
+    return found
 
 
 def test_conda_and_pip_lists_are_in_step():
@@ -33,27 +64,65 @@ def test_conda_and_pip_lists_are_in_step():
     assert set(pins.values()) == wanted
 
 
-@pytest.mark.parametrize("folder", MAY_IMPORT)
-def test_imports_run_one_way(folder):
-    forbidden = {*MAY_IMPORT, "cli"} - set(MAY_IMPORT[folder])
-    paths = list((ROOT / "lib/sihc" / folder).rglob("*.py"))
-    assert paths
-    for path in paths:
-        assert not forbidden & set(re.findall(r"from sihc\.(\w+)", path.read_text())), path
+def test_lib_imports_no_extension():
+    assert not [name for name in imported_by("sihc") if name.startswith("sihc_ext")]
+
+
+@pytest.mark.parametrize("folder", LAYERS)
+def test_the_imports_of_lib_run_one_way(folder):
+    allowed = {"errors", "version", *LAYERS[: LAYERS.index(folder) + 1]}
+    assert {name.split(".")[1] for name in imported_by(f"sihc.{folder}")} <= allowed
+
+
+@pytest.mark.parametrize(
+    "folder", sorted(x.parent.name for x in ROOT.glob("extensions/*/*/__init__.py"))
+)
+def test_the_extensions_keep_apart(folder):
+    others = {x.split(".")[1] for x in imported_by(f"sihc_ext.{folder}") if "_ext" in x}
+    assert others <= {folder, *BESIDE[folder]}
 
 
 def test_no_modules_import_one_another():
-    """Nor in a longer ring. The package's own `__init__` only names its interface."""
-    paths = set((ROOT / "lib/sihc").rglob("*.py")) - {ROOT / "lib/sihc/__init__.py"}
-    graph = {path: imported_files(path.read_text()) for path in paths}
-    assert sum(map(len, graph.values())) > len(graph)
-    packages = {path for path in paths if path.name == "__init__.py"}
-    graphlib.TopologicalSorter({x: found - packages for x, found in graph.items()}).prepare()
+    """Nor in a longer ring."""
+    packages = {name for name in GRAPH if name.endswith("__init__")}
+    graphlib.TopologicalSorter({x: found - packages for x, found in GRAPH.items()}).prepare()
 
 
-def test_the_core_is_as_small_as_the_readme_says():
-    core = [*ROOT.glob("lib/sihc/models/*.py"), *ROOT.glob("lib/sihc/sampling/*.py")]
-    assert sum(len(path.read_text().splitlines()) for path in core) < 1800
+@pytest.mark.parametrize("depth", [2, 3])
+def test_no_folders_import_one_another(depth):
+    def folder(module):
+        parts = module.split(".")
+        return ".".join(parts[:depth]) if len(parts) > depth else None
+
+    sorter = graphlib.TopologicalSorter()
+    for module, imported in GRAPH.items():
+        if folder(module):
+            sorter.add(folder(module), *{folder(x) for x in imported} - {folder(module), None})
+    assert len(list(sorter.static_order())) > 10
+
+
+def test_the_projects_own_code_uses_no_old_path():
+    for path in (*SOURCES.values(), *ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("benchmarks/*.py")):
+        for module, names in re.findall(r"from (sihc[\w.]*) import ([\w, ]*)", path.read_text()):
+            paths = {module, *(f"{module}.{name.strip()}" for name in names.split(","))}
+            assert paths.isdisjoint(old_paths.HOMES), path
+
+
+def test_the_stub_has_every_public_name():
+    stub = re.findall(r" as (\w+)", (ROOT / "lib/sihc/__init__.pyi").read_text())
+    assert sorted(stub) == sorted([*sihc.__all__, "__version__"])
+
+
+def test_the_readme_gives_the_sizes_of_the_folders():
+    readme = (ROOT / "README.md").read_text()
+    rows = re.findall(r"^\| (\[`[^|]*) \|.*\| ([\d,]+) \|$", readme, re.M)
+    assert len(rows) >= 3
+    for links, stated in rows:
+        files = [
+            x for name in re.findall(r"\]\((.*?)\)", links) for x in ROOT.glob(f"{name}/**/*.py")
+        ]
+        lines = sum(len(path.read_text().splitlines()) for path in files)
+        assert int(stated.replace(",", "")) == pytest.approx(lines, rel=0.1), links
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)

@@ -9,34 +9,20 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sihc import __version__
 from sihc.data.concerns import Cost, texts, warnings_of
-from sihc.data.reading.options import SETTINGS, flag
-from sihc.errors import OUT_OF_MEMORY, FitWarning, InputError
+from sihc.errors import FitWarning, InputError
 from sihc.support.progress import explain_compiling, print_any_text
+from sihc.version import __version__
+from sihc_ext.common.memory import OUT_OF_MEMORY
+from sihc_ext.reading.options import SETTINGS, flag
+from sihc_ext.region import options as fitting
+from sihc_ext.region.options import OUTLOOK
 
 if TYPE_CHECKING:
     from sihc.data.series import CaseSeries
 
 READING = tuple(SETTINGS)
-FITTING = (
-    "population",
-    "model",
-    "intervention",
-    "weeks",
-    "serosurvey",
-    "prevalence",
-    "level",
-    "fatality",
-    "threshold",
-    "generation_days",
-    "incomplete_days",
-    "disease",
-    "seed",
-    "draws",
-    "target_acceptance",
-)
-OUTLOOK = ("until", "reopen", "reopen_days", "reopen_rt", "reopen_rise")
+FITTING = tuple(name for name in fitting.SETTINGS if name != "signal")  # The series carries that.
 
 
 def _people(text: str) -> int:
@@ -61,49 +47,14 @@ def _add_reading(command: argparse.ArgumentParser, has_example: bool = False) ->
 def _add_fitting(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("--out", required=True, type=Path, metavar="DIR")
-    add("--model", choices=["adaptive", "paper"], help="default: adaptive")
-    add(
-        "--weeks",
-        type=int,
-        metavar="N",
-        help="recent weeks to fit, at most 52; default: 10, or as far back as --start",
-    )
-    survey: dict[str, Any] = {
-        "nargs": 4,
-        "action": "append",
-        "metavar": ("DATE", "ESTIMATE", "LOWER", "UPPER"),
-    }
-    add("--serosurvey", **survey, help="percent with antibodies, and its 95%% interval; repeatable")
-    add("--prevalence", **survey, help="the same for percent PCR-positive in a random sample")
-    add("--level", choices=["evidence", "paper"], help="of infection; default: evidence")
-    add(
-        "--fatality",
-        type=float,
-        metavar="PERCENT",
-        help="of infections; default: US COVID-19 in 2020",
-    )
-    add(
-        "--threshold",
-        type=float,
-        metavar="PER_100K",
-        help="on the real level; default: 20 on the paper's scale",
-    )
-    add("--generation-days", type=float, metavar="X", help="the mean generation time; default: 3.3")
-    add(
-        "--incomplete-days",
-        type=int,
-        metavar="N",
-        help="how many of the last days are incomplete; 0 for none; default: judged from the file",
-    )
-    add("--intervention", metavar="DATE", help="when transmission began to fall (paper model)")
+    for name, settings in fitting.SETTINGS.items():
+        if name not in SETTINGS:
+            add(flag(name), **{**settings, "help": settings["help"].replace("%", "%%")})
     add("--until", metavar="DATE", help="the end of the forecast; default: eight weeks on")
     add("--reopen", metavar="DATE", nargs="+", action="extend", help="default: next four Mondays")
     add("--reopen-rise", type=float, metavar="PERCENT", help="of R(t), over six weeks and for good")
     add("--reopen-days", type=int, metavar="N", help="a shock instead: its length; default: 7")
     add("--reopen-rt", type=float, metavar="R", help="a shock instead: its R(t); default: 1.5")
-    add("--seed", type=int, metavar="N", help="default: 1")
-    add("--draws", type=int, metavar="N", help="for each chain; default: 1000, or 400 in a batch")
-    add("--target-acceptance", type=float, metavar="P", help="default: 0.9")
 
 
 def parser() -> argparse.ArgumentParser:
@@ -173,8 +124,8 @@ def _tell(*lines: object) -> None:
 
 
 def _series(arguments: argparse.Namespace) -> "CaseSeries":
-    from sihc.data.reading.reader import read_cases
-    from sihc.region.example import example_series
+    from sihc_ext.reading.reader import read_cases
+    from sihc_ext.region.example import example_series
 
     options = chosen(arguments, READING)
     series = read_cases(arguments.file, **options) if arguments.file else example_series(**options)
@@ -193,13 +144,13 @@ def _fit(arguments: argparse.Namespace) -> None:
     if arguments.file and arguments.population is None:
         raise InputError("A fit needs the region's population. Give it with --population N.")
     series = _series(arguments)
-    from sihc.region import example
-    from sihc.region.answer.answer import Answer
-    from sihc.region.answer.report import write_answer
-    from sihc.region.fit import fit, weeks_left_out, with_all_weeks
+    from sihc_ext.region import example
+    from sihc_ext.region.answer.answer import Answer
+    from sihc_ext.region.answer.report import write_answer
+    from sihc_ext.region.fit import fit, weeks_left_out, with_all_weeks
 
     with warnings.catch_warnings(action="ignore", category=FitWarning):  # They are told below.
-        options, left_out = chosen(arguments, FITTING), []
+        options, left_out = chosen(arguments, ("population", *FITTING)), []
         if arguments.example:
             options.setdefault("population", example.POPULATION)
         if arguments.start:
@@ -215,12 +166,10 @@ def _fit(arguments: argparse.Namespace) -> None:
 
 
 def _batch(arguments: argparse.Namespace) -> None:
-    from sihc.region.batch.many import fit_many
-    from sihc.region.batch.report import headline, summary_lines, write_batch
+    from sihc_ext.region.batch.many import fit_many
+    from sihc_ext.region.batch.report import headline, summary_lines, write_batch
 
-    options = chosen(
-        arguments, (*READING, *FITTING[1:], *OUTLOOK, "scheduler", "hub", "team_model")
-    )
+    options = chosen(arguments, (*READING, *FITTING, *OUTLOOK, "scheduler", "hub", "team_model"))
     with warnings.catch_warnings(action="ignore", category=FitWarning):  # They are told below.
         batch = fit_many(
             arguments.file,
@@ -237,8 +186,8 @@ def _batch(arguments: argparse.Namespace) -> None:
 
 
 def _workplace(arguments: argparse.Namespace) -> None:
-    from sihc.workplace.report import write_workplace
-    from sihc.workplace.settings import read_workplace
+    from sihc_ext.workplace.report import write_workplace
+    from sihc_ext.workplace.settings import read_workplace
 
     given = chosen(arguments, ("on_site", "remote", "carriers", "outside_per_1000", "days"))
     workplace = read_workplace(arguments.settings, **given)

@@ -1,6 +1,6 @@
 """The files that notebooks need beyond the paper's.
 
-    python -m sihc.pipeline.downloads [--strict] NOTEBOOK ...
+    python -m sihc_ext.downloads [--strict] NOTEBOOK ...
 
 collects them, and prints the notebooks that must be skipped. With --strict it fails instead.
 """

@@ -8,12 +8,12 @@ from typing import Any
 
 import papermill
 
-from sihc import cli
 from sihc.errors import InputError
 from sihc.pipeline.run_notebook import execute
 from sihc.pipeline.warm import socket_folder
 from sihc.support.files import checkout, slug
 from sihc.support.progress import print_any_text
+from sihc_ext import cli
 
 USAGE = """Usage: make region FILE=cases.csv REGION=Iowa POPULATION=3155070
 Optional: MODEL, INTERVENTION, START, END, UNTIL, REOPEN (dates, with spaces between), OUT (a
@@ -35,7 +35,10 @@ def _parameters() -> tuple[dict[str, Any], Path]:
     flags += [f"--reopen={date}" for date in _setting("reopen").split()]
     flags += [f"--out={folder}", *shlex.split(_setting("options"))]
     given = cli.parser().parse_args(["fit", str(file), *flags])
-    reading, fitting = cli.chosen(given, cli.READING), cli.chosen(given, cli.FITTING)
+    reading, fitting = (
+        cli.chosen(given, cli.READING),
+        cli.chosen(given, ("population", *cli.FITTING)),
+    )
     parameters = {"file": str(file), "reading": reading, "fitting": fitting}
     outlook = cli.chosen(given, cli.OUTLOOK)
     return parameters | {"outlook": outlook, "out": str(given.out.resolve())}, given.out

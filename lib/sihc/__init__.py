@@ -1,68 +1,47 @@
-"""Bayesian SIHC models of an epidemic, from confirmed case counts.
+"""The Bayesian SIHC model of Tian et al. (doi:10.1101/2020.05.16.20103747), and their analysis.
 
-The core is two folders, of about 1,800 lines. Read them first:
+Read the core first:
 
     models/      the SIHC step, and the paper's posterior and projection
     sampling/    the paper's Algorithms 1 to 3, NUTS and diagnostics
 
-`support/`, `data/`, `posterior/` and `plots/` serve every model. `paper/`, `region/`, `network/`,
-`workplace/` and `evaluation/` each hold one thing that is built on the core.
+`posterior/` runs a sampler and summarises its draws, `data/` finds the counts, and `paper/` makes
+the tables and figures. `plots/`, `pipeline/` and `support/` serve the notebooks and the Makefile.
 
-The names in `__all__` are the stable interface.
+The names in `__all__` are the stable interface. Some come from the package of extensions.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sihc.errors import FitWarning, InputError
 from sihc.support import old_paths
-
-if TYPE_CHECKING:
-    from sihc.data.reading.reader import read_cases
-    from sihc.data.series import CaseSeries
-    from sihc.loading import load
-    from sihc.models.base import Reopening
-    from sihc.network.fit import NetworkFit, fit_network
-    from sihc.posterior.fit import Fit
-    from sihc.region.batch.many import fit_many
-    from sihc.region.fit import fit
+from sihc.support.lazy import resolve
+from sihc.version import __version__ as __version__
 
 old_paths.install()
 
-__version__ = "0.1.0"
-
-__all__ = [
-    "CaseSeries",
-    "Fit",
-    "FitWarning",
-    "InputError",
-    "NetworkFit",
-    "Reopening",
-    "fit",
-    "fit_many",
-    "fit_network",
-    "load",
-    "read_cases",
-]
-
-# Imported on first use, so that `sihc --help` does not wait for numba and pandas.
+# Each is imported on first use, so the paper needs no extension, and `sihc --help` is quick.
+# `__init__.pyi` repeats them for editors and type checkers.
 _HOMES = {
-    "CaseSeries": "data.series",
-    "Fit": "posterior.fit",
-    "NetworkFit": "network.fit",
-    "Reopening": "models.base",
-    "fit": "region.fit",
-    "fit_many": "region.batch.many",
-    "fit_network": "network.fit",
-    "load": "loading",
-    "read_cases": "data.reading.reader",
+    "CaseSeries": "sihc.data.series:CaseSeries",
+    "Fit": "sihc.posterior.fit:Fit",
+    "Reopening": "sihc.models.base:Reopening",
+    "load": "sihc.loading:load",
+    "NetworkFit": "sihc_ext.network.fit:NetworkFit",
+    "fit": "sihc_ext.region.fit:fit",
+    "fit_many": "sihc_ext.region.batch.many:fit_many",
+    "fit_network": "sihc_ext.network.fit:fit_network",
+    "read_cases": "sihc_ext.reading.reader:read_cases",
 }
+
+__all__ = ["FitWarning", "InputError"]
+__all__ += _HOMES
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'sihc' has no attribute {name!r}")
-    return getattr(import_module(f"sihc.{_HOMES[name]}"), name)
+    return resolve(_HOMES[name])
 
 
 def __dir__() -> list[str]:

@@ -1,14 +1,18 @@
+"""`python -m sihc`, and the `sihc` command."""
+
 import os
 import sys
 
-from sihc.cli import main
+from sihc.support.lazy import resolve
 from sihc.support.memory import collect_garbage_seldom
+
+COMMAND = "sihc_ext.cli:main"
 
 
 def run() -> None:
     collect_garbage_seldom()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The chains fill the cores already.
-    sys.exit(main())
+    sys.exit(resolve(COMMAND)())
 
 
 if __name__ == "__main__":

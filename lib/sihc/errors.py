@@ -1,13 +1,16 @@
 """What sihc raises and warns."""
 
-OUT_OF_MEMORY = (
-    "The computer ran out of memory. Close other programs, or cut the file to the regions and "
-    "columns that you need. In a fit, fewer --draws or --weeks, or an earlier --until, need less."
-)
-
 
 class InputError(ValueError):
-    """A file or a setting cannot be used. The message names the cause."""
+    """A file or a setting cannot be used. The message names the cause.
+
+    Examples
+    --------
+    >>> import sihc
+    >>> sihc.Reopening("June 1")
+    Traceback (most recent call last):
+    sihc.errors.InputError: The reopening date 'June 1' is not a date of the form YYYY-MM-DD.
+    """
 
 
 class DataUnavailableError(InputError):
@@ -15,4 +18,12 @@ class DataUnavailableError(InputError):
 
 
 class FitWarning(UserWarning):
-    """A fit finished, but its answers should not be trusted."""
+    """A fit finished, but its answers should not be trusted. `Fit.warnings` has the same texts.
+
+    Examples
+    --------
+    To stop a program at any such fit:
+
+    >>> import sihc, warnings
+    >>> warnings.simplefilter("error", sihc.FitWarning)
+    """

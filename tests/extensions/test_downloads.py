@@ -11,13 +11,13 @@ import pytest
 from helpers import ROOT
 from sihc.data.sources import sources
 from sihc.errors import DataUnavailableError
-from sihc.pipeline import downloads
 from sihc.pipeline.mode import PAPER_FILES
+from sihc_ext import downloads
 
 STAND_IN = f"""
 case "$2 $3" in
 *.mode*) exit $NO_PAPER ;;
-*.downloads*) exec "{sys.executable}" -c '
+*_ext.downloads*) exec "{sys.executable}" -c '
 import runpy, sys
 from sihc.data import sources
 found = lambda name: name != "geojson-counties-fips.json" or sources.collect(

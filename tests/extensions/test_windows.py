@@ -9,11 +9,12 @@ import pandas as pd
 import pytest
 
 import sihc
-from sihc.cli import main
 from sihc.paper.simulation import Epidemic
-from sihc.region.batch.many import Batch
-from sihc.region.batch.report import write_batch
-from sihc.support.files import together, write_text
+from sihc.support.files import write_text
+from sihc_ext.cli import main
+from sihc_ext.common.replacing import together
+from sihc_ext.region.batch.many import Batch
+from sihc_ext.region.batch.report import write_batch
 
 
 @pytest.fixture
@@ -48,7 +49,7 @@ def earlier(folder, *names):
 
 @pytest.fixture
 def fit_command(tmp_path, monkeypatch):
-    monkeypatch.setattr("sihc.region.answer.report.render", lambda *_, **__: b"")  # It is slow.
+    monkeypatch.setattr("sihc_ext.region.answer.report.render", lambda *_, **__: b"")  # It is slow.
     Epidemic().series(40).to_frame().assign(city="Łódź").to_csv(tmp_path / "cases.csv")
     flags = "--region Łódź --population 9000000 --model paper --intervention 2020-03-20 --draws 400"
     return ["fit", str(tmp_path / "cases.csv"), *flags.split(), "--out", str(tmp_path / "out")]
@@ -75,7 +76,7 @@ def test_a_fit_with_an_open_file_changes_nothing(fit_command, tmp_path, lock, ca
 
 
 def test_a_workplace_with_an_open_file_changes_nothing(tmp_path, lock, capsys, monkeypatch):
-    monkeypatch.setattr("sihc.workplace.report.render", lambda *_, **__: b"")
+    monkeypatch.setattr("sihc_ext.workplace.report.render", lambda *_, **__: b"")
     before = earlier(tmp_path, "mondays.csv", "plans.csv", "workplace.csv")
     lock(tmp_path / "workplace.csv")
     assert main(["workplace", "--days", "3", "--out", str(tmp_path)]) == 2

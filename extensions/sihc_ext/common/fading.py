@@ -27,10 +27,10 @@ def fade(past: Array, shocks: Array, half_life: float, sd: Array | float) -> Arr
     return np.column_stack([past, *columns[1:]])
 
 
-def rise_in_log_rt(percent: float, days_since: np.ndarray, luck: Array) -> Array:
-    """After a reopening, [draw, day]. `luck` is a standard normal deviate for each draw.
+def rise_in_log_rt(percent: float, days_since: np.ndarray, deviates: Array) -> Array:
+    """After a reopening, [draw, day]. `deviates` holds a standard normal deviate for each draw.
 
     The size is as uncertain as it is large, and is nothing in one draw of six.
     """
-    size = percent / 100 * np.maximum(1 + luck, 0)
+    size = percent / 100 * np.maximum(1 + deviates, 0)
     return np.log1p(np.outer(size, np.clip((days_since + 1) / RISING_DAYS, 0, 1)))

@@ -12,11 +12,12 @@ from typing import Any
 import joblib
 import pandas as pd
 
-from sihc.errors import OUT_OF_MEMORY, InputError
+from sihc.errors import InputError
 from sihc.support.files import slug, write_text
 from sihc.support.imports import source_hash
 from sihc.support.memory import collect_garbage_seldom
 from sihc.support.progress import progress_bar
+from sihc_ext.common.memory import OUT_OF_MEMORY
 
 CLUSTER_SECONDS = 10  # To wait for a scheduler, and again for its first worker.
 Result = dict[str, Any]  # Anything that JSON can hold.

@@ -9,12 +9,12 @@ import pandas as pd
 from sihc.data.policies import state_policies
 from sihc.data.series import DAY, CaseSeries
 from sihc.data.states import TIMES_FINAL, times_series
-from sihc.evaluation.defaults import default_fit, weekly_totals
-from sihc.evaluation.paper_forecasts import fit_forecast, paper_forecast
-from sihc.posterior.scoring import QUANTILES, damped_growth, hub_baseline, score
-from sihc.region.answer.weekly_forecast import HORIZONS
 from sihc.sampling.diagnostics import MAX_R_HAT
-from sihc.support.jobs import Result, run_every_job
+from sihc_ext.common.jobs import Result, run_every_job
+from sihc_ext.common.scoring import QUANTILES, damped_growth, hub_baseline, score
+from sihc_ext.evaluation.defaults import default_fit, weekly_totals
+from sihc_ext.evaluation.paper_forecasts import fit_forecast, paper_forecast
+from sihc_ext.region.answer.weekly_forecast import HORIZONS
 
 SCORED_DATES = pd.date_range("2020-07-25", "2020-12-26", freq="7D")
 MODELS = ("adaptive", "paper", "damped_growth", "baseline")

@@ -8,18 +8,18 @@ import numpy as np
 import pandas as pd
 
 from sihc.data.series import DAY, CaseSeries
-from sihc.evaluation.backtest import Region
-from sihc.evaluation.countries import countries
-from sihc.evaluation.defaults import default_fit
-from sihc.evaluation.moments import FEWEST_CASES, Moment, at_each
-from sihc.evaluation.resampling import with_intervals
 from sihc.models.base import PER
 from sihc.models.dynamics import DAYS_TO_CONFIRM
 from sihc.posterior.decisions import PAPER_SCALE, SAFE_LEVEL
 from sihc.posterior.fit import Fit
 from sihc.posterior.summaries import trajectories
-from sihc.region.answer.record import BINS
-from sihc.support.jobs import Result
+from sihc_ext.common.jobs import Result
+from sihc_ext.evaluation.backtest import Region
+from sihc_ext.evaluation.countries import countries
+from sihc_ext.evaluation.defaults import default_fit
+from sihc_ext.evaluation.moments import FEWEST_CASES, Moment, at_each
+from sihc_ext.evaluation.resampling import with_intervals
+from sihc_ext.region.answer.record import BINS
 
 SCORED_DATES = pd.date_range("2020-04-26", "2022-04-24", freq="35D")  # Sundays.
 LOWEST_LEVEL = 1.0  # Under this, a country is too far from the threshold to test anything.

@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from sihc.evaluation.surveys import us_series
 from sihc.models.base import Paths
 from sihc.models.dynamics import GENERATION_DAYS
 from sihc.posterior.fit import Fit
 from sihc.posterior.run import REGION_RUN
-from sihc.region.level.history import History
-from sihc.region.level.sampling import sample_level
-from sihc.region.level.share import Share
+from sihc_ext.evaluation.surveys import us_series
+from sihc_ext.region.level.history import History
+from sihc_ext.region.level.sampling import sample_level
+from sihc_ext.region.level.share import Share
 
 
 def corrected_paths(fit: Fit, until: str) -> Paths:

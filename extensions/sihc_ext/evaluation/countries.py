@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from sihc.data.r_files import r_table
 from sihc.data.series import CaseSeries
 from sihc.data.sources import fetch
+from sihc_ext.evaluation.r_files import r_table
 
 FEWEST_PEOPLE = 1_000_000
 

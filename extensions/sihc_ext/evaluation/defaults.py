@@ -8,13 +8,14 @@ import pandas as pd
 from sihc.data.series import DAY, CaseSeries
 from sihc.errors import FitWarning
 from sihc.posterior.fit import Fit
-from sihc.region.fit import fit
 from sihc.support.compiling import Array
+from sihc_ext.region.fit import fit
+from sihc_ext.region.fitted import RegionFit
 
 DRAWS = 300  # For each chain.
 
 
-def default_fit(series: CaseSeries, population: int, draws: int = DRAWS, **given: Any) -> Fit:
+def default_fit(series: CaseSeries, population: int, draws: int = DRAWS, **given: Any) -> RegionFit:
     """`given` is what a study varies on purpose, such as a survey."""
     with warnings.catch_warnings(action="ignore", category=FitWarning):  # Every fit is scored.
         return fit(series, population, progress=False, draws=draws, **given)

@@ -7,12 +7,12 @@ import pandas as pd
 
 from sihc.data.series import CaseSeries
 from sihc.errors import InputError
-from sihc.evaluation.backtest import states
-from sihc.evaluation.chances import LAST_WEEK, beside_outcomes, chances_of
-from sihc.evaluation.countries import countries
-from sihc.evaluation.defaults import default_fit
-from sihc.evaluation.moments import FEWEST_CASES, Moment, at_each
-from sihc.support.jobs import Result
+from sihc_ext.common.jobs import Result
+from sihc_ext.evaluation.backtest import states
+from sihc_ext.evaluation.chances import LAST_WEEK, beside_outcomes, chances_of
+from sihc_ext.evaluation.countries import countries
+from sihc_ext.evaluation.defaults import default_fit
+from sihc_ext.evaluation.moments import FEWEST_CASES, Moment, at_each
 
 _SUNDAYS = pd.date_range("2020-03-01", "2022-04-24", freq="7D")
 _FACTOR = 3.0

@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 
 from sihc.data.series import DAY, CaseSeries
-from sihc.data.serosurveys import national_serosurveys
 from sihc.data.sources import fetch
-from sihc.evaluation import surveys
-from sihc.evaluation.countries import countries
-from sihc.evaluation.defaults import default_fit
 from sihc.models.base import Paths
 from sihc.posterior.summaries import interval
-from sihc.region.level.evidence import DAYS_TO_ANTIBODIES
-from sihc.region.level.surveys import Z_95, Survey
-from sihc.support.jobs import Result, run_every_job
+from sihc_ext.common.jobs import Result, run_every_job
+from sihc_ext.evaluation import surveys
+from sihc_ext.evaluation.countries import countries
+from sihc_ext.evaluation.defaults import default_fit
+from sihc_ext.evaluation.serosurveys import national_serosurveys
+from sihc_ext.region.level.evidence import DAYS_TO_ANTIBODIES
+from sihc_ext.region.level.surveys import Z_95, Survey
 
 ALL_COUNTS = "cases, deaths and tests"
 WITHHELD: dict[str, dict[str, None]] = {

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sihc.data.series import DAY, CaseSeries
-from sihc.support.jobs import Result, run_every_job
+from sihc_ext.common.jobs import Result, run_every_job
 
 FEWEST_CASES = 50  # In the week before. With fewer, a country has no epidemic to forecast.
 

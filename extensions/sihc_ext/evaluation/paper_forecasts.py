@@ -14,9 +14,9 @@ from sihc.data.states import START
 from sihc.models.paper import PaperModel
 from sihc.posterior.fit import Fit
 from sihc.posterior.run import BATCH_RUN, estimate
-from sihc.posterior.scoring import QUANTILES
-from sihc.region.answer.weekly_forecast import weekly_cases
-from sihc.support.jobs import Result
+from sihc_ext.common.jobs import Result
+from sihc_ext.common.scoring import QUANTILES
+from sihc_ext.region.answer.weekly_forecast import weekly_cases
 
 CHAINS = 2  # With up to 293 unknowns, four would double the backtest's time.
 

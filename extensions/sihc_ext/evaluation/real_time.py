@@ -8,22 +8,22 @@ import joblib
 import numpy as np
 import pandas as pd
 
-from sihc.data.reading.reader import read_cases
 from sihc.data.series import DAY, CaseSeries
 from sihc.data.sources import fetch
 from sihc.errors import InputError
-from sihc.evaluation.defaults import DRAWS
-from sihc.evaluation.hub_scores import ADMISSIONS_2025
-from sihc.evaluation.surveys import us_places
 from sihc.posterior.run import BATCH_RUN
-from sihc.posterior.scoring import hub_baseline, score
-from sihc.region.adaptive.expected_growth import SharedTrend
-from sihc.region.answer.weekly_forecast import HORIZONS, HUB_QUANTILES
-from sihc.region.batch.many import fit_many
-from sihc.region.batch.submission import weekly_quantiles
-from sihc.region.fit import fit_with
-from sihc.region.options import FitOptions
-from sihc.support.jobs import Result, run_every_job
+from sihc_ext.common.jobs import Result, run_every_job
+from sihc_ext.common.scoring import hub_baseline, score
+from sihc_ext.evaluation.defaults import DRAWS
+from sihc_ext.evaluation.hub_scores import ADMISSIONS_2025
+from sihc_ext.evaluation.surveys import us_places
+from sihc_ext.reading.reader import read_cases
+from sihc_ext.region.adaptive.expected_growth import SharedTrend
+from sihc_ext.region.answer.weekly_forecast import HORIZONS, HUB_QUANTILES
+from sihc_ext.region.batch.many import fit_many
+from sihc_ext.region.batch.submission import weekly_quantiles
+from sihc_ext.region.fit import fit_with
+from sihc_ext.region.options import FitOptions
 
 ROUNDS = {  # Reference dates.
     "covid": pd.date_range("2025-11-22", "2026-05-30", freq="7D"),

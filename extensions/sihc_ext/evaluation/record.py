@@ -1,6 +1,6 @@
 """Copy the reliability of the chances into the package, from where `sihc fit` quotes it.
 
-python -m sihc.evaluation.record
+python -m sihc_ext.evaluation.record
 """
 
 from pathlib import Path
@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from sihc.data.writing import csv_text
-from sihc.region.answer.record import RECORD
 from sihc.support.files import write_text
+from sihc_ext.region.answer.record import RECORD
 
 
 def record_text(tables: Path) -> str:

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from sihc.evaluation.hub_scores import HUB_SCORES, NOWCAST_HUB_ENSEMBLE
-from sihc.evaluation.level import ALL_COUNTS
-from sihc.evaluation.reopening.forecasts import DEFAULT
-from sihc.region.answer.record import ABROAD, IN_STATES
+from sihc_ext.evaluation.hub_scores import HUB_SCORES, NOWCAST_HUB_ENSEMBLE
+from sihc_ext.evaluation.level import ALL_COUNTS
+from sihc_ext.evaluation.reopening.forecasts import DEFAULT
+from sihc_ext.region.answer.record import ABROAD, IN_STATES
 
 SMALL = 0.2  # A score under this is given a third decimal.
 OVER_BASELINE = "WIS over the baseline's"

@@ -5,11 +5,11 @@ from functools import cache
 
 import pandas as pd
 
-from sihc.data.r_files import r_table
 from sihc.data.series import CaseSeries
-from sihc.data.serosurveys import serosurveys
 from sihc.data.sources import fetch
-from sihc.region.level.surveys import Survey
+from sihc_ext.evaluation.r_files import r_table
+from sihc_ext.evaluation.serosurveys import serosurveys
+from sihc_ext.region.level.surveys import Survey
 
 COLUMNS = ["region", "date", "estimate", "lower", "upper"]
 SPRING_STATES = ("Connecticut", "Louisiana", "Missouri", "Utah")  # Those with statewide rows.

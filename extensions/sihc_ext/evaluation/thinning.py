@@ -10,10 +10,10 @@ import pandas as pd
 from scipy import stats
 
 from sihc.data.series import DAY, CaseSeries
-from sihc.evaluation.backtest import Region
-from sihc.evaluation.defaults import default_fit, weekly_totals, weeks_ahead
-from sihc.posterior.scoring import QUANTILES, score
-from sihc.support.jobs import Result, run_every_job
+from sihc_ext.common.jobs import Result, run_every_job
+from sihc_ext.common.scoring import QUANTILES, score
+from sihc_ext.evaluation.backtest import Region
+from sihc_ext.evaluation.defaults import default_fit, weekly_totals, weeks_ahead
 
 SCORED_DATES = pd.date_range("2020-05-05", "2020-12-22", freq="33D")  # They fall on all weekdays.
 # The share reported, against the delay as a share of the thinned days.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sihc.data.reading.names import listing
-from sihc.network.inputs import Network
+from sihc_ext.network.inputs import Network
+from sihc_ext.reading.names import listing
 
 BUSY_WEEK = 20  # Cases. An outbreak seldom goes from this to none in a week.
 

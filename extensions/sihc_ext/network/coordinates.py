@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sihc.network import density
 from sihc.support.compiling import Array, kernel
+from sihc_ext.network import density
 
 SCALES = 4  # They are the first elements of x.
 FEATURES = (SCALES + 1) * (SCALES + 2) // 2

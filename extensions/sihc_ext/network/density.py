@@ -17,12 +17,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sihc.models.base import HIGHEST_RT
-from sihc.models.counts import log_negative_binomial
 from sihc.models.dynamics import DAYS_TO_CONFIRM, GENERATION_DAYS, PRIOR_WIDTH
 from sihc.models.special import log_gamma_and_slope
-from sihc.network.dynamics import C, H, I, Rates, S, run, run_adjoint
-from sihc.network.exchange import Links
 from sihc.support.compiling import Array, kernel
+from sihc_ext.common.counts import log_negative_binomial
+from sihc_ext.network.dynamics import C, H, I, Rates, S, run, run_adjoint
+from sihc_ext.network.exchange import Links
 
 # x holds these six, the shared curve's weights, beta1, beta2, and then one row for each region.
 MOVEMENT, SIZE, LEVEL_SD, WOBBLE_SD, D_C, SEED, SCALARS = range(7)

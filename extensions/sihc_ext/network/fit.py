@@ -13,19 +13,21 @@ import pandas as pd
 from sihc.data.series import Date
 from sihc.errors import FitWarning
 from sihc.models.base import PER, Draws, Reopening
-from sihc.network import storage
-from sihc.network.cautions import cautions
-from sihc.network.inputs import check_names, make_network
-from sihc.network.model import NetworkModel, NetworkPaths
-from sihc.network.sampling import sample_network
 from sihc.posterior.attempts import Plan, until_converged
 from sihc.posterior.decisions import SAFE_LEVEL
 from sihc.posterior.horizon import check_horizon
+from sihc.posterior.storage import opened
 from sihc.posterior.summaries import interval, parameter_table
 from sihc.sampling.chains import Run
 from sihc.sampling.diagnostics import Convergence
 from sihc.support.compiling import Array
+from sihc.support.imports import source_hash
 from sihc.support.progress import explain_compiling
+from sihc_ext.network import storage
+from sihc_ext.network.cautions import cautions
+from sihc_ext.network.inputs import check_names, make_network
+from sihc_ext.network.model import NetworkModel, NetworkPaths
+from sihc_ext.network.sampling import sample_network
 
 RUN = Run(warmup=100, draws=2000)
 MOST_ATTEMPTS = 2  # Each takes minutes.
@@ -35,11 +37,34 @@ PROJECTED_DRAWS = 1000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class NetworkFit:
+    """Posterior draws for a network of regions, with the model and the data that gave them.
+
+    Parameters
+    ----------
+    model
+        The model, which holds the regions, their counts and the flows between them.
+    x
+        The draws of every unknown, unconstrained as the sampler has them: [chain, draw, k].
+    divergences, stats
+        How many of its trajectories diverged, and the sampler's statistics, each [chain, draw].
+    seed
+        That of the sampler. The projections use it too.
+    code_hash
+        A digest of the source code that made the draws. It is empty if an older file lacks it.
+
+    Examples
+    --------
+    >>> from sihc_ext.network.example import example_fit
+    >>> example_fit().x.shape[:2]
+    (4, 300)
+    """
+
     model: NetworkModel
-    x: Array  # Unconstrained draws, [chain, draw, k].
+    x: Array
     divergences: int
     seed: int
-    stats: Draws = field(default_factory=dict)  # The sampler's, each [chain, draw].
+    stats: Draws = field(default_factory=dict)
+    code_hash: str = ""
 
     def __repr__(self) -> str:
         status = "\n".join(self.warnings) or self.convergence
@@ -58,18 +83,41 @@ class NetworkFit:
         return unconverged + cautions(self.model.network)
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write a netCDF file that `load` and ArviZ open."""
-        storage.write(Path(path), self.model, self.x, self.divergences, self.seed, self.stats)
+        """Write the fit as a netCDF file, which `sihc.load` and ArviZ open.
+
+        Parameters
+        ----------
+        path
+            The file. It is replaced only once the new one is whole, and holds the case counts.
+
+        Examples
+        --------
+        >>> from sihc_ext.network.example import example_fit
+        >>> example_fit().save("network.nc")
+        """
+        run = self.divergences, self.seed, self.stats, self.code_hash
+        storage.write(Path(path), self.model, self.x, *run)
 
     def summary(self) -> pd.DataFrame:
-        """Columns parameter, median, lower, upper, ess and r_hat.
+        """Summarise the parameters that the regions share.
 
-        A coefficient is the change in a log for one sd of its covariate.
+        Returns
+        -------
+        pandas.DataFrame
+            Columns parameter, median, lower, upper, ess and r_hat. A coefficient is the change in
+            a log for one sd of its covariate.
+
+        Examples
+        --------
+        >>> from sihc_ext.network.example import example_fit
+        >>> list(example_fit().summary())
+        ['parameter', 'median', 'lower', 'upper', 'ess', 'r_hat']
         """
         return parameter_table(self.model.name_draws(self.x))
 
     @property
     def projected(self) -> Array:
+        """The draws that are projected: about a thousand, evenly spaced, as [draw, k]."""
         pooled = self.x.reshape(-1, self.x.shape[-1])
         return pooled[:: max(len(pooled) // PROJECTED_DRAWS, 1)]
 
@@ -79,6 +127,24 @@ class NetworkFit:
         reopen: Date | Reopening | None = None,
         regions: Iterable[Hashable] | None = None,
     ) -> NetworkPaths:
+        """Simulate the epidemic once for each of about a thousand draws.
+
+        Parameters
+        ----------
+        until, reopen, regions
+            As for `forecast`.
+
+        Returns
+        -------
+        NetworkPaths
+            The dates, and the infectious and the cumulative cases, each [draw, day, region].
+
+        Examples
+        --------
+        >>> from sihc_ext.network.example import example_fit
+        >>> example_fit().paths("2020-05-01").infectious.shape[2]
+        3
+        """
         network = self.model.network
         last, reopening = check_horizon(network.end, until, reopen, self.model.reopening_rise)
         where = None
@@ -95,9 +161,29 @@ class NetworkFit:
         reopen: Date | Reopening | None = None,
         regions: Iterable[Hashable] | None = None,
     ) -> pd.DataFrame:
-        """Columns date, region, quantity, median, lower and upper. Only `regions` reopen, if given.
+        """Summarise each region's infectious people and cases on each day.
 
-        The quantities are infectious_per_100k, with its probability_under_20, and expected_cases.
+        Parameters
+        ----------
+        until
+            The last day. By default it is that of the data.
+        reopen
+            The date of a reopening, or a `Reopening`. By default there is none.
+        regions
+            Those that reopen. By default all do.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Columns date, region, quantity, median, lower and upper. The quantities are
+            infectious_per_100k, with its probability_under_20, and expected_cases.
+
+        Examples
+        --------
+        >>> from sihc_ext.network.example import example_fit
+        >>> table = example_fit().forecast("2020-05-15", "2020-05-01", regions=["North"])
+        >>> list(table["quantity"].unique())
+        ['infectious_per_100k', 'expected_cases']
         """
         paths, population = self.paths(until, reopen, regions), self.model.network.population
 
@@ -120,7 +206,15 @@ def _sampled(
     samples = sample_network(model, run, target_acceptance, earlier)
     diverging = samples.stats["diverging"] > 0
     stats: dict[str, np.ndarray] = samples.stats | {"diverging": diverging}
-    return NetworkFit(model, samples.draws, int(diverging.sum()), run.seed, stats)
+    return NetworkFit(
+        model, samples.draws, int(diverging.sum()), run.seed, stats, source_hash(__file__)
+    )
+
+
+def read_fit(path: Path) -> NetworkFit:
+    """Open the saved fit of a network."""
+    with opened(path, [storage.MODEL]) as file:
+        return NetworkFit(*storage.read(file, path))
 
 
 def fit_network(
@@ -150,6 +244,21 @@ def fit_network(
         The columns of `regions` on which log alpha and log D_C are regressed.
     draws
         For each chain. An unconverged run of 1,000 or more is repeated once, more carefully.
+    seed, target_acceptance, progress
+        As for `sihc.fit`.
+
+    Returns
+    -------
+    NetworkFit
+        The posterior, with its `summary` and `forecast`.
+
+    Examples
+    --------
+    >>> import sihc
+    >>> from sihc_ext.network.example import example_tables
+    >>> regions, cases, flows = example_tables()
+    >>> sihc.fit_network(regions, cases, flows, draws=100).x.shape[:2]
+    (4, 100)
     """
     if progress:
         explain_compiling()

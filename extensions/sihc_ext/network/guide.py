@@ -6,10 +6,10 @@ import numpy as np
 from scipy import linalg
 
 from sihc.models.base import Target
-from sihc.network.coordinates import FEATURES, SCALES, Coordinates, features
-from sihc.network.density import LEVEL_SD, OWN_LEVEL, SIZE, WOBBLE_SD, Data, expected_reports
 from sihc.sampling.whitening import find_mode
 from sihc.support.compiling import Array
+from sihc_ext.network.coordinates import FEATURES, SCALES, Coordinates, features
+from sihc_ext.network.density import LEVEL_SD, OWN_LEVEL, SIZE, WOBBLE_SD, Data, expected_reports
 
 SCORING_STEPS = 30
 STEP = 1e-6

@@ -8,8 +8,8 @@ import pandas as pd
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from sihc.data.reading.names import listing
 from sihc.errors import InputError
+from sihc_ext.reading.names import listing
 
 FEWEST_WEEKS = 4
 EARTH_KM = 6371.0

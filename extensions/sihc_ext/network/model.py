@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from sihc.models.base import Draws, Reopening, Target
-from sihc.models.counts import TYPICAL_SIZE
 from sihc.models.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL, GENERATION_DAYS, PRIOR_WIDTH
-from sihc.models.fading import (
+from sihc.support.compiling import Array
+from sihc_ext.common.counts import TYPICAL_SIZE
+from sihc_ext.common.fading import (
     HALF_LIFE,
     REOPENED_RT,
     REOPENING_RISE,
@@ -20,12 +21,11 @@ from sihc.models.fading import (
     fade,
     rise_in_log_rt,
 )
-from sihc.network import density as layout
-from sihc.network.density import SCALARS, Data, log_density, parameters
-from sihc.network.dynamics import C, I, S, run
-from sihc.network.exchange import Links
-from sihc.network.inputs import Network
-from sihc.support.compiling import Array
+from sihc_ext.network import density as layout
+from sihc_ext.network.density import SCALARS, Data, log_density, parameters
+from sihc_ext.network.dynamics import C, I, S, run
+from sihc_ext.network.exchange import Links
+from sihc_ext.network.inputs import Network
 
 SHARED_STEP_SD = 0.2  # Of the shared log alpha, from one week to the next.
 DAYS_PER_WOBBLE = 18
@@ -44,10 +44,10 @@ class NetworkPaths(NamedTuple):
     cases: Array
 
 
-def _reopened(rt: Array, reopening: Reopening, luck: Array) -> Array:
+def _reopened(rt: Array, reopening: Reopening, deviates: Array) -> Array:
     """R(t), [day, region], from the day of a reopening on."""
     if reopening.rise is not None:
-        return rt * np.exp(rise_in_log_rt(reopening.rise, np.arange(len(rt)), luck).T)
+        return rt * np.exp(rise_in_log_rt(reopening.rise, np.arange(len(rt)), deviates).T)
     shock = rt.copy()
     shock[: reopening.days] = reopening.rt or np.maximum(rt[: reopening.days], REOPENED_RT)
     return shock
@@ -57,7 +57,7 @@ def _seed_priors(reports: np.ndarray, population: Array) -> tuple[float, Array]:
     """Where the first prevalences are centred: overall, and each region's (offset, sd) from that.
 
     Each is scaled to the region's first report. With one prior for all, an outbreak could have
-    started in either of two neighbours, and the posterior bends sharply between the two stories.
+    started in either of two neighbours, and the posterior bends sharply between the two hypotheses.
     """
     region, _, covered, cases = reports[np.unique(reports[:, 0], return_index=True)[1]].T
     counts, exposure = np.zeros((2, len(population)))
@@ -160,10 +160,10 @@ class NetworkModel:
             last_log_rt = np.log(rates.alpha[-1] / steady)[:, None]
             rt = np.exp(fade(last_log_rt, shocks, HALF_LIFE, sd).T[1:])
             if reopening:
-                luck = rng.spawn(1)[0].standard_normal(1)  # The same for any horizon.
+                deviates = rng.spawn(1)[0].standard_normal(1)  # The same for any horizon.
                 after = rt[(reopening.date - self.network.end).days :]
                 after[:] = np.where(
-                    True if where is None else where, _reopened(after, reopening, luck), after
+                    True if where is None else where, _reopened(after, reopening, deviates), after
                 )
             later = rates._replace(alpha=np.ascontiguousarray(rt * steady))
             future = run(past[-1], later, data.links)[0]

@@ -7,9 +7,9 @@ import pandas as pd
 
 from sihc.data.series import Date
 from sihc.models.base import Reopening
-from sihc.network.fit import NetworkFit
-from sihc.posterior.scoring import QUANTILES, hub_baseline, score
 from sihc.posterior.summaries import interval
+from sihc_ext.common.scoring import QUANTILES, hub_baseline, score
+from sihc_ext.network.fit import NetworkFit
 
 COPIES = 4  # Reports simulated from each projected draw.
 

@@ -6,14 +6,14 @@ import numpy as np
 
 from sihc.errors import InputError
 from sihc.models.base import Target
-from sihc.network import guide
-from sihc.network.coordinates import Coordinates, log_density, place
-from sihc.network.model import NetworkModel
 from sihc.sampling.chains import Run, Samples, one_blas_thread
 from sihc.sampling.nuts import sample_nuts
 from sihc.sampling.steps import Limits
 from sihc.sampling.whitening import Whitening
 from sihc.support.compiling import Array
+from sihc_ext.network import guide
+from sihc_ext.network.coordinates import Coordinates, log_density, place
+from sihc_ext.network.model import NetworkModel
 
 PILOT_WARMUP, PILOT_DRAWS = 25, (25, 25, 60, 200)
 PILOT_ACCEPTANCE = 0.8

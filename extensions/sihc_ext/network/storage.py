@@ -11,11 +11,11 @@ from scipy import sparse
 
 from sihc.errors import InputError
 from sihc.models.base import Draws
-from sihc.network.inputs import Network
-from sihc.network.model import NetworkModel
 from sihc.posterior import storage
 from sihc.support.compiling import Array
 from sihc.support.files import atomic
+from sihc_ext.network.inputs import Network
+from sihc_ext.network.model import NetworkModel
 
 MODEL = "network"
 COVARIATES = ("transmission", "confirmation")
@@ -53,7 +53,13 @@ def fingerprint(network: Network) -> str:
 
 
 def write(
-    path: Path, model: NetworkModel, x: Array, divergences: int, seed: int, stats: Draws
+    path: Path,
+    model: NetworkModel,
+    x: Array,
+    divergences: int,
+    seed: int,
+    stats: Draws,
+    code_hash: str,
 ) -> None:
     # A slash in a covariate's name would start a group.
     named = {name.replace("/", "|"): draws for name, draws in model.name_draws(x).items()}
@@ -64,6 +70,7 @@ def write(
         "names": _names(model.network),
         "seed": storage.storable(seed),
         "divergences": divergences,
+        "code_hash": code_hash,
         "reopening_rise": json.dumps(model.reopening_rise),
         "input_sha256": fingerprint(model.network),
         "posterior_sha256": storage.checksum(posterior),
@@ -81,7 +88,7 @@ def write(
             inputs.create_variable(name, axes, data=values)
 
 
-def read(file: h5netcdf.File, path: Path) -> tuple[NetworkModel, Array, int, int, Draws]:
+def read(file: h5netcdf.File, path: Path) -> tuple[NetworkModel, Array, int, int, Draws, str]:
     """The arguments that `write` was given."""
     about, inputs = dict(file.attrs), storage.read_group(file, "constant_data")
     names, posterior = json.loads(about["names"]), storage.read_group(file, "posterior")
@@ -104,4 +111,5 @@ def read(file: h5netcdf.File, path: Path) -> tuple[NetworkModel, Array, int, int
         int(about["divergences"]),
         int(about["seed"]),
         stats,
+        str(about.get("code_hash", "")),
     )

@@ -11,13 +11,13 @@ import pandas as pd
 
 from sihc.data.states import END
 from sihc.errors import FitWarning
-from sihc.network import storage
-from sihc.network.fit import RUN, NetworkFit, fit_network
-from sihc.network.inputs import make_network
-from sihc.network.us_counties import county_tables
 from sihc.posterior.storage import opened
 from sihc.support.files import atomic, slug
 from sihc.support.imports import source_hash
+from sihc_ext.network import storage
+from sihc_ext.network.fit import RUN, NetworkFit, fit_network
+from sihc_ext.network.inputs import make_network
+from sihc_ext.network.us_counties import county_tables
 
 FIRST_DAY = "2020-03-15"  # Ten whole weeks before the last day of data.
 AREAS = {

@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from sihc.data.concerns import Concern, Cost
-from sihc.data.reading.options import Options
 from sihc.data.series import as_date
+from sihc_ext.reading.options import Options
 
 
 @dataclass

@@ -7,17 +7,17 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from sihc.data.reading.cell_text import is_numeric
-from sihc.data.reading.context import Reading
-from sihc.data.reading.dates.headings import date_headings
-from sihc.data.reading.files.opening import Source, opened
-from sihc.data.reading.names import listing, named_column
-from sihc.data.reading.options import Options, settle
-from sihc.data.reading.reader import series_of
-from sihc.data.reading.rows.labels import key, label_columns
-from sihc.data.reading.words import names_a_code, names_a_place, plain, words
 from sihc.data.series import CaseSeries
 from sihc.errors import InputError
+from sihc_ext.reading.cell_text import is_numeric
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.dates.headings import date_headings
+from sihc_ext.reading.files.opening import Source, opened
+from sihc_ext.reading.names import listing, named_column
+from sihc_ext.reading.options import Options, settle
+from sihc_ext.reading.reader import series_of
+from sihc_ext.reading.rows.labels import key, label_columns
+from sihc_ext.reading.words import names_a_code, names_a_place, plain, words
 
 Column = TypeVar("Column")
 POPULATION_WORDS = {

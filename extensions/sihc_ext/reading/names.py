@@ -4,8 +4,8 @@ from difflib import get_close_matches
 
 import pandas as pd
 
-from sihc.data.reading.words import plain
 from sihc.errors import InputError
+from sihc_ext.reading.words import plain
 
 # How many names a message lists: in passing, usually, and where the user must pick from them.
 FEW, SEVERAL, MANY = 3, 8, 16

@@ -3,12 +3,13 @@
 import argparse
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
-from sihc.data.reading.words import plain
 from sihc.errors import InputError
+from sihc_ext.common.options import option, settings_of
+from sihc_ext.reading.words import plain
 
 COMPANIONS = ("deaths", "tests")
 LONGEST_SUM = 31  # Days. Sums of more than a month leave too few reports to fit.
@@ -27,10 +28,6 @@ class _Once(argparse.Action):
         if getattr(namespace, self.dest, None) is not None:
             raise argparse.ArgumentError(self, "given more than once; read one region at a time")
         setattr(namespace, self.dest, values)
-
-
-def _option(help: str, metavar: str | None = None, **argparse_settings: Any) -> Any:
-    return field(default=None, metadata={"help": help, "metavar": metavar} | argparse_settings)
 
 
 def _conditions(where: Any) -> dict[str, tuple[str, ...]]:
@@ -57,51 +54,51 @@ def _conditions(where: Any) -> dict[str, tuple[str, ...]]:
 
 @dataclass(frozen=True)
 class Options:
-    region: str | None = _option(
+    region: str | None = option(
         "a name or a code, from any column; its sub-regions are summed", action=_Once
     )
-    start: Any = _option(
+    start: Any = option(
         "the first date to use, as YYYY-MM-DD; earlier cases still count toward the totals", "DATE"
     )
-    end: Any = _option("the last date to use", "DATE")
-    date_column: str | None = _option("the column of dates", "NAME")
-    region_column: str | None = _option("the column of regions", "NAME")
-    cases_column: str | None = _option("the column of counts, or the measure to read", "NAME")
-    deaths_column: str | None = _option("the column or measure of deaths, or none", "NAME")
-    tests_column: str | None = _option("the column or measure of tests, or none", "NAME")
-    counts: str | None = _option(
+    end: Any = option("the last date to use", "DATE")
+    date_column: str | None = option("the column of dates", "NAME")
+    region_column: str | None = option("the column of regions", "NAME")
+    cases_column: str | None = option("the column of counts, or the measure to read", "NAME")
+    deaths_column: str | None = option("the column or measure of deaths, or none", "NAME")
+    tests_column: str | None = option("the column or measure of tests, or none", "NAME")
+    counts: str | None = option(
         "what a count is; rows: each row is one case; estimated: it may have decimals",
         choices=("daily", "cumulative", "rows", "estimated"),
     )
-    absent: str | None = _option(
+    absent: str | None = option(
         "a day without a count had no cases, is unknown, or is included in the next count",
         choices=("zero", "unknown", "included"),
     )
-    week_numbering: str | None = _option(
+    week_numbering: str | None = option(
         "for week numbers: weeks that end on Sunday (iso) or Saturday (mmwr)",
         choices=("iso", "mmwr"),
     )
-    year: int | None = _option("of the earliest date, where dates have no year", "N", type=int)
-    as_of: Any = _option("use the latest version published by this date", "DATE")
-    date_order: str | None = _option("for 05/06/2020", choices=("day-first", "month-first"))
-    duplicates: str | None = _option("for rows that share a date", choices=("sum", "last"))
-    thousands: str | None = _option("the mark that groups thousands", "MARK", choices=(",", "."))
-    sheet: str | None = _option("of a workbook, or a table in a zip file", "NAME")
-    encoding: str | None = _option("such as cp1250", "NAME")
-    signal: str | None = _option(
+    year: int | None = option("of the earliest date, where dates have no year", "N", type=int)
+    as_of: Any = option("use the latest version published by this date", "DATE")
+    date_order: str | None = option("for 05/06/2020", choices=("day-first", "month-first"))
+    duplicates: str | None = option("for rows that share a date", choices=("sum", "last"))
+    thousands: str | None = option("the mark that groups thousands", "MARK", choices=(",", "."))
+    sheet: str | None = option("of a workbook, or a table in a zip file", "NAME")
+    encoding: str | None = option("such as cp1250", "NAME")
+    signal: str | None = option(
         "what is counted; default: as the file says", choices=("cases", "admissions")
     )
-    disease: str | None = _option(
+    disease: str | None = option(
         "picks its rows or column, and sets the generation time; default: as the file says",
         choices=("covid", "flu", "rsv", "other"),
     )
-    where: Any = _option(
+    where: Any = option(
         "keep only the rows with this value; repeatable", "COLUMN=VALUE", action="append"
     )
-    dated_by: str | None = _option(
+    dated_by: str | None = option(
         "the day of its week that a weekly count's date is", choices=("week-start", "week-end")
     )
-    rolling_days: int | None = _option(
+    rolling_days: int | None = option(
         "each count is the sum of the N days up to its date", "N", type=int
     )
 
@@ -132,18 +129,18 @@ class Options:
         return str(name) if name and not self.turns_off(what) else None
 
 
-SETTINGS = {option.name: option.metadata for option in fields(Options)}
+SETTINGS = settings_of(Options)
 
 
-def flag(option: str) -> str:
-    return "--" + option.replace("_", "-")
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
 
 
-def settle(option: str, *only: str) -> str:
+def settle(name: str, *only: str) -> str:
     """The closing sentence of a message about an ambiguity. `only` narrows the choices."""
-    choices = only or SETTINGS[option].get("choices", ())
-    uses = " or ".join(f"{flag(option)} {choice}" for choice in choices) or flag(option)
-    return f"Settle it with {uses} (in Python, {option}=)."
+    choices = only or SETTINGS[name].get("choices", ())
+    uses = " or ".join(f"{flag(name)} {choice}" for choice in choices) or flag(name)
+    return f"Settle it with {uses} (in Python, {name}=)."
 
 
 def choose_rows(column: str) -> str:

@@ -10,37 +10,55 @@ from typing import Any
 
 import pandas as pd
 
-from sihc.data.irregular import irregularities
-from sihc.data.reading import words
-from sihc.data.reading.context import Reading
-from sihc.data.reading.counts import coverage, kinds, rolling
-from sihc.data.reading.counts.companion_sources import Cases
-from sihc.data.reading.counts.companions import with_companions
-from sihc.data.reading.counts.grid import Counted, Grid, check_has_counts, tabulate
-from sihc.data.reading.counts.revisions import version_table
-from sihc.data.reading.counts.running_totals import running_totals
-from sihc.data.reading.counts.suppressed import doubt_suppressed
-from sihc.data.reading.dates import periods, shapes, strays
-from sihc.data.reading.dates.date_columns import DateColumn
-from sihc.data.reading.dates.shapes import LineList, Long, Shape, Triangle, Wide
-from sihc.data.reading.files.opening import Source, opened
-from sihc.data.reading.options import Options
-from sihc.data.reading.rows import line_lists, outlines, overlaps, regions, strata, where
-from sihc.data.reading.rows.selection import Selection
-from sihc.data.reading.signature import showing_options
-from sihc.data.reading.subject import count_columns, diseases, measures, unlike
-from sihc.data.reading.subject.visits import read_visits
 from sihc.data.series import CaseSeries
+from sihc_ext.common.options import showing
+from sihc_ext.reading import words
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.counts import coverage, kinds, rolling
+from sihc_ext.reading.counts.companion_sources import Cases
+from sihc_ext.reading.counts.companions import with_companions
+from sihc_ext.reading.counts.grid import Counted, Grid, check_has_counts, tabulate
+from sihc_ext.reading.counts.revisions import version_table
+from sihc_ext.reading.counts.running_totals import running_totals
+from sihc_ext.reading.counts.suppressed import doubt_suppressed
+from sihc_ext.reading.dates import periods, shapes, strays
+from sihc_ext.reading.dates.date_columns import DateColumn
+from sihc_ext.reading.dates.shapes import LineList, Long, Shape, Triangle, Wide
+from sihc_ext.reading.files.opening import Source, opened
+from sihc_ext.reading.irregular import irregularities
+from sihc_ext.reading.options import Options
+from sihc_ext.reading.rows import line_lists, outlines, overlaps, regions, strata
+from sihc_ext.reading.rows.selection import Selection
+from sihc_ext.reading.subject import count_columns, diseases, measures, unlike, where
+from sihc_ext.reading.subject.visits import read_visits
 
 __all__ = ["Source", "opened", "read_cases", "series_of"]
 
 
-@showing_options
+@showing(Options)
 def read_cases(source: Source, region: str | None = None, **settings: Any) -> CaseSeries:
     """Read one region's confirmed cases from a CSV, TSV, xlsx or Parquet file, or a DataFrame.
 
     Most options are needed only for an ambiguous file, whose `InputError` names the one to use.
-    The result's `notes` say how the file was understood, and its `doubts` what could be wrong.
+
+    Parameters
+    ----------
+    source
+        The file's path, or the table itself.
+    region
+        The region's name or code, where the file has several. Its sub-regions are summed.
+
+    Returns
+    -------
+    CaseSeries
+        Its `notes` say how the file was understood, and its `doubts` what could be wrong.
+
+    Examples
+    --------
+    >>> import sihc
+    >>> from sihc_ext.region.example import FILE
+    >>> sihc.read_cases(FILE).measure
+    'cases'
     """
     reading = Reading(Options(None if region is None else str(region).strip() or None, **settings))
     with opened(source, reading) as table:

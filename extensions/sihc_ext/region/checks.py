@@ -5,9 +5,9 @@ from numbers import Real
 
 import numpy as np
 
-from sihc.data.irregular import missing_days, some_dates, weekly_reports
 from sihc.data.series import CaseSeries
 from sihc.errors import InputError
+from sihc_ext.reading.irregular import missing_days, some_dates, weekly_reports
 
 FEWEST_DAYS = 14
 FEWEST_USABLE = 3  # Reports of new cases. Two would fit any trend exactly.
@@ -21,11 +21,6 @@ def checked_population(population: object) -> int:
     if isinstance(population, Real) and math.isfinite(population) and float(population) >= 1:
         return round(float(population))
     raise InputError(f"The population must be a positive number, not {population!r}.")
-
-
-def check_within(name: str, value: object, lowest: float, highest: float) -> None:
-    if value is not None and not (isinstance(value, Real) and lowest <= float(value) <= highest):
-        raise InputError(f"{name} must be from {lowest:,g} to {highest:,g}, not {value!r}.")
 
 
 def check_series(series: CaseSeries, population: int) -> None:

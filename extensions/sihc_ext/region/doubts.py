@@ -8,8 +8,8 @@ import numpy as np
 from sihc.data.concerns import Concern, Cost
 from sihc.data.series import CaseSeries
 from sihc.models.base import Paths
-from sihc.region.level.history import POSITIVITY_RANGE, History
-from sihc.region.trusted import totals_by_day
+from sihc_ext.region.level.history import POSITIVITY_RANGE, History
+from sihc_ext.region.trusted import totals_by_day
 
 # Cases that grow by this factor in a week. The scores are for 3, and 2 leaves a margin.
 FAST_FACTOR = 2.0

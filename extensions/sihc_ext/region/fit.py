@@ -1,35 +1,37 @@
 """`sihc.fit`: from any region's series to a checked fit."""
 
 import warnings
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from sihc.data.series import CaseSeries, Date
+from sihc.data.series import CaseSeries
 from sihc.errors import FitWarning, InputError
 from sihc.models.dynamics import GENERATION_DAYS
-from sihc.posterior.run import REGION_RUN, TARGET_ACCEPTANCE, estimate_carefully
-from sihc.region.adaptive.expected_growth import (
+from sihc.posterior.run import REGION_RUN, estimate_carefully
+from sihc.sampling.chains import Run
+from sihc.support.imports import source_hash
+from sihc_ext.common.options import showing
+from sihc_ext.region.adaptive.expected_growth import (
     SharedTrend,
     waves_of,
     with_rebound,
     with_usual_growth,
 )
-from sihc.region.adaptive.model import AdaptiveModel
-from sihc.region.checks import (
+from sihc_ext.region.adaptive.model import AdaptiveModel
+from sihc_ext.region.checks import (
     check_still_reporting,
     checked_population,
 )
-from sihc.region.doubts import testing_collapsed
-from sihc.region.fitted import RegionFit
-from sihc.region.late_reports.pooling import estimate_stories
-from sihc.region.late_reports.stories import Story
-from sihc.region.level import binding
-from sihc.region.level.history import History
-from sihc.region.level.sampling import with_level
-from sihc.region.level.share import Share
-from sihc.region.options import GENERATION_TIMES, FitOptions
-from sihc.region.preparing import (
+from sihc_ext.region.doubts import testing_collapsed
+from sihc_ext.region.fitted import RegionFit
+from sihc_ext.region.late_reports.hypotheses import Hypothesis
+from sihc_ext.region.late_reports.pooling import estimate_hypotheses
+from sihc_ext.region.level import binding
+from sihc_ext.region.level.history import History
+from sihc_ext.region.level.sampling import with_level
+from sihc_ext.region.level.share import Share
+from sihc_ext.region.options import FitOptions
+from sihc_ext.region.preparing import (
     MOST_WEEKS,
     WEEKS,
     adaptive_model,
@@ -38,16 +40,13 @@ from sihc.region.preparing import (
     from_first_case,
     paper_model,
 )
-from sihc.region.subject import disease_of, is_seasonal, with_subject
-from sihc.sampling.chains import Run
-
-Surveys = tuple[Date, float, float, float] | Sequence[tuple[Date, float, float, float]]
+from sihc_ext.region.subject import GENERATION_TIMES, disease_of, is_seasonal, with_subject
 
 
 def bind_adaptive(
     series: CaseSeries, people: int, options: FitOptions, shared: SharedTrend | None
-) -> tuple[AdaptiveModel, tuple[Story, ...], Share | None]:
-    """The bound model, the stories of its newest reports, and the evidence on its level."""
+) -> tuple[AdaptiveModel, tuple[Hypothesis, ...], Share | None]:
+    """The bound model, the hypotheses of its newest reports, and the evidence on its level."""
     surveys = options.surveys
     by_evidence = options.level != "paper" and series.measure == "cases" and options.is_covid
     if not by_evidence and (options.prevalence is not None or options.fatality or len(surveys) > 1):
@@ -67,18 +66,18 @@ def bind_adaptive(
     # Growth and forecasts hardly depend on it, so COVID-19's stands in where none is known.
     usual = GENERATION_TIMES.get(disease or "covid", GENERATION_DAYS)
     model = replace(model, generation_days=options.generation_days or usual)
-    model, stories = allow_for_newest(model, options.incomplete_days)
+    model, hypotheses = allow_for_newest(model, options.incomplete_days)
     whole = from_first_case(series)
     if is_seasonal(series, options):
         model = with_usual_growth(model, series, waves_of(disease), shared)
     if not model.usual_g and series.measure == "cases" and disease in (None, "covid"):
-        model = with_rebound(model, whole, stories[-1].chance)
+        model = with_rebound(model, whole, hypotheses[-1].chance)
     history = binding.history_of(model, whole)
     model = replace(model, series=model.series.noting(*testing_collapsed(history)))
     if not by_evidence:
-        return model, stories, None
+        return model, hypotheses, None
     model, share = binding.with_evidence(model, history, surveys, options.fatality)
-    return model, stories, share
+    return model, hypotheses, share
 
 
 def fit_with(
@@ -96,12 +95,13 @@ def fit_with(
         checked_population(population),
     )
     series = with_subject(series, options)
+    basis: tuple[str, ...] = ()
     if options.model == "adaptive":
-        model, stories, share = bind_adaptive(series, people, options, shared)
-        result = estimate_stories(model, stories, run, options.target_acceptance)
+        model, hypotheses, share = bind_adaptive(series, people, options, shared)
+        result = estimate_hypotheses(model, hypotheses, run, options.target_acceptance)
         if share:
             result = with_level(result, share, run, options.target_acceptance)
-            result = result.amended(basis=binding.basis(share, bool(options.surveys)))
+            basis = binding.basis(share, bool(options.surveys))
     else:
         check_still_reporting(series)
         series = series.noting(*testing_collapsed(History.of(series)))
@@ -109,77 +109,52 @@ def fit_with(
         paper = doubt_newest(paper, options.incomplete_days)
         result = estimate_carefully(paper, run, options.target_acceptance)
     threshold = options.threshold and float(options.threshold)
-    return RegionFit.of(result).amended(threshold=threshold, disease=options.disease)
+    return RegionFit.of(result).amended(
+        threshold=threshold, basis=basis, disease=options.disease, code_hash=source_hash(__file__)
+    )
 
 
+@showing(FitOptions)
 def fit(
     series: CaseSeries,
     population: int,
     model: str = "adaptive",
     *,
-    intervention: Date | None = None,
-    weeks: int | None = None,
-    serosurvey: Surveys | None = None,
-    prevalence: Surveys | None = None,
-    level: str | None = None,
-    fatality: float | None = None,
-    threshold: float | None = None,
-    generation_days: float | None = None,
-    incomplete_days: int | None = None,
-    signal: str | None = None,
-    disease: str | None = None,
-    seed: int = 1,
-    draws: int = REGION_RUN.draws,
-    target_acceptance: float = TARGET_ACCEPTANCE,
     progress: bool = True,
+    **options: Any,
 ) -> RegionFit:
-    """Fit a model to one region by NUTS, with four chains.
+    """Fit a model to one region's counts, by NUTS with four chains.
 
-    Raises `InputError` if the model cannot take the series. Warns with `FitWarning` if the chains
-    have not converged, if the model does not fit the recent counts, or if the data are in doubt
-    or incomplete. It also warns if the cases give no level, as those of another disease do.
+    An unconverged run is repeated, more carefully. It raises `InputError` if the model cannot take
+    the series. It warns with `FitWarning` if the chains have still not converged, if the model does
+    not fit the recent counts, or if the data are in doubt, incomplete, or give no level.
 
     Parameters
     ----------
+    series
+        The region's counts over time, as `sihc.read_cases` gives them.
+    population
+        How many people live in the region.
     model
         "adaptive": transmission follows the data. "paper": it falls once, from `intervention`.
-    intervention
-        The paper's model needs this date. The adaptive model does not use it.
-    weeks
-        How many recent weeks the adaptive model uses. The default is 10.
-    serosurvey, prevalence
-        Surveys of antibodies, and of PCR positivity: one or a list of (date, estimate, lower,
-        upper), in percent of residents, with a 95% interval. The date is the survey's middle day.
-    level
-        "evidence", the adaptive model's default: the share of infections that is confirmed is
-        estimated. "paper": it is the paper's assumption, or follows one serosurvey.
-    fatality
-        The percent of infections that end in a reported death. The default is for COVID-19
-        before vaccines, in a population as old as America's.
-    threshold
-        The safe level of the infectious per 100,000. By default it is 20 on the paper's scale.
-    generation_days
-        The mean generation time. The default is the paper's 3.3.
-    signal
-        "cases" or "admissions", in place of what the series says that it counts.
-    disease
-        "covid", "flu", "rsv" or "other", in place of what the file names. It sets the generation
-        time, which "other" takes from `generation_days`. Only COVID-19 has a level and a date.
-    incomplete_days
-        How many of the last days are incomplete. With 0, the newest reports are believed. By
-        default the file's revisions decide, and where its shape leaves a doubt the fit spans both.
-    draws
-        For each chain. An unconverged run is repeated, more carefully.
-    target_acceptance
-        Between 0 and 1. Higher values take smaller steps, and diverge less.
+    progress
+        Whether to show a progress bar.
+
+    Returns
+    -------
+    Fit
+        The posterior, with its `summary`, `forecast`, `chances` and `reopening_cost`.
+
+    Examples
+    --------
+    >>> import sihc
+    >>> from sihc_ext.region.example import FILE, POPULATION
+    >>> fit = sihc.fit(sihc.read_cases(FILE), POPULATION)
+    >>> fit.sound
+    True
     """
-    options = FitOptions(
-        model=model, intervention=intervention, weeks=weeks, serosurvey=serosurvey,
-        prevalence=prevalence, level=level, fatality=fatality, threshold=threshold,
-        generation_days=generation_days, incomplete_days=incomplete_days, signal=signal,
-        disease=disease, seed=seed, draws=draws, target_acceptance=target_acceptance,
-    )  # fmt: skip
-    result = fit_with(series, population, options, replace(REGION_RUN, progress=progress))
+    run = replace(REGION_RUN, progress=progress)
+    result = fit_with(series, population, FitOptions(model, **options), run)
     for text in result.warnings:
         warnings.warn(text, FitWarning, stacklevel=2)
     result.warn_if_withheld()

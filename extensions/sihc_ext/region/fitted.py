@@ -1,39 +1,119 @@
-"""The fit of a user's region: a `Fit` that also doubts its own answer, and shows it in a notebook."""
+"""The fit of a user's region: a `Fit` that knows which of its results the data can support."""
 
 import html
+import json
 import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Self
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
 
-from sihc.data.concerns import Concern
-from sihc.errors import FitWarning
+import pandas as pd
+
+from sihc.data.concerns import Concern, Cost, allow_date, allow_level, allow_rt, texts, with_texts
+from sihc.data.series import Date
+from sihc.errors import FitWarning, InputError
+from sihc.models import paper
+from sihc.models.base import Reopening
 from sihc.posterior.fit import Fit
-from sihc.region import doubts
-from sihc.region.adaptive.model import AdaptiveModel
+from sihc.posterior.summaries import QUANTITIES, TRENDS, trajectories
+from sihc.support.lazy import resolve
+from sihc_ext.region import doubts
+from sihc_ext.region.adaptive import model as adaptive
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from sihc.region.answer.answer import Answer
+LEVEL_PARAMETERS = ("D_C", "D_I", "never_confirmed_percent", "I_1", "infections_per_case", "H_1")
+SCALES = dict.fromkeys(("D_C", "I_1"), "paper") | dict.fromkeys(
+    ("infections_per_case", "never_confirmed_percent", "H_1"), "real"
+)
+ANSWER_FIELDS = ("cautions", "threshold", "basis", "disease")  # Format 1 has none of them.
+# For notebooks. They are slow to import, and are themselves built on this module.
+ANSWER, OVERVIEW = "sihc_ext.region.answer.answer:Answer", "sihc_ext.region.answer.report:overview"
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class RegionFit(Fit):
-    """What `sihc.fit` and `sihc.load` give. The answer's modules are slow to import, so they wait."""
+    """What `sihc.fit` gives. It has all that a `Fit` has, and shows its answer in a notebook.
+
+    Parameters
+    ----------
+    cautions
+        The texts of those of the series' concerns that the model allows for.
+    threshold
+        The user's safe level, per 100,000 of the real level.
+    basis
+        Sentences on what the level rests on.
+    disease
+        The one that the user named.
+
+    Examples
+    --------
+    >>> from sihc_ext.region.example import example_fit
+    >>> example_fit().gives_level
+    True
+    """
+
+    cautions: tuple[str, ...] = ()
+    threshold: float | None = None
+    basis: tuple[str, ...] = ()
+    disease: str | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "cautions", texts(self._of_the_data, Cost.CAUTION))
 
     @classmethod
     def of(cls, fit: Fit) -> Self:
-        """The same fit, with the checks that it has made already."""
+        """Take any fit as a region's, with the checks that it has made already.
+
+        Parameters
+        ----------
+        fit
+            A fit of one region.
+
+        Returns
+        -------
+        RegionFit
+
+        Examples
+        --------
+        >>> from sihc.paper.example import example_fit
+        >>> RegionFit.of(example_fit()).criterion
+        ('paper_scale_per_100k', 20.0)
+        """
+        if isinstance(fit, cls):
+            return fit
         same = object.__new__(cls)
         vars(same).update(vars(fit))
+        same.__post_init__()
         return same
+
+    @property
+    def _taken_for_covid(self) -> bool:
+        """Whether the model computed a level, be it withheld or not."""
+        return self.model.series.measure == "cases" and self.disease in (None, "covid")
+
+    @property
+    def _of_the_data(self) -> tuple[Concern, ...]:
+        series = self.model.series
+        found = with_texts(series.concerns, Cost.CAUTION, self.cautions or None)
+        if self._taken_for_covid:
+            return found
+        text = (
+            f"These counts of {series.measure} give a trend and a forecast, but no level of "
+            "infection and no safe date. Those need confirmed cases of COVID-19."
+        )
+        return (Concern("not covid cases", text, cost=Cost.LEVEL), *found)
 
     @cached_property
     def _of_the_level(self) -> tuple[Concern, ...]:
         model = self.model
-        log_shares = model.completeness.log_share if isinstance(model, AdaptiveModel) else ()
+        late = model.completeness.log_share if isinstance(model, adaptive.AdaptiveModel) else ()
         return (
             *doubts.nearly_all_infected(self._shared_paths(None)),
-            *doubts.fast_growth(model.series, log_shares),
+            *doubts.fast_growth(model.series, late),
         )
 
     @property
@@ -41,11 +121,98 @@ class RegionFit(Fit):
         """All that was found of the data, of the fit to them, and of the level that it gives."""
         return (*super().concerns, *(self._of_the_level if self.gives_level else ()))
 
-    def _answer(self) -> "Answer":
-        from sihc.region.answer.answer import Answer
+    @property
+    def gives_level(self) -> bool:
+        """Whether it says how many are infected. Admissions and other diseases give only a trend."""
+        return allow_level(self._of_the_data)
 
+    @property
+    def why_no_level(self) -> str:
+        """The reasons for which the level is withheld, if it is."""
+        return " ".join(texts(self._of_the_data, Cost.LEVEL))
+
+    @property
+    def gives_dates(self) -> bool:
+        """Whether a safe date, and the chance of being safe, can be stated."""
+        return allow_date(self.concerns)
+
+    @property
+    def criterion(self) -> tuple[str, float]:
+        """The quantity that decides safety, and the level that it must be under."""
+        if self.threshold is None:
+            return super()._criterion
+        return "infectious_per_100k", self.threshold
+
+    _criterion = criterion
+
+    @property
+    def scales(self) -> dict[str, str]:
+        """Each parameter's scale: "paper", "real" or "both". Empty if the fit has no real level."""
+        if "multiplier" not in self.posterior:
+            return {}
+        return {name: SCALES.get(name, "both") for name in self.posterior}
+
+    @property
+    def parameters(self) -> pd.DataFrame:
+        """The rows of `summary` that the data support."""
+        table, hidden = self._parameter_table, () if self.gives_level else LEVEL_PARAMETERS
+        return table[~table["parameter"].isin(hidden)].reset_index(drop=True)
+
+    @property
+    def quantities(self) -> tuple[str, ...]:
+        """The quantities of `forecast` that the data support."""
+        if self.gives_level:
+            return QUANTITIES
+        return tuple(x for x in TRENDS if x != "rt" or allow_rt(self._of_the_data))
+
+    def warn_if_withheld(self) -> None:
+        """Warn if the level is withheld. The commands leave it out, but Python still returns it.
+
+        Examples
+        --------
+        >>> from sihc_ext.region.example import example_fit
+        >>> example_fit().warn_if_withheld()
+        """
+        if self._taken_for_covid and not self.gives_level:
+            text = f"{self.why_no_level} Do not use the level that Python still returns."
+            warnings.warn(text, FitWarning, stacklevel=3)
+
+    def _need_level(self) -> None:
+        if not self._taken_for_covid:
+            raise InputError(self.why_no_level)
+        self.warn_if_withheld()
+
+    # These four leave out, or warn of, what the data cannot support. `Fit` documents them.
+
+    def summary(self) -> pd.DataFrame:
+        self.warn_if_withheld()
+        table = super().summary() if self._taken_for_covid else self.parameters
+        return table.assign(scale=table["parameter"].map(self.scales)) if self.scales else table
+
+    def forecast(
+        self, until: Date | None = None, reopen: Date | Reopening | None = None
+    ) -> pd.DataFrame:
+        self.warn_if_withheld()
+        quantities = QUANTITIES if self._taken_for_covid else self.quantities
+        return trajectories(self._shared_paths(until, reopen), quantities)
+
+    def chances(self, until: Date) -> pd.DataFrame:
+        self._need_level()
+        return super().chances(until)
+
+    def reopening_cost(
+        self, dates: Iterable[Date | Reopening], until: Date, within: int | None = None
+    ) -> pd.DataFrame:
+        self._need_level()
+        return super().reopening_cost(dates, until, within)
+
+    def _attributes(self) -> dict[str, Any]:
+        answer = {name: getattr(self, name) for name in ANSWER_FIELDS}
+        return super()._attributes() | {"answer": json.dumps(answer)}
+
+    def _answer(self) -> Any:
         with warnings.catch_warnings(action="ignore", category=FitWarning):  # The answer says them.
-            return Answer.of(self)
+            return resolve(ANSWER).of(self)
 
     def plot(self) -> "Figure":
         """Draw the counts, the level and R(t), over the data and eight weeks on.
@@ -54,14 +221,23 @@ class RegionFit(Fit):
         -------
         matplotlib.figure.Figure
             The overview of `sihc fit`. A notebook shows it, and its `savefig` writes it.
+
+        Examples
+        --------
+        >>> from sihc_ext.region.example import example_fit
+        >>> example_fit().plot().savefig("overview.png")
         """
         from sihc.plots.style import render
-        from sihc.region.answer.report import overview
 
-        figure = overview(self._answer())
+        figure = resolve(OVERVIEW)(self._answer())
         vars(figure)["_repr_png_"] = partial(render, figure, dpi=110)  # It needs no pyplot then.
         return figure
 
     def _repr_html_(self) -> str:
         text = self._answer().summary()
         return f'<pre style="white-space: pre-wrap">{html.escape(text)}</pre>'
+
+
+def read_fit(path: Path) -> RegionFit:
+    """Open the saved fit of a region, with either model."""
+    return RegionFit.read(path, {"paper": paper.from_settings, "adaptive": adaptive.from_settings})

@@ -6,10 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import fields
 
-from sihc.data.reading.options import SETTINGS
 from sihc.errors import FitWarning, InputError
-from sihc.region.answer.outlook import OUTLOOK
-from sihc.region.options import FitOptions
+from sihc_ext.reading.options import SETTINGS
+from sihc_ext.region.options import OUTLOOK, FitOptions
 
 _DICTIONARIES = (
     dict.fromkeys(["population", *(option.name for option in fields(FitOptions))], "fitting")

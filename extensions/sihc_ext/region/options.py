@@ -1,52 +1,107 @@
-"""The options of `sihc.fit`, checked once, for one region or for many."""
+"""The options of a fit. `sihc.fit`, `sihc.fit_many` and the commands all take them from here.
+
+This module imports nothing slow, so that `sihc --help` is immediate.
+"""
 
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
-from sihc.data.series import Date
 from sihc.errors import InputError
-from sihc.models.dynamics import GENERATION_DAYS
-from sihc.posterior.run import TARGET_ACCEPTANCE
-from sihc.region.checks import check_within
-from sihc.region.level.surveys import Survey
+from sihc_ext.common.options import option, settings_of
+from sihc_ext.reading.options import SETTINGS as READING
 
-# Days. COVID-19 has the paper's. The others are mean serial intervals from Vink et al.
-# (doi:10.1093/aje/kwu209), with influenza's between those of H3N2 and H1N1.
-GENERATION_TIMES = {"covid": GENERATION_DAYS, "flu": 2.5, "rsv": 7.5}
 SEED_DIGITS = 1000  # Python refuses to write far longer numbers as text, as a saved fit must.
-CHOICES = {
-    "model": ("adaptive", "paper"),
-    "level": ("evidence", "paper"),
-    "signal": ("cases", "admissions"),
-    "disease": (*GENERATION_TIMES, "other"),
+OUTLOOK = ("until", "reopen", "reopen_days", "reopen_rt", "reopen_rise")  # Of `Answer.of`.
+_SURVEY: dict[str, Any] = {
+    "metavar": ("DATE", "ESTIMATE", "LOWER", "UPPER"),
+    "nargs": 4,
+    "action": "append",
 }
+
+
+def _check_within(name: str, value: object, lowest: float, highest: float) -> None:
+    if value is not None and not (isinstance(value, Real) and lowest <= float(value) <= highest):
+        raise InputError(f"{name} must be from {lowest:,g} to {highest:,g}, not {value!r}.")
 
 
 @dataclass(frozen=True)
 class FitOptions:
-    """`sihc.fit` describes each one."""
+    """Each option with its description. They are checked once, for one region or for many."""
 
-    model: str = "adaptive"
-    intervention: Date | None = None
-    weeks: int | None = None
-    serosurvey: Any = None
-    prevalence: Any = None
-    level: str | None = None
-    fatality: float | None = None
-    threshold: float | None = None
-    generation_days: float | None = None
-    incomplete_days: int | None = None
-    signal: str | None = None
-    disease: str | None = None
-    seed: int = 1
-    draws: int = 1000
-    target_acceptance: float = TARGET_ACCEPTANCE
+    model: str = option(
+        "in the default, transmission follows the data; in the paper's, it falls once",
+        default="adaptive",
+        choices=("adaptive", "paper"),
+    )
+    intervention: Any = option(
+        "the day on which transmission began to fall, which only the paper's model needs", "DATE"
+    )
+    weeks: int | None = option(
+        "how many recent weeks to fit, at most 52; default: 10, or as far back as --start",
+        "N",
+        type=int,
+    )
+    serosurvey: Any = option(
+        "one or more surveys of antibodies, each as (middle date, estimate, lower, upper) in "
+        "percent of residents, with a 95% interval",
+        **_SURVEY,
+    )
+    prevalence: Any = option("the same for surveys of PCR positivity in a random sample", **_SURVEY)
+    level: str | None = option(
+        "whether the share of infections that is confirmed is estimated, as by default, or is the "
+        "paper's assumption, adjusted to any one serosurvey",
+        choices=("evidence", "paper"),
+    )
+    fatality: float | None = option(
+        "the percent of infections that end in a reported death; default: that of COVID-19 before "
+        "vaccines, in a population as old as America's",
+        "PERCENT",
+        type=float,
+    )
+    threshold: float | None = option(
+        "the safe level of the infectious per 100,000, on the real level; default: 20 on the "
+        "paper's scale",
+        "PER_100K",
+        type=float,
+    )
+    generation_days: float | None = option(
+        "the mean generation time; default: the disease's, which is 3.3 for COVID-19",
+        "X",
+        type=float,
+    )
+    incomplete_days: int | None = option(
+        "how many of the last days are incomplete, or 0 to believe the newest reports; default: "
+        "judged from the file's revisions or from the shape of its counts",
+        "N",
+        type=int,
+    )
+    # The reader has these two as well, and the commands give them to it.
+    signal: str | None = option(
+        "what is counted, in place of what the series says", choices=READING["signal"]["choices"]
+    )
+    disease: str | None = option(
+        "the disease, in place of what the series says; only COVID-19 has a level and a date",
+        choices=READING["disease"]["choices"],
+    )
+    seed: int = option("the seed of the random numbers; default: 1", "N", 1, type=int)
+    draws: int = option(
+        "the draws in each of the four chains; default: 1000, or 400 in a batch",
+        "N",
+        1000,
+        type=int,
+    )
+    target_acceptance: float = option(
+        "between 0 and 1; a higher one takes smaller steps, and diverges less; default: 0.9",
+        "P",
+        0.9,
+        type=float,
+    )
 
     def __post_init__(self) -> None:
-        for name, allowed in CHOICES.items():
-            if (given := getattr(self, name)) not in allowed and (
-                given is not None or name == "model"
-            ):
+        for name, settings in SETTINGS.items():
+            allowed, given = settings.get("choices"), getattr(self, name)
+            if allowed and given not in allowed and (given is not None or name == "model"):
                 raise InputError(
                     f"The {name} must be {' or '.join(map(repr, allowed))}, not {given!r}."
                 )
@@ -56,28 +111,34 @@ class FitOptions:
             )
         if isinstance(self.seed, int) and abs(self.seed) >= 10**SEED_DIGITS:
             raise InputError(f"The seed may have at most {SEED_DIGITS:,} digits.")
-        check_within("threshold", self.threshold, 0.001, 100_000)
-        check_within("fatality, in percent,", self.fatality, 0.001, 100)
-        check_within("generation_days", self.generation_days, 1.5, 20)
+        _check_within("threshold", self.threshold, 0.001, 100_000)
+        _check_within("fatality, in percent,", self.fatality, 0.001, 100)
+        _check_within("generation_days", self.generation_days, 1.5, 20)
         adaptive_only = (
             self.surveys,
+            self.weeks is not None,
             self.fatality,
             self.generation_days,
-            self.disease,
+            not self.is_covid,
             self.level == "evidence",
         )
-        if self.model == "paper" and (self.weeks is not None or any(adaptive_only)):
+        if self.model == "paper" and any(adaptive_only):
             raise InputError(
                 "Only the adaptive model takes a survey, weeks, a fatality ratio, a generation time, "
-                "a disease or --level evidence."
+                "a disease other than COVID-19 or --level evidence."
             )
 
     @property
-    def surveys(self) -> list[Survey]:
-        return Survey.all_of("serosurvey", self.serosurvey) + Survey.all_of(
-            "prevalence survey", self.prevalence
-        )
+    def surveys(self) -> list[Any]:
+        """Each survey of either kind, as a checked `Survey`."""
+        from sihc_ext.region.level.surveys import Survey
+
+        antibodies = Survey.all_of("serosurvey", self.serosurvey)
+        return antibodies + Survey.all_of("prevalence survey", self.prevalence)
 
     @property
     def is_covid(self) -> bool:
         return self.disease in (None, "covid")
+
+
+SETTINGS = settings_of(FitOptions)

@@ -7,15 +7,15 @@ from sihc.data.concerns import Concern, Cost
 from sihc.data.series import DAY, CaseSeries, Date, as_date
 from sihc.errors import InputError
 from sihc.models.paper import PaperModel
-from sihc.region.adaptive.model import AdaptiveModel
-from sihc.region.checks import (
+from sihc_ext.region.adaptive.model import AdaptiveModel
+from sihc_ext.region.checks import (
     check_for_paper_model,
     check_series,
     check_still_reporting,
     check_usable_reports,
 )
-from sihc.region.late_reports.stories import Story, judge_newest
-from sihc.region.level.surveys import Survey
+from sihc_ext.region.late_reports.hypotheses import Hypothesis, judge_newest
+from sihc_ext.region.level.surveys import Survey
 
 FEW_CASES = 50
 TAPERED_REPORTS = 4
@@ -77,11 +77,11 @@ def adaptive_model(
 
 def allow_for_newest(
     model: AdaptiveModel, incomplete_days: int | None = None
-) -> tuple[AdaptiveModel, tuple[Story, ...]]:
-    """The stories of the newest reports, and the model of the last one, with their concerns."""
-    stories, concerns = judge_newest(model.series, incomplete_days)
+) -> tuple[AdaptiveModel, tuple[Hypothesis, ...]]:
+    """The hypotheses of the newest reports, and the model of the last one, with their concerns."""
+    hypotheses, concerns = judge_newest(model.series, incomplete_days)
     series = model.series.noting(*concerns)
-    return replace(model, series=series, completeness=stories[-1].completeness), stories
+    return replace(model, series=series, completeness=hypotheses[-1].completeness), hypotheses
 
 
 def doubt_newest(model: PaperModel, incomplete_days: int | None = None) -> PaperModel:

@@ -9,8 +9,12 @@ import pandas as pd
 
 from sihc.data.concerns import NO_GENERATION_TIME, ONLY_A_TREND, Concern, Cost
 from sihc.data.series import CaseSeries
-from sihc.region.options import GENERATION_TIMES, FitOptions
+from sihc.models.dynamics import GENERATION_DAYS
+from sihc_ext.region.options import FitOptions
 
+# Days. COVID-19 has the paper's. The others are mean serial intervals from Vink et al.
+# (doi:10.1093/aje/kwu209), with influenza's between those of H3N2 and H1N1.
+GENERATION_TIMES = {"covid": GENERATION_DAYS, "flu": 2.5, "rsv": 7.5}
 FIRST_COVID_YEAR = 2020
 LAST_TESTED_DAY = pd.Timestamp("2022-06-30")  # Then home tests took over, and few were reported.
 

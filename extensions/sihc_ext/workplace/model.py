@@ -9,9 +9,9 @@ import numpy as np
 
 from sihc.errors import InputError
 from sihc.support.compiling import Array
-from sihc.workplace import miao
-from sihc.workplace.dynamics import C, Q, R, S, solve
-from sihc.workplace.miao import GUIDELINES, PARAMETERS
+from sihc_ext.workplace import miao
+from sihc_ext.workplace.dynamics import C, Q, R, S, solve
+from sihc_ext.workplace.miao import GUIDELINES, PARAMETERS
 
 Plan = tuple[int, ...]  # The numbers of the guidelines that it follows.
 TABLE_1 = np.array([[rate.value for rate in PARAMETERS.values()]])

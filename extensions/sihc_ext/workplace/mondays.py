@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
+from sihc.data.concerns import Cost, allow_date, texts
 from sihc.data.series import DAY
 from sihc.errors import InputError
 from sihc.posterior.decisions import SAFE_LEVEL, mondays
 from sihc.posterior.fit import Fit
-from sihc.workplace.miao import PARAMETERS
-from sihc.workplace.model import Workplace
-from sihc.workplace.plans import CONFIDENCE, DRAWS, best_plan, evaluate_plans
+from sihc_ext.workplace.miao import PARAMETERS
+from sihc_ext.workplace.model import Workplace
+from sihc_ext.workplace.plans import CONFIDENCE, DRAWS, best_plan, evaluate_plans
 
 JUDGED_DAYS = 28
 WEEKS_AHEAD = 9
@@ -25,8 +26,8 @@ def monday_plans(workplace: Workplace, fit: Fit, seed: int = 1) -> pd.DataFrame:
     Readiness is the paper's criterion, on the paper's scale. The outside prevalence must be like the
     workplace's C + Q, so it is I plus the confirmed cases who are still ill.
     """
-    if not fit.gives_dates:
-        reason = fit.warnings[0] if fit.gives_level else fit.why_no_level
+    if not allow_date(fit.concerns):
+        reason = " ".join(texts(fit.concerns, Cost.LEVEL)) or fit.warnings[0]
         raise InputError(f"No date can be given from this fit. {reason}")
     end, people = fit.model.series.end, fit.model.population
     paths = fit.paths(end + (7 * WEEKS_AHEAD + JUDGED_DAYS) * DAY)

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from sihc.support.compiling import Array
-from sihc.workplace.dynamics import C, Q, R, S
-from sihc.workplace.miao import GUIDELINES
-from sihc.workplace.model import TABLE_1, Plan, Workplace, adjusted, feasible, transmission
-from sihc.workplace.sensitivity import latin_hypercube
+from sihc_ext.workplace.dynamics import C, Q, R, S
+from sihc_ext.workplace.miao import GUIDELINES
+from sihc_ext.workplace.model import TABLE_1, Plan, Workplace, adjusted, feasible, transmission
+from sihc_ext.workplace.sensitivity import latin_hypercube
 
 ALL_PLANS = [plan for size in range(10) for plan in combinations(GUIDELINES, size)]
 DRAWS = 1000

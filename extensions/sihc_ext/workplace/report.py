@@ -7,9 +7,9 @@ import pandas as pd
 from sihc.data.writing import csv_text
 from sihc.errors import InputError
 from sihc.plots.style import render
-from sihc.support.files import together
-from sihc.workplace import plans, plots, scenarios
-from sihc.workplace.model import Workplace
+from sihc_ext.common.replacing import together
+from sihc_ext.workplace import plans, plots, scenarios
+from sihc_ext.workplace.model import Workplace
 
 SMALL_WORKPLACE = 1000  # Up to this many people on site, chance is simulated too.
 
@@ -69,7 +69,7 @@ def write_workplace(workplace: Workplace, folder: Path, fit_file: Path | None = 
     if fit_file:
         from sihc.loading import load
         from sihc.posterior.fit import Fit
-        from sihc.workplace.mondays import monday_plans, recommendation
+        from sihc_ext.workplace.mondays import monday_plans, recommendation
 
         stored = fit_file / "posterior.nc" if fit_file.is_dir() else fit_file
         fit = load(stored)

@@ -5,9 +5,9 @@ import pandas as pd
 
 from sihc.posterior.summaries import interval
 from sihc.support.compiling import Array
-from sihc.workplace import miao
-from sihc.workplace.dynamics import COMPARTMENTS, D, S, simulate
-from sihc.workplace.model import TABLE_1, Plan, Workplace, adjusted, feasible, transmission
+from sihc_ext.workplace import miao
+from sihc_ext.workplace.dynamics import COMPARTMENTS, D, S, simulate
+from sihc_ext.workplace.model import TABLE_1, Plan, Workplace, adjusted, feasible, transmission
 
 OUTBREAK_SHARE = 0.1
 

@@ -5,9 +5,9 @@ import pandas as pd
 from scipy.stats import qmc, rankdata
 
 from sihc.support.compiling import Array
-from sihc.workplace.dynamics import COMPARTMENTS, S
-from sihc.workplace.miao import PARAMETERS
-from sihc.workplace.model import TABLE_1, Workplace
+from sihc_ext.workplace.dynamics import COMPARTMENTS, S
+from sihc_ext.workplace.miao import PARAMETERS
+from sihc_ext.workplace.model import TABLE_1, Workplace
 
 SMALL = Workplace(on_site=300, carriers=1)
 _, LOWEST, HIGHEST = np.array(list(PARAMETERS.values())).T

@@ -5,11 +5,11 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from sihc.data.reading.files.text import guess_encoding
-from sihc.data.reading.names import listing, similar
 from sihc.errors import InputError
-from sihc.workplace.miao import GUIDELINES
-from sihc.workplace.model import Workplace
+from sihc_ext.reading.files.text import guess_encoding
+from sihc_ext.reading.names import listing, similar
+from sihc_ext.workplace.miao import GUIDELINES
+from sihc_ext.workplace.model import Workplace
 
 LARGEST_FILE_BYTES = 1_000_000
 NUMBERS = {guideline.name: number for number, guideline in GUIDELINES.items()}

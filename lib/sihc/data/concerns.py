@@ -35,7 +35,7 @@ def texts(concerns: Iterable[Concern], cost: Cost) -> tuple[str, ...]:
 def with_texts(
     concerns: Iterable[Concern], cost: Cost, given: Iterable[str] | None
 ) -> tuple[Concern, ...]:
-    """`concerns`, with `given` as all those of one cost. Programs and older files give bare text."""
+    """`concerns`, with those of one cost replaced by the texts `given`, unless that is None."""
     concerns = tuple(concerns)
     if given is None or (given := tuple(given)) == texts(concerns, cost):
         return concerns
@@ -45,13 +45,14 @@ def with_texts(
 
 
 def warnings_of(concerns: Sequence[Concern]) -> list[str]:
-    """The gravest first."""
+    """The texts to warn with, the gravest first."""
     return [
         text for cost in (Cost.DATE, Cost.CHANCE, Cost.CAUTION) for text in texts(concerns, cost)
     ]
 
 
 def status_of(concerns: Sequence[Concern]) -> str:
+    """One word for a whole fit: "ok", "caution" or "doubtful"."""
     if texts(concerns, Cost.DATE):
         return "doubtful"
     return "caution" if warnings_of(concerns) else "ok"

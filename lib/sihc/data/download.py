@@ -25,7 +25,7 @@ LATEST_RESET = 300.0  # Seconds. A rate limit that lasts longer is not waited ou
 
 class Trouble(NamedTuple):
     cause: str
-    tries: int  # How many it deserves in all.
+    tries: int  # How many to make in all, for trouble of this kind.
     wait: float = 0.0  # What the server asks for.
     limited: bool = False  # A rate limit is waited out once, since more tries only prolong it.
 

@@ -34,7 +34,7 @@ def _silent_days(days: np.ndarray, totals: np.ndarray) -> np.ndarray:
 
 
 def _stragglers(days: np.ndarray, totals: np.ndarray) -> np.ndarray:
-    """The places of a few stray cases just after a weekly report. They are no day's full count."""
+    """The indices of tiny reports just after a weekly one. They are additions, not a day's count."""
     gaps, cases = np.diff(days), np.diff(totals)
     tiny = (cases[1:] > 0) & (cases[1:] < STRAGGLER_SHARE * cases[:-1])
     return 2 + np.flatnonzero(tiny & (gaps[:-1] >= WEEKLY_DAYS))
@@ -56,16 +56,16 @@ def towering(table: pd.DataFrame) -> pd.Series:
 
 
 def _backlogs(table: pd.DataFrame) -> pd.Series:
-    """Only a later report can show that a jump did not last, so the newest is never among these."""
+    """Whether each report is a backlog. The newest never is, since its jump may yet last."""
     rate = _rates(table)
-    # Seven weeks on either side can span a whole wave, so a week must tower over its neighbours too.
+    # Seven weekly reports can span a whole wave, so a week must also be far above the two beside it.
     alone = rate > BACKLOG_FACTOR * np.fmax(rate.shift(1), rate.shift(-1))
     single = towering(table) & (alone | (table["days"] < WEEKLY_DAYS)) & rate.shift(-1).notna()
     return single | _spread_backlogs(table)
 
 
 def _spread_backlogs(table: pd.DataFrame) -> pd.Series:
-    """Runs of reports that tower together, and so would hide one another from `towering`.
+    """Runs of very high reports, which raise one another's baseline and so escape `towering`.
 
     Two later reports must show that the run has ended, since one could be a quiet Sunday.
     """

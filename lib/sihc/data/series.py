@@ -36,7 +36,7 @@ def as_date(value: Date, what: str = "date") -> pd.Timestamp:
 class CaseSeries:
     """Cumulative confirmed cases on the dates that have a report.
 
-    Attributes
+    Parameters
     ----------
     dates
         Increasing report dates. A day without a report is absent, never a zero.
@@ -75,6 +75,11 @@ class CaseSeries:
         All that the reader and the checks found. `notes` and `doubts` are views of these.
     disease
         "covid", "flu", "rsv" or "other", where the file or the user names one.
+
+    Examples
+    --------
+    >>> CaseSeries(["2020-03-13", "2020-03-14", "2020-03-16"], [5, 9, 20], "Springfield")
+    CaseSeries('Springfield', 3 reports from 2020-03-13 to 2020-03-16, 20 cases)
     """
 
     dates: pd.DatetimeIndex
@@ -94,6 +99,8 @@ class CaseSeries:
     backlogs: pd.DatetimeIndex | None = None
     concerns: tuple[Concern, ...] = ()
     disease: str | None = None
+    # `dataclasses.replace` copies the views too. This tells such a copy from texts that were given.
+    _viewed: tuple[Concern, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         dates = pd.DatetimeIndex(self.dates).normalize().as_unit("s")
@@ -108,9 +115,11 @@ class CaseSeries:
             raise InputError(f"The measure must be one of {MEASURES}, not {self.measure!r}.")
         object.__setattr__(self, "dates", dates)
         for view, cost in (("notes", Cost.NOTHING), ("doubts", Cost.DATE)):
-            concerns = with_texts(self.concerns, cost, getattr(self, view))
+            copied = getattr(self, view) == texts(self._viewed, cost)
+            concerns = with_texts(self.concerns, cost, None if copied else getattr(self, view))
             object.__setattr__(self, "concerns", concerns)
             object.__setattr__(self, view, texts(concerns, cost))
+        object.__setattr__(self, "_viewed", self.concerns)
         object.__setattr__(self, "unsure", dates[dates.isin(pd.DatetimeIndex(self.unsure))])
         object.__setattr__(self, "cumulative", counts.astype(np.int64))
 
@@ -149,7 +158,24 @@ class CaseSeries:
         return self.reports[self.reports["kind"] == "regular"]
 
     def between(self, start: Date | None = None, end: Date | None = None) -> "CaseSeries":
-        """The reports from `start` to `end`, both included."""
+        """Cut the series to some dates.
+
+        Parameters
+        ----------
+        start, end
+            The first and the last day to keep. By default they are the series' own.
+
+        Returns
+        -------
+        CaseSeries
+            Its totals still count the earlier cases.
+
+        Examples
+        --------
+        >>> series = CaseSeries(["2020-03-13", "2020-03-14", "2020-03-16"], [5, 9, 20])
+        >>> series.between("2020-03-14").cumulative.tolist()
+        [9, 20]
+        """
         first = self.start if start is None else as_date(start, "start date")
         last = self.end if end is None else as_date(end, "end date")
         for what, day in (("start", first), ("end", last)):
@@ -164,19 +190,54 @@ class CaseSeries:
         return replace(self, dates=self.dates[keep], cumulative=self.cumulative[keep], notes=())
 
     def noting(self, *concerns: Concern) -> "CaseSeries":
-        """The same series, with these concerns after its own."""
-        if not concerns:
-            return self
-        return replace(
-            self, concerns=(*self.concerns, *concerns), notes=FROM_CONCERNS, doubts=FROM_CONCERNS
-        )
+        """Record more that is known about the counts.
+
+        Parameters
+        ----------
+        *concerns
+            What to add, after the series' own.
+
+        Returns
+        -------
+        CaseSeries
+
+        Examples
+        --------
+        >>> series = CaseSeries(["2020-03-13", "2020-03-14", "2020-03-16"], [5, 9, 20])
+        >>> series.noting(Concern("strike", "The laboratory was shut.", cost=Cost.DATE)).doubts
+        ('The laboratory was shut.',)
+        """
+        return replace(self, concerns=(*self.concerns, *concerns)) if concerns else self
 
     def to_frame(self) -> pd.DataFrame:
-        """Columns `date` and `cases` (cumulative)."""
+        """Give the counts as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Columns date and cases, which are cumulative.
+
+        Examples
+        --------
+        >>> series = CaseSeries(["2020-03-13", "2020-03-14", "2020-03-16"], [5, 9, 20])
+        >>> series.to_frame()["cases"].tolist()
+        [5, 9, 20]
+        """
         return pd.DataFrame({"date": self.dates, "cases": self.cumulative})
 
     def fingerprint(self) -> str:
-        """A digest of everything that it holds."""
+        """Digest everything that the series holds, to tell whether a kept result is for this one.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> series = CaseSeries(["2020-03-13", "2020-03-14", "2020-03-16"], [5, 9, 20])
+        >>> series.fingerprint() == replace(series, region="Ohio").fingerprint()
+        False
+        """
         parts = [getattr(self, one.name) for one in fields(self)][2:]
         texts = [
             x.to_csv()
@@ -189,6 +250,17 @@ class CaseSeries:
         return hashlib.sha256(text.encode()).hexdigest()
 
     def sha256(self) -> str:
-        """A digest of the dates and counts."""
+        """Digest the dates and the counts alone. A saved fit records this.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> series = CaseSeries(["2020-03-13", "2020-03-14", "2020-03-16"], [5, 9, 20])
+        >>> series.sha256() == replace(series, region="Ohio").sha256()
+        True
+        """
         text = self.to_frame().to_csv(index=False, lineterminator="\n")
         return hashlib.sha256(text.encode()).hexdigest()

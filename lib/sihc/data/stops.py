@@ -5,10 +5,10 @@ import numpy as np
 SILENT_LEVEL = 7.0  # At this many cases a day, a true zero has a chance under 1 in 1,000.
 SILENT_RUN_CASES = 14.0  # The same, for a run of zeros in a smaller place.
 JUDGED_DAYS = 28  # Past this, more zeros say no more about why they began.
-TAPERED = 0.4  # Of the busiest fortnight in the last ten weeks.
+TAPERED = 0.4  # Cases have tapered once they are under this share of the recent peak fortnight.
 FASTEST_WEEKLY_FALL = 0.2
 STRAY_SHARE = 0.03  # A publisher that has stopped may still adjust its total a little.
-RESUMED_WEEKS = 4  # But it does not do so in this many of the last five weeks.
+RESUMED_WEEKS = 4  # Rises in this many of the last five weeks show that reporting has resumed.
 
 
 def _expected_after(rising: np.ndarray, days: int) -> float:
@@ -40,7 +40,7 @@ def _resumed_on(rise_days: np.ndarray, last_day: int) -> int:
 
 
 def last_report(days: np.ndarray, totals: np.ndarray) -> int:
-    """The place of the last row that is a report, and not a repeat of an old total."""
+    """The index of the last row that is a report, and not a repeat of an old total."""
     steps = np.maximum(np.diff(totals, prepend=totals[0]), 0)
     rises = np.flatnonzero(steps)
     if not len(rises):

@@ -41,13 +41,25 @@ class Target(NamedTuple):
 
 @dataclass(frozen=True)
 class Reopening:
-    """With `rise`, R(t) climbs by about that percent over six weeks from `date`, and stays up.
+    """A reopening, which is either a shock to transmission or a gradual rise in it.
 
-    Otherwise it is a shock: for `days` days, transmission is set so that R(t) is `rt`. Without
-    `rt`, the paper's model returns to alpha0, as in equation (6), and the others raise R(t) to 1.5.
+    Parameters
+    ----------
+    date
+        Its first day, as YYYY-MM-DD or a date. It is kept as a Timestamp.
+    days, rt
+        A shock: for so many days, transmission is set so that R(t) is `rt`. Without `rt`, the
+        paper's model returns to alpha0, as in equation (6), and the others raise R(t) to 1.5.
+    rise
+        In place of a shock, R(t) climbs by about this percent over six weeks, and stays up.
+
+    Examples
+    --------
+    >>> Reopening("2020-06-01", days=14, rt=1.3).date.day_name()
+    'Monday'
     """
 
-    date: Any  # Text or a date, kept as a Timestamp.
+    date: Any
     days: int = SHOCK_DAYS
     rt: float | None = None
     rise: float | None = None
@@ -65,7 +77,22 @@ class Reopening:
 
     @classmethod
     def of(cls, given: Any, rise: float | None = None) -> "Reopening":
-        """A bare date means the model's own `rise`, or the default shock if it has none."""
+        """Take a bare date as a reopening.
+
+        Parameters
+        ----------
+        given, rise
+            A date or a `Reopening`, and the rise that a date is to mean. By default it is a shock.
+
+        Returns
+        -------
+        Reopening
+
+        Examples
+        --------
+        >>> Reopening.of("2020-06-01").days
+        7
+        """
         return given if isinstance(given, cls) else cls(given, rise=rise)
 
 
@@ -143,7 +170,7 @@ class Paths:
 
 class Simulator(Protocol):
     def __call__(self, reopening: Reopening | None, brief: bool = False) -> Paths:
-        """With `brief`, a model may start on the data's last day, and is sure only of its cases."""
+        """`brief` asks only for the future's cases, so a model may skip the rest to save time."""
 
 
 class Model(Protocol):
@@ -172,7 +199,9 @@ class Model(Protocol):
         """Points of the target, [draw, k], as named quantities."""
 
     def simulator(self, draws: Draws, days: int, seed: int, steady: bool = False) -> Simulator:
-        """Gives the first `days` days of each draw, with the same luck in every scenario.
+        """The function that simulates the first `days` days of each draw, under any scenario.
+
+        The scenarios have common random numbers, so that they differ only by their reopening.
 
         With `steady`, transmission stays as it has lately been.
         """
@@ -180,7 +209,8 @@ class Model(Protocol):
     def likelihood(self, draws: Draws) -> tuple[pd.DataFrame, Array, Array | None]:
         """The fitted reports, and each one's mean and negative binomial size, [draw, report].
 
-        Columns date, cases and earlier. The count modelled is cases + earlier; Poisson if no size.
+        The reports have columns date, cases and earlier, and the count that is modelled is cases +
+        earlier. A size of None means that it is Poisson.
         """
 
     def settings(self) -> dict[str, Any]:

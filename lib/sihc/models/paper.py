@@ -89,7 +89,7 @@ class PaperModel:
         return self.name_draws(self.constrain(x))
 
     def simulator(self, draws: Draws, days: int, seed: int, steady: bool = False) -> Simulator:
-        """Its projection is the steady scenario already."""
+        """See `Model.simulator`. Transmission is already steady after its fall, so that is ignored."""
         thetas = np.ascontiguousarray(np.column_stack([*(draws[x] for x in OMEGA), draws["I"]]))
         noise = np.random.default_rng(seed).standard_normal((days, len(thetas), 2))
         dates = pd.date_range(self.series.start, periods=days)

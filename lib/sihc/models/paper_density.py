@@ -22,6 +22,8 @@ STEEPNESS = 2 * math.log(99)  # The paper's v_m, times m.
 
 
 class Data(NamedTuple):
+    """All that is known: the cumulative counts, N, the day of the order, 1 / D_H and the priors."""
+
     confirmed: Array
     population: float
     d: float
@@ -56,6 +58,7 @@ def remaining(day: float, d: float, m: float) -> float:
 
 @inner_kernel
 def _fallen(left: float, theta: Array) -> float:
+    """The transmission rate, while the share `left` of its fall is still to come."""
     return theta[ALPHA0] * (theta[ETA] * left + 1 - theta[ETA])
 
 
@@ -154,7 +157,7 @@ def constrain(x: Array, priors: Array, theta: Array, slope: Array, d_log_slope: 
         elif k == ETA:
             theta[k] = 1 / (1 + math.exp(-x[k]))
             slope[k], d_log_slope[k] = theta[k] * (1 - theta[k]), 1 - 2 * theta[k]
-        elif priors[k, 1] == 0.0:  # A fixed parameter leaves its x an idle standard normal.
+        elif priors[k, 1] == 0.0:  # A fixed parameter ignores its x, which is given a N(0, 1).
             theta[k], slope[k], d_log_slope[k] = priors[k, 0], 0.0, -x[k]
             log_jacobian -= 0.5 * x[k] * x[k]
             continue

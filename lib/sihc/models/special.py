@@ -41,8 +41,8 @@ def normal_cdf(z: float) -> float:
 def poisson_from_normal(mean: float, z: float) -> float:
     """The Poisson quantile at the standard normal deviate z.
 
-    Two scenarios that share their deviates share their luck, so their difference is the effect
-    of the scenario alone. Large means use the expansion in Giles (doi:10.1145/2699466).
+    It lets two scenarios use common random numbers, so that their difference is the effect of the
+    scenario alone. Large means use the expansion in Giles (doi:10.1145/2699466).
     """
     if mean > 50.0:
         root = math.sqrt(mean)

@@ -1,4 +1,4 @@
-"""Tables for reading, with only the digits that Monte Carlo error leaves standing."""
+"""Tables for reading, rounded to the digits that their Monte Carlo error supports."""
 
 import math
 

@@ -9,13 +9,13 @@ from pathlib import Path
 import pandas as pd
 from IPython.display import Image, display
 
-from sihc import __version__
 from sihc.data.sources import fetch
 from sihc.paper import readable
 from sihc.paper.check import expected
 from sihc.pipeline import catalogue, verdict
 from sihc.pipeline.mode import PAPER_FILES
 from sihc.pipeline.workspace import Workspace, say, shrunk
+from sihc.version import __version__
 
 LIBRARIES = ("numpy", "scipy", "pandas", "numba", "matplotlib", "papermill")
 SOURCES = ("lib", "notebooks", "Makefile")  # An edit elsewhere cannot change a result.

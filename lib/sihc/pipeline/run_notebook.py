@@ -57,7 +57,7 @@ def execute(source: Path, parameters: dict[str, Any], scratch: Path) -> Any:
 def make_rules(target: Path, notebook: Any, outputs: list[str]) -> str:
     code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
     root = checkout() or Path.cwd()
-    library = " ".join(path.relative_to(root).as_posix() for path in source_files(code))
+    library = " ".join(Path(os.path.relpath(x, root)).as_posix() for x in source_files(code))
     written, name = " ".join(dict.fromkeys(outputs)), target.as_posix()
     rules = f"{name}: {library} $(call force_if_missing,{written})\n{library}:\n"
     return rules + (f"{written}: {name} ;\n" if written else "")

@@ -1,7 +1,7 @@
-"""Import the big libraries once for all notebooks, which would each spend seconds on them.
+"""A fork server: it imports the big libraries once, where each notebook would spend seconds on them.
 
-    python -m sihc.pipeline.warm serve COMMAND ...     run COMMAND, with a warm Python beside it
-    python -m sihc.pipeline.warm MODULE ...            as python -m MODULE, in a fork of that Python
+    python -m sihc.pipeline.warm serve COMMAND ...     run COMMAND, with the server beside it
+    python -m sihc.pipeline.warm MODULE ...            as python -m MODULE, in a fork of the server
 
 Each notebook still gets a process of its own, and imports sihc afresh. Without a server, or on a
 system other than Linux, where forking is less safe, MODULE simply runs here.
@@ -44,8 +44,18 @@ def socket_folder() -> tempfile.TemporaryDirectory[str]:
     return tempfile.TemporaryDirectory(dir="/tmp" if too_long else None)
 
 
+def _import_jsonschema_quickly() -> None:
+    """It would spend two seconds on an optional parser that notebooks do not use, so hide that."""
+    sys.modules["rfc3987_syntax"] = None  # type: ignore[assignment]
+    try:
+        import_module("jsonschema")
+    finally:
+        del sys.modules["rfc3987_syntax"]
+
+
 @cache
 def _import_libraries() -> None:
+    _import_jsonschema_quickly()
     os.environ.setdefault("MPLBACKEND", "module://matplotlib_inline.backend_inline")
     for name in LIBRARIES.split():
         import_module(name)
@@ -123,6 +133,7 @@ def _serve_beside(command: list[str], address: str) -> int:
 
 def run(arguments: list[str]) -> Any:
     if ADDRESS not in os.environ:
+        _import_jsonschema_quickly()
         return _run_module(arguments)
     with socket.socket(socket.AF_UNIX) as server:
         server.connect(os.environ[ADDRESS])

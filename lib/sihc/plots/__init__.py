@@ -1,1 +1,1 @@
-"""The one style, in `style.py`, and pieces that several folders draw. Plots compute no statistics."""
+"""What figures share. Read `style.py` first, for their one look. Plots compute no statistics."""

@@ -15,6 +15,8 @@ Result = TypeVar("Result")
 
 
 class Plan(NamedTuple):
+    """The settings of one run of NUTS."""
+
     run: Run
     target_acceptance: float
     split: bool = True  # Whether NUTS may take split steps, where the model suits them.
@@ -30,7 +32,8 @@ class Attempt:
     split: bool
     over_budget: bool  # Whether a chain used up its steps, and finished with short trajectories.
     convergence: Convergence
-    story: str = ""  # Of the newest reports. Each story's last attempt gave its draws.
+    # Where a fit combines several posteriors, which one this run sampled, and its probability.
+    story: str = ""
     chance: float = 1.0
 
 
@@ -70,8 +73,8 @@ def until_converged(
     return result, tuple(attempts)
 
 
-def kept(attempts: Sequence[Attempt]) -> list[Attempt]:
-    """The last attempt at each story."""
+def last_of_each(attempts: Sequence[Attempt]) -> list[Attempt]:
+    """The attempts whose draws a fit keeps: the last at each of its posteriors."""
     return list({attempt.story: attempt for attempt in attempts}.values())
 
 

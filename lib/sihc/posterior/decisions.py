@@ -29,6 +29,7 @@ class Crossing(NamedTuple):
 
 
 def mondays(after: pd.Timestamp, until: Date) -> pd.DatetimeIndex:
+    """The Mondays later than `after`, up to and including `until`."""
     return pd.date_range(after + DAY, until, freq="W-MON")
 
 

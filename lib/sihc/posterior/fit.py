@@ -1,140 +1,90 @@
-"""A fitted model, and the questions that it answers."""
+"""A fitted model, and the questions that its posterior answers."""
 
 import json
-import warnings
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
-from sihc.data.concerns import (
-    Concern,
-    Cost,
-    allow_date,
-    allow_level,
-    allow_rt,
-    texts,
-    warnings_of,
-    with_texts,
-)
+from sihc.data.concerns import Concern, Cost, texts, warnings_of
 from sihc.data.series import DAY, Date
-from sihc.errors import FitWarning, InputError
-from sihc.models.base import PER, Draws, Model, Paths, Reopening, Simulator
+from sihc.models.base import PER, Draws, Model, Paths, Reopening
 from sihc.posterior import storage
-from sihc.posterior.attempts import Attempt, from_json, kept, to_json
+from sihc.posterior.attempts import Attempt, from_json, last_of_each, to_json
 from sihc.posterior.decisions import PAPER_SCALE, SAFE_LEVEL, mondays, probability_under
-from sihc.posterior.horizon import check_horizon
+from sihc.posterior.horizon import check_horizon, one_or_many
 from sihc.posterior.misfit import recent_misfit
-from sihc.posterior.summaries import (
-    LEVELS,
-    QUANTITIES,
-    TRENDS,
-    interval,
-    parameter_table,
-    trajectories,
-)
+from sihc.posterior.projector import Projector, each_array
+from sihc.posterior.summaries import LEVELS, interval, parameter_table, trajectories
 from sihc.sampling.diagnostics import Convergence
-from sihc.support.compiling import Array
+from sihc.support.old_paths import with_released_members
 
-RARE_DIVERGENCES = 0.005
-LEVEL_PARAMETERS = ("D_C", "D_I", "never_confirmed_percent", "I_1", "infections_per_case", "H_1")
-SCALES = dict.fromkeys(("D_C", "I_1"), "paper") | dict.fromkeys(
-    ("infections_per_case", "never_confirmed_percent", "H_1"), "real"
-)
-ANSWER_FIELDS = ("cautions", "threshold", "basis", "disease")  # Format 1 has none of them.
+RARE_DIVERGENCES = 0.005  # As a share of the draws.
+CHECKED_DAYS = 8  # Of each latent series, evenly spaced, for convergence.
 CHANCES = ["date", "scenario", "threshold", "probability"]
+# A projection takes about 100 MB, so only the fit that was last asked keeps one, while it lives.
+_projectors: "WeakKeyDictionary[Fit, Projector]" = WeakKeyDictionary()
 
 
+@with_released_members
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
-    """Posterior draws, indexed [chain, draw, ...], with the model and data that gave them."""
+    """Posterior draws, with the model and the data that gave them.
+
+    Parameters
+    ----------
+    model
+        The model, which holds the counts and the population.
+    posterior, stats
+        The draws and the sampler's statistics, by name. Each is indexed [chain, draw, ...].
+    seed
+        That of the sampler. The projections use it too.
+    sampler, code_hash
+        The sampler's name, and a digest of the source code that made the draws.
+    attempts
+        Every run that was made, if unconverged ones were repeated.
+
+    Examples
+    --------
+    >>> from sihc.paper.example import example_fit
+    >>> example_fit().posterior["I"].shape
+    (4, 1000, 73)
+    """
 
     model: Model
     posterior: Draws
     stats: Draws
     seed: int
     sampler: str
-    code_hash: str  # Of the sources that made the draws.
-    cautions: tuple[str, ...] = ()  # A view of the series' concerns that the model allows for.
-    threshold: float | None = None  # The user's, per 100,000 of the real level.
-    basis: tuple[str, ...] = ()  # Sentences on what the level rests on.
-    disease: str | None = None
-    attempts: tuple[Attempt, ...] = ()  # Every run that `sihc.fit` made, retries included.
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "cautions", texts(self._of_the_data, Cost.CAUTION))
+    code_hash: str
+    attempts: tuple[Attempt, ...] = field(default=(), kw_only=True)
 
     def __repr__(self) -> str:
         status = "\n".join(self.warnings) or self.convergence
         return f"Fit({self.model.name} model, {self.model.series!r})\n{status}"
-
-    def amended(self, **changes: Any) -> Self:
-        """With other values of fields that leave its checks as they were, as in ANSWER_FIELDS."""
-        other = replace(self, **changes)
-        vars(other).update({k: v for k, v in vars(self).items() if k not in changes})
-        return other
-
-    @property
-    def criterion(self) -> tuple[str, float]:
-        """The quantity that decides safety, and the level that it must be under."""
-        if self.threshold is None:
-            return PAPER_SCALE, SAFE_LEVEL
-        return "infectious_per_100k", self.threshold
 
     @property
     def draws(self) -> Draws:
         """The posterior with its chains pooled, [draw, ...]."""
         return {name: x.reshape(-1, *x.shape[2:]) for name, x in self.posterior.items()}
 
-    def summary(self) -> pd.DataFrame:
-        """Columns parameter, median, lower, upper, ess and r_hat. Fixed values are left out.
-
-        A fit with a real level has two scales, and a last column that names each parameter's.
-        """
-        self.warn_if_withheld()
-        table = (self._all_parameters if self._taken_for_covid else self.parameters).copy()
-        return table.assign(scale=table["parameter"].map(self.scales)) if self.scales else table
-
-    @property
-    def scales(self) -> dict[str, str]:
-        """By parameter. Empty if the fit has only the paper's scale."""
-        if "multiplier" not in self.posterior:
-            return {}
-        return {name: SCALES.get(name, "both") for name in self.posterior}
-
-    @cached_property
-    def _all_parameters(self) -> pd.DataFrame:
-        return parameter_table(self.posterior)
-
-    @property
-    def parameters(self) -> pd.DataFrame:
-        """The rows of `summary` that the data support."""
-        table, hidden = self._all_parameters, () if self.gives_level else LEVEL_PARAMETERS
-        return table[~table["parameter"].isin(hidden)].reset_index(drop=True)
-
-    @property
-    def quantities(self) -> tuple[str, ...]:
-        """The quantities of `forecast` that the data support."""
-        if self.gives_level:
-            return QUANTITIES
-        return tuple(x for x in TRENDS if x != "rt" or allow_rt(self._of_the_data))
-
     @cached_property
     def convergence(self) -> Convergence:
-        """Over every parameter, and up to eight evenly spaced days of each latent series."""
-        if len(stories := kept(self.attempts)) > 1:  # Pooling would hide either one's faults.
-            return Convergence.worst([attempt.convergence for attempt in stories])
+        """The worst diagnostics over every parameter, and over some days of each latent series."""
+        if len(runs := last_of_each(self.attempts)) > 1:  # Pooling them would hide their faults.
+            return Convergence.worst([attempt.convergence for attempt in runs])
         scalars = [x for x in self.posterior.values() if x.ndim == 2]
         latent = [
             x[..., k]
             for x in self.posterior.values()
             if x.ndim == 3
-            for k in np.unique(np.linspace(0, x.shape[2] - 1, 8, dtype=int))
+            for k in np.unique(np.linspace(0, x.shape[2] - 1, CHECKED_DAYS, dtype=int))
         ]
         return Convergence.of(scalars + latent, self.stats)
 
@@ -144,74 +94,59 @@ class Fit:
         shares = self.draws.get("completeness")
         return recent_misfit(self._shared_paths(None), self.model.trusted_reports, shares)
 
-    def _unconverged(self) -> list[Concern]:
-        """A handful of divergences in chains that have mixed does not forbid a date."""
-        if self.convergence.ok:
-            return []
-        rare = np.mean(self.stats.get("diverging", 0)) < RARE_DIVERGENCES
-        cost = Cost.CAUTION if self.convergence.mixed and rare else Cost.DATE
-        return [Concern("unconverged", str(self.convergence), "draws", cost)]
-
-    @property
-    def _taken_for_covid(self) -> bool:
-        """Whether the model computed a level, be it withheld or not."""
-        return self.model.series.measure == "cases" and self.disease in (None, "covid")
-
     @property
     def _of_the_data(self) -> tuple[Concern, ...]:
-        series = self.model.series
-        found = with_texts(series.concerns, Cost.CAUTION, self.cautions or None)
-        if self._taken_for_covid:
-            return found
-        text = (
-            f"These counts of {series.measure} give a trend and a forecast, but no level of "
-            "infection and no safe date. Those need confirmed cases of COVID-19."
-        )
-        return (Concern("not covid cases", text, cost=Cost.LEVEL), *found)
+        return self.model.series.concerns
 
     @property
     def concerns(self) -> tuple[Concern, ...]:
-        """All that was found of the data, and of the fit to them."""
-        misfit = [Concern("misfit", self.misfit, cost=Cost.DATE)] if self.misfit else []
-        return (*self._of_the_data, *misfit, *self._unconverged())
+        """All that was found of the data, of the fit to them, and of the chains."""
+        found = [*self._of_the_data]
+        if self.misfit:
+            found.append(Concern("misfit", self.misfit, cost=Cost.DATE))
+        if not self.convergence.ok:
+            # A handful of divergences, in chains that have mixed, deserves only a caution.
+            rare = np.mean(self.stats.get("diverging", 0)) < RARE_DIVERGENCES
+            cost = Cost.CAUTION if self.convergence.mixed and rare else Cost.DATE
+            found.append(Concern("unconverged", str(self.convergence), "draws", cost))
+        return tuple(found)
 
     @property
     def warnings(self) -> list[str]:
-        """Every reason to distrust this fit, and then its cautions."""
+        """Every reason to distrust this fit, the gravest first."""
         return warnings_of(self.concerns)
 
     @property
-    def gives_level(self) -> bool:
-        """Admissions, deaths and other diseases show the trend, but not how many people are infected."""
-        return allow_level(self._of_the_data)
-
-    @property
-    def why_no_level(self) -> str:
-        return " ".join(texts(self._of_the_data, Cost.LEVEL))
-
-    def warn_if_withheld(self) -> None:
-        """The commands leave a withheld level out. Programs that ask for it get it, with this."""
-        if self._taken_for_covid and not self.gives_level:
-            text = f"{self.why_no_level} Do not use the level that Python still returns."
-            warnings.warn(text, FitWarning, stacklevel=3)
-
-    def _need_level(self) -> None:
-        if not self._taken_for_covid:
-            raise InputError(self.why_no_level)
-        self.warn_if_withheld()
-
-    @property
     def sound(self) -> bool:
-        """Whether the answers that it gives can be used."""
+        """Whether its estimates can be used: the chains have mixed, and the model fits the data."""
         return not texts(self.concerns, Cost.DATE)
 
-    @property
-    def gives_dates(self) -> bool:
-        return allow_date(self.concerns)
+    def summary(self) -> pd.DataFrame:
+        """Summarise each parameter that is not fixed.
 
-    def paths(self, until: Date | None = None, reopen: Date | Reopening | None = None) -> Paths:
-        """Every draw's history, from the first date of the data to `until`."""
-        return _each_array(self._shared_paths(until, reopen), np.ndarray.copy)
+        Returns
+        -------
+        pandas.DataFrame
+            Columns parameter, median, lower and upper (the central 95%), ess and r_hat.
+
+        Examples
+        --------
+        >>> from sihc.paper.example import example_fit
+        >>> list(example_fit().summary()["parameter"])
+        ['alpha0', 'eta', 'm', 'D_C', 'D_I']
+        """
+        return self._parameter_table.copy()
+
+    @cached_property
+    def _parameter_table(self) -> pd.DataFrame:
+        return parameter_table(self.posterior)
+
+    @property
+    def _projector(self) -> Projector:
+        if (found := _projectors.get(self)) is None:
+            _projectors.clear()
+            found = _projectors[self] = Projector(self.model, self.draws, self.seed)
+        return found
 
     def _horizon(
         self, until: Date | None, reopen: Date | Reopening | None = None
@@ -219,31 +154,86 @@ class Fit:
         return check_horizon(self.model.series.end, until, reopen, self.model.reopening_rise)
 
     def _shared_paths(self, until: Date | None, reopen: Date | Reopening | None = None) -> Paths:
+        """As `paths`, but the arrays may be the projector's own, and must not be edited."""
         last, reopening = self._horizon(until, reopen)
-        days = (last - self.model.series.start).days + 1
-        return _simulator(self, days)(reopening) if reopening else _closed(self, days)
+        days, projector = (last - self.model.series.start).days + 1, self._projector
+        return projector.simulator(days)(reopening) if reopening else projector.closed(days)
+
+    def paths(self, until: Date | None = None, reopen: Date | Reopening | None = None) -> Paths:
+        """Simulate the epidemic once for each draw, from the first date of the data.
+
+        Parameters
+        ----------
+        until, reopen
+            As for `forecast`.
+
+        Returns
+        -------
+        Paths
+            Each compartment and flow as an array, indexed [draw, day].
+
+        Examples
+        --------
+        >>> from sihc.paper.example import example_fit
+        >>> example_fit().paths("2020-06-01").infectious.shape
+        (4000, 81)
+        """
+        return each_array(self._shared_paths(until, reopen), np.ndarray.copy)
 
     def forecast(
         self, until: Date | None = None, reopen: Date | Reopening | None = None
     ) -> pd.DataFrame:
-        """Columns date, quantity, median, lower and upper, from the first date to `until`."""
-        self.warn_if_withheld()
-        quantities = QUANTITIES if self._taken_for_covid else self.quantities
-        return trajectories(self._shared_paths(until, reopen), quantities)
+        """Summarise each quantity on each day, from the first date of the data.
+
+        Parameters
+        ----------
+        until
+            The last day. By default it is that of the data.
+        reopen
+            The date of a reopening, or a `Reopening`. By default there is none.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Columns date, quantity, median, lower and upper.
+
+        Examples
+        --------
+        >>> from sihc.paper.example import example_fit
+        >>> table = example_fit().forecast("2020-06-15", reopen="2020-06-01")
+        >>> print(table.query("quantity == 'rt' and date == '2020-06-03'")["lower"].item() > 1)
+        True
+        """
+        return trajectories(self._shared_paths(until, reopen))
+
+    @property
+    def _criterion(self) -> tuple[str, float]:
+        return PAPER_SCALE, SAFE_LEVEL
 
     def chances(self, until: Date) -> pd.DataFrame:
-        """The probability of being under the threshold on each Monday up to `until`.
+        """Give the probability of being under the safe level on each Monday after the data.
 
-        Columns date, scenario, threshold and probability. The scenarios are "forecast", and
-        "steady", in which transmission stays as it has lately been.
+        Parameters
+        ----------
+        until
+            The last day to consider.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Columns date, scenario, threshold (per 100,000) and probability. The scenarios are
+            "forecast", and "steady", in which transmission stays as it has lately been.
+
+        Examples
+        --------
+        >>> from sihc.paper.example import example_fit
+        >>> list(example_fit().chances("2020-06-01")["scenario"])
+        ['forecast', 'forecast', 'steady', 'steady']
         """
-        self._need_level()
-        last, start = self._horizon(until)[0], self.model.series.start
-        length = (last - start).days + 1
-        forecast = _closed(self, length)
-        simulate = self.model.simulator(self.draws, length, self.seed, steady=True)
-        steady = simulate(None, brief=self.threshold is None)  # The paper's scale needs no level.
-        days, (quantity, level) = mondays(self.model.series.end, last), self.criterion
+        forecast, (quantity, level) = self._shared_paths(until), self._criterion
+        simulate = self.model.simulator(self.draws, len(forecast.dates), self.seed, steady=True)
+        steady = simulate(None, brief=quantity == PAPER_SCALE)
+        days = mondays(self.model.series.end, forecast.dates[-1])
         tables = [
             probability_under(paths, level, days, quantity).assign(scenario=name, threshold=level)
             for name, paths in (("forecast", forecast), ("steady", steady))
@@ -253,21 +243,37 @@ class Fit:
     def reopening_cost(
         self, dates: Iterable[Date | Reopening], until: Date, within: int | None = None
     ) -> pd.DataFrame:
-        """Confirmed cases by `until`, in excess of not reopening, for each reopening date.
+        """Count the confirmed cases that each reopening would add to those of staying closed.
 
-        The columns are those of `forecast`. The quantities are excess_cases, excess_per_100k and
-        excess_percent. A later reopening has less time to add to those. `within` adds the two
-        that `sihc fit` also gives: excess_cases_equal_time, which counts that many days after each
-        reopening, and excess_percent_of_new, which is a percent of the cases still to come.
+        Parameters
+        ----------
+        dates
+            The dates of the reopenings, or a `Reopening` for each. One may be given alone.
+        until
+            The day up to which cases are counted. A later reopening has less time to add any.
+        within
+            A number of days, which adds two quantities. excess_cases_equal_time counts that long
+            after each reopening, and excess_percent_of_new is a percent of the cases still to come.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Columns date (of the reopening), quantity, median, lower and upper. The quantities are
+            excess_cases, excess_per_100k and excess_percent.
+
+        Examples
+        --------
+        >>> from sihc.paper.example import example_fit
+        >>> list(example_fit().reopening_cost(["2020-06-01"], "2020-07-20")["quantity"])
+        ['excess_cases', 'excess_per_100k', 'excess_percent']
         """
-        self._need_level()
         last = self._horizon(until)[0]
-        reopenings = [self._horizon(last, date)[1] for date in dates]
-        ends = [last, *(x.date + (within or 0) * DAY for x in reopenings if x)]
-        days = (max(ends) - self.model.series.start).days + 1
-        simulate, closed, rows = _simulator(self, days), _closed(self, days), []
-        total = closed.on(last, "confirmed")
-        for reopening, later in zip(filter(None, reopenings), ends[1:], strict=True):
+        reopenings = [x for date in one_or_many(dates) if (x := self._horizon(last, date)[1])]
+        ends = [reopening.date + (within or 0) * DAY for reopening in reopenings]
+        days = (max([last, *ends]) - self.model.series.start).days + 1
+        simulate, closed = self._projector.simulator(days), self._projector.closed(days)
+        total, rows = closed.on(last, "confirmed"), []
+        for reopening, end in zip(reopenings, ends, strict=True):
             opened = simulate(reopening, brief=True)
             excess = opened.on(last, "confirmed") - total
             costs = {
@@ -276,61 +282,81 @@ class Fit:
                 "excess_percent": 100 * excess / np.maximum(total, 1),
             }
             if within:
-                costs["excess_cases_equal_time"] = opened.on(later, "confirmed") - closed.on(
-                    later, "confirmed"
-                )
+                by_its_end = opened.on(end, "confirmed") - closed.on(end, "confirmed")
                 to_come = total - closed.on(self.model.series.end, "confirmed")
+                costs["excess_cases_equal_time"] = by_its_end
                 costs["excess_percent_of_new"] = 100 * excess / np.maximum(to_come, 1)
             rows += [{"date": reopening.date, "quantity": x} | interval(costs[x]) for x in costs]
         return pd.DataFrame(rows, columns=["date", "quantity", *LEVELS])
 
+    def amended(self, **changes: Any) -> Self:
+        """Copy the fit with other values of some fields, and keep the checks that it has made.
+
+        Parameters
+        ----------
+        **changes
+            Fields that those checks do not depend on. For any other, use `dataclasses.replace`.
+
+        Returns
+        -------
+        Fit
+
+        Examples
+        --------
+        >>> from sihc.paper.example import example_fit
+        >>> example_fit().amended(sampler="another").sampler
+        'another'
+        """
+        other = replace(self, **changes)
+        vars(other).update({k: v for k, v in vars(self).items() if k not in changes})
+        return other
+
+    def _attributes(self) -> dict[str, Any]:
+        """What a saved fit holds besides its model and its draws."""
+        about = {"sampler": self.sampler, "code_hash": self.code_hash}
+        return about | {"seed": storage.storable(self.seed), "attempts": to_json(self.attempts)}
+
     def save(self, path: str | PathLike[str]) -> None:
-        """Write a netCDF file that `load` and ArviZ open."""
-        seed = storage.storable(self.seed)
-        about = {"seed": seed, "sampler": self.sampler, "code_hash": self.code_hash}
-        about["answer"] = json.dumps({name: getattr(self, name) for name in ANSWER_FIELDS})
-        about["attempts"] = to_json(self.attempts)
-        storage.write(Path(path), self.model, self.posterior, self.stats, about)
+        """Write the fit as a netCDF file, which `sihc.load` and ArviZ open.
+
+        Parameters
+        ----------
+        path
+            The file. It is replaced only once the new one is whole, and holds the case counts.
+
+        Examples
+        --------
+        >>> from sihc.paper.example import example_fit
+        >>> example_fit().save("posterior.nc")
+        """
+        storage.write(Path(path), self.model, self.posterior, self.stats, self._attributes())
 
     @classmethod
-    def read(cls, path: Path, models: storage.Builders) -> "Fit":
-        """Open a saved fit of one of `models`."""
+    def read(cls, path: Path, models: storage.Builders) -> Self:
+        """Open a saved fit of a known model. `sihc.load` opens any.
+
+        Parameters
+        ----------
+        path, models
+            The file, and by name the function that rebuilds each model from its settings.
+
+        Returns
+        -------
+        Fit
+
+        Examples
+        --------
+        >>> from sihc.paper.example import example_fit
+        >>> from sihc.models.paper import from_settings
+        >>> example_fit().save(path := Path("posterior.nc"))
+        >>> Fit.read(path, {"paper": from_settings}).sampler
+        'nuts'
+        """
         model, posterior, stats, about = storage.read(path, models)
-        stored = json.loads(about.get("answer", "{}"))
-        answer: dict[str, Any] = {
-            k: tuple(v) if isinstance(v, list) else v for k, v in stored.items()
+        answer = json.loads(about.get("answer", "{}"))  # The further fields of a region's fit.
+        fields: dict[str, Any] = {
+            name: tuple(x) if isinstance(x, list) else x for name, x in answer.items() if x
         }
-        return cls(
-            model,
-            posterior,
-            stats,
-            int(about["seed"]),
-            about["sampler"],
-            about["code_hash"],
-            attempts=from_json(about.get("attempts", "[]")),
-            **answer,
-        )
-
-
-@lru_cache(maxsize=1)  # Scenarios reuse one set of random numbers, which are half of the work.
-def _simulator(fit: Fit, days: int) -> Simulator:
-    return fit.model.simulator(fit.draws, days, fit.seed)
-
-
-@lru_cache(maxsize=1)
-def _longest(fit: Fit) -> list[Paths]:
-    """A place for the latest fit's longest paths without a reopening."""
-    return []
-
-
-def _closed(fit: Fit, days: int) -> Paths:
-    """A longer horizon leaves earlier days as they were, so one simulation serves many questions."""
-    longest = _longest(fit)
-    paths = next((x for x in longest if len(x.dates) >= days), None) or _simulator(fit, days)(None)
-    longest[:] = [paths]
-    return replace(_each_array(paths, lambda x: x[:, :days]), dates=paths.dates[:days])
-
-
-def _each_array(paths: Paths, change: Callable[[Array], Array]) -> Paths:
-    arrays = {k: change(x) for k, x in vars(paths).items() if isinstance(x, np.ndarray)}
-    return replace(paths, **arrays)  # type: ignore[arg-type]
+        fields["attempts"] = from_json(about.get("attempts", "[]"))
+        made_by = int(about["seed"]), about["sampler"], about["code_hash"]
+        return cls(model, posterior, stats, *made_by, **fields)

@@ -1,5 +1,8 @@
 """Check the dates of a forecast."""
 
+from collections.abc import Iterable
+from typing import Any
+
 import pandas as pd
 
 from sihc.data.series import DAY, Date, as_date
@@ -7,6 +10,11 @@ from sihc.errors import InputError
 from sihc.models.base import Reopening
 
 LONGEST_FORECAST_DAYS = 730
+
+
+def one_or_many(dates: Any) -> list[Any]:
+    """A list of the dates or reopenings in an argument, which may be one of them alone."""
+    return [dates] if isinstance(dates, str) or not isinstance(dates, Iterable) else list(dates)
 
 
 def check_horizon(

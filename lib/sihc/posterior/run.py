@@ -1,5 +1,6 @@
 """Run a sampler on a model, and say so when it has not converged."""
 
+import inspect
 import math
 import warnings
 
@@ -22,16 +23,18 @@ DEFAULT_RUN = Run(warmup=300, draws=2500)  # For the paper's tables, which quote
 REGION_RUN = Run(warmup=300, draws=1000)  # For one answer.
 BATCH_RUN = Run(warmup=100, draws=400, progress=False, threads=1)  # For each of many, side by side.
 TARGET_ACCEPTANCE = 0.9
-HALVINGS = 5  # Of a step, for the odd steep tail of a nearly normal posterior.
+HALVINGS = 5  # The most times that a step is halved, where the density bends sharply.
 STEP_BUDGET = 150  # Gradients for each iteration, on average. A sound run takes 5 to 50.
 
 
-def code_hash() -> str:
-    """Changes whenever the code that makes a fit does."""
-    return source_hash(__file__)
+def code_hash(model: Model | None = None) -> str:
+    """A digest of the source code of the samplers, and of `model` or else of the paper's."""
+    defined_in = getattr(inspect.getmodule(type(model)), "__file__", None)
+    return source_hash(__file__, defined_in or __file__)
 
 
 def by_chain(draws: Draws, chains: int) -> Draws:
+    """Pooled draws, [draw, ...], as [chain, draw, ...]."""
     return {name: x.reshape(chains, -1, *x.shape[1:]) for name, x in draws.items()}
 
 
@@ -74,7 +77,7 @@ def _by_nuts(
         samples = sample_nuts(model.target(), run, target_acceptance, limits=limits, budget=budget)
         draws = by_chain(model.unpack(np.concatenate(samples.draws)), run.chains)
     stats = samples.stats | {"diverging": samples.stats["diverging"].astype(bool)}
-    return Fit(model, draws, stats, run.seed, "nuts", code_hash()), samples.over_budget
+    return Fit(model, draws, stats, run.seed, "nuts", code_hash(model)), samples.over_budget
 
 
 def estimate_carefully(model: Model, run: Run, target_acceptance: float = TARGET_ACCEPTANCE) -> Fit:

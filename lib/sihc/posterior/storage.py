@@ -155,7 +155,8 @@ def check_sums(path: Path, about: Mapping[str, Any], inputs: str, posterior: Dra
 
 
 def storable(seed: int) -> int | str:
-    return seed if seed < 2**63 else str(seed)  # netCDF's integers end there.
+    """A seed as netCDF can hold it: as text, where it is too large for an integer of 64 bits."""
+    return seed if seed < 2**63 else str(seed)
 
 
 def read(path: Path, models: Builders) -> tuple[Model, Draws, Draws, dict[str, Any]]:

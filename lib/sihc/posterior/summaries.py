@@ -24,7 +24,13 @@ QUANTITIES = (
     "rt",
     "paper_scale_per_100k",
 )
-TRENDS = ("confirmed", "confirmed_per_100k", "expected_cases", "new_cases", "rt")  # Need no level.
+TRENDS = (
+    "confirmed",
+    "confirmed_per_100k",
+    "expected_cases",
+    "new_cases",
+    "rt",
+)  # Known without a level.
 
 
 def interval(draws: Array) -> dict[str, Array]:

@@ -40,7 +40,7 @@ def _normal_scores(draws: Array) -> Array:
     from scipy.special import ndtri
 
     _, places, ties = np.unique(draws, return_inverse=True, return_counts=True, equal_nan=False)
-    ranks = np.cumsum(ties) - (ties - 1) / 2 + 0 * draws.max()  # A NaN spoils them all.
+    ranks = np.cumsum(ties) - (ties - 1) / 2 + 0 * draws.max()  # Any NaN makes every rank NaN.
     return ndtri((ranks - 3 / 8) / (draws.size + 1 / 4))[places].reshape(draws.shape)
 
 
@@ -73,15 +73,16 @@ def _bfmi(stats: Mapping[str, Any]) -> float:
 
 @dataclass(frozen=True)
 class Convergence:
+    """The worst value of each diagnostic. `ok` is the verdict, and `str` explains it."""
+
     max_r_hat: float
     min_ess: float
     divergences: int
     min_tail_ess: float = inf
     min_bfmi: float = inf  # Over the chains. Low when they are slow to change their energy.
     cut_short: float = 0.0  # The share of trajectories that reached MAX_DEPTH.
-    irreversible: int = (
-        0  # Trajectories that a halved step ended. They cost speed, and bias nothing.
-    )
+    # Trajectories that ended at a halved step with no exact reverse. They cost speed, and add no bias.
+    irreversible: int = 0
 
     @classmethod
     def of(cls, quantities: Iterable[Array], stats: Mapping[str, Any]) -> "Convergence":
@@ -112,6 +113,7 @@ class Convergence:
 
     @property
     def mixed(self) -> bool:
+        """Whether the chains agree and have explored enough, leaving divergences aside."""
         enough = self.min_ess >= MIN_ESS and self.min_tail_ess >= MIN_ESS
         return self.max_r_hat <= MAX_R_HAT and enough and self.min_bfmi >= MIN_BFMI
 

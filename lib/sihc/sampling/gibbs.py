@@ -125,7 +125,7 @@ def _advance_day(
 
 @inner_kernel
 def _local_day(t: int, i: float, theta: Array, data: Data, tape: Tape) -> tuple[float, float]:
-    """The next day's mean I and its log mass for C, with an H that does not depend on I."""
+    """The next day's mean I and log probability of C, in the surrogate where H follows C alone."""
     healed = (data.confirmed[t] - data.confirmed[0]) * theta[D_C] * data.heal_rate
     mean_i, _, mean_c = _advance_day(t, i, healed, theta, data, tape)
     return mean_i, log_poisson(data.confirmed[t + 1], mean_c)

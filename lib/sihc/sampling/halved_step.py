@@ -1,7 +1,7 @@
 """A step that is halved where the density bends sharply (Bou-Rabee et al., arXiv:2506.18746).
 
 A step is made in 1, 2, 4, ... parts, until its energy error is small. That choice depends on where
-the step starts. So the sampler stays exact only if the way back would make the same choice.
+the step starts. So the sampler stays exact only if the reverse step would make the same choice.
 """
 
 from typing import Any
@@ -35,7 +35,7 @@ def _fewest_halvings(
 def _halved_step(
     function: Any, data: Any, path: Trajectory, move: Any, most: int, split: bool
 ) -> int:
-    """Make the `move`, and say how it went. The way back is tried in the path's last row."""
+    """Make the `move`, and say how it went. The reverse step is tried in the path's spare row."""
     halvings = _fewest_halvings(function, data, path, move, most, split)
     if halvings == 0:
         return WHOLE

@@ -48,6 +48,8 @@ class Stats(NamedTuple):
 
 
 class Transition(NamedTuple):
+    """The outcome of one trajectory."""
+
     row: int  # Of the chosen point.
     acceptance: float  # The mean over the steps, which tunes their size.
     steps: int

@@ -88,11 +88,12 @@ def find_mode(
 
 
 def whiten(target: Target) -> Whitening:
+    """The coordinates in which the Laplace approximation to `target` is a standard normal."""
     with one_blas_thread():
         mode = find_mode(target, 200)
         precisions, axes = np.linalg.eigh(curvature(target, mode))
     factor = axes * np.maximum(np.abs(precisions), 1e-8) ** -0.5
-    # A direction can be flat at the mode and steep nearby. One sd should cost about 0.5.
+    # A direction can be flat at the mode and steep nearby. One sd should lower the log density by 0.5.
     floor = target.evaluate(mode)[0] - 2.0
     for axis in factor.T:
         for _ in range(SHRINKINGS):

@@ -1,10 +1,9 @@
-"""What every folder leans on, and none of it is science.
+"""Tools that every folder uses. None of it is science, so a first reading can skip it.
 
 compiling.py     the decorator for compiled kernels; compiled_cache.py keeps them on disk
 imports.py       which source files a piece of code depends on, which keys every cache
 files.py         where files live, and atomic writes
-jobs.py          many independent jobs, in parallel, with resuming
 memory.py        the one setting of the garbage collector
-progress.py      what a person is told while they wait
-old_paths.py     module paths of earlier releases
+progress.py      progress bars and notices
+lazy.py          import a name on first use; old_paths.py does so for those of earlier releases
 """

@@ -5,6 +5,7 @@ lacks them, kernels are compiled plainly in each run, and the user is told.
 """
 
 import math
+import re
 from collections.abc import Callable
 from functools import partial, wraps
 from typing import Any, TypeVar, cast
@@ -44,13 +45,13 @@ def _tuned(function: Callable[..., Any], compile_with: Any, inner: bool) -> Any:
 
     from sihc.support.compiled_cache import attach_cache
 
-    # By module and not by file, since the package may be reached through a symbolic link.
-    ours = function.__module__.startswith("sihc.")
+    # In either package. We go by the module, since its file may be reached through a symbolic link.
+    ours = re.match(r"sihc\w*\.", function.__module__) is not None
     private = ours and function.__name__.startswith("_")
     options = {
         "_nrt": not inner,  # Reference counting.
         "forceinline": inner,
-        # Each way in costs compile time, so a kernel gets only those that it needs.
+        # Each calling convention costs compile time, so a kernel gets only those that it needs.
         "no_cfunc_wrapper": ours and function.__name__ != DENSITY,
         "no_cpython_wrapper": private,
     }

@@ -1,34 +1,43 @@
-"""Which of this package's source files a piece of code depends on.
+"""Which of the project's source files a piece of code depends on, in lib/ or in extensions/.
 
-One answer keys the compiled-code cache, dates stored posteriors and feeds the Makefile's graph.
-It relies on the package's rule of absolute imports.
+The answer keys the cache of compiled code, tells whether a stored posterior is out of date, and
+gives the Makefile its graph. It relies on the project's rule that imports are absolute.
 """
 
 import hashlib
 import re
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 
-from sihc.support.files import PACKAGE
 from sihc.support.old_paths import HOMES
 
 _IMPORT = re.compile(r"^\s*(?:from|import) (sihc[\w.]*)(?: import (\([^)]*\)|.*))?", re.MULTILINE)
+_ON_FIRST_USE = re.compile(r'"(sihc[\w.]*):\w+"')  # As `lazy.resolve` takes it.
+
+
+def _file_of(module: str) -> Path | None:
+    """A module's source, found without importing it."""
+    package, *parts = module.split(".")
+    spec = find_spec(package)
+    if spec is None or spec.origin is None:
+        return None
+    stem = Path(spec.origin).resolve().parent.joinpath(*parts)
+    return next((x for x in (stem / "__init__.py", stem.with_suffix(".py")) if x.is_file()), None)
 
 
 @cache
 def imported_files(code: str) -> frozenset[Path]:
-    found = set()
+    """The project's files that `code` itself imports."""
+    modules = set(_ON_FIRST_USE.findall(code))
     for module, names in _IMPORT.findall(code):
-        own = module.split(".")[1:]
-        for parts in (own, *([*own, name] for name in re.findall(r"\b[a-z_]+\b", names))):
-            for home in HOMES.get(".".join(parts), ["/".join(parts)]):
-                stem = PACKAGE / home.replace(".", "/")
-                found |= {stem.with_suffix(".py"), stem / "__init__.py"}
-    return frozenset(path for path in found if path.is_file())
+        modules |= {module, *(f"{module}.{name}" for name in re.findall(r"\b[a-z_]+\b", names))}
+    homes = (home for module in modules for home in HOMES.get(module, [module]))
+    return frozenset(filter(None, map(_file_of, homes)))
 
 
 def source_files(code: str) -> list[Path]:
-    """The package files that `code` imports, directly or through one another."""
+    """The project's files that `code` imports, directly or through one another."""
     seen: set[Path] = set()
     waiting = set(imported_files(code))
     while waiting:
@@ -39,10 +48,8 @@ def source_files(code: str) -> list[Path]:
 
 
 @cache
-def source_hash(path: str) -> str:
-    """A digest of one source file and of all that it imports from this package."""
-    code = Path(path).read_text(encoding="utf-8")
-    digest = hashlib.sha256(code.encode())
-    for imported in source_files(code):
-        digest.update(imported.read_bytes())
-    return digest.hexdigest()[:16]
+def source_hash(*paths: str) -> str:
+    """A digest of some source files and of all that they import. It ignores where they are."""
+    files = {Path(path).resolve() for path in paths}
+    files |= {x for path in files for x in source_files(path.read_text(encoding="utf-8"))}
+    return hashlib.sha256(b"".join(sorted(x.read_bytes() for x in files))).hexdigest()[:16]

@@ -8,9 +8,8 @@ from pathlib import Path
 from typing import Any
 
 QUIET = "SIHC_NO_BARS"  # Set for a notebook that make runs, whose output goes to a shared log.
-NOTICE_FILE = (
-    "SIHC_COMPILING_NOTICE"  # Of one make's notebooks, the one to create this file speaks.
-)
+# Names a file. Of the notebooks that one make runs, only the first to create it prints the notice.
+NOTICE_FILE = "SIHC_COMPILING_NOTICE"
 _notice = {"wanted": False, "given": False, "no cache": False}
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sihc.evaluation import real_time
+from sihc_ext.evaluation import real_time
 
 WEEKS = pd.date_range("2025-01-04", periods=20, freq="7D")
 REFERENCE, CODES = WEEKS[15], ["01", "02"]

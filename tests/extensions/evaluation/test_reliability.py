@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 from sihc.data.series import CaseSeries
-from sihc.evaluation.chances import brier_scores, level_seen, reliability
-from sihc.evaluation.nowcasts import weekly_sums
-from sihc.evaluation.thinning import CURVES, thinned
+from sihc_ext.evaluation.chances import brier_scores, level_seen, reliability
+from sihc_ext.evaluation.nowcasts import weekly_sums
+from sihc_ext.evaluation.thinning import CURVES, thinned
 
 SERIES = CaseSeries(pd.date_range("2020-06-01", periods=40), 1000 * np.arange(40))
 

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import sihc
-from sihc.evaluation.moments import Moment
-from sihc.evaluation.reopening import aftermath, events
-from sihc.evaluation.resampling import with_intervals
+from sihc_ext.evaluation.moments import Moment
+from sihc_ext.evaluation.reopening import aftermath, events
+from sihc_ext.evaluation.resampling import with_intervals
 
 DATES = pd.date_range("2020-03-01", periods=200)
 

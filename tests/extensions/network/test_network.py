@@ -9,17 +9,17 @@ from scipy.integrate import solve_ivp
 
 import sihc
 from helpers import ROOT, assert_gradient
-from sihc.cli import main
 from sihc.models.dynamics import step
-from sihc.network import guide
-from sihc.network.coordinates import place
-from sihc.network.density import SCALARS
-from sihc.network.dynamics import C, Rates, run
-from sihc.network.exchange import Links
-from sihc.network.inputs import make_network
-from sihc.network.model import NetworkModel
-from sihc.network.questions import spillover
-from sihc.network.sampling import in_coordinates
+from sihc_ext.cli import main
+from sihc_ext.network import guide
+from sihc_ext.network.coordinates import place
+from sihc_ext.network.density import SCALARS
+from sihc_ext.network.dynamics import C, Rates, run
+from sihc_ext.network.exchange import Links
+from sihc_ext.network.inputs import make_network
+from sihc_ext.network.model import NetworkModel
+from sihc_ext.network.questions import spillover
+from sihc_ext.network.sampling import in_coordinates
 
 COUNT, DAYS, HEAL = 24, 57, 1 / 9.5
 TRUTH = {"transmission: age": 0.1, "D_C: tests": -0.15, "movement_scale": 0.3}

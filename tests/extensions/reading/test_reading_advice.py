@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import sihc
-from sihc.cli import READING, chosen, parser
+from sihc_ext.cli import READING, chosen, parser
 from surveillance import (
     DAYS,
     SATURDAYS,

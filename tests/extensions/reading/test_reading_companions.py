@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 import sihc
-from sihc.cli import parser
 from sihc.errors import InputError
+from sihc_ext.cli import parser
 
 DAYS = pd.date_range("2021-03-01", periods=6)
 NEW, TOTAL = [30, 10, 40, 20, 50, 10], [30, 40, 80, 100, 150, 160]

@@ -10,7 +10,7 @@ import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 import sihc
-from sihc.data.reading.files import packed
+from sihc_ext.reading.files import packed
 
 TEXT = "date,new_cases\n2021-03-01,4\n2021-03-02,7\n"
 DAYS = ["2021-03-01", "2021-03-02", "2021-03-03"]

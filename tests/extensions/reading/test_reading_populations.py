@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 import sihc
-from sihc.data.reading.many import find_places
-from sihc.data.reading.options import Options
+from sihc_ext.reading.many import find_places
+from sihc_ext.reading.options import Options
 from surveillance import stacked, weeks
 
 MEANS = {("1", "01", "Ash"): 400, ("2", "02", "Birch"): 40, ("2", "03", "Cedar"): 90}

@@ -5,15 +5,15 @@ from scipy import stats
 
 import sihc
 from helpers import assert_gradient
-from sihc.models.counts import log_negative_binomial
 from sihc.models.special import log_gamma_and_slope
 from sihc.posterior.run import estimate
 from sihc.posterior.summaries import interval
-from sihc.region.adaptive.coordinates import SIZE
-from sihc.region.adaptive.model import AdaptiveModel
-from sihc.region.adaptive.two_waves import POPULATION, two_waves
-from sihc.region.preparing import adaptive_model
 from sihc.sampling.chains import Run
+from sihc_ext.common.counts import log_negative_binomial
+from sihc_ext.region.adaptive.coordinates import SIZE
+from sihc_ext.region.adaptive.model import AdaptiveModel
+from sihc_ext.region.adaptive.two_waves import POPULATION, two_waves
+from sihc_ext.region.preparing import adaptive_model
 
 SERIES = two_waves(1).series
 

@@ -1,11 +1,11 @@
 import pytest
 from distributed import LocalCluster
 
-from sihc.cli import main
 from sihc.errors import InputError
 from sihc.paper.simulation import Epidemic
-from sihc.region.batch.all_states import fit_region
-from sihc.support.jobs import run_batch
+from sihc_ext.cli import main
+from sihc_ext.common.jobs import run_batch
+from sihc_ext.region.batch.all_states import fit_region
 
 JOBS = {
     "North": (Epidemic().series(30, seed=1), 9_000_000, "2020-03-20"),
@@ -45,7 +45,7 @@ def test_a_cluster_gives_the_same_numbers(local):
 
 
 def test_a_cluster_without_workers_gets_advice(monkeypatch):
-    monkeypatch.setattr("sihc.support.jobs.CLUSTER_SECONDS", 1)
+    monkeypatch.setattr("sihc_ext.common.jobs.CLUSTER_SECONDS", 1)
     with (
         LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as cluster,
         pytest.raises(InputError, match=r"dask worker tcp://.*leave out --scheduler"),
@@ -57,5 +57,5 @@ def test_running_out_of_memory_gives_a_message(monkeypatch, capsys):
     def too_large(*_, **__):
         raise MemoryError
 
-    monkeypatch.setattr("sihc.data.reading.reader.read_cases", too_large)
+    monkeypatch.setattr("sihc_ext.reading.reader.read_cases", too_large)
     assert main(["read", "cases.csv"]) == 2 and "ran out of memory" in capsys.readouterr().err

@@ -11,12 +11,12 @@ import pytest
 
 import sihc
 from helpers import ROOT
-from sihc.cli import main
 from sihc.errors import InputError
 from sihc.paper.simulation import Epidemic
-from sihc.region.answer import Answer
-from sihc.region.answer.report import figures
 from sihc.support.files import slug
+from sihc_ext.cli import main
+from sihc_ext.region.answer import Answer
+from sihc_ext.region.answer.report import figures
 
 PAPER = ["--model", "paper", "--intervention", "2020-03-20", "--population", "9,000,000"]
 NAMES = [
@@ -52,7 +52,7 @@ def make_region(*settings):
 
 
 def test_help_imports_nothing_heavy():
-    code = "import sys, sihc.cli; sihc.cli.parser(); print({'numpy', 'numba'} & set(sys.modules))"
+    code = "import sys, sihc_ext.cli; sihc_ext.cli.parser(); print({'numpy', 'numba'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
@@ -125,7 +125,7 @@ def test_a_start_too_far_back_is_told(tmp_path, capsys, monkeypatch, extra, week
     def stop(series, weeks=None, **_):
         raise InputError(f"{weeks} weeks")
 
-    monkeypatch.setattr("sihc.region.fit.fit", stop)
+    monkeypatch.setattr("sihc_ext.region.fit.fit", stop)
     dates, file = pd.date_range("2020-01-01", "2021-02-03"), tmp_path / "long.csv"
     pd.DataFrame({"date": dates, "new_cases": 50 + dates.day}).to_csv(file, index=False)
     main(["fit", str(file), "--population", "9000000", *extra, "--out", str(tmp_path)])

@@ -8,11 +8,11 @@ import pytest
 
 import sihc
 from helpers import ROOT
-from sihc.cli import main
-from sihc.evaluation.record import record_text
-from sihc.region.adaptive.pull import rebound
-from sihc.region.answer import Answer, record
-from sihc.region.answer.spoken import amount, count
+from sihc_ext.cli import main
+from sihc_ext.evaluation.record import record_text
+from sihc_ext.region.adaptive.pull import rebound
+from sihc_ext.region.answer import Answer, record
+from sihc_ext.region.answer.spoken import amount, count
 
 pytestmark = pytest.mark.filterwarnings("ignore::sihc.FitWarning")
 PEOPLE, DATES = 3_000_000, pd.date_range("2020-03-01", "2020-11-01")

@@ -9,12 +9,12 @@ import pytest
 
 import sihc
 from helpers import assert_gradient
-from sihc.cli import main
-from sihc.posterior.attempts import kept
-from sihc.region.answer.answer import Answer
-from sihc.region.late_reports.nowcast import nowcast
-from sihc.region.late_reports.stories import Verdict
-from sihc.region.preparing import adaptive_model, allow_for_newest
+from sihc.posterior.attempts import last_of_each
+from sihc_ext.cli import main
+from sihc_ext.region.answer.answer import Answer
+from sihc_ext.region.late_reports.hypotheses import Verdict
+from sihc_ext.region.late_reports.nowcast import nowcast
+from sihc_ext.region.preparing import adaptive_model, allow_for_newest
 
 pytestmark = pytest.mark.filterwarnings("ignore::sihc.FitWarning")
 PEOPLE = 2_500_000
@@ -62,8 +62,8 @@ def control():
 def test_the_newest_reports_are_named_and_do_not_swing_the_answer(control, frame, word):
     fit = fitted(frame)
     assert not control.warnings and word in fit.warnings[0]
-    stories = [x for x in kept(fit.attempts) if x.story != "level"]
-    assert fit.gives_dates == (len(stories) == 1)
+    hypotheses = [x for x in last_of_each(fit.attempts) if x.story != "level"]
+    assert fit.gives_dates == (len(hypotheses) == 1)
     for quantity in ("paper_scale_per_100k", "rt"):
         ours, right = now(fit, quantity), now(control, quantity)
         assert ours["median"] == pytest.approx(right["median"], rel=0.12)
@@ -86,7 +86,7 @@ def test_the_user_has_the_last_word(control):
 def test_a_real_steep_decline_is_not_called_incomplete():
     growth = np.interp(np.arange(77), [35, 60], [0.04, -0.09])
     counts = np.random.default_rng(1).poisson(FLAT * np.exp(np.cumsum(growth)))
-    assert verdict(counts)[1] == Verdict().stories
+    assert verdict(counts)[1] == Verdict().hypotheses
 
 
 def test_the_papers_model_withholds_its_date():

@@ -1,3 +1,4 @@
+import inspect
 import warnings
 
 import numpy as np
@@ -6,6 +7,13 @@ import pytest
 
 import sihc
 from sihc.paper.simulation import Epidemic
+from sihc.support.imports import source_files, source_hash
+from sihc_ext.network import fit as network_fit
+from sihc_ext.network.example import example_fit as network_example
+from sihc_ext.region import fit as region_fit
+from sihc_ext.region.answer import Answer
+from sihc_ext.region.batch.example import example_tables
+from sihc_ext.region.example import example_fit
 
 DATES = pd.date_range("2020-03-13", periods=40)
 TOTALS = 100 * np.arange(1, 41)
@@ -57,3 +65,25 @@ def test_a_good_fit_is_silent_and_seeded():
     with warnings.catch_warnings(action="error", category=sihc.FitWarning):
         one, two = (fit_paper(Epidemic().series(50), 9_000_000, seed=5) for _ in range(2))
     assert one.summary().equals(two.summary())
+
+
+def test_the_papers_model_takes_covid_and_no_other_disease(model):
+    given = {"model": "paper", "intervention": "2020-03-20", "progress": False}
+    assert sihc.fit(model.series, model.population, disease="covid", **given).gives_level
+    with pytest.raises(sihc.InputError, match="other than COVID-19"):
+        sihc.fit(model.series, model.population, disease="flu", **given)
+
+
+def test_one_reopening_needs_no_list(fit):
+    (scenario,) = Answer.of(fit, reopen="2020-06-01").scenarios
+    batch = sihc.fit_many(*example_tables(), reopen="2020-04-20", progress=False)
+    assert f"{scenario.date:%F}" == "2020-06-01"
+    assert set(batch.table("reopening")["date"]) == {"2020-04-20"}
+
+
+def test_a_saved_fits_code_hash_covers_the_code_that_made_it(tmp_path):
+    for module, example in ((region_fit, example_fit), (network_fit, network_example)):
+        example().save(tmp_path / "fit.nc")
+        assert sihc.load(tmp_path / "fit.nc").code_hash == source_hash(module.__file__)
+    covered = {x.parent.name for x in source_files(inspect.getsource(region_fit))}
+    assert covered >= {"adaptive", "level", "late_reports", "sampling"}

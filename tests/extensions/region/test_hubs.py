@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import sihc
-from sihc.region.batch.hub_tasks import read_task
-from sihc.region.batch.report import summary_lines, write_batch
+from sihc_ext.region.batch.hub_tasks import read_task
+from sihc_ext.region.batch.report import summary_lines, write_batch
 
 SATURDAYS = pd.date_range("2025-11-01", periods=12, freq="7D")
 PEOPLE = pd.DataFrame({"name": ["Ash", "Birch"], "location": ["01", "02"], "population": 3e6})

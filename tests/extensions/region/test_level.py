@@ -9,16 +9,16 @@ from scipy import special, stats
 
 import sihc
 from helpers import assert_gradient
-from sihc.cli import main
-from sihc.evaluation.surveys import us_series
-from sihc.region.answer.answer import Answer
-from sihc.region.level.history import History
-from sihc.region.level.sampling import sample_level
-from sihc.region.level.share import Share
-from sihc.region.level.surveys import Survey
 from sihc.sampling.chains import Run
-from sihc.workplace.model import Workplace
-from sihc.workplace.mondays import monday_plans
+from sihc_ext.cli import main
+from sihc_ext.evaluation.surveys import us_series
+from sihc_ext.region.answer.answer import Answer
+from sihc_ext.region.level.history import History
+from sihc_ext.region.level.sampling import sample_level
+from sihc_ext.region.level.share import Share
+from sihc_ext.region.level.surveys import Survey
+from sihc_ext.workplace.model import Workplace
+from sihc_ext.workplace.mondays import monday_plans
 
 pytestmark = pytest.mark.filterwarnings("ignore::sihc.FitWarning")
 PEOPLE, DAYS, INFECTIONS = 20_000_000, 200, 6000  # A day, once the epidemic has levelled off.

@@ -11,15 +11,15 @@ from distributed import LocalCluster
 
 import sihc
 from helpers import assert_gradient
-from sihc.cli import main
-from sihc.data.reading.many import find_places
-from sihc.data.reading.options import Options
-from sihc.evaluation.real_time import known_for
-from sihc.region.adaptive.expected_growth import SHARP, with_usual_growth
-from sihc.region.answer import record
-from sihc.region.batch.report import headline, summary_lines, write_batch
-from sihc.region.batch.shared_trend import shared_trend
-from sihc.region.preparing import adaptive_model
+from sihc_ext.cli import main
+from sihc_ext.evaluation.real_time import known_for
+from sihc_ext.reading.many import find_places
+from sihc_ext.reading.options import Options
+from sihc_ext.region.adaptive.expected_growth import SHARP, with_usual_growth
+from sihc_ext.region.answer import record
+from sihc_ext.region.batch.report import headline, summary_lines, write_batch
+from sihc_ext.region.batch.shared_trend import shared_trend
+from sihc_ext.region.preparing import adaptive_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::sihc.FitWarning")
 PEOPLE = pd.DataFrame(
@@ -259,7 +259,7 @@ def test_a_total_that_has_not_converged_is_not_borrowed(monkeypatch):
     assert shared_trend(regions, dict.fromkeys(regions, 10**7), SHARP) is None
     table = pd.concat(x.to_frame().assign(region=name) for name, x in regions.items())
     people = pd.DataFrame({"region": list(regions), "population": 10**7})
-    monkeypatch.setattr("sihc.region.batch.many.shared_trend", lambda *_: None)
+    monkeypatch.setattr("sihc_ext.region.batch.many.shared_trend", lambda *_: None)
     batch = sihc.fit_many(table, people, disease="flu", counts="cumulative", progress=False)
     assert any("shared trend was dropped" in note for note in batch.notes)
 
@@ -280,7 +280,8 @@ def test_the_largest_region_settles_daily_or_cumulative():
 
 def test_a_start_too_far_back_is_told_once(monkeypatch):
     monkeypatch.setattr(
-        "sihc.region.batch.many.run_batch", lambda _, jobs, *__: dict.fromkeys(jobs, "Not fitted.")
+        "sihc_ext.region.batch.many.run_batch",
+        lambda _, jobs, *__: dict.fromkeys(jobs, "Not fitted."),
     )
     dates = pd.date_range("2020-01-01", periods=400)
     table = pd.concat(

@@ -8,15 +8,15 @@ import pytest
 
 import sihc
 from sihc.data.states import TIMES_FINAL, times_series
-from sihc.evaluation.countries import countries
-from sihc.region.adaptive.pull import rebound
-from sihc.region.adaptive.season import weekly_history
-from sihc.region.answer import Answer
-from sihc.region.doubts import fast_growth
-from sihc.region.doubts import testing_collapsed as doubt_of_tests
-from sihc.region.late_reports.stories import judge_newest
-from sihc.region.level.history import History
-from sihc.region.trusted import trusted_totals
+from sihc_ext.evaluation.countries import countries
+from sihc_ext.region.adaptive.pull import rebound
+from sihc_ext.region.adaptive.season import weekly_history
+from sihc_ext.region.answer import Answer
+from sihc_ext.region.doubts import fast_growth
+from sihc_ext.region.doubts import testing_collapsed as doubt_of_tests
+from sihc_ext.region.late_reports.hypotheses import judge_newest
+from sihc_ext.region.level.history import History
+from sihc_ext.region.trusted import trusted_totals
 
 pytestmark = pytest.mark.filterwarnings("ignore::sihc.FitWarning")
 FLAT = np.random.default_rng(5).negative_binomial(80, 80 / 330, 84).astype(float)  # 250 a day.
@@ -94,7 +94,7 @@ def test_a_backlog_of_tests_is_no_fall_in_positivity():
 def test_a_backlog_over_the_newest_days_is_a_doubt(factors, before):
     series = read(times(factors, before))
     verdict, first = judge_newest(series), series.dates[-len(factors) - before]
-    assert [story.name for story in verdict.stories] == ["as reported", "backlog"]
+    assert [hypothesis.name for hypothesis in verdict.hypotheses] == ["as reported", "backlog"]
     assert f"--end {first - pd.Timedelta(days=1):%Y-%m-%d}" in verdict.concerns[0].text
 
 

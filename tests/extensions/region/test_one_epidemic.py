@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import sihc
-from sihc.region.answer import Answer
+from sihc_ext.region.answer import Answer
 
 pytestmark = pytest.mark.filterwarnings("ignore::sihc.FitWarning")
 PEOPLE, UNTIL = 800_000, "2021-02-01"

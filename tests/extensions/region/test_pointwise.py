@@ -9,10 +9,10 @@ import sihc
 from sihc.models.paper_density import blank_tape, log_transitions
 from sihc.posterior.pointwise import pointwise
 from sihc.posterior.run import by_chain
-from sihc.region.adaptive.density import Data
-from sihc.region.adaptive.model import AdaptiveModel
-from sihc.region.adaptive.two_waves import POPULATION, two_waves
-from sihc.region.late_reports.completeness import Completeness
+from sihc_ext.region.adaptive.completeness import Completeness
+from sihc_ext.region.adaptive.density import Data
+from sihc_ext.region.adaptive.model import AdaptiveModel
+from sihc_ext.region.adaptive.two_waves import POPULATION, two_waves
 
 
 @pytest.fixture(scope="module")

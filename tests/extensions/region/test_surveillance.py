@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import sihc
-from sihc.evaluation.defaults import weeks_ahead
+from sihc_ext.evaluation.defaults import weeks_ahead
 from surveillance import DAYS, hospitals, noisy, rolling, weekly, written
 
 pytestmark = pytest.mark.filterwarnings("ignore::sihc.FitWarning")

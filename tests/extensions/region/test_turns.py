@@ -8,13 +8,13 @@ import pandas as pd
 import pytest
 
 import sihc
-from sihc.evaluation import turns
-from sihc.evaluation.backtest import states
-from sihc.evaluation.defaults import weeks_ahead
-from sihc.posterior.attempts import kept
-from sihc.region.answer.answer import Answer
-from sihc.region.late_reports.shape import Reports, shortfall_shapes, weigh_tail
-from sihc.region.late_reports.stories import Verdict, judge_newest
+from sihc.posterior.attempts import last_of_each
+from sihc_ext.evaluation import turns
+from sihc_ext.evaluation.backtest import states
+from sihc_ext.evaluation.defaults import weeks_ahead
+from sihc_ext.region.answer.answer import Answer
+from sihc_ext.region.late_reports.hypotheses import Verdict, judge_newest
+from sihc_ext.region.late_reports.shape import Reports, shortfall_shapes, weigh_tail
 
 pytestmark = pytest.mark.filterwarnings("ignore::sihc.FitWarning")
 PEAK = [9, 12, 10, 14, 12, 18, 17, 23, 29, 40, 55, 80, 130, 210, 420, 960, 975]
@@ -57,7 +57,7 @@ def unsure():
     return series, fitted(series)
 
 
-def test_the_forecast_spans_both_stories_and_gives_no_date(unsure):
+def test_the_forecast_spans_both_hypotheses_and_gives_no_date(unsure):
     series, fit = unsure
     (warning,) = fit.warnings
     assert "incomplete" in warning and "real turn" in warning and ". " not in warning
@@ -72,8 +72,8 @@ def test_the_forecast_spans_both_stories_and_gives_no_date(unsure):
     assert lower < final < 0.8 * late < late < upper
 
 
-def test_the_draws_are_pooled_by_the_stories_chances(unsure):
-    believed, guessed, level = kept(unsure[1].attempts)
+def test_the_draws_are_pooled_by_the_hypotheses_chances(unsure):
+    believed, guessed, level = last_of_each(unsure[1].attempts)
     assert believed.chance + guessed.chance == pytest.approx(1)
     as_reported = (unsure[1].draws["completeness"] == 1).all(axis=1)
     assert as_reported.mean() == pytest.approx(believed.chance, abs=0.04)
@@ -89,17 +89,17 @@ def test_a_saved_fit_keeps_its_attempts(unsure, tmp_path):
     assert loaded.warnings == fit.warnings and (next_week(loaded) == next_week(fit)).all()
 
 
-def test_what_the_file_says_of_itself_weighs_the_stories():
+def test_what_the_file_says_of_itself_weighs_the_hypotheses():
     counts = np.append(np.random.default_rng(1).negative_binomial(60, 0.2, 60), [200, 160])
     new, by_specimen = read(counts, "D"), read(counts, "D", dated="specimen_date")
     totals = read(np.cumsum(counts), "D", column="cumulative_cases")
     assert new.from_new_counts and judge_newest(totals) == Verdict()
-    assert judge_newest(by_specimen).stories[-1].chance > 0.5
+    assert judge_newest(by_specimen).hypotheses[-1].chance > 0.5
 
 
 def test_a_huge_last_report_may_still_be_a_surge_and_the_option_believes_it():
     series = read([*np.random.default_rng(1).poisson(100, 50), 3000], "D")
-    surge, backlog = judge_newest(series).stories
+    surge, backlog = judge_newest(series).hypotheses
     assert backlog.name == "backlog" and 0.05 < surge.chance < 0.5
     assert judge_newest(series, 0) == Verdict() and series.reports["kind"].iloc[-1] == "regular"
 

@@ -7,12 +7,12 @@ from scipy.integrate import solve_ivp
 
 import sihc
 from helpers import ROOT
-from sihc.cli import main
-from sihc.workplace import plans, scenarios
-from sihc.workplace.model import TABLE_1, Workplace
-from sihc.workplace.mondays import monday_plans, recommendation
-from sihc.workplace.sensitivity import prcc
-from sihc.workplace.settings import read_workplace
+from sihc_ext.cli import main
+from sihc_ext.workplace import plans, scenarios
+from sihc_ext.workplace.model import TABLE_1, Workplace
+from sihc_ext.workplace.mondays import monday_plans, recommendation
+from sihc_ext.workplace.sensitivity import prcc
+from sihc_ext.workplace.settings import read_workplace
 
 EXAMPLE = ROOT / "examples/workplace.toml"
 PEOPLE = list("SCQRD")

@@ -32,3 +32,12 @@ def test_notes_and_doubts_are_views_that_a_program_may_still_set():
     assert replace(SERIES, doubts=()).concerns == (NOTE, CAUTION)
     doubted = CaseSeries(SERIES.dates, SERIES.cumulative, doubts=["Mine."])
     assert doubted.doubts == ("Mine.",) and not allow_date(doubted.concerns)
+
+
+def test_replace_takes_either_new_concerns_or_new_doubts():
+    old, new = (Concern(x, f"An {x} doubt.", cost=Cost.DATE) for x in ("old", "other"))
+    series = CaseSeries(["2020-03-01"], [1], concerns=(old,))
+    assert replace(series, concerns=(old, new)).doubts == (old.text, new.text)
+    assert replace(series, concerns=()).doubts == () == replace(series, doubts=()).concerns
+    assert replace(series, doubts=("Mine.",)).doubts == ("Mine.",)
+    assert replace(series, region="A").concerns == (old,)

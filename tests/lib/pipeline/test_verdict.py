@@ -1,6 +1,7 @@
 """Small errors in the model fail both `make paper` and nbval."""
 
 import re
+import shutil
 import sys
 
 import pytest
@@ -17,7 +18,11 @@ REOPENING = ("models/paper_paths.py", "return theta[ALPHA0] if", "return 1.1 * t
 
 @pytest.fixture(scope="module")
 def copy(tmp_path_factory):
-    return copy_of_the_repository(tmp_path_factory)
+    """The paper needs no extension. An import of one would fail here, wherever it is installed."""
+    root = copy_of_the_repository(tmp_path_factory)
+    shutil.rmtree(root / "extensions")
+    (root / "lib/sihc_ext.py").write_text("raise ImportError")
+    return root
 
 
 def with_error(copy, error):

@@ -34,7 +34,8 @@ def test_a_users_matplotlibrc_changes_no_figure():
 def test_whatever_returns_a_figure_is_styled():
     drawing = [
         node
-        for path in (ROOT / "lib").rglob("*.py")
+        for folder in ("lib", "extensions")
+        for path in (ROOT / folder).rglob("*.py")
         for node in ast.walk(ast.parse(path.read_text()))
         if isinstance(node, ast.FunctionDef)
         and node.returns

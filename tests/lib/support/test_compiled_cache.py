@@ -85,7 +85,7 @@ def test_both_models_fit_without_any_compilation(tmp_path):
     code = """from sihc.models.paper import PaperModel
 from sihc.paper.simulation import Epidemic
 from sihc.posterior.run import estimate
-from sihc.region.preparing import adaptive_model
+from sihc_ext.region.preparing import adaptive_model
 from sihc.sampling.chains import Run
 truth = Epidemic()
 series = truth.series(15)

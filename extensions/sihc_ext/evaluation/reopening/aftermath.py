@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from sihc.data.series import DAY
-from sihc.evaluation.moments import Moment
 from sihc.models.base import PER
 from sihc.models.dynamics import DAYS_TO_CONFIRM
 from sihc.posterior.fit import Fit
+from sihc_ext.evaluation.moments import Moment
 
 WEEKS = np.arange(-3, 11)  # Week 1 begins with the reopening.
 LATER_WEEKS = (4, 8)

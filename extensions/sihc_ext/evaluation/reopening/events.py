@@ -4,9 +4,9 @@ import pandas as pd
 
 from sihc.data.policies import business_reopenings
 from sihc.data.series import DAY
-from sihc.evaluation.backtest import states
-from sihc.evaluation.countries import countries, workplace_closing
-from sihc.evaluation.moments import FEWEST_CASES, Moment
+from sihc_ext.evaluation.backtest import states
+from sihc_ext.evaluation.countries import countries, workplace_closing
+from sihc_ext.evaluation.moments import FEWEST_CASES, Moment
 
 CLOSED = 2  # On the Oxford tracker's scale, from which some workplaces must close.
 DAYS_CLOSED, DAYS_OPEN, DAYS_APART = 21, 14, 56

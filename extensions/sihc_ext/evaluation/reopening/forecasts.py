@@ -6,13 +6,13 @@ from pathlib import Path
 import pandas as pd
 
 from sihc.data.series import DAY, CaseSeries
-from sihc.evaluation.defaults import default_fit
-from sihc.evaluation.moments import Moment, at_each
-from sihc.evaluation.resampling import with_intervals
 from sihc.models.base import Reopening
 from sihc.posterior.fit import Fit
 from sihc.posterior.summaries import interval
-from sihc.support.jobs import Result
+from sihc_ext.common.jobs import Result
+from sihc_ext.evaluation.defaults import default_fit
+from sihc_ext.evaluation.moments import Moment, at_each
+from sihc_ext.evaluation.resampling import with_intervals
 
 WEEKS = (4, 8)
 DEFAULT = "gradual rise"

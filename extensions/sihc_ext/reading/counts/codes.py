@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from sihc.data.reading.context import Reading
+from sihc_ext.reading.context import Reading
 
 _NEGATIVE_CODE = re.compile(r"-(9{2,}|9+[87]|8{2,}|7{2,}|6{3,})")
 POSITIVE_CODES = [999, *(int(digit * length) for digit in "98" for length in range(4, 10))]

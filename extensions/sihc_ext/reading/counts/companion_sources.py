@@ -6,17 +6,17 @@ from functools import cache, cached_property, partial
 
 import pandas as pd
 
-from sihc.data.reading import words as vocabulary
-from sihc.data.reading.cell_text import is_missing, is_numeric
-from sihc.data.reading.context import Reading
-from sihc.data.reading.counts.dropouts import LARGE_SHARE
-from sihc.data.reading.counts.grid import Counted, Grid
-from sihc.data.reading.dates.shapes import Shape, Wide
-from sihc.data.reading.rows import regions, strata
-from sihc.data.reading.rows.selection import Selection
-from sihc.data.reading.subject.count_columns import count_columns
 from sihc.data.series import CaseSeries
 from sihc.errors import InputError
+from sihc_ext.reading import words as vocabulary
+from sihc_ext.reading.cell_text import is_missing, is_numeric
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.counts.dropouts import LARGE_SHARE
+from sihc_ext.reading.counts.grid import Counted, Grid
+from sihc_ext.reading.dates.shapes import Shape, Wide
+from sihc_ext.reading.rows import regions, strata
+from sihc_ext.reading.rows.selection import Selection
+from sihc_ext.reading.subject.count_columns import count_columns
 
 MOST_MEASURES = 200  # A column with more values than this names something else.
 

@@ -8,20 +8,20 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from sihc.data.reading.context import Reading
-from sihc.data.reading.counts import kinds, rolling
-from sihc.data.reading.counts.companion_sources import Cases, Source, sources_beside
-from sihc.data.reading.counts.grid import Grid, tabulate
-from sihc.data.reading.counts.running_totals import running_totals
-from sihc.data.reading.counts.suppressed import DOUBTFUL_SHARE, leeway_of_total
-from sihc.data.reading.dates.shapes import LineList, Shape, Triangle
-from sihc.data.reading.names import FEW, listing, similar
-from sihc.data.reading.options import COMPANIONS, flag
-from sihc.data.reading.refusals import RefusalError
-from sihc.data.reading.subject.companion_names import mentions, narrowness
-from sihc.data.reading.words import heading_words, plain
 from sihc.data.series import CaseSeries, as_date
 from sihc.errors import InputError
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.counts import kinds, rolling
+from sihc_ext.reading.counts.companion_sources import Cases, Source, sources_beside
+from sihc_ext.reading.counts.grid import Grid, tabulate
+from sihc_ext.reading.counts.running_totals import running_totals
+from sihc_ext.reading.counts.suppressed import DOUBTFUL_SHARE, leeway_of_total
+from sihc_ext.reading.dates.shapes import LineList, Shape, Triangle
+from sihc_ext.reading.names import FEW, listing, similar
+from sihc_ext.reading.options import COMPANIONS, flag
+from sihc_ext.reading.refusals import RefusalError
+from sihc_ext.reading.subject.companion_names import mentions, narrowness
+from sihc_ext.reading.words import heading_words, plain
 
 
 class Candidate(NamedTuple):

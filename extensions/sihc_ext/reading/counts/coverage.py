@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from sihc.data.reading.cell_text import is_numeric
-from sihc.data.reading.context import Reading
-from sihc.data.reading.subject import diseases
-from sihc.data.reading.words import names_a_rate, names_coverage, words
 from sihc.data.series import DAY
+from sihc_ext.reading.cell_text import is_numeric
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.subject import diseases
+from sihc_ext.reading.words import names_a_rate, names_coverage, words
 
 FITTED = 70 * DAY  # What a fit uses by default. An earlier fall leaves its trend alone.
 # Shares of the usual coverage: under the first the trend is visibly too low, and over the second

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from sihc.data.reading.context import Reading
-from sihc.data.reading.counts.gaps import FEW_CASES
-from sihc.data.reading.names import FEW, listing
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.counts.gaps import FEW_CASES
+from sihc_ext.reading.names import FEW, listing
 
 LARGE_SHARE = 0.05  # Losing less of the total than this hardly moves a trend.
 SURELY_SOME = 10  # Usual cases. Higher than for a whole region, since many parts are tried.

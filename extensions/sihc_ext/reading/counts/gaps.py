@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from sihc.data.reading.context import Reading
-from sihc.data.reading.options import settle
 from sihc.data.series import DAY
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.options import settle
 
 RECENT = 84 * DAY  # A little more than a fit uses by default.
 FEW_CASES = 7  # Under this many a day, a true zero is no surprise.

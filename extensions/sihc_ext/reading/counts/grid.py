@@ -4,15 +4,15 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from sihc.data.reading.cell_text import are_suppressed
-from sihc.data.reading.context import Reading
-from sihc.data.reading.counts.codes import blank_codes
-from sihc.data.reading.counts.numbers import parse_counts
-from sihc.data.reading.counts.revisions import History, read_history
-from sihc.data.reading.counts.suppressed import fill_suppressed
-from sihc.data.reading.rows.strata import by_unit
-from sihc.data.reading.words import names_a_rate
 from sihc.errors import InputError
+from sihc_ext.reading.cell_text import are_suppressed
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.counts.codes import blank_codes
+from sihc_ext.reading.counts.numbers import parse_counts
+from sihc_ext.reading.counts.revisions import History, read_history
+from sihc_ext.reading.counts.suppressed import fill_suppressed
+from sihc_ext.reading.rows.strata import by_unit
+from sihc_ext.reading.words import names_a_rate
 
 UNDATED_SHARE = 0.1  # Losing more of the cases than this would visibly lower the level.
 

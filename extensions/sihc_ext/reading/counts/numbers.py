@@ -3,16 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from sihc.data.reading.cell_text import FORMULA, is_missing
-from sihc.data.reading.context import Reading
-from sihc.data.reading.options import settle
-from sihc.data.reading.refusals import (
+from sihc.errors import InputError
+from sihc_ext.reading.cell_text import FORMULA, is_missing
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.options import settle
+from sihc_ext.reading.refusals import (
     COMPUTE_FORMULAS,
     NotCountsError,
     RefusalError,
     UncomputedFormulaError,
 )
-from sihc.errors import InputError
 
 LARGEST_COUNT = 1e15  # A float holds whole numbers exactly up to about here.
 ROUNDING_ERROR = 1e-6  # A whole number that a program computed can be off by this much.

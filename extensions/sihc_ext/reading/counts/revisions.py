@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sihc.data.reading import words as vocabulary
-from sihc.data.reading.context import Reading
-from sihc.data.reading.counts.kinds import kind_by_shape
-from sihc.data.reading.options import settle
-from sihc.data.reading.refusals import RefusalError
-from sihc.data.reading.rows.strata import duplicate_error
 from sihc.errors import InputError
+from sihc_ext.reading import words as vocabulary
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.counts.kinds import kind_by_shape
+from sihc_ext.reading.options import settle
+from sihc_ext.reading.refusals import RefusalError
+from sihc_ext.reading.rows.strata import duplicate_error
 
 MOST_VERSIONS = 200  # More would only make a saved fit larger.
 # By how much of its peak a date's count falls as the delay grows: increments by far more than

@@ -7,12 +7,12 @@ count. Nothing recovers admissions from occupancy.
 import numpy as np
 import pandas as pd
 
-from sihc.data.reading import words as vocabulary
-from sihc.data.reading.context import Reading
-from sihc.data.reading.options import LONGEST_SUM, settle
-from sihc.data.reading.refusals import OccupancyError, RefusalError
 from sihc.data.series import DAY, as_date
 from sihc.errors import InputError
+from sihc_ext.reading import words as vocabulary
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.options import LONGEST_SUM, settle
+from sihc_ext.reading.refusals import OccupancyError, RefusalError
 
 USUAL_SPANS = (7, 14)
 FEWEST_DAYS, JUDGED_DAYS = 42, 140  # On fewer days, chance mimics the signs below.

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from sihc.data.reading.context import Reading
-from sihc.data.reading.counts import dropouts, gaps, rolling
-from sihc.data.reading.counts.grid import Counted, Grid
-from sihc.data.reading.rows.line_lists import doubt_quiet_end
-from sihc.data.reading.rows.strata import duplicate_error
 from sihc.errors import InputError
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.counts import dropouts, gaps, rolling
+from sihc_ext.reading.counts.grid import Counted, Grid
+from sihc_ext.reading.rows.line_lists import doubt_quiet_end
+from sihc_ext.reading.rows.strata import duplicate_error
 
 
 def _from_totals(grid: pd.DataFrame, counted: Counted, reading: Reading) -> pd.Series:

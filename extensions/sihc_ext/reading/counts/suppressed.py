@@ -5,8 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from sihc.data.reading.context import Reading
-from sihc.data.reading.names import FEW, listing
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.names import FEW, listing
 
 USUAL_LIMIT, HIGHEST_LIMIT = 4, 19  # Publishers hide counts under 5, and a few those under 20.
 LARGE_FACTOR = 8  # Between counts this many times the limit, a small one is not credible.

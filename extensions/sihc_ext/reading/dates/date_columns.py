@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from sihc.data.reading import words as vocabulary
-from sihc.data.reading.cell_text import is_missing, looks_like_number, mostly
-from sihc.data.reading.context import Reading
-from sihc.data.reading.dates.days import is_serial, looks_like_date
-from sihc.data.reading.dates.periods import ends_a_period, holds_weeks, read_dates, starts_a_period
-from sihc.data.reading.dates.weeks import split_week
-from sihc.data.reading.dates.yearless import lacks_year
-from sihc.data.reading.names import listing, named_column
-from sihc.data.reading.options import Options, settle
-from sihc.data.reading.words import DATES, plain, words
 from sihc.errors import InputError
+from sihc_ext.reading import words as vocabulary
+from sihc_ext.reading.cell_text import is_missing, looks_like_number, mostly
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.dates.days import is_serial, looks_like_date
+from sihc_ext.reading.dates.periods import ends_a_period, holds_weeks, read_dates, starts_a_period
+from sihc_ext.reading.dates.weeks import split_week
+from sihc_ext.reading.dates.yearless import lacks_year
+from sihc_ext.reading.names import listing, named_column
+from sihc_ext.reading.options import Options, settle
+from sihc_ext.reading.words import DATES, plain, words
 
 _UNKNOWN = re.compile(
     r"\b(unknown|missing|undated|no date|not (known|reported|available|stated)|unbekannt|inconnue?"

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 import pandas as pd
 from dateutil import parser
 
-from sihc.data.reading.options import settle
 from sihc.errors import InputError
+from sihc_ext.reading.options import settle
 
 # A time of day is dropped, not converted: a report belongs to the day written on it.
 _TIME = r"(?:[T ,_]+\d{1,2}[:.]\d\d.*)?"

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from sihc.data.reading.dates.days import is_serial, looks_like_date
-from sihc.data.reading.dates.weeks import split_week
-from sihc.data.reading.dates.yearless import lacks_year
-from sihc.data.reading.options import Options
+from sihc_ext.reading.dates.days import is_serial, looks_like_date
+from sihc_ext.reading.dates.weeks import split_week
+from sihc_ext.reading.dates.yearless import lacks_year
+from sihc_ext.reading.options import Options
 
 # Numbers pass for spreadsheet dates only if there are several, a day or a week apart, with no gap
 # longer than a skipped week.

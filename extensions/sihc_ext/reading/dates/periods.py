@@ -5,16 +5,16 @@ import re
 import pandas as pd
 
 from sihc.data.concerns import WEEKS_MAY_START, Cost
-from sihc.data.reading import words as vocabulary
-from sihc.data.reading.cell_text import mostly
-from sihc.data.reading.context import Reading
-from sihc.data.reading.dates.days import is_serial, looks_like_date, parse_dates
-from sihc.data.reading.dates.weeks import split_week, week_ends
-from sihc.data.reading.dates.yearless import dates_in_year, lacks_year
-from sihc.data.reading.options import settle
-from sihc.data.reading.words import DATES
 from sihc.data.series import DAY
 from sihc.errors import InputError
+from sihc_ext.reading import words as vocabulary
+from sihc_ext.reading.cell_text import mostly
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.dates.days import is_serial, looks_like_date, parse_dates
+from sihc_ext.reading.dates.weeks import split_week, week_ends
+from sihc_ext.reading.dates.yearless import dates_in_year, lacks_year
+from sihc_ext.reading.options import settle
+from sihc_ext.reading.words import DATES
 
 FROM_1900_TO_1904 = 1462 * DAY
 _STARTS = re.compile(

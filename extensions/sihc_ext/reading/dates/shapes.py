@@ -10,16 +10,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sihc.data.reading.cell_text import is_missing
-from sihc.data.reading.context import Reading
-from sihc.data.reading.dates import date_columns, versions
-from sihc.data.reading.dates.date_columns import DateColumn
-from sihc.data.reading.dates.days import parse_dates
-from sihc.data.reading.dates.headings import DatedHeading, date_headings, period_headings
-from sihc.data.reading.dates.periods import read_dates
-from sihc.data.reading.options import IF_A_LINE_LIST
-from sihc.data.reading.words import words
 from sihc.errors import InputError
+from sihc_ext.reading.cell_text import is_missing
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.dates import date_columns, versions
+from sihc_ext.reading.dates.date_columns import DateColumn
+from sihc_ext.reading.dates.days import parse_dates
+from sihc_ext.reading.dates.headings import DatedHeading, date_headings, period_headings
+from sihc_ext.reading.dates.periods import read_dates
+from sihc_ext.reading.options import IF_A_LINE_LIST
+from sihc_ext.reading.words import words
 
 WEEK_NUMBER_DIGITS = 2  # Headings no longer than this can only be week numbers.
 

@@ -6,9 +6,9 @@ Rows may come in any order, so neither a jump nor a gap is a fault by itself.
 import numpy as np
 import pandas as pd
 
-from sihc.data.reading.context import Reading
 from sihc.data.series import DAY, as_date
 from sihc.errors import InputError
+from sihc_ext.reading.context import Reading
 
 STEPS = (1, -1, 7, -7)  # Days from one date of a run to the next.
 LONGEST_DETOUR = 12  # A spreadsheet can take the first twelve days of a month for months.

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from sihc.data.reading import words as vocabulary
-from sihc.data.reading.cell_text import is_missing, is_numeric
-from sihc.data.reading.context import Reading
-from sihc.data.reading.dates.date_columns import holds_dates
-from sihc.data.reading.dates.headings import date_headings
-from sihc.data.reading.dates.periods import holds_weeks, read_dates
 from sihc.data.series import DAY, as_date
 from sihc.errors import InputError
+from sihc_ext.reading import words as vocabulary
+from sihc_ext.reading.cell_text import is_missing, is_numeric
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.dates.date_columns import holds_dates
+from sihc_ext.reading.dates.headings import date_headings
+from sihc_ext.reading.dates.periods import holds_weeks, read_dates
 
 DELAYS = frozenset({"delay", "lag", "verzug", "meldeverzug", "delai", "retraso"})
 LONGEST_DELAY = 3660  # Days. A larger number is a code for an unknown delay.

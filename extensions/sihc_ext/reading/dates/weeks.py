@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from sihc.data.reading.context import Reading
-from sihc.data.reading.dates.yearless import years_of
-from sihc.data.reading.options import settle
-from sihc.data.reading.words import spaced
 from sihc.errors import InputError
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.dates.yearless import years_of
+from sihc_ext.reading.options import settle
+from sihc_ext.reading.words import spaced
 
 _YEAR = r"(?P<year>(?:19|20)\d\d)"
 _WEEK = r"(?P<week>\d\d?)"

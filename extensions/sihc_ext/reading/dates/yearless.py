@@ -5,10 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from sihc.data.reading.context import Reading
-from sihc.data.reading.dates.days import looks_like_date, parse_dates
-from sihc.data.reading.options import settle
 from sihc.errors import InputError
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.dates.days import looks_like_date, parse_dates
+from sihc_ext.reading.options import settle
 
 LEAP_YEAR, DAYS = 2000, 366
 LONGEST_STEP = 45  # Days between dates that are in order. Monthly reports stay under it.

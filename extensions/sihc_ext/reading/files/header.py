@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sihc.data.reading.cell_text import as_text, looks_like_number
-from sihc.data.reading.context import Reading
-from sihc.data.reading.dates.days import looks_like_date
-from sihc.data.reading.dates.headings import date_headings
-from sihc.data.reading.dates.weeks import split_week
-from sihc.data.reading.dates.yearless import lacks_year
-from sihc.data.reading.words import DATES, plain
 from sihc.errors import InputError
+from sihc_ext.reading.cell_text import as_text, looks_like_number
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.dates.days import looks_like_date
+from sihc_ext.reading.dates.headings import date_headings
+from sihc_ext.reading.dates.weeks import split_week
+from sihc_ext.reading.dates.yearless import lacks_year
+from sihc_ext.reading.words import DATES, plain
 
 SEARCHED_ROWS = 100  # Titles and notes above a table are never longer.
 CONFIRMING_ROWS = 3  # This many rows of data must follow a header.

@@ -4,10 +4,10 @@ from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from typing import Any
 
-from sihc.data.reading import words as vocabulary
-from sihc.data.reading.cell_text import is_suppressed, looks_like_number
-from sihc.data.reading.dates.days import looks_like_date
 from sihc.errors import InputError
+from sihc_ext.reading import words as vocabulary
+from sihc_ext.reading.cell_text import is_suppressed, looks_like_number
+from sihc_ext.reading.dates.days import looks_like_date
 
 Cells = dict[tuple[int, int], str]
 MOST_COVERED_PER_FILLED = 20  # Only ranges that overlap cover more, and they would take hours.

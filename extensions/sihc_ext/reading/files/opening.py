@@ -8,13 +8,13 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from sihc.data.reading.cell_text import FORMULA
-from sihc.data.reading.context import Reading
-from sihc.data.reading.files import header, packed
-from sihc.data.reading.files.text import read_text
-from sihc.data.reading.files.workbook import read_sheet
-from sihc.data.reading.refusals import COMPUTE_FORMULAS, UncomputedFormulaError
 from sihc.errors import InputError
+from sihc_ext.reading.cell_text import FORMULA
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.files import header, packed
+from sihc_ext.reading.files.text import read_text
+from sihc_ext.reading.files.workbook import read_sheet
+from sihc_ext.reading.refusals import COMPUTE_FORMULAS, UncomputedFormulaError
 
 Source: TypeAlias = str | PathLike[str] | pd.DataFrame
 # The first bytes of files that cannot be read, so that the message can say what they are.

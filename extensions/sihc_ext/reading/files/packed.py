@@ -9,11 +9,11 @@ from pathlib import PurePosixPath
 
 import pandas as pd
 
-from sihc.data.reading.context import Reading
-from sihc.data.reading.names import listing
-from sihc.data.reading.options import settle
-from sihc.data.reading.words import plain
 from sihc.errors import InputError
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.names import listing
+from sihc_ext.reading.options import settle
+from sihc_ext.reading.words import plain
 
 LARGEST_FILE_MB = 512
 MEGABYTE, CELL_BYTES = 2**20, 8

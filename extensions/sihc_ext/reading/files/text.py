@@ -8,10 +8,10 @@ from collections import Counter
 
 import pandas as pd
 
-from sihc.data.reading.context import Reading
-from sihc.data.reading.files.header import CELLS_AT_ONCE
-from sihc.data.reading.options import settle
 from sihc.errors import InputError
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.files.header import CELLS_AT_ONCE
+from sihc_ext.reading.options import settle
 
 DELIMITERS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar"}  # A tie goes to the first.
 BYTE_ORDER_MARKS = {

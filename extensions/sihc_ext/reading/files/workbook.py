@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sihc.data.reading.cell_text import FORMULA, as_text
-from sihc.data.reading.context import Reading
-from sihc.data.reading.files.merged_cells import Cells, spread_merged
-from sihc.data.reading.names import listing
-from sihc.data.reading.options import settle
-from sihc.data.reading.words import plain
 from sihc.errors import InputError
+from sihc_ext.reading.cell_text import FORMULA, as_text
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.files.merged_cells import Cells, spread_merged
+from sihc_ext.reading.names import listing
+from sihc_ext.reading.options import settle
+from sihc_ext.reading.words import plain
 
 KEPT_COLUMNS = 30  # Even if empty, so that "column 3" is the sheet's third.
 # Scattered cells span a grid that would fill the memory. A small one may be as empty as it likes.

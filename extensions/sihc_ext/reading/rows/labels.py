@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from sihc.data.reading import words as vocabulary
-from sihc.data.reading.cell_text import is_numeric
-from sihc.data.reading.names import named_column
-from sihc.data.reading.options import Options
-from sihc.data.reading.words import names_a_place, plain, words
+from sihc_ext.reading import words as vocabulary
+from sihc_ext.reading.cell_text import is_numeric
+from sihc_ext.reading.names import named_column
+from sihc_ext.reading.options import Options
+from sihc_ext.reading.words import names_a_place, plain, words
 
 
 def _is_label(name: str, cells: pd.Series) -> bool:

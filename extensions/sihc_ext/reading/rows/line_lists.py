@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from sihc.data.reading import words as vocabulary
-from sihc.data.reading.cell_text import is_numeric
-from sihc.data.reading.context import Reading
-from sihc.data.reading.options import IF_A_LINE_LIST
 from sihc.data.series import DAY
 from sihc.errors import InputError
+from sihc_ext.reading import words as vocabulary
+from sihc_ext.reading.cell_text import is_numeric
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.options import IF_A_LINE_LIST
 
 JUDGED_ROWS = 100_000  # More would only take memory.
 FEWEST_ROWS = 6  # Fewer counts can all differ by chance.

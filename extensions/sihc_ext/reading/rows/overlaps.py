@@ -5,11 +5,11 @@ import re
 
 import pandas as pd
 
-from sihc.data.reading import words as vocabulary
-from sihc.data.reading.context import Reading
-from sihc.data.reading.rows import totals
-from sihc.data.reading.rows.labels import key
-from sihc.data.reading.words import names_a_total
+from sihc_ext.reading import words as vocabulary
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.rows import totals
+from sihc_ext.reading.rows.labels import key
+from sihc_ext.reading.words import names_a_total
 
 _BAND = re.compile(r"(?i)a?(\d+) *(?:(\+)|(?:[-–_]|to) *a?(\d+))(?: ?y[a-z]*)?")
 

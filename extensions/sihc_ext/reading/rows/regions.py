@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from sihc.data.reading import words as vocabulary
-from sihc.data.reading.cell_text import is_numeric
-from sihc.data.reading.context import Reading
-from sihc.data.reading.names import MANY, listing, named_column, similar
-from sihc.data.reading.options import Options, settle
-from sihc.data.reading.rows.labels import key, label_columns
-from sihc.data.reading.words import names_a_code, names_a_place, plain, words
 from sihc.errors import InputError
+from sihc_ext.reading import words as vocabulary
+from sihc_ext.reading.cell_text import is_numeric
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.names import MANY, listing, named_column, similar
+from sihc_ext.reading.options import Options, settle
+from sihc_ext.reading.rows.labels import key, label_columns
+from sihc_ext.reading.words import names_a_code, names_a_place, plain, words
 
 
 def _parents(text: str) -> list[str]:

@@ -2,13 +2,13 @@
 
 import pandas as pd
 
-from sihc.data.reading.context import Reading
-from sihc.data.reading.options import IF_A_LINE_LIST, Options, settle
-from sihc.data.reading.refusals import RefusalError
-from sihc.data.reading.rows.labels import key, label_columns, stratifiers
-from sihc.data.reading.rows.overlaps import names_breakdowns
-from sihc.data.reading.words import names_a_total
 from sihc.errors import InputError
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.options import IF_A_LINE_LIST, Options, settle
+from sihc_ext.reading.refusals import RefusalError
+from sihc_ext.reading.rows.labels import key, label_columns, stratifiers
+from sihc_ext.reading.rows.overlaps import names_breakdowns
+from sihc_ext.reading.words import names_a_total
 
 MOST_CLASSES = 30  # A column with more values than this holds names or remarks.
 

@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from sihc.data.reading import words as vocabulary
+from sihc_ext.reading import words as vocabulary
 
 # These often stand for "all", as age class 0 or 00+ does, but each can be an ordinary class.
 CODE_FOR_ALL = re.compile(r"0+|0+ (99|1\d\d)|t|na|")

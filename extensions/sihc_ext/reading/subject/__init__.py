@@ -2,5 +2,5 @@
 
 Start with `measures.py`, which tells cases from admissions and deaths. `count_columns.py` finds
 the column, `diseases.py` names the disease, and `unlike.py` keeps unlike rows from being added up.
-The words that both look for are in `../words.py`.
+`where.py` keeps the rows that the user chose. The words that they look for are in `../words.py`.
 """

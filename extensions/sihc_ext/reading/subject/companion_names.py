@@ -5,7 +5,7 @@ Every word must be known, since an unknown one may mark a rate, a result or a su
 
 import re
 
-from sihc.data.reading.words import CUMULATIVE, DAILY, FILLER, heading_words, plain
+from sihc_ext.reading.words import CUMULATIVE, DAILY, FILLER, heading_words, plain
 
 _NOUNS = {
     "deaths": re.compile(

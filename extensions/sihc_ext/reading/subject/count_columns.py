@@ -5,15 +5,15 @@ from contextlib import contextmanager
 
 import pandas as pd
 
-from sihc.data.reading import words as vocabulary
-from sihc.data.reading.cell_text import is_numeric
-from sihc.data.reading.names import listing, named_column
-from sihc.data.reading.options import COMPANIONS, IF_A_LINE_LIST, Options, settle
-from sihc.data.reading.refusals import NotCountsError, OccupancyError
-from sihc.data.reading.rows.selection import Selection
-from sihc.data.reading.subject import diseases
-from sihc.data.reading.words import CASES, POSITIVES, RATES, UNDERSTOOD, words
 from sihc.errors import InputError
+from sihc_ext.reading import words as vocabulary
+from sihc_ext.reading.cell_text import is_numeric
+from sihc_ext.reading.names import listing, named_column
+from sihc_ext.reading.options import COMPANIONS, IF_A_LINE_LIST, Options, settle
+from sihc_ext.reading.refusals import NotCountsError, OccupancyError
+from sihc_ext.reading.rows.selection import Selection
+from sihc_ext.reading.subject import diseases
+from sihc_ext.reading.words import CASES, POSITIVES, RATES, UNDERSTOOD, words
 
 FEWEST_NUMBERED_ROWS = 20  # In fewer rows, each could well be another place.
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 import pandas as pd
 
 from sihc.data.concerns import ONLY_A_TREND, Cost
-from sihc.data.reading.context import Reading
-from sihc.data.reading.rows.labels import label_columns
-from sihc.data.reading.words import names_a_place, names_another_measure, spaced, subject_in
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.rows.labels import label_columns
+from sihc_ext.reading.words import names_a_place, names_another_measure, spaced, subject_in
 
 # "c19", "confflu" and "rsv" also stand inside run-together headings, as "totalconfc19newadm".
 _KNOWN = {

@@ -5,15 +5,16 @@ import re
 import pandas as pd
 
 from sihc.data.concerns import ONLY_A_TREND, Cost
-from sihc.data.reading import words as vocabulary
-from sihc.data.reading.cell_text import is_numeric
-from sihc.data.reading.context import Reading
-from sihc.data.reading.dates.headings import DatedHeading
-from sihc.data.reading.names import MANY, listing
-from sihc.data.reading.options import settle
-from sihc.data.reading.rows.labels import label_columns
-from sihc.data.reading.subject import diseases
-from sihc.data.reading.words import (
+from sihc.errors import InputError
+from sihc_ext.reading import words as vocabulary
+from sihc_ext.reading.cell_text import is_numeric
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.dates.headings import DatedHeading
+from sihc_ext.reading.names import MANY, listing
+from sihc_ext.reading.options import settle
+from sihc_ext.reading.rows.labels import label_columns
+from sihc_ext.reading.subject import diseases
+from sihc_ext.reading.words import (
     CASES,
     MEASURE_HEADINGS,
     POSITIVES,
@@ -22,7 +23,6 @@ from sihc.data.reading.words import (
     plain,
     words,
 )
-from sihc.errors import InputError
 
 MOST_KINDS, LONGEST_LABEL = 12, 30  # More values, or longer ones, are names or remarks.
 _TITLES = re.compile(r"\b(deaths|admissions?|hospitali[sz]\w+|hosp|deces|todesfalle|mort)\b")

@@ -8,15 +8,15 @@ import re
 
 import pandas as pd
 
-from sihc.data.reading import words as vocabulary
-from sihc.data.reading.cell_text import is_missing
-from sihc.data.reading.context import Reading
-from sihc.data.reading.names import MANY, listing
-from sihc.data.reading.options import choose_rows
-from sihc.data.reading.rows.labels import label_columns, stratifiers
-from sihc.data.reading.subject import diseases
-from sihc.data.reading.words import plain
 from sihc.errors import InputError
+from sihc_ext.reading import words as vocabulary
+from sihc_ext.reading.cell_text import is_missing
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.names import MANY, listing
+from sihc_ext.reading.options import choose_rows
+from sihc_ext.reading.rows.labels import label_columns, stratifiers
+from sihc_ext.reading.subject import diseases
+from sihc_ext.reading.words import plain
 
 _STATUS = re.compile(
     r"\b(confirmed|probable|possible|suspect(ed)?|provisional|preliminary|final|revised|negative"

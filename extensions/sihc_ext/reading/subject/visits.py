@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from sihc.data.reading.context import Reading
-from sihc.data.reading.rows.labels import stratifiers
-from sihc.data.reading.words import MEASURE_HEADINGS, words
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.rows.labels import stratifiers
+from sihc_ext.reading.words import MEASURE_HEADINGS, words
 
 
 def read_visits(

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from sihc.data.reading.context import Reading
-from sihc.data.reading.names import MANY, listing, named_column
-from sihc.data.reading.rows.labels import key, label_columns
-from sihc.data.reading.subject import diseases, unlike
 from sihc.errors import InputError
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.names import MANY, listing, named_column
+from sihc_ext.reading.rows.labels import key, label_columns
+from sihc_ext.reading.subject import diseases, unlike
 
 
 def _having(table: pd.DataFrame, column: str, wanted: tuple[str, ...]) -> pd.DataFrame:

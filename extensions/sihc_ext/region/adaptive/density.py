@@ -17,10 +17,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sihc.models.counts import add_weekday_gradient, log_negative_binomial, weekday_factors
 from sihc.models.dynamics import step, step_adjoint
 from sihc.models.special import log_gamma_and_slope
-from sihc.region.adaptive.coordinates import (
+from sihc.support.compiling import Array, inner_kernel, kernel
+from sihc_ext.common.counts import add_weekday_gradient, log_negative_binomial, weekday_factors
+from sihc_ext.region.adaptive.coordinates import (
     D_C,
     FIRST_CASES,
     SIZE,
@@ -30,7 +31,6 @@ from sihc.region.adaptive.coordinates import (
     place,
     place_adjoint,
 )
-from sihc.support.compiling import Array, inner_kernel, kernel
 
 LARGEST_LOG_SIZE = 20.0  # Over 11 prior sds out. Beyond it, rounding errors make false modes.
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from sihc.data.series import CaseSeries
 from sihc.models.dynamics import GENERATION_DAYS
-from sihc.region.adaptive.model import AdaptiveModel
-from sihc.region.adaptive.pull import building, rebound
-from sihc.region.adaptive.season import Season, season_of, weekly_history
-from sihc.region.adaptive.tuning import Tuning
 from sihc.support.compiling import Array
+from sihc_ext.region.adaptive.model import AdaptiveModel
+from sihc_ext.region.adaptive.pull import building, rebound
+from sihc_ext.region.adaptive.season import Season, season_of, weekly_history
+from sihc_ext.region.adaptive.tuning import Tuning
 
 DAYS_AHEAD = 364
 OWN_SEASON = 0.35  # The weight of a region's own history, beside that of all regions.

@@ -1,4 +1,4 @@
-"""What each draw meets beyond the data: its growth, its reporting, and its luck.
+"""What each draw meets beyond the data: its growth, its reporting, and its random noise.
 
 With t counted from the last day of data, and e(t) independent standard normals:
 
@@ -19,11 +19,11 @@ import pandas as pd
 
 from sihc.models.base import Draws
 from sihc.models.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL
-from sihc.models.fading import fade
-from sihc.region.adaptive.projection import Courses
-from sihc.region.adaptive.pull import building
-from sihc.region.adaptive.tuning import FAST_GROWTH, Tuning
 from sihc.support.compiling import Array
+from sihc_ext.common.fading import fade
+from sihc_ext.region.adaptive.projection import Courses
+from sihc_ext.region.adaptive.pull import building
+from sihc_ext.region.adaptive.tuning import FAST_GROWTH, Tuning
 
 LATELY_DAYS = 7  # A trend, or the steady scenario, is the mean over these last days.
 
@@ -37,8 +37,8 @@ class Expected(NamedTuple):
     log_testing: Array
 
 
-class Luck(NamedTuple):
-    """A stream for each part, drawn day by day, so a longer horizon leaves earlier days alone."""
+class Streams(NamedTuple):
+    """Random numbers for each part, drawn day by day, so a longer horizon leaves earlier days alone."""
 
     per_draw: np.random.Generator
     growth: np.random.Generator
@@ -57,37 +57,39 @@ def continued(logs: Array, days: int, half_life: float) -> Array:
     return np.append(logs, logs[..., -1:] + slope * np.cumsum(fading), axis=-1)
 
 
-def _growth(past: Array, expected: Expected, tuning: Tuning, wider: Array, luck: Luck) -> Array:
+def _growth(
+    past: Array, expected: Expected, tuning: Tuning, wider: Array, streams: Streams
+) -> Array:
     """g plus its usual value, [draw, day]. The error in that value fades as g does."""
     (count, known), days = past.shape, len(expected.dates)
-    shocks = luck.growth.standard_normal((days - known, count))
+    shocks = streams.growth.standard_normal((days - known, count))
     g = fade(past, shocks, tuning.half_life, tuning.surprise * wider)
-    error = expected.usual_sd * luck.usual_growth.standard_normal((count, 1))
+    error = expected.usual_sd * streams.usual_growth.standard_normal((count, 1))
     g[:, known:] += error * 0.5 ** (np.arange(days - known) / tuning.half_life)
-    pull = tuning.pull_sd * luck.pull.standard_normal(count)
+    pull = tuning.pull_sd * streams.pull.standard_normal(count)
     return g + expected.usual_g + np.outer(pull, building(np.arange(days) - known + 1))
 
 
-def _overshoot(past: Array, days: int, tuning: Tuning, luck: Luck) -> Array:
+def _overshoot(past: Array, days: int, tuning: Tuning, streams: Streams) -> Array:
     """What growth that is too fast to last adds to g, [draw, day]. In most draws it ends in a fall."""
     count, known = past.shape
     too_fast = np.maximum(past[:, -1] - FAST_GROWTH, 0)
-    pull = too_fast * luck.pull.normal(-tuning.overshoot, tuning.overshoot_sd, count)
+    pull = too_fast * streams.pull.normal(-tuning.overshoot, tuning.overshoot_sd, count)
     return np.outer(pull, building(np.arange(days) - known + 1))
 
 
-def _room_to_fall(log_rt: Array, tuning: Tuning, luck: Luck) -> Array:
+def _room_to_fall(log_rt: Array, tuning: Tuning, streams: Streams) -> Array:
     """How far log R(t) is above each draw's floor. Some waves collapse, and others only level off."""
     if tuning.deepest_fall is None:
         return np.full(log_rt.shape, np.inf)
-    return np.maximum(log_rt + luck.pull.uniform(0, tuning.deepest_fall, (len(log_rt), 1)), 0)
+    return np.maximum(log_rt + streams.pull.uniform(0, tuning.deepest_fall, (len(log_rt), 1)), 0)
 
 
 def _reports_per_case(
-    draws: Draws, expected: Expected, tuning: Tuning, wider: Array, luck: Luck
+    draws: Draws, expected: Expected, tuning: Tuning, wider: Array, streams: Streams
 ) -> Array:
     (count, known), days = draws["reporting"].shape, len(expected.dates)
-    shocks = luck.reporting.standard_normal((days - known, count))
+    shocks = streams.reporting.standard_normal((days - known, count))
     sd = tuning.future_reporting_sd * wider
     factors = np.exp(fade(draws["reporting"], shocks, tuning.reporting_half_life, sd))
     next_weekdays = (
@@ -95,7 +97,8 @@ def _reports_per_case(
     ) % 7  # A day's step feeds the next day's report.
     factors *= np.exp(expected.log_testing) * draws["weekday"][:, next_weekdays]
     return (
-        factors * (luck.dispersion.standard_gamma(draws["size"], (days, count)) / draws["size"]).T
+        factors
+        * (streams.dispersion.standard_gamma(draws["size"], (days, count)) / draws["size"]).T
     )
 
 
@@ -103,19 +106,22 @@ def courses(
     draws: Draws, expected: Expected, tuning: Tuning, heal_rate: float, seed: int
 ) -> Courses:
     """On the paper's scale."""
-    count, luck = len(draws["g"]), Luck(*np.random.default_rng(seed).spawn(len(Luck._fields)))
-    wider = np.exp(tuning.surprise_spread * luck.per_draw.standard_normal(count))
-    g = _growth(draws["g"], expected, tuning, wider, luck)
+    count, streams = (
+        len(draws["g"]),
+        Streams(*np.random.default_rng(seed).spawn(len(Streams._fields))),
+    )
+    wider = np.exp(tuning.surprise_spread * streams.per_draw.standard_normal(count))
+    g = _growth(draws["g"], expected, tuning, wider, streams)
     pace = draws["D_I"] * (1 / DAYS_TO_CONFIRM + 1 / DAYS_TO_HEAL)  # gamma_0 / gamma.
     log_rt = g * pace[:, None]
-    overshoot = _overshoot(draws["g"], g.shape[1], tuning, luck) * pace[:, None]
+    overshoot = _overshoot(draws["g"], g.shape[1], tuning, streams) * pace[:, None]
     return Courses(
         log_rt=np.ascontiguousarray(log_rt + overshoot),
-        most_slowing=np.ascontiguousarray(_room_to_fall(log_rt, tuning, luck) + overshoot),
+        most_slowing=np.ascontiguousarray(_room_to_fall(log_rt, tuning, streams) + overshoot),
         confirm_rate=np.repeat(1 / draws["D_C"][:, None], g.shape[1], axis=1),
         heal_rate=np.full(g.shape, heal_rate),
-        factors=np.ascontiguousarray(_reports_per_case(draws, expected, tuning, wider, luck)),
-        noise=np.ascontiguousarray(luck.counts.standard_normal(g.shape[::-1]).T),
-        caution=pace * luck.per_draw.uniform(0, 2 * tuning.caution, count),
-        reopening_luck=luck.reopening.standard_normal(count),
+        factors=np.ascontiguousarray(_reports_per_case(draws, expected, tuning, wider, streams)),
+        noise=np.ascontiguousarray(streams.counts.standard_normal(g.shape[::-1]).T),
+        caution=pace * streams.per_draw.uniform(0, 2 * tuning.caution, count),
+        rise_deviates=streams.reopening.standard_normal(count),
     )

@@ -5,8 +5,10 @@ import math
 import numpy as np
 
 from sihc.models.base import Target
-from sihc.models.counts import TYPICAL_SIZE
-from sihc.region.adaptive.coordinates import (
+from sihc.sampling.whitening import find_mode
+from sihc.support.compiling import Array
+from sihc_ext.common.counts import TYPICAL_SIZE
+from sihc_ext.region.adaptive.coordinates import (
     FIRST_CASES,
     SIZE,
     VOLATILITY,
@@ -14,10 +16,8 @@ from sihc.region.adaptive.coordinates import (
     linear_guide,
     place,
 )
-from sihc.region.adaptive.density import Data, log_density
-from sihc.region.adaptive.linear_reports import LinearReports
-from sihc.sampling.whitening import find_mode
-from sihc.support.compiling import Array
+from sihc_ext.region.adaptive.density import Data, log_density
+from sihc_ext.region.adaptive.linear_reports import LinearReports
 
 NEWTON_STEPS = 15
 LEAST_MEAN = 0.01  # Cases in a report. Fewer say nothing about the log.

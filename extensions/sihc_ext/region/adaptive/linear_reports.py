@@ -3,7 +3,7 @@
     log(a report's cases a day) = the mean over its days of (log cases on day 0 + growth so far)
 
 With a normal prior on growth and normal noise, everything about it is known in closed form.
-`guide.py` uses it to choose the sampler's coordinates, and `late_reports/shape.py` to weigh stories.
+`guide.py` uses it to choose the sampler's coordinates, and `late_reports/shape.py` to weigh hypotheses.
 """
 
 from typing import NamedTuple

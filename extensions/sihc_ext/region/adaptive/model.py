@@ -11,20 +11,20 @@ from scipy.special import softmax
 
 from sihc.data.series import CaseSeries
 from sihc.models.base import Draws, Histories, Paths, Simulator, Target
-from sihc.models.counts import TYPICAL_SIZE, WEEKDAY_CONTRASTS
 from sihc.models.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL, GENERATION_DAYS, PRIOR_WIDTH
-from sihc.models.fading import REOPENING_RISE
-from sihc.region.adaptive import coordinates as layout
-from sihc.region.adaptive import future
-from sihc.region.adaptive.coordinates import WEEKDAYS, WEIGHTS
-from sihc.region.adaptive.density import Data
-from sihc.region.adaptive.guide import guided
-from sihc.region.adaptive.projection import Courses, retrace
-from sihc.region.adaptive.simulation import Simulation
-from sihc.region.adaptive.tuning import Tuning, bases
-from sihc.region.late_reports.completeness import Completeness
-from sihc.region.level.scaled_afterwards import scaled_afterwards
 from sihc.support.compiling import Array
+from sihc_ext.common.counts import TYPICAL_SIZE, WEEKDAY_CONTRASTS
+from sihc_ext.common.fading import REOPENING_RISE
+from sihc_ext.region.adaptive import coordinates as layout
+from sihc_ext.region.adaptive import future
+from sihc_ext.region.adaptive.completeness import Completeness
+from sihc_ext.region.adaptive.coordinates import WEEKDAYS, WEIGHTS
+from sihc_ext.region.adaptive.density import Data
+from sihc_ext.region.adaptive.guide import guided
+from sihc_ext.region.adaptive.projection import Courses, retrace
+from sihc_ext.region.adaptive.scaled_afterwards import scaled_afterwards
+from sihc_ext.region.adaptive.simulation import Simulation
+from sihc_ext.region.adaptive.tuning import Tuning, bases
 
 SURVEYED_WIDTH = 1.0  # With a serosurvey, D_C's prior is this wide, so that the survey decides.
 

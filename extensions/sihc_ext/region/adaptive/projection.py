@@ -8,8 +8,8 @@ import numpy as np
 from sihc.models.base import Histories
 from sihc.models.dynamics import step
 from sihc.models.special import poisson_from_normal
-from sihc.region.adaptive.density import susceptible
 from sihc.support.compiling import Array, inner_kernel, kernel
+from sihc_ext.region.adaptive.density import susceptible
 
 MOST_IN_A_DAY = 0.5  # Of the susceptible. Beyond it, a step of one day is too coarse.
 
@@ -24,7 +24,7 @@ class Courses(NamedTuple):
     factors: Array  # From a step's cases to the mean of a report.
     noise: Array  # The reports' standard normal deviates.
     caution: Array  # [draw]: how much the share of people confirmed lowers log R(t).
-    reopening_luck: Array  # [draw]: a standard normal deviate, for the size of a gradual rise.
+    rise_deviates: Array  # [draw]: a standard normal deviate, for the size of a gradual rise.
 
 
 class Start(NamedTuple):

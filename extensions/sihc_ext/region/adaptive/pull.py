@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from sihc.data.series import CaseSeries
-from sihc.region.trusted import totals_by_day
 from sihc.support.compiling import Array
+from sihc_ext.region.trusted import totals_by_day
 
 FADING_DAYS = 56  # The half-life of any pull.
 # docs/forecasts.md says how these were chosen.

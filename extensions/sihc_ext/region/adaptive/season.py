@@ -7,8 +7,8 @@ import pandas as pd
 from scipy.ndimage import gaussian_filter1d
 
 from sihc.data.series import DAY, CaseSeries
-from sihc.region.adaptive.pull import fading, weekly_counts
 from sihc.support.compiling import Array
+from sihc_ext.region.adaptive.pull import fading, weekly_counts
 
 YEAR, MOST_YEARS = 52, 3  # Weeks, and years looked back.
 LEAST_WEEKS = YEAR + 4

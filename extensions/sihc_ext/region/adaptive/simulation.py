@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from sihc.models.base import Draws, Histories, Paths, Reopening
-from sihc.models.fading import REOPENED_RT, rise_in_log_rt
-from sihc.region.adaptive.future import LATELY_DAYS, continued
-from sihc.region.adaptive.projection import Courses, Setting, Start, project
-from sihc.region.level.epidemic import between_days, real_past, real_rt
 from sihc.support.compiling import Array
+from sihc_ext.common.fading import REOPENED_RT, rise_in_log_rt
+from sihc_ext.region.adaptive.future import LATELY_DAYS, continued
+from sihc_ext.region.adaptive.projection import Courses, Setting, Start, project
+from sihc_ext.region.adaptive.real_level import between_days, real_past, real_rt
 
 FLOWS = ("new_infections", "expected_cases", "new_cases")
 
@@ -69,7 +69,7 @@ class Simulation:
         courses, imposed = self.courses, np.full(len(self.dates), np.nan)
         if reopening and reopening.rise is not None:
             since = (self.dates - reopening.date).days.to_numpy()
-            rise = rise_in_log_rt(reopening.rise, since, courses.reopening_luck)
+            rise = rise_in_log_rt(reopening.rise, since, courses.rise_deviates)
             courses = courses._replace(log_rt=courses.log_rt + rise)
         elif reopening:
             first = self.dates.get_loc(reopening.date)

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from sihc.models.fading import HALF_LIFE, SURPRISE, SURPRISE_SPREAD
 from sihc.support.compiling import Array
+from sihc_ext.common.fading import HALF_LIFE, SURPRISE, SURPRISE_SPREAD
 
 DAYS_PER_WEIGHT = 4
 FAST_GROWTH = 0.12  # In g: about 30% a week.

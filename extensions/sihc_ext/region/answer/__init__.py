@@ -4,6 +4,6 @@
 `tables.py` names the tables, and `overview.py` and `plots.py` draw. `report.py` writes them all.
 """
 
-from sihc.region.answer.answer import Answer
+from sihc_ext.region.answer.answer import Answer
 
 __all__ = ["Answer"]

@@ -12,11 +12,11 @@ from sihc.data.series import DAY
 from sihc.models.base import PER
 from sihc.posterior.decisions import PAPER_SCALE, SAFE_LEVEL
 from sihc.posterior.summaries import interval
-from sihc.region.adaptive.pull import weekly_counts
-from sihc.region.answer import record
-from sihc.region.answer.outlook import Outlook
-from sihc.region.answer.reopening import WhatIf
-from sihc.region.answer.spoken import count, percent, with_span
+from sihc_ext.region.adaptive.pull import weekly_counts
+from sihc_ext.region.answer import record
+from sihc_ext.region.answer.outlook import Outlook
+from sihc_ext.region.answer.reopening import WhatIf
+from sihc_ext.region.answer.spoken import count, percent, with_span
 
 LINE_WIDTH = 100
 REAL_LEVEL = "infectious_per_100k"

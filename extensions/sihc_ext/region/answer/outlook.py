@@ -14,14 +14,15 @@ from sihc.errors import InputError
 from sihc.models.base import RISE_OR_SHOCK, SHOCK_DAYS, Paths, Reopening
 from sihc.posterior.decisions import mondays
 from sihc.posterior.fit import CHANCES, Fit
+from sihc.posterior.horizon import one_or_many
 from sihc.posterior.summaries import LEVELS, interval, trajectories
-from sihc.region.late_reports.nowcast import nowcast
 from sihc.support.compiling import Array
+from sihc_ext.region.fitted import RegionFit
+from sihc_ext.region.late_reports.nowcast import nowcast
 
 HORIZON_DAYS = 57  # As in the paper: May 24 to July 20.
 WEEKS_AHEAD = (2, 4, 8)  # For the headline's chances.
 DEFAULT_REOPENINGS = 4
-OUTLOOK = ("until", "reopen", "reopen_days", "reopen_rt", "reopen_rise")  # The options of `of`.
 WORTH_DRAWING = 0.05  # A nowcast that can move a report by this share.
 DAYS_AFTER_SHOCK, COUNTED_AFTER_SHOCK = 14, 21  # Past its end: those shown, and those costed.
 DAYS_OF_A_RISE = 56  # A gradual rise takes this long to show in the counts.
@@ -39,7 +40,7 @@ def _shown_until(reopening: Reopening) -> pd.Timestamp:
 
 @dataclass(frozen=True)
 class Outlook:
-    fit: Fit
+    fit: RegionFit
     trajectories: pd.DataFrame
     costs: pd.DataFrame
     scenarios: list[Reopening]
@@ -49,12 +50,13 @@ class Outlook:
         cls,
         fit: Fit,
         until: Date | None = None,
-        reopen: Sequence[Date] = (),
+        reopen: Date | Sequence[Date] = (),
         reopen_days: int | None = None,
         reopen_rt: float | None = None,
         reopen_rise: float | None = None,
     ) -> Self:
         """By default, look eight weeks ahead and reopen on each of the next four Mondays."""
+        fit = RegionFit.of(fit)
         shock = reopen_days is not None or reopen_rt is not None
         if shock and reopen_rise is not None:
             raise InputError(RISE_OR_SHOCK)
@@ -65,7 +67,7 @@ class Outlook:
             days = SHOCK_DAYS if reopen_days is None else reopen_days
             return Reopening(date, days, reopen_rt, reopen_rise)
 
-        end, dates = fit.model.series.end, sorted({on(day).date for day in reopen})
+        end, dates = fit.model.series.end, sorted({on(day).date for day in one_or_many(reopen)})
         ends = [end + HORIZON_DAYS * DAY, *(_shown_until(on(day)) for day in dates)]
         last = max(ends) if until is None else as_date(until, "forecast date")
         scenarios = [on(day) for day in dates or mondays(end, last - DAY)[:DEFAULT_REOPENINGS]]

@@ -10,7 +10,7 @@ from matplotlib.ticker import FixedLocator, NullLocator
 
 from sihc.plots import style
 from sihc.plots.style import BLUE, GREY, INK, ORANGE, RED, styled
-from sihc.region.answer.spoken import amount
+from sihc_ext.region.answer.spoken import amount
 
 PAGE_WIDTH = 4.8  # Inches. Narrow, so that the labels can be read on a phone.
 ROOM_ABOVE = 1.3  # The factor of margin on a log axis, below as well.

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from sihc.plots import style
 from sihc.plots.style import BLUE, GREY, INK, ORANGE, RED, WIDTH, band, observed_points, styled
-from sihc.region.answer.overview import (
+from sihc_ext.region.answer.overview import (
     MARKS,
     PAGE_WIDTH,
     ROOM_ABOVE,
@@ -17,7 +17,7 @@ from sihc.region.answer.overview import (
     heading,
     overview,
 )
-from sihc.region.answer.reopening import PERCENT
+from sihc_ext.region.answer.reopening import PERCENT
 
 __all__ = ["MARKS", "ROOM_ABOVE", "overview", "reopening_costs", "small_multiples", "two_models"]
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from sihc.models.base import Reopening
-from sihc.models.fading import REOPENED_RT
-from sihc.region.answer.spoken import count, span, with_span
+from sihc_ext.common.fading import REOPENED_RT
+from sihc_ext.region.answer.spoken import count, span, with_span
 
 PERCENT = "excess_percent_of_new"
 DATES_IN_A_ROW = 4

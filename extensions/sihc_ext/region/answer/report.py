@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 
 from sihc.data.writing import csv_text
 from sihc.plots.style import render, stamp, styled
-from sihc.region.answer import plots
-from sihc.region.answer.answer import Answer
-from sihc.region.answer.spoken import percent, three_figures, with_span
-from sihc.region.answer.tables import tables
-from sihc.support.files import together
+from sihc_ext.common.replacing import together
+from sihc_ext.region.answer import plots
+from sihc_ext.region.answer.answer import Answer
+from sihc_ext.region.answer.spoken import percent, three_figures, with_span
+from sihc_ext.region.answer.tables import tables
 
 PICTURE_DPI = 160
 MEANINGS = {

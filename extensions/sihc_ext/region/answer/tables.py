@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from sihc.region.answer.answer import Answer
-from sihc.region.answer.weekly_forecast import hub_forecast
+from sihc_ext.region.answer.answer import Answer
+from sihc_ext.region.answer.weekly_forecast import hub_forecast
 
 TABLES: dict[str, Callable[[Answer], pd.DataFrame]] = {
     "parameters": lambda answer: answer.fit.parameters,

@@ -11,8 +11,8 @@ from sihc.data.series import CaseSeries
 from sihc.data.states import END, START, TIMES_JUNE_2020, times_series
 from sihc.posterior.run import REGION_RUN, estimate_carefully
 from sihc.posterior.summaries import LEVELS, trajectories
-from sihc.region.preparing import paper_model
-from sihc.support.jobs import Result, run_batch
+from sihc_ext.common.jobs import Result, run_batch
+from sihc_ext.region.preparing import paper_model
 
 
 def fit_region(series: CaseSeries, population: int, intervention: str) -> Result:

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from sihc.data.reading.names import listing
 from sihc.data.series import DAY
 from sihc.errors import InputError
+from sihc_ext.reading.names import listing
 
 # Hubs name their task ids freely. These are the names in use, the commonest first.
 ROUND_IDS = ("reference_date", "origin_date", "forecast_date")

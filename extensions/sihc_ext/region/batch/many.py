@@ -12,31 +12,30 @@ import joblib
 import pandas as pd
 
 from sihc.data.concerns import status_of
-from sihc.data.reading.many import Place, find_places
-from sihc.data.reading.options import SETTINGS, Options
-from sihc.data.reading.reader import Source
 from sihc.data.series import DAY, CaseSeries
 from sihc.data.writing import csv_text
 from sihc.errors import FitWarning, InputError
 from sihc.posterior.decisions import PAPER_SCALE
 from sihc.posterior.run import BATCH_RUN
 from sihc.posterior.summaries import LEVELS
-from sihc.region.adaptive.expected_growth import SharedTrend, waves_of
-from sihc.region.answer.answer import Answer
-from sihc.region.answer.outlook import OUTLOOK
-from sihc.region.answer.tables import tables as tables_of
-from sihc.region.batch.hub_tasks import Task, read_task
-from sihc.region.batch.shared_trend import FEWEST_REGIONS, NOT_SHARED, shared_trend
-from sihc.region.batch.submission import (
+from sihc_ext.common.jobs import Result, in_parallel, run_batch
+from sihc_ext.reading.many import Place, find_places
+from sihc_ext.reading.options import SETTINGS, Options
+from sihc_ext.reading.reader import Source
+from sihc_ext.region.adaptive.expected_growth import SharedTrend, waves_of
+from sihc_ext.region.answer.answer import Answer
+from sihc_ext.region.answer.tables import tables as tables_of
+from sihc_ext.region.batch.hub_tasks import Task, read_task
+from sihc_ext.region.batch.shared_trend import FEWEST_REGIONS, NOT_SHARED, shared_trend
+from sihc_ext.region.batch.submission import (
     check_weeks_end,
     location_codes,
     submission_of,
     weekly_quantiles,
 )
-from sihc.region.fit import fit_with, weeks_left_out, with_all_weeks
-from sihc.region.options import FitOptions
-from sihc.region.subject import disease_of, is_seasonal
-from sihc.support.jobs import Result, in_parallel, run_batch
+from sihc_ext.region.fit import fit_with, weeks_left_out, with_all_weeks
+from sihc_ext.region.options import OUTLOOK, FitOptions
+from sihc_ext.region.subject import disease_of, is_seasonal
 
 HEADLINES = ("infectious_per_100k", "paper_scale_per_100k", "infected_percent", "rt")
 
@@ -53,11 +52,46 @@ class Batch:
     round_file: str = ""  # The submission's name, even if no region was left for it.
 
     def table_text(self, name: str) -> list[str]:
+        """Give a table of every fitted region as CSV text.
+
+        Parameters
+        ----------
+        name
+            As for `table`.
+
+        Returns
+        -------
+        list of str
+            The heading, and then each region's rows. Together they are the file.
+
+        Examples
+        --------
+        >>> from sihc_ext.region.batch.example import example_batch
+        >>> len(example_batch().table_text("parameters"))
+        3
+        """
         parts = [result["tables"][name].partition("\n") for result in self.results.values()]
         return [*(f"{heading}\n" for heading, _, _ in parts[:1]), *(rows for _, _, rows in parts)]
 
     def table(self, name: str) -> pd.DataFrame:
-        """One of the tables of `sihc fit`, such as "trajectories", with a region column."""
+        """Give one of the tables of `sihc fit`, for every fitted region.
+
+        Parameters
+        ----------
+        name
+            That of its file, such as "trajectories", "parameters", "chances" or "forecast".
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns of that file, after a first one for the region.
+
+        Examples
+        --------
+        >>> from sihc_ext.region.batch.example import example_batch
+        >>> list(example_batch().table("parameters")["region"].unique())
+        ['North', 'South']
+        """
         return pd.read_csv(
             StringIO("".join(self.table_text(name))), dtype={"region": str, "location": str}
         )
@@ -171,6 +205,8 @@ def fit_many(
 
     Parameters
     ----------
+    source
+        The path of a file of counts, or the table itself.
     populations
         A file or a DataFrame with a column `population`, and a name or code that the file shares.
     hub, team_model
@@ -179,9 +215,24 @@ def fit_many(
         Where finished regions are kept, so that a second call does only what is missing.
     scheduler
         The address of a Dask cluster. By default the local cores are used.
-    options
-        Those of `read_cases` and of `fit`, and until, reopen, reopen_rise, reopen_days and
-        reopen_rt.
+    progress
+        Whether to show a progress bar.
+    **options
+        Those of `read_cases` and of `fit`, and until, reopen (one date or several), reopen_rise,
+        reopen_days and reopen_rt.
+
+    Returns
+    -------
+    Batch
+        Its `regions` has each one's status and headline estimates, and `table` gives the rest.
+
+    Examples
+    --------
+    >>> import sihc
+    >>> from sihc_ext.region.batch.example import example_tables
+    >>> cases, populations = example_tables()
+    >>> list(sihc.fit_many(cases, populations).regions["region"])
+    ['North', 'South']
     """
     if (hub is None) != (team_model is None):
         raise InputError("--hub and --team-model go together.")

@@ -5,16 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from sihc.data.reading.names import listing
 from sihc.data.writing import csv_text
 from sihc.posterior.decisions import PAPER_SCALE
-from sihc.region.answer.answer import REAL_LEVEL
-from sihc.region.answer.report import PAGES
-from sihc.region.answer.spoken import count
-from sihc.region.answer.tables import TABLES
-from sihc.region.batch.many import Batch
-from sihc.support.files import together, write_text
-from sihc.support.jobs import Result
+from sihc.support.files import write_text
+from sihc_ext.common.jobs import Result
+from sihc_ext.common.replacing import together
+from sihc_ext.reading.names import listing
+from sihc_ext.region.answer.answer import REAL_LEVEL
+from sihc_ext.region.answer.report import PAGES
+from sihc_ext.region.answer.spoken import count
+from sihc_ext.region.answer.tables import TABLES
+from sihc_ext.region.batch.many import Batch
 
 SCALES = {PAPER_SCALE: "the scale of Tian et al.", REAL_LEVEL: "the real level"}
 TRENDS = {"rt": "R(t)", "weekly_growth_percent": "growth"}  # To rank by, where there is no level.

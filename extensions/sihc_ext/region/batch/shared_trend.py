@@ -11,11 +11,11 @@ import pandas as pd
 from sihc.data.series import DAY, CaseSeries
 from sihc.errors import InputError
 from sihc.posterior.run import REGION_RUN
-from sihc.region.adaptive.expected_growth import SharedTrend, Waves, with_season
-from sihc.region.adaptive.season import season_of, weekly_history
-from sihc.region.late_reports.pooling import estimate_stories
-from sihc.region.preparing import adaptive_model, allow_for_newest
-from sihc.region.trusted import trusted_totals
+from sihc_ext.region.adaptive.expected_growth import SharedTrend, Waves, with_season
+from sihc_ext.region.adaptive.season import season_of, weekly_history
+from sihc_ext.region.late_reports.pooling import estimate_hypotheses
+from sihc_ext.region.preparing import adaptive_model, allow_for_newest
+from sihc_ext.region.trusted import trusted_totals
 
 FEWEST_REGIONS = 3
 RECENT_DAYS = 84
@@ -63,11 +63,11 @@ def shared_trend(
         season = season_of((table * weights).sum(axis=1) / weights.sum(axis=1), waves.lasting)
     try:
         model = adaptive_model(total, sum(populations[x] for x in names))
-        model, stories = allow_for_newest(model, incomplete_days)
+        model, hypotheses = allow_for_newest(model, incomplete_days)
     except InputError:
         return None  # Each region will be told its own fault.
-    fit = estimate_stories(
-        with_season(model, season, waves), stories, replace(REGION_RUN, progress=False)
+    fit = estimate_hypotheses(
+        with_season(model, season, waves), hypotheses, replace(REGION_RUN, progress=False)
     )
     if not fit.convergence.mixed:
         return None  # It would mislead every region, and none of their checks could tell.

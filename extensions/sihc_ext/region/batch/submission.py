@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 
 from sihc.data.concerns import WEEKS_MAY_START
-from sihc.data.reading.many import Place, best_columns
-from sihc.data.reading.names import listing
-from sihc.data.reading.options import settle
 from sihc.data.series import DAY, CaseSeries
 from sihc.errors import InputError
 from sihc.posterior.fit import Fit
-from sihc.region.batch.hub_tasks import Task
 from sihc.support.compiling import Array
-from sihc.support.jobs import Result
+from sihc_ext.common.jobs import Result
+from sihc_ext.reading.many import Place, best_columns
+from sihc_ext.reading.names import listing
+from sihc_ext.reading.options import settle
+from sihc_ext.region.batch.hub_tasks import Task
 
 
 def weekly_quantiles(fit: Fit, ends: list[str], levels: list[float]) -> Array:

@@ -1,4 +1,4 @@
-"""The stories that the newest reports may tell, each with its chance.
+"""The hypotheses that the newest reports may tell, each with its chance.
 
 One snapshot cannot tell a real turn from late reports, or a surge from a backlog. So the file is
 believed, a guess joins it when it is plausible, and the fit then carries both.
@@ -16,10 +16,10 @@ from sihc.data.concerns import Concern, Cost
 from sihc.data.reports import WEEKLY_DAYS
 from sihc.data.series import DAY, CaseSeries
 from sihc.errors import InputError
-from sihc.region.late_reports.completeness import Completeness
-from sihc.region.late_reports.revisions import Ladder, from_revisions
-from sihc.region.late_reports.shape import Evidence, weigh_tail
 from sihc.sampling.chains import one_blas_thread
+from sihc_ext.region.adaptive.completeness import Completeness
+from sihc_ext.region.late_reports.revisions import Ladder, from_revisions
+from sihc_ext.region.late_reports.shape import Evidence, weigh_tail
 
 # Prior chances that the newest reports are well short. docs/incomplete-reports.md has the reasons.
 USUALLY, SOMETIMES, SELDOM = 0.9, 0.1, 0.005
@@ -27,7 +27,7 @@ BACKLOG_CHANCE = 0.01
 SUREST_OF_BACKLOG = 0.9  # An outbreak can start more abruptly than any bend allows.
 SUREST_OF_SPREAD = 0.5  # Of a backlog over several days. In the tuning countries, most were surges.
 PLAUSIBLE = 0.2  # A guess with a lower chance is dropped.
-RULED_OUT = 0.025  # The file's own story is kept while it could move a 95% interval.
+RULED_OUT = 0.025  # The file's own hypothesis is kept while it could move a 95% interval.
 
 RELATIVE_SD, NEWEST_SD, OLDEST_SD = 0.35, 0.3, 0.1  # Of a guessed log share: see `_loosely`.
 PERSISTENCE_DAYS = 4.0
@@ -40,17 +40,17 @@ OPTION = "--incomplete-days"
 IN_PYTHON = "(in Python, incomplete_days=)"
 
 
-class Story(NamedTuple):
+class Hypothesis(NamedTuple):
     name: str
     completeness: Completeness = Completeness()
     chance: float = 1.0
 
 
-AS_REPORTED = Story("as reported")
+AS_REPORTED = Hypothesis("as reported")
 
 
 class Verdict(NamedTuple):
-    stories: tuple[Story, ...] = (AS_REPORTED,)  # The last one changes the most reports.
+    hypotheses: tuple[Hypothesis, ...] = (AS_REPORTED,)  # The last one changes the most reports.
     concerns: tuple[Concern, ...] = ()
 
 
@@ -94,22 +94,22 @@ def _as_told(series: CaseSeries, days: int) -> Verdict:
         )
     completeness = _loosely(weigh_tail(regular, reach).log_share, regular, reach)
     text = f"The counts of {_span(completeness.newest(regular))} are taken as incomplete, as you asked."
-    return Verdict((Story("incomplete", completeness),), (_incomplete(text),))
+    return Verdict((Hypothesis("incomplete", completeness),), (_incomplete(text),))
 
 
 def _by_revisions(versions: pd.DataFrame, regular: pd.DataFrame) -> Verdict:
     completeness = from_revisions(versions, regular, Ladder())
-    stories = (Story("as revised before", completeness),)
+    hypotheses = (Hypothesis("as revised before", completeness),)
     rows = completeness.newest(regular).assign(share=np.exp(completeness.log_share))
     week = rows[rows["date"] > regular["date"].iloc[-1] - 7 * DAY]
     if not week["share"].mean() < WORTH_SAYING:
-        return Verdict(stories)
+        return Verdict(hypotheses)
     text = (
         f"The newest counts are incomplete. By the revisions in the file's {versions.shape[1]} "
         f"versions, about {week['share'].mean():.0%} of those of {_span(week)} are in. The "
         "estimates allow for the rest."
     )
-    return Verdict(stories, (_incomplete(text),))
+    return Verdict(hypotheses, (_incomplete(text),))
 
 
 def chance_of_shortfall(series: CaseSeries) -> float:
@@ -124,8 +124,8 @@ def chance_of_shortfall(series: CaseSeries) -> float:
     return SOMETIMES if series.from_new_counts else SELDOM
 
 
-def _with_guess(known: Verdict, guess: Story) -> tuple[Story, ...]:
-    (believed,) = known.stories
+def _with_guess(known: Verdict, guess: Hypothesis) -> tuple[Hypothesis, ...]:
+    (believed,) = known.hypotheses
     guess = guess._replace(completeness=believed.completeness.times(guess.completeness))
     if 1 - guess.chance < RULED_OUT:
         return (guess._replace(chance=1.0),)
@@ -136,26 +136,26 @@ def _late_or_turning(
     series: CaseSeries, known: Verdict, evidence: Evidence, chance: float
 ) -> Verdict:
     regular, log_share = series.regular_reports, evidence.log_share
-    guess = Story("incomplete", _loosely(log_share, regular, evidence.reach), chance)
-    stories, short = (
+    guess = Hypothesis("incomplete", _loosely(log_share, regular, evidence.reach), chance)
+    hypotheses, short = (
         _with_guess(known, guess),
         regular[log_share <= max(WORTH_NAMING, log_share[-1])],
     )
-    if len(stories) == 1:
+    if len(hypotheses) == 1:
         text = (
             f"The counts of {_span(short)} look incomplete: they dip faster than epidemics do, to "
             f"about {max(math.exp(log_share[-1]), 0.01):.0%} of the trend. Late reports, a part week or a "
             "holiday do this. The estimates allow for it, with wider intervals. If the counts are "
             f"final, give {OPTION} 0 {IN_PYTHON}."
         )
-        return Verdict(stories, (_incomplete(text),))
+        return Verdict(hypotheses, (_incomplete(text),))
     days = (series.end - _first_day(short)).days + 1
     text = (
         f"The counts of {_span(short)} may be incomplete (a chance of {chance:.0%}), or may be "
         f"final, with any dip a real turn, so the forecast spans both until you give {OPTION} "
         f"{days} or {OPTION} 0 {IN_PYTHON}."
     )
-    return Verdict(stories, (_incomplete(text, Cost.DATE),))
+    return Verdict(hypotheses, (_incomplete(text, Cost.DATE),))
 
 
 def _backlog_or_surge(
@@ -165,8 +165,8 @@ def _backlog_or_surge(
     jumping = regular[evidence.log_jump >= min(WORTH_CALLING_A_JUMP, evidence.log_jump.max())]
     reach = (regular["date"].iloc[-1] - jumping["date"].iloc[0]).days + 1
     chance = min(chance, SUREST_OF_SPREAD) if len(jumping) > 1 else chance
-    guess = Story("backlog", _loosely(evidence.log_jump, regular, reach), chance)
-    stories, before = _with_guess(known, guess), _first_day(jumping) - DAY
+    guess = Hypothesis("backlog", _loosely(evidence.log_jump, regular, reach), chance)
+    hypotheses, before = _with_guess(known, guess), _first_day(jumping) - DAY
     subject = "report of {} jumps" if len(jumping) == 1 else "reports of {} jump"
     text = (
         f"The {subject.format(_span(jumping))} to about {math.exp(evidence.log_jump.max()):.1f} times "
@@ -174,7 +174,9 @@ def _backlog_or_surge(
         f"forecast spans both until you give --end {before:%Y-%m-%d} for a backlog or {OPTION} 0 "
         f"for a surge {IN_PYTHON}."
     )
-    return Verdict(stories, (*known.concerns, Concern("jump", text, "incomplete_days", Cost.DATE)))
+    return Verdict(
+        hypotheses, (*known.concerns, Concern("jump", text, "incomplete_days", Cost.DATE))
+    )
 
 
 def _by_shape(series: CaseSeries, known: Verdict) -> Verdict:

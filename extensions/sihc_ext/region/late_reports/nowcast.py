@@ -5,8 +5,8 @@ import pandas as pd
 
 from sihc.posterior.fit import Fit
 from sihc.posterior.summaries import LEVELS, interval
-from sihc.region.adaptive.model import AdaptiveModel
 from sihc.support.compiling import Array
+from sihc_ext.region.adaptive.model import AdaptiveModel
 
 
 def final_counts(fit: Fit) -> tuple[pd.DataFrame, Array]:

@@ -1,6 +1,6 @@
-"""Fit each story of the newest reports, and pool the draws by the stories' chances.
+"""Fit each hypothesis of the newest reports, and pool the draws by the hypotheses' chances.
 
-One density with both stories would have two modes, and NUTS would stay in the first that it found.
+One density with both hypotheses would have two modes, and NUTS would stay in the first that it found.
 """
 
 from collections.abc import Sequence
@@ -11,9 +11,9 @@ import numpy as np
 from sihc.models.base import Draws
 from sihc.posterior.fit import Fit
 from sihc.posterior.run import TARGET_ACCEPTANCE, estimate_carefully
-from sihc.region.adaptive.model import AdaptiveModel
-from sihc.region.late_reports.stories import Story
 from sihc.sampling.chains import Run
+from sihc_ext.region.adaptive.model import AdaptiveModel
+from sihc_ext.region.late_reports.hypotheses import Hypothesis
 
 
 def _with_completeness(fit: Fit, reports: int) -> Draws:
@@ -32,27 +32,29 @@ def _pooled(first: Draws, second: Draws, from_second: np.ndarray) -> Draws:
     return pooled
 
 
-def estimate_stories(
+def estimate_hypotheses(
     model: AdaptiveModel,
-    stories: Sequence[Story],
+    hypotheses: Sequence[Hypothesis],
     run: Run,
     target_acceptance: float = TARGET_ACCEPTANCE,
 ) -> Fit:
-    """`model` has the last story's completeness. There are one or two stories."""
+    """`model` has the last hypothesis's completeness. There are one or two hypotheses."""
     fits = [
-        estimate_carefully(replace(model, completeness=story.completeness), run, target_acceptance)
-        for story in stories
+        estimate_carefully(
+            replace(model, completeness=hypothesis.completeness), run, target_acceptance
+        )
+        for hypothesis in hypotheses
     ]
     attempts = tuple(
-        replace(attempt, story=story.name, chance=story.chance)
-        for story, fit in zip(stories, fits, strict=True)
+        replace(attempt, story=hypothesis.name, chance=hypothesis.chance)
+        for hypothesis, fit in zip(hypotheses, fits, strict=True)
         for attempt in fit.attempts
     )
     if len(fits) == 1:
         return fits[0].amended(attempts=attempts)
     believed, guessed = fits
     draws = min(fit.attempts[-1].draws for fit in fits)
-    from_guess = np.random.default_rng(run.seed).random((run.chains, draws)) < stories[1].chance
+    from_guess = np.random.default_rng(run.seed).random((run.chains, draws)) < hypotheses[1].chance
     believed_draws = _with_completeness(believed, len(model.completeness))
     return replace(
         guessed,

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from sihc.data.series import DAY
-from sihc.region.late_reports.completeness import Completeness
 from sihc.support.compiling import Array
+from sihc_ext.region.adaptive.completeness import Completeness
 
 LONGEST_DELAY = 60
 DELAYS = np.arange(LONGEST_DELAY)

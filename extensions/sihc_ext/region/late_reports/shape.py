@@ -18,9 +18,9 @@ from scipy.special import logsumexp, softmax
 
 from sihc.data.reports import BACKLOG_FACTOR, LONGEST_BACKLOG_DAYS
 from sihc.models.dynamics import GENERATION_DAYS
-from sihc.region.adaptive.linear_reports import LinearReports
-from sihc.region.adaptive.tuning import Tuning, covariances
 from sihc.support.compiling import Array
+from sihc_ext.region.adaptive.linear_reports import LinearReports
+from sihc_ext.region.adaptive.tuning import Tuning, covariances
 
 JUDGED_DAYS = 84
 VOLATILITIES, WEEKDAY_SDS = (0.07, 0.15, 0.3, 0.6), (0.08, 0.35)
@@ -177,7 +177,7 @@ def _jumps(reports: Reports) -> tuple[Array, Array]:
     return np.vstack(shapes), np.concatenate([JUMP_CHANCES, *spread])
 
 
-def by_story(reports: Reports, shortfalls: Array, changes: Sequence[Change]) -> list[Array]:
+def by_hypothesis(reports: Reports, shortfalls: Array, changes: Sequence[Change]) -> list[Array]:
     """Log evidence, [change, shape], of final reports, shortfalls and jumps, with each shape's prior."""
     jumps, chances = _jumps(reports)
     departures = np.vstack([np.zeros(len(reports.cases)), shortfalls, jumps])
@@ -192,7 +192,7 @@ def weigh_tail(regular: pd.DataFrame, reach: int | None = None) -> Evidence:
     shortfalls, reached = shortfall_shapes(reports, reach)
     weights = np.array([[change.chance] for change in CHANGES])
     final, short, jumped = (
-        logsumexp(x, axis=0, b=weights) for x in by_story(reports, shortfalls, CHANGES)
+        logsumexp(x, axis=0, b=weights) for x in by_hypothesis(reports, shortfalls, CHANGES)
     )
     if not reach:
         short[~_modest(reports, shortfalls)] = -np.inf

@@ -1,4 +1,4 @@
 """How many infections stand behind each confirmed case? `share.py` is the way in.
 
-`sampling.py` draws that number, and `epidemic.py` puts the SIHC equations on the level that it gives.
+`sampling.py` draws that number, and `binding.py` joins it to the adaptive model.
 """

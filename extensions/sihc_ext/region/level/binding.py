@@ -7,11 +7,11 @@ import numpy as np
 
 from sihc.data.concerns import allow_level
 from sihc.data.series import CaseSeries
-from sihc.region.adaptive.model import AdaptiveModel
-from sihc.region.level.beliefs import COVID_BEGAN, VACCINES_BEGAN
-from sihc.region.level.history import History
-from sihc.region.level.share import Share
-from sihc.region.level.surveys import Survey
+from sihc_ext.region.adaptive.model import AdaptiveModel
+from sihc_ext.region.level.beliefs import COVID_BEGAN, VACCINES_BEGAN
+from sihc_ext.region.level.history import History
+from sihc_ext.region.level.share import Share
+from sihc_ext.region.level.surveys import Survey
 
 SHORT = np.log(0.9)  # A report that lacks more than this is left out of the recent rate.
 

@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 
 from sihc.errors import InputError
-from sihc.region.level.beliefs import COVID_BEGAN, FIRST_WAVE, VACCINES_BEGAN, Beliefs
-from sihc.region.level.history import History
-from sihc.region.level.surveys import Survey
 from sihc.support.compiling import Array
+from sihc_ext.region.level.beliefs import COVID_BEGAN, FIRST_WAVE, VACCINES_BEGAN, Beliefs
+from sihc_ext.region.level.history import History
+from sihc_ext.region.level.surveys import Survey
 
 DAYS_TO_ANTIBODIES = 14
 SURVEY_BIAS_SD = 0.15  # A survey's interval leaves out who was sampled, and the test's errors.

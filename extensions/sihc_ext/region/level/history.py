@@ -8,8 +8,8 @@ from scipy.ndimage import gaussian_filter1d
 
 from sihc.data.reports import tabulate_reports
 from sihc.data.series import CaseSeries
-from sihc.region.trusted import trusted_days
 from sihc.support.compiling import Array
+from sihc_ext.region.trusted import trusted_days
 
 SMOOTHING_DAYS = 5.0
 POSITIVITY_RANGE = (0.003, 0.6)

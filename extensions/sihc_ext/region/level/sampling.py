@@ -8,12 +8,12 @@ from sihc.models.base import Draws
 from sihc.posterior.attempts import Attempt, Plan, until_converged
 from sihc.posterior.fit import Fit
 from sihc.posterior.run import HALVINGS, STEP_BUDGET, TARGET_ACCEPTANCE
-from sihc.region.level.share import Share
 from sihc.sampling.chains import Run, Samples
 from sihc.sampling.diagnostics import Convergence
 from sihc.sampling.nuts import sample_nuts
 from sihc.sampling.steps import Limits
 from sihc.support.compiling import Array
+from sihc_ext.region.level.share import Share
 
 STAGE = "level"  # Its name among a fit's attempts.
 CHECKED_DAYS = 8

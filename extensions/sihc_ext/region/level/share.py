@@ -14,15 +14,15 @@ import pandas as pd
 from scipy.linalg import block_diag
 
 from sihc.models.base import Target
-from sihc.region.level import evidence
-from sihc.region.level.beliefs import COVID_BEGAN, USUAL_POSITIVITY, VACCINES_BEGAN, Beliefs
-from sihc.region.level.density import Data, log_density
-from sihc.region.level.evidence import Measured, earliness
-from sihc.region.level.history import History
-from sihc.region.level.surveys import Survey
 from sihc.sampling.chains import one_blas_thread
 from sihc.sampling.whitening import find_mode
 from sihc.support.compiling import Array
+from sihc_ext.region.level import evidence
+from sihc_ext.region.level.beliefs import COVID_BEGAN, USUAL_POSITIVITY, VACCINES_BEGAN, Beliefs
+from sihc_ext.region.level.density import Data, log_density
+from sihc_ext.region.level.evidence import Measured, earliness
+from sihc_ext.region.level.history import History
+from sihc_ext.region.level.surveys import Survey
 
 KNOT_DAYS, SPELL_DAYS = 14, 56
 FEWEST_TESTS = 1.5  # In logs below the usual. The first few tests of an outbreak count as this.

@@ -177,9 +177,7 @@ def _last_intervals(ax: Axes, curves: list[pd.DataFrame], shades: list[Any]) -> 
     """Each curve's interval on its last day, as a bar in the right margin."""
     for k, (curve, shade) in enumerate(zip(curves, shades, strict=True)):
         last = curve.iloc[-1]
-        x = (
-            last["date"] + 1.3 * (k or len(curves)) * DAY
-        )  # In order of height, so the first is last.
+        x = last["date"] + 1.3 * (k or len(curves)) * DAY  # "No reopening" goes on the right.
         ax.vlines(x, last["lower"], last["upper"], color=shade, linewidth=2)
         ax.plot(x, last["median"], "o", color=shade, markersize=4)
 

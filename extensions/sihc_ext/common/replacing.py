@@ -1,0 +1,62 @@
+"""Replace a folder's results all together, or not at all."""
+
+import shutil
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from sihc.errors import InputError
+
+
+@contextmanager
+def together(folder: Path, outdated: Iterable[str] = ()) -> Iterator[Path]:
+    """Yield a scratch folder whose files replace those in `folder`: all of them, or none.
+
+    `outdated` names files that only some runs write, so that an earlier run's do not linger.
+    """
+    scratch = folder / f".{uuid.uuid4().hex}.partial"
+    scratch.mkdir(parents=True)
+    try:
+        yield scratch
+        _replace_all(folder, scratch, sorted({*outdated, *(x.name for x in scratch.iterdir())}))
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _replace_all(folder: Path, new: Path, names: list[str]) -> None:
+    """Windows refuses to replace a file that is open in a spreadsheet. The others then go back."""
+    old, changed = new.with_suffix(".earlier"), []
+    old.mkdir()
+    try:
+        for name in names:
+            if (folder / name).exists():
+                shutil.copy2(folder / name, old / name)
+        for name in names:
+            _move(new / name, folder / name)
+            changed.append(name)
+    except BaseException as error:  # Ctrl-C too.
+        try:
+            for done in changed:
+                _move(old / done, folder / done)
+        except OSError as second:
+            raise InputError(
+                f"Cannot replace {folder / name}, nor restore {done} ({second.strerror}). The "
+                f"results are mixed, and the earlier ones that are missing are in {old}."
+            ) from error
+        shutil.rmtree(old, ignore_errors=True)
+        if not isinstance(error, OSError):
+            raise
+        raise InputError(
+            f"Cannot replace {folder / name} ({error.strerror}). If it is open in another program, "
+            "close it and run again. The earlier results are as they were."
+        ) from error
+    shutil.rmtree(old, ignore_errors=True)
+
+
+def _move(source: Path, target: Path) -> None:
+    """Without a source, there is to be no target."""
+    if source.exists():
+        source.replace(target)
+    else:
+        target.unlink(missing_ok=True)

@@ -1,0 +1,12 @@
+from sihc.data.series import CaseSeries as CaseSeries
+from sihc.errors import FitWarning as FitWarning
+from sihc.errors import InputError as InputError
+from sihc.loading import load as load
+from sihc.models.base import Reopening as Reopening
+from sihc.posterior.fit import Fit as Fit
+from sihc.version import __version__ as __version__
+from sihc_ext.network.fit import NetworkFit as NetworkFit
+from sihc_ext.network.fit import fit_network as fit_network
+from sihc_ext.reading.reader import read_cases as read_cases
+from sihc_ext.region.batch.many import fit_many as fit_many
+from sihc_ext.region.fit import fit as fit
