@@ -13,7 +13,9 @@ help: ## List these commands
 
 # ---- Python: the conda environment of environment.yml if it is active, or else .venv ----
 
-ifneq ($(SIHC_CONDA)$(filter sihc,$(CONDA_DEFAULT_ENV)),)
+# Binder builds that environment under a name of its own, at NB_PYTHON_PREFIX.
+BINDER := $(if $(NB_PYTHON_PREFIX),$(wildcard $(NB_PYTHON_PREFIX)/lib/python3*/site-packages/sihc-*))
+ifneq ($(SIHC_CONDA)$(filter sihc,$(CONDA_DEFAULT_ENV))$(BINDER),)
 PYTHON := python
 INSTALLED :=
 else

@@ -1,12 +1,13 @@
 # conda env create -f environment.yml && conda activate sihc
-# While it is active, make uses it in place of .venv.
+# While it is active, make uses it in place of .venv. Binder builds it too, and reads only an exact
+# version of Python.
 name: sihc
 channels:
   - conda-forge
 variables:
   SIHC_CONDA: "1"
 dependencies:
-  - python>=3.11,<3.14
+  - python=3.13
   - make
   - pip
   - pip:

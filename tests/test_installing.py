@@ -1,6 +1,8 @@
 """The pins and the check of Python, as other machines would meet them."""
 
+import os
 import platform
+import subprocess
 import sys
 
 import pytest
@@ -42,3 +44,19 @@ def test_the_version_is_the_one_to_cite(capsys):
         main(["--version"])
     cited = yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"]
     assert capsys.readouterr().out == f"sihc {cited}\n"
+
+
+def test_the_pages_and_binder_agree_on_the_pythons():
+    supported = f"3.{check_python.OLDEST} to 3.{check_python.NEWEST}"
+    assert all(supported in (ROOT / x).read_text() for x in ("README.md", "docs/reference.md"))
+    python = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"][0]
+    assert python == f"python=3.{check_python.NEWEST_ON_INTEL_MACS}"
+
+
+@pytest.mark.parametrize("installed", [True, False])
+def test_on_binder_make_builds_no_second_environment(tmp_path, installed):
+    package = "sihc-0.4.0.dist-info" if installed else "another"
+    (tmp_path / "lib/python3.13/site-packages" / package).mkdir(parents=True)
+    settings = {"PATH": os.environ["PATH"], "NB_PYTHON_PREFIX": str(tmp_path)}
+    plan = subprocess.check_output(["make", "-n", "-B", "lint"], cwd=ROOT, env=settings, text=True)
+    assert ("venv" in plan) != installed

@@ -2,6 +2,7 @@
 
 reading/       any agency's file of counts, as a `CaseSeries`
 region/        the adaptive model, the real level, late reports, the answer and batches
+background/    the paper's figures of the economy and of the states' orders
 network/       the counties of the authors' rejoinder
 workplace/     the business of Miao et al.
 evaluation/    forecasts and estimates, scored against what happened

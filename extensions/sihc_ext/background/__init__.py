@@ -1,0 +1,1 @@
+"""The paper's figures that show no result of the model. `facts.py` has their numbers."""
