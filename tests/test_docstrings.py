@@ -14,7 +14,7 @@ from sihc_ext.region.fitted import RegionFit
 
 PUBLIC = {name: getattr(sihc, name) for name in sihc.__all__} | {"RegionFit": RegionFit}
 for kind in (sihc.CaseSeries, sihc.Fit, sihc.NetworkFit, sihc.Reopening, RegionFit, Batch):
-    methods = inspect.getmembers(kind, inspect.isroutine)
+    methods = inspect.getmembers(kind, lambda x: inspect.isfunction(x) or inspect.ismethod(x))
     PUBLIC |= {x.__qualname__: x for name, x in methods if not name.startswith("_")}
 
 

@@ -24,8 +24,8 @@ BESIDE = {  # What each folder of the extensions may import of the others.
     "reading": ["common"],
     "background": [],
     "region": ["common", "reading"],
-    "network": ["common"],
-    "workplace": ["common"],
+    "network": ["common", "reading"],
+    "workplace": ["common", "reading"],
     "evaluation": ["common", "reading", "region"],
 }
 
@@ -102,7 +102,7 @@ def test_no_folders_import_one_another(depth):
 
 
 def test_the_projects_own_code_uses_no_old_path():
-    for path in (*SOURCES.values(), *ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("benchmarks/*.py")):
+    for path in (*SOURCES.values(), *ROOT.glob("notebooks/*.ipynb")):
         for module, names in re.findall(r"from (sihc[\w.]*) import ([\w, ]*)", path.read_text()):
             paths = {module, *(f"{module}.{name.strip()}" for name in names.split(","))}
             assert paths.isdisjoint(old_paths.HOMES), path

@@ -73,6 +73,8 @@ class _Fork(socketserver.StreamRequestHandler):
     def handle(self) -> None:
         for number, stream in enumerate(socket.recv_fds(self.request, 1, 3)[1]):
             os.dup2(stream, number)
+        # The server's own objects remember what they wrote to, which may have been of another kind.
+        sys.stdout, sys.stderr = (os.fdopen(n, "w", 1, closefd=False) for n in (1, 2))
         folder, environment, arguments = json.loads(self.rfile.readline())
         os.chdir(folder)
         os.setpgid(0, 0)  # So that its own workers can end with it.

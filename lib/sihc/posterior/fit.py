@@ -201,7 +201,8 @@ class Fit:
         --------
         >>> from sihc.paper.example import example_fit
         >>> table = example_fit().forecast("2020-06-15", reopen="2020-06-01")
-        >>> print(table.query("quantity == 'rt' and date == '2020-06-03'")["lower"].item() > 1)
+        >>> rt = table[table["quantity"] == "rt"].set_index("date")["median"]
+        >>> print(rt["2020-05-31"] < 1 < rt["2020-06-01"])
         True
         """
         return trajectories(self._shared_paths(until, reopen))
