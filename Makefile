@@ -3,13 +3,13 @@
 .DEFAULT_GOAL := help
 .DELETE_ON_ERROR:
 .SUFFIXES:
-.PHONY: help all paper expected all-runs paper-runs other-runs paper-numbers all-numbers test region states backtest reliability validate realtime scores spatial lint lab bench notebooks clean FORCE
+.PHONY: help all paper study study-runs expected all-runs paper-runs other-runs paper-numbers all-numbers test region states backtest reliability validate realtime scores spatial lint lab bench notebooks clean FORCE
 MAKEFLAGS += --no-print-directory
 
 help: ## List these commands
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "  make %-12s %s\n", $$1, $$2}' Makefile
 	@echo "  DATA=real fails if a download is missing. DATA=simulated does without any."
-	@echo "  SEED=n gives make all and make paper other random numbers."
+	@echo "  SEED=n gives make all, paper and study other random numbers."
 
 # ---- Python: the conda environment of environment.yml if it is active, or else .venv ----
 
@@ -61,6 +61,13 @@ else
 BUILD := build
 INPUTS := $(INSTALLED) $(VERIFIED)
 endif
+
+# `make study` runs make again with this set, and the same graph then makes that study.
+STUDY_FOLDER :=
+ifneq ($(STUDY_FOLDER),)
+BUILD := $(STUDY_FOLDER)
+INPUTS := $(INSTALLED)
+endif
 RUN := $(BUILD)/notebooks
 
 define simulated_notice
@@ -104,7 +111,7 @@ FULL_AUDIT := chains=16
 runs = $(patsubst %,$(RUN)/%.ipynb,$(1))
 
 $(RUN)/%.ipynb: notebooks/%.ipynb $(INPUTS)
-	@$(PAPERMILL) $< $@ $(if $(filter $*,$(SEEDED)),seed=$(SEED))
+	@$(PAPERMILL) $< $@ $(if $(filter $*,$(SEEDED)),seed=$(SEED)) $(OF_STUDY)
 
 $(RUN)/03_september_%.ipynb: notebooks/03_estimate.ipynb $(INPUTS)
 	@$(PAPERMILL) $< $@ version=september state="$(subst _, ,$*)" seed=$(SEED)
@@ -115,13 +122,26 @@ $(RUN)/14_audit.ipynb: notebooks/14_audit.ipynb $(INPUTS)
 $(RUN)/03_may_%.ipynb: notebooks/03_estimate.ipynb $(INPUTS)
 	@$(PAPERMILL) $< $@ version=may state="$(subst _, ,$*)" seed=$(SEED)
 
-SEPTEMBER_FITS := $(addprefix 03_september_,New_York New_Jersey Connecticut California)
-MAY_FITS := $(addprefix 03_may_,New_York New_Jersey California)
-FROM_SEPTEMBER := 04_table1 05_figure5 06_figure6_table2 07_figure7 12_july_version 14_audit \
-    15_real_reopenings 51_workplace_plans
+# Notebook 03 runs once for each state that the study's file lists.
+fits_of = $(addprefix 03_$(1)_,$(shell sed -n 's/^regions = //p' lib/sihc/paper/$(1).toml | \
+    sed 's/\([a-z]\) /\1_/g' | tr -d '[]",\r'))
+FITS := $(call fits_of,september)
+MAY_FITS := $(call fits_of,may)
+RESULTS := 07_figure7 04_table1 05_figure5 06_figure6_table2
+
+ifneq ($(STUDY_FOLDER),)
+# Users' text is the first line of a file that plan_study wrote, so make and the shell never read it.
+OF_STUDY = study="$$(head -n 1 $(RUN)/study.inputs)"
+FITS := $(basename $(notdir $(wildcard $(RUN)/03_*.inputs)))
+$(call runs,$(RESULTS)): $(RUN)/%.ipynb: $(RUN)/%.inputs
+$(call runs,$(FITS)): $(RUN)/%.ipynb: notebooks/03_estimate.ipynb $(RUN)/%.inputs
+	@$(PAPERMILL) $< $@ state="$$(head -n 1 $(RUN)/$*.inputs)" seed=$(SEED) $(OF_STUDY)
+endif
+
+FROM_FITS := $(RESULTS) 12_july_version 14_audit 15_real_reopenings 51_workplace_plans
 FROM_MAY := 13_may_version 14_audit
 # These check their numbers against data/processed/expected.csv.
-PAPER_CHECKED := $(SEPTEMBER_FITS) 07_figure7 04_table1 05_figure5 06_figure6_table2
+PAPER_CHECKED := $(FITS) $(RESULTS)
 CHECKED := $(PAPER_CHECKED) $(MAY_FITS) 14_audit 51_workplace_plans 50_workplace \
     15_real_reopenings 12_july_version 13_may_version
 SEEDED := $(CHECKED) 30_adaptive_model
@@ -129,7 +149,8 @@ NEED_DOWNLOADS := 11_county_maps 14_audit 15_real_reopenings 21_all_states 30_ad
     31_backtest 32_reliability 33_level 34_real_time 35_turning_points 36_after_reopening \
     38_fast_growth 40_county_network
 
-$(call runs,$(FROM_SEPTEMBER)): $(call runs,$(SEPTEMBER_FITS))
+$(call runs,$(FROM_FITS)): $(call runs,$(FITS))
+$(call runs,$(FITS) $(MAY_FITS) 01_collect_data 10_background): $(wildcard lib/sihc/paper/*.toml)
 $(call runs,$(FROM_MAY)): $(call runs,$(MAY_FITS))
 $(call runs,51_workplace_plans): examples/workplace.toml
 $(call runs,$(SEEDED)): $(SEED_FILE)
@@ -141,7 +162,7 @@ $(BUILD)/report.html: $(call runs,08_report) lib/sihc/pipeline/export.py lib/sih
 
 # make starts them in this order. The paper comes first, then the longest of the rest. One fit
 # starts alone, since a second would only wait for it to compile.
-PAPER := $(firstword $(SEPTEMBER_FITS)) 01_collect_data 02_the_model $(PAPER_CHECKED)
+PAPER := $(firstword $(FITS)) 01_collect_data 02_the_model $(PAPER_CHECKED)
 OTHERS := 14_audit 51_workplace_plans 30_adaptive_model 11_county_maps \
     50_workplace 15_real_reopenings 12_july_version 13_may_version 10_background
 
@@ -157,6 +178,8 @@ SKIPPED :=
 
 paper-runs: $(call runs,$(PAPER)) $(BUILD)/report.html
 	@:
+study-runs: $(BUILD)/report.html
+	@echo && cat $(BUILD)/recommended_dates.md && echo && echo 'The report is $<'
 other-runs: $(call runs,$(filter-out $(SKIPPED),$(OTHERS))) $(BUILD)/report.html
 	@:
 # The second make starts with every fit done, or it would pass over the long audit until last.
@@ -220,8 +243,13 @@ expected: $(INSTALLED) $(VERIFIED) ## Remake the numbers that a run must reprodu
 
 # Users' text reaches Python through the environment, so neither make nor the shell reads it.
 REGION_SETTINGS := FILE REGION POPULATION MODEL INTERVENTION START END UNTIL REOPEN OPTIONS OUT
-$(foreach name,$(REGION_SETTINGS) SCHEDULER,$(eval unexport $(name)) \
+$(foreach name,$(REGION_SETTINGS) SCHEDULER STUDY,$(eval unexport $(name)) \
     $(eval export SIHC_MAKE_$(name) := $$(if $$(filter command,$$(origin $(name))),$$(value $(name)))))
+
+PLAN_AND_RUN = folder=$$($(WARM) sihc.pipeline.plan_study) && \
+    $(MAKE) $(SIDE_BY_SIDE) study-runs STUDY_FOLDER=$$folder
+study: $(INSTALLED) ## The paper's analysis for other regions or assumptions: STUDY=FILE.toml
+	@+$(SERVE) sh -c '$(subst ','\'',$(PLAN_AND_RUN))'
 
 region: $(INSTALLED) ## Your own data as an HTML report: FILE=... REGION=... POPULATION=...
 	@$(WARM) sihc_ext.make_region

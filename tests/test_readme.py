@@ -93,3 +93,8 @@ def test_the_level():
     assert f"off by a factor of {table.off_by['US rounds']:.1f} in US states" in README
     assert f"{table.off_by['England']:.1f} in England" in README
     assert f"typically {table.bias['Other countries']:.2f} of a national survey" in README
+
+
+def test_every_state():
+    table = result("all_states")
+    assert f"two weeks' cases in {table.two_weeks_covered.sum()} of {len(table)}." in README

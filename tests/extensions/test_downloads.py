@@ -44,6 +44,7 @@ def make(tmp_path):
     (tmp_path / "lib/sihc/data/sources.toml").touch()
     (tmp_path / "python.sh").write_text(STAND_IN)
     shutil.copy(ROOT / "Makefile", tmp_path)
+    shutil.copytree(ROOT / "lib/sihc/paper", tmp_path / "lib/sihc/paper")
     kept = {k: v for k, v in os.environ.items() if not k.startswith(("MAKE", "SIHC_DATA", "DATA"))}
 
     def run(*arguments, no_paper=0):

@@ -3,26 +3,8 @@
 import pandas as pd
 
 from sihc.data.concerns import Concern
-from sihc.data.reports import WEEKLY_DAYS
 from sihc.data.series import DAY, CaseSeries
-
-DATES_SHOWN = 3  # More would bury the sentence that lists them.
-
-
-def missing_days(series: CaseSeries) -> pd.DatetimeIndex:
-    return pd.date_range(series.start, series.end).difference(series.dates)
-
-
-def weekly_reports(table: pd.DataFrame) -> pd.DataFrame:
-    """The rows of `reports` that cover about a week or more, unless there is only one."""
-    long = table[table["days"] >= WEEKLY_DAYS]
-    return long if len(long) >= 2 else long.head(0)
-
-
-def some_dates(dates: pd.Series | pd.DatetimeIndex) -> str:
-    shown = ", ".join(f"{date:%Y-%m-%d}" for date in list(dates)[:DATES_SHOWN])
-    more = len(dates) - DATES_SHOWN
-    return shown + (f" and {more} more" if more > 0 else "")
+from sihc.data.suitable import missing_days, some_dates, weekly_reports
 
 
 def irregularities(series: CaseSeries) -> list[Concern]:

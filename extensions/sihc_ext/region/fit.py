@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from sihc.data.series import CaseSeries
+from sihc.data.suitable import from_first_case
 from sihc.errors import FitWarning, InputError
 from sihc.models.dynamics import GENERATION_DAYS
 from sihc.posterior.run import REGION_RUN, estimate_carefully
@@ -37,7 +38,6 @@ from sihc_ext.region.preparing import (
     adaptive_model,
     allow_for_newest,
     doubt_newest,
-    from_first_case,
     paper_model,
 )
 from sihc_ext.region.subject import GENERATION_TIMES, disease_of, is_seasonal, with_subject

@@ -5,12 +5,11 @@ from numbers import Integral
 
 from sihc.data.concerns import Concern, Cost
 from sihc.data.series import DAY, CaseSeries, Date, as_date
+from sihc.data.suitable import check_for_paper_model, check_series, from_first_case
 from sihc.errors import InputError
 from sihc.models.paper import PaperModel
 from sihc_ext.region.adaptive.model import AdaptiveModel
 from sihc_ext.region.checks import (
-    check_for_paper_model,
-    check_series,
     check_still_reporting,
     check_usable_reports,
 )
@@ -20,11 +19,6 @@ from sihc_ext.region.level.surveys import Survey
 FEW_CASES = 50
 TAPERED_REPORTS = 4
 WEEKS, MOST_WEEKS = 10, 52
-
-
-def from_first_case(series: CaseSeries) -> CaseSeries:
-    first = (series.cumulative > 0).argmax()
-    return series.between(series.dates[first]) if first else series
 
 
 def _from_take_off(series: CaseSeries) -> CaseSeries:
@@ -39,7 +33,9 @@ def _from_take_off(series: CaseSeries) -> CaseSeries:
 def paper_model(series: CaseSeries, population: int, intervention: Date | None) -> PaperModel:
     fitted = from_first_case(series)
     check_series(fitted, population)
-    check_for_paper_model(fitted)
+    check_for_paper_model(
+        fitted, "Use the adaptive model, or choose other dates with --start and --end."
+    )
     if intervention is None:
         raise InputError(
             "The paper's model needs the date on which transmission began to fall, such as that "

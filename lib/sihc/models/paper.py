@@ -59,6 +59,20 @@ class PaperModel:
     def trusted_reports(self) -> pd.DataFrame:
         return self.series.regular_reports
 
+    def description(self) -> str:
+        """The model and its priors in words, for a report."""
+        priors = ["eta Beta({:g}, {:g})".format(*self.priors.eta)] + [
+            f"{name} flat"
+            if math.isinf(sd)
+            else f"{name} {median:g}, give or take {math.expm1(sd):.0%}"
+            for name, (median, sd) in asdict(self.priors).items()
+            if name != "eta"
+        ]
+        return (
+            "Transmission falls once, and the cumulative count has Poisson noise, as in the paper. "
+            f"D_H is {self.D_H:g} days. The priors are: {'; '.join(priors)}."
+        )
+
     def target(self) -> Target:
         return Target(log_density, tuple(self.data), _unconstrain(self.first_guess()))
 

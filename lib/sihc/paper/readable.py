@@ -1,6 +1,8 @@
 """Tables for reading, rounded to the digits that their Monte Carlo error supports."""
 
 import math
+import re
+from collections.abc import Mapping
 
 import pandas as pd
 
@@ -45,7 +47,7 @@ def ours(table: pd.DataFrame, digits: int | None = None) -> pd.Series:
         known = [x for x in (median, lower, upper) if not math.isnan(x)]
         return _with_interval([rounded(x, error) for x in known])
 
-    return pd.Series([text(*row) for row in table[list(LEVELS)].to_numpy(float)], table.index)
+    return pd.Series([text(*row) for row in table[list(LEVELS)].to_numpy(float)], table.index, str)
 
 
 def published(table: pd.DataFrame) -> pd.Series:
@@ -65,9 +67,9 @@ def shares(values: pd.Series, draws: int) -> pd.Series:
     return values.map(lambda p: rounded(p, max(math.sqrt(p * (1 - p) / draws), 2 / draws)))
 
 
-def day(date: pd.Timestamp) -> str:
+def day(date: pd.Timestamp | str) -> str:
     """A date in words, such as June 1, or "never" if there is none."""
-    return "never" if pd.isna(date) else f"{date:%B} {date.day}"
+    return "never" if pd.isna(date) else "{0:%B} {0.day}".format(pd.Timestamp(date))
 
 
 def mondays(table: pd.DataFrame, column: str = "date") -> pd.Series:
@@ -86,10 +88,38 @@ def mondays(table: pd.DataFrame, column: str = "date") -> pd.Series:
     return earliest.where(earliest == latest, earliest + " or " + latest + f" ({TOO_CLOSE})")
 
 
-def dates(table: pd.DataFrame) -> pd.DataFrame:
-    """A table of recommended dates as text: state, level, ours and published."""
-    return table[["state"]].assign(
-        level=table["level"].map("{:.0f}".format),
-        ours=mondays(table),
-        published=table["published"].map(day),
+def dates(table: pd.DataFrame, never: str | Mapping[str, str] = "never") -> pd.DataFrame:
+    """A table of recommended dates as text.
+
+    Parameters
+    ----------
+    table
+        That of `reproduction.recommended_dates`.
+    never
+        What to say in place of a date, for all states or by state.
+
+    Returns
+    -------
+    Columns state, level, ours, and published if the table has it.
+    """
+    reasons = [never if isinstance(never, str) else never[state] for state in table["state"]]
+    text = table[["state"]].assign(
+        level=table["level"].map(lambda level: f"{level:.0f}" if level >= 10 else f"{level:.2g}"),
+        ours=[x.replace("never", why) for x, why in zip(mondays(table), reasons, strict=True)],
     )
+    return text.assign(published=table["published"].map(day)) if "published" in table else text
+
+
+def next_weeks(table: pd.DataFrame) -> pd.DataFrame:
+    """The table of `reproduction.next_weeks` as text, which says where a projection missed."""
+    missed = (table["reported"] > table["upper"]).map({True: "too low", False: "too high"})
+    return table[["state", "days"]].assign(
+        reported=table["reported"].map("{:,.0f}".format),
+        projected=ours(table),
+        outcome=("missed: " + missed.astype(str)).mask(table["covered"], "held"),
+    )
+
+
+def escaped(text: str) -> str:
+    """A user's text, such that Markdown and HTML show it as it is."""
+    return re.sub(r"[\\`*\[\]<>|$&~]|\b_|_\b", lambda sign: f"&#{ord(sign[0])};", text)

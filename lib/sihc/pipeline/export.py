@@ -23,9 +23,15 @@ def main(notebook: Path, page: Path) -> None:
         exclude_anchor_links=True,
     )
     cells = exporter.from_filename(str(notebook))[0]
-    # The notebook's links start from notebooks/, and the page is elsewhere.
-    back = Path(os.path.relpath((checkout() or Path.cwd()) / "notebooks", page.resolve().parent))
-    cells = re.sub(r'href="(?!https?:|#)', f'href="{back.as_posix()}/', cells)
+
+    def relinked(link: re.Match[str]) -> str:
+        """The notebook's links start from notebooks/. A user's study has its own runs of some."""
+        target = (checkout() or Path.cwd()) / "notebooks" / link[1]
+        if (own := notebook.parent / link[1]).with_suffix(".inputs").exists():
+            target = own
+        return f'href="{Path(os.path.relpath(target, page.resolve().parent)).as_posix()}'
+
+    cells = re.sub(r'href="(?!https?:|#)([^"]*)', relinked, cells)
     title = re.search(r"<h1[^>]*>(.*?)</h1>", cells)
     frame = Template(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
     write_text(page, frame.render(title=title[1] if title else "Report", cells=cells))

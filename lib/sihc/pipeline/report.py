@@ -10,11 +10,15 @@ import pandas as pd
 from IPython.display import Image, display
 
 from sihc.data.sources import fetch
+from sihc.errors import InputError
 from sihc.paper import readable
 from sihc.paper.check import expected
+from sihc.paper.study_file import Source
+from sihc.paper.versions import after
 from sihc.pipeline import catalogue, verdict
 from sihc.pipeline.mode import PAPER_FILES
-from sihc.pipeline.workspace import Workspace, say, shrunk
+from sihc.pipeline.study import Study
+from sihc.pipeline.workspace import say, shrunk
 from sihc.version import __version__
 
 LIBRARIES = ("numpy", "scipy", "pandas", "numba", "matplotlib", "papermill")
@@ -28,50 +32,86 @@ IN_WORDS = {
 }
 
 
-class Report(Workspace):
-    """Reads the published tables and figures, and shows each with its caption and its notebook.
+class Report(Study):
+    """Reads a study's tables and figures, and shows each with its caption and its notebook.
 
     Parameters
     ----------
+    study
+        As for `Study`.
     publish
         Whether make is running the notebook. The figures then keep their full size.
     """
 
-    def __init__(self, publish: bool = False) -> None:
-        super().__init__(publish)
-        if not (self.tables / "table1.csv").exists():  # No run on simulated data has been made.
+    def __init__(self, study: Source = None, publish: bool = False) -> None:
+        super().__init__(study, publish)
+        self.is_paper = self.version.is_paper
+        home = self.root / "build" / ("simulated" if self.simulated else "")
+        self._run = (home if self.is_paper else self.tables) / "notebooks"
+        if not (self.tables / "excess_cases.csv").exists():
+            if not self.is_paper:
+                raise InputError(
+                    "This study has no results yet. `make study STUDY=FILE` writes them."
+                )
             self.figures, self.tables = self.root / "figures", self.root / "data" / "processed"
             say("> The results below are the committed ones, from the real counts.")
-        self._run = self.root / "build" / ("simulated" if self.simulated else "") / "notebooks"
+        if not self.is_paper:
+            flags = self.read("table1").dropna(subset="flag")
+            self.flags = dict(zip(flags["state"], flags["flag"], strict=True))
 
     def dates(self) -> pd.DataFrame:
-        """The recommended dates as text, in columns state, level, ours and published."""
-        return readable.dates(verdict.read_dates(self.tables))
+        """The recommended dates as text, in columns state, level, ours and any published."""
+        table = self.read("recommended_dates")
+        days = table.filter(regex="^(date|published)")
+        return self.readable_dates(table.assign(**days.apply(pd.to_datetime)))
 
     def read(self, name: str) -> pd.DataFrame:
         """The published table of this name."""
-        return pd.read_csv(self.tables / f"{name}.csv")
+        table = pd.read_csv(
+            self.tables / f"{name}.csv", dtype={"state": str}, keep_default_na=False, na_values=""
+        )
+        return table.replace({"state": {f"'{x}": x for x in self.states}})  # See `csv_text`.
 
     def against_published(self) -> pd.DataFrame:
         """Each of the paper's estimates beside ours, with the columns that `judge` adds."""
         return verdict.against_published(self.tables)
 
-    def _caption(self, kind: str, name: str) -> str:
-        caption, notebook = catalogue.entries(self.root, kind)[name]
+    def _caption(self, kind: str, name: str) -> tuple[str, str]:
+        """As plain text, and as Markdown with a link to its notebook."""
+        caption, notebook = catalogue.entries(self.root, kind if self.is_paper else "study")[name]
         title, _, rest = caption.partition(". ")
-        return f"**{title}.** {rest} [Notebook {notebook[:2]}]({notebook}.ipynb)"
+        return caption, f"**{title}.** {rest} [Notebook {notebook[:2]}]({notebook}.ipynb)"
 
     def show_table(self, name: str) -> None:
         """Show the published table of this name, under its caption."""
         table = (self.tables / f"{name}.md").read_text(encoding="utf-8")
-        say(f"{self._caption('tables', name)}\n\n{table}")
+        say(f"{self._caption('tables', name)[1]}\n\n{table}")
 
-    def show_figure(self, name: str) -> None:
-        """Show the published figure of this name, over its caption."""
-        content = (self.figures / f"{name}.png").read_bytes()
-        description = catalogue.entries(self.root, "figures")[name].caption
-        display(Image(content if self.publish else shrunk(content), alt=description))
-        say(self._caption("figures", name))
+    def show_figure(self, number: int) -> None:
+        """Show every page of the figure that has this number in the paper, over its caption."""
+        name = self.figure_name(number)
+        description, caption = self._caption("figures", name)
+        for path in sorted(self.figures.glob(f"{name}*.png"), key=lambda x: (len(x.name), x)):
+            content = path.read_bytes()
+            display(Image(content if self.publish else shrunk(content), alt=description))
+        say(caption)
+
+    def show_settings(self) -> None:
+        """Show what was fitted: the period, the counts, the priors and each region's facts."""
+        version, model = self.version, self.model(self.version.benchmark)
+        file = dict(version.cases).get("source")
+        counts = (
+            f"the counts in {readable.escaped(file.name)}" if file else "The New York Times' counts"
+        )
+        lines = [
+            f"- {readable.escaped(x)}: {version.populations[x]:,} people; intervention on "
+            + after(version.start, version.d[x] - 1)
+            for x in self.states
+        ]
+        say(
+            f"The model is fitted to {counts}, from {version.start} to {version.end}, and projected "
+            f"to {version.horizon}. {readable.escaped(model.description())}\n\n" + "\n".join(lines)
+        )
 
     def show_differing(self) -> None:
         """Show the published estimates that are not compatible with ours."""
@@ -112,8 +152,11 @@ class Report(Workspace):
                 [f"sihc {__version__}", *(f"{name} {version(name)}" for name in LIBRARIES)]
             ),
         }
-        for name in () if self.simulated else PAPER_FILES:
+        for name in PAPER_FILES if self.is_paper and not self.simulated else ():
             rows[name] = f"SHA-256 `{hashlib.sha256(fetch(name).read_bytes()).hexdigest()}`"
+        if not self.is_paper:
+            counts = "".join(self.observed(state).sha256() for state in self.states)
+            rows["The counts"] = f"SHA-256 `{hashlib.sha256(counts.encode()).hexdigest()}`"
         say("".join(f"- **{name}:** {text}\n" for name, text in rows.items()))
 
 

@@ -25,6 +25,7 @@ from sihc.support.imports import source_files
 from sihc.support.progress import QUIET
 
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+PAPER_ONLY = "paper-only"  # The tag of the cells that are left out for any other study.
 
 
 def execute(source: Path, parameters: dict[str, Any], scratch: Path) -> Any:
@@ -45,6 +46,8 @@ def execute(source: Path, parameters: dict[str, Any], scratch: Path) -> Any:
         kernel_name=warm.KERNEL if warm.ADDRESS in os.environ else None,
         extra_arguments=["--IPKernelApp.log_level=CRITICAL"],
     )
+    if parameters.get("study"):
+        notebook.cells = [x for x in notebook.cells if PAPER_ONLY not in x.metadata.get("tags", ())]
     notebook.metadata = {"kernelspec": KERNEL, "language_info": {"name": "python"}}
     for cell in notebook.cells:
         cell.metadata = {"tags": cell.metadata.tags} if cell.metadata.get("tags") else {}

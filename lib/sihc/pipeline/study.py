@@ -1,30 +1,57 @@
-"""One version of the paper: its data, its models and its posteriors."""
+"""One study, which may be a version of the paper: its data, its posteriors and its results."""
 
+import textwrap
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
+from IPython.display import Markdown, display
+from matplotlib.figure import Figure
 
+from sihc.data.concerns import Cost, texts
 from sihc.data.series import CaseSeries
-from sihc.data.states import START, TIMES_JUNE_2020, authors_series, times_series
 from sihc.errors import InputError
 from sihc.models.base import Model
-from sihc.models.paper import PaperModel, Priors, from_settings
+from sihc.models.paper import PaperModel, from_settings
+from sihc.paper import readable, regions
 from sihc.paper.simulation import STAND_INS
-from sihc.paper.versions import SEPTEMBER, VERSIONS
+from sihc.paper.study_file import Source, read_study, with_regions
+from sihc.paper.versions import SEPTEMBER, Version, after, day_number
 from sihc.pipeline.workspace import Workspace
+from sihc.plots.style import MOST_COLOURS, colours_of
 from sihc.posterior.fit import Fit
-from sihc.posterior.run import DEFAULT_RUN, code_hash, estimate
+from sihc.posterior.run import DEFAULT_RUN, code_hash, estimate_carefully
+from sihc.support.files import plain_name
+
+TARGET_ACCEPTANCE = 0.85
+LONGEST_LABEL = 24  # Characters in one line of a panel's title.
+
+
+def folder_of(version: Version) -> Path:
+    """Where the results of a user's study go, from the top of the repository."""
+    return Path("build", "studies", plain_name(version.name))
+
+
+def flag_of(fit: Fit) -> str:
+    """In a few words, why a fit gets no date. It is empty for a sound one."""
+    if not fit.attempts[-1].convergence.ok:
+        return "not converged"
+    if fit.misfit:
+        return "does not fit"
+    return "doubtful counts" if texts(fit.model.series.concerns, Cost.DATE) else ""
 
 
 class Study(Workspace):
-    """A workspace that also knows one version's data, models and posteriors.
+    """A workspace that also knows one study's data, models and posteriors.
 
     Parameters
     ----------
     version
-        "september", "july" or "may".
+        The study: a version of the paper, the path of a file, or changes to the paper's settings.
+        See `read_study`.
     publish
         Whether to write the results, as make does.
     seed
@@ -32,65 +59,156 @@ class Study(Workspace):
     """
 
     def __init__(
-        self, version: str = "september", publish: bool = False, seed: int | str = 1
+        self, version: Source = "september", publish: bool = False, seed: int | str = 1
     ) -> None:
-        if version not in VERSIONS:
-            raise InputError(f"The version must be one of {', '.join(VERSIONS)}, not {version!r}.")
-        super().__init__(publish)
-        self.version = VERSIONS[version]
-        self.states = self.version.states
-        self.seed = int(seed)
+        self.version = read_study(version)
+        super().__init__(publish, None if self.version.is_paper else folder_of(self.version))
+        if self.version.invented:
+            self._mark_as("invented")
+        self.states, self.seed = self.version.states, int(seed)
+        self.flags: dict[str, str] = {}  # Of the unsound fits among those made so far, by state.
 
-    def figure_name(self, number: int | str) -> str:
-        return f"tian2020_{self.version.name}_figure{number}"
-
-    def observed(self, state: str, until: str, edition: str = TIMES_JUNE_2020) -> CaseSeries:
-        """The Times' counts from March 13, which run on past the fitted days."""
+    def observed(
+        self, state: str, until: str | None = None, edition: str | None = None
+    ) -> CaseSeries:
+        """The counts from the study's start, to `until` or to two weeks past the fitted days."""
+        until = until or after(self.version.end, regions.SCORED_DAYS)
         if self.simulated:
-            days = len(pd.date_range(START, SEPTEMBER.horizon))
-            return STAND_INS[state].series(days, region=state).between(START, until)
-        return times_series(edition)[state].between(START, until)
+            whole = STAND_INS[state].series(
+                day_number(SEPTEMBER.horizon, SEPTEMBER.start), region=state
+            )
+        else:
+            whole = regions.counts(self.version, state, edition)
+        return regions.within(whole, self.version.start, until)
 
     def model(self, state: str) -> PaperModel:
+        """The model of one of the study's regions, or of any US state, named in any letter case."""
         version = self.version
-        if state not in self.states:
-            raise InputError(f"The state must be one of {', '.join(self.states)}, not {state!r}.")
+        if self.simulated or version.cases or state in self.states:
+            state = regions.matching(state, self.states, "This study has no region")
+        elif (state := regions.us_state(state)) not in self.states:
+            version = with_regions(version, [state], {})
         if self.simulated:
-            series, population = self.observed(state, version.end), STAND_INS[state].population
-        else:
-            series, population = authors_series(state)
-            if not version.authors_files:
-                series = self.observed(state, version.end)
-        priors = Priors(m=(version.fixed_m, 0.0)) if version.fixed_m else Priors()
-        d = version.d[state]
-        return PaperModel(series, population, d, priors, depleted_rt=version.depleted_rt)
+            return regions.bound_to(
+                self.observed(state, version.end), STAND_INS[state].population, version
+            )
+        return regions.model_of(version, state)
+
+    def sample(self, model: Model, progress: bool = True) -> Fit:
+        """Draw from a model's posterior by NUTS. An unconverged run is repeated, more carefully."""
+        run = replace(DEFAULT_RUN, seed=self.seed, progress=progress)
+        return self._noted(estimate_carefully(model, run, TARGET_ACCEPTANCE))
+
+    def _noted(self, fit: Fit) -> Fit:
+        if flag := flag_of(fit):
+            self.flags[fit.model.series.region] = flag
+        return fit
 
     def _posterior_file(self, state: str) -> Path:
-        name = f"{self.version.posterior}_{state.replace(' ', '_')}.nc"
+        name = f"{plain_name(self.version.posterior)}_{plain_name(state)}.nc"
         return self.tables / "posteriors" / name
 
     def store(self, fit: Fit) -> None:
+        """Keep a fit for the later notebooks, if results are being written."""
         if self.publish:
             fit.save(self.record(self._posterior_file(fit.model.series.region)))
 
     def fit(self, state: str) -> Fit:
         """The estimation notebook's posterior, or a new one if that is missing or out of date."""
-        model, published = self.model(state), self._posterior_file(state)
+        model = self.model(state)
+        published = self._posterior_file(model.series.region)
         spare = self.root / "build" / "posteriors" / published.name  # For the next notebook.
         for path in (published, spare):
             with suppress(InputError):  # Missing or damaged.
                 kept = Fit.read(path, {PaperModel.name: from_settings})
                 same_run = (kept.code_hash, kept.seed) == (code_hash(), self.seed)
-                if same_run and _inputs(kept.model) == _inputs(model):
-                    return kept
-        fit = estimate(model, replace(DEFAULT_RUN, seed=self.seed, progress=False))
+                if same_run and kept.attempts and inputs(kept.model) == inputs(model):
+                    return self._noted(kept)
+        fit = self.sample(model, progress=False)
         with suppress(OSError):
             fit.save(spare)
         return fit
 
     def fits(self) -> dict[str, Fit]:
+        """Every state's posterior."""
         return {state: self.fit(state) for state in self.states}
 
+    def label(self, state: str) -> str:
+        """A state's name, with its flag if it has one."""
+        return f"{state} ({self.flags[state]})" if state in self.flags else state
 
-def _inputs(model: Model) -> tuple[object, ...]:
-    return model.series.sha256(), model.population, model.settings()
+    def named(self, state: str) -> str:
+        """The same, for prose in Markdown."""
+        return readable.escaped(self.label(state))
+
+    def readable_dates(self, dates: pd.DataFrame) -> pd.DataFrame:
+        """The table of recommended dates as text, with the reason for each that is missing."""
+        if flag := self.flags.get(self.version.benchmark):
+            return readable.dates(dates, f"no date (the benchmark: {flag})").assign(level="unknown")
+        by_then = f"not by {readable.day(self.version.horizon)}"
+        return readable.dates(
+            dates, {x: "no date" if x in self.flags else by_then for x in self.states}
+        )
+
+    def table(
+        self, tidy: pd.DataFrame, name: str, readable: pd.DataFrame | None = None
+    ) -> Markdown:
+        """As `Workspace.table`. Flagged states are marked, and a user's CSV has a column for that."""
+        shown = (tidy if readable is None else readable).rename(columns=self.label)
+        if "state" in shown:
+            shown = shown.assign(state=shown["state"].map(self.label))
+        if "state" in tidy and not self.version.is_paper:
+            tidy = tidy.assign(flag=tidy["state"].map(self.flags))
+            shown = shown.rename(columns={"state": "region", "ours": "first Monday"})
+        return super().table(tidy, name, shown)
+
+    def figure_name(self, number: int | str) -> str:
+        """The name under which a figure is written, from its number in the paper."""
+        name = "rt" if number == "rt" else f"figure{number}"
+        return f"tian2020_{self.version.name}_{name}" if self.version.is_paper else name
+
+    def draw(
+        self,
+        plot: Callable[..., Figure],
+        *tables: pd.DataFrame,
+        number: int | str = "",
+        **settings: Any,
+    ) -> None:
+        """Show a figure of the states, in pages of up to twelve, each with its colour and its flag.
+
+        Parameters
+        ----------
+        plot, tables, settings
+            A function of `paper.plots.epidemic`, and its arguments. Each table has a column state.
+        number
+            The figure's number in the paper, under which it is published. Without one, it is not.
+        """
+        name, present = number and self.figure_name(number), list(tables[0]["state"].unique())
+        states = self.states if set(present) <= set(self.states) else present
+        for stale in self.figures.glob(f"{name}_page*") if self.publish and name else ():
+            stale.unlink()
+        pages = [states[k : k + MOST_COLOURS] for k in range(0, len(states), MOST_COLOURS)]
+        for k, page in enumerate(x for x in pages if set(x) & set(present)):
+            colours = colours_of(page)
+            labels = {
+                x: textwrap.fill(self.label(x), LONGEST_LABEL).replace("$", r"\$") for x in page
+            }
+            own = [table[table["state"].isin(page)] for table in tables]
+            own = [
+                x.assign(colour=x["state"].map(colours), state=x["state"].map(labels)) for x in own
+            ]
+            file = name and name + (f"_page{k + 1}" if k else "")
+            display(self.figure(plot(*own, **settings), file or None))
+
+    def _comparison(self, found: pd.DataFrame) -> str:
+        if self.version.is_paper:
+            return super()._comparison(found)
+        return (
+            "Only the paper has expected numbers, and this is another study, so nothing is checked."
+        )
+
+
+def inputs(model: Model) -> tuple[object, ...]:
+    """All that a model's posterior depends on, besides the code and the seed."""
+    series = model.series
+    return series.region, series.sha256(), series.doubts, model.population, model.settings()

@@ -11,6 +11,7 @@ from PIL import Image as Bitmap
 
 from sihc.data.writing import csv_text
 from sihc.paper.check import expected
+from sihc.paper.readable import escaped
 from sihc.pipeline.mode import use_simulated_data
 from sihc.plots.style import PRINT_DPI, render, stamp
 from sihc.support.files import checkout, write_bytes, write_text
@@ -46,22 +47,30 @@ class Workspace:
     """Shows results, and writes them only when `publish` is set, as `make all` does.
 
     So stepping through a notebook, or testing it, never overwrites the committed results.
-    Simulated results go under build/simulated, with every figure stamped.
+    Simulated results go under build/simulated, with every figure stamped. With a `folder`, which
+    starts from the top of the repository, results go there, and the data are never simulated.
     """
 
-    def __init__(self, publish: bool = False) -> None:
+    def __init__(self, publish: bool = False, folder: Path | None = None) -> None:
         self.publish = publish
         if publish:
             explain_compiling()
-        self.simulated = use_simulated_data()
+        self.simulated = folder is None and use_simulated_data()
         self.root = checkout() or Path.cwd()
         home = self.root / "build" / "simulated" if self.simulated else self.root
         self._numbers_only = bool(os.environ.get(NUMBERS_ONLY))
         if self._numbers_only:
             home = self.root / "build" / "expected"
         self.figures, self.tables = home / "figures", home / "data" / "processed"
+        if folder:
+            self.figures, self.tables = self.root / folder / "figures", self.root / folder
+        self._stamp = ""
         if self.simulated:
-            say("> **SIMULATED DATA.** Nothing below describes a real epidemic.")
+            self._mark_as("simulated")
+
+    def _mark_as(self, word: str) -> None:
+        self._stamp = word
+        say(f"> **{word.upper()} DATA.** Nothing below describes a real epidemic.")
 
     def record(self, path: Path) -> Path:
         if log := os.environ.get(OUTPUT_LOG):
@@ -76,8 +85,8 @@ class Workspace:
         """Show a figure. One with a name is also published, as PNG and PDF."""
         if self._numbers_only:
             return None
-        if self.simulated:
-            stamp(figure, "simulated")
+        if self._stamp:
+            stamp(figure, self._stamp)
         if not (self.publish and name):
             return picture(figure)
         files = {kind: render(figure, kind) for kind in ("png", "pdf")}
@@ -90,7 +99,8 @@ class Workspace:
     ) -> Markdown:
         """Show a table. Publish `tidy` as CSV, and its `readable` form as Markdown and LaTeX."""
         text = (tidy if readable is None else readable).map(_as_text)
-        markdown = text.to_markdown(index=False, disable_numparse=True) + "\n"
+        shown = text.map(escaped).rename(columns=lambda name: escaped(str(name)))
+        markdown = shown.to_markdown(index=False, disable_numparse=len(shown) > 0) + "\n"
         if self.publish:
             for kind, content in (
                 ("csv", csv_text(tidy)),
@@ -117,7 +127,10 @@ class Workspace:
         if self.publish and (file := os.environ.get(NUMBERS_FILE)):
             write_text(self.record(Path(file)), found.to_csv(index=False))
         if not self._numbers_only:
-            print(_comparison(found, expected.read_csv(self.root / expected.FILE)))
+            print(self._comparison(found))
+
+    def _comparison(self, found: pd.DataFrame) -> str:
+        return _comparison(found, expected.read_csv(self.root / expected.FILE))
 
 
 def _comparison(found: pd.DataFrame, every: pd.DataFrame) -> str:

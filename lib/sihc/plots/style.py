@@ -20,6 +20,9 @@ BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 PURPLE, SKY, INK, GREY = "#CC79A7", "#56B4E9", "#222222", "#8A8A8A"
 PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY)
 STATE_COLOURS = {"New York": BLUE, "New Jersey": RED, "Connecticut": GREEN, "California": ORANGE}
+# For a study of more regions, the rest are from Paul Tol's muted palette, which is as safe.
+MANY = (*PALETTE, "#332288", "#999933", "#882255", "#117733", "#AA4499", "#44AA99")
+MOST_COLOURS = len(MANY)
 WIDTH = 7.5  # Inches: a journal's full page width.
 PRINT_DPI = 200
 LABELS = {
@@ -91,6 +94,13 @@ def colour(state: str) -> str:
     return STATE_COLOURS.get(state, BLUE)
 
 
+def colours_of(states: Sequence[str]) -> dict[str, str]:
+    """A colour for each of up to twelve regions. The paper's states keep their own."""
+    taken = {STATE_COLOURS.get(state) for state in states}
+    spare = (shade for shade in MANY if shade not in taken)
+    return {state: STATE_COLOURS.get(state) or next(spare) for state in states}
+
+
 def single(height: float = 3.8) -> tuple[Figure, Axes]:
     figure = Figure(figsize=(WIDTH, height))
     return figure, figure.subplots()
@@ -100,7 +110,7 @@ def panels(
     titles: Sequence[str], columns: int | None = None, height: float = 2.6, **shared: Any
 ) -> tuple[Figure, dict[str, Axes]]:
     """One titled panel for each of `titles`. `height` is that of a row."""
-    columns = columns or (len(titles) if len(titles) <= 3 else 2)
+    columns = columns or (2 if len(titles) == 4 else min(len(titles), 3))
     rows = -(-len(titles) // columns)
     figure = Figure(figsize=(WIDTH, height * rows + 0.4))
     grid = figure.subplots(rows, columns, squeeze=False, **shared).ravel()

@@ -43,6 +43,11 @@ def slug(text: str) -> str:
     return f"{stem or 'region'}-{hashlib.sha256(text.encode()).hexdigest()[:6]}"
 
 
+def plain_name(text: str) -> str:
+    """A file name that make can take: `text` with underscores for spaces, or else its `slug`."""
+    return text.replace(" ", "_") if re.fullmatch(r"\w[\w .-]{0,49}", text) else slug(text)
+
+
 def write_bytes(path: Path, content: bytes) -> None:
     with atomic(path) as scratch:
         scratch.write_bytes(content)

@@ -36,7 +36,8 @@ def test_make_reruns_only_what_a_change_reaches(copy):
 
 
 @pytest.mark.parametrize(
-    ("setting", "cause"), [("state=Atlantis", "must be one of"), ("sate=Ohio", "no parameter sate")]
+    ("setting", "cause"),
+    [("state=Atlantis", "no region 'Atlantis'"), ("sate=Ohio", "no parameter sate")],
 )
 def test_a_failed_notebook_leaves_no_target(copy, setting, cause):
     runner = (sys.executable, "-m", "sihc.pipeline.run_notebook")

@@ -12,7 +12,11 @@ from helpers import ROOT
 pytestmark = pytest.mark.real_data
 REAL = {"SIHC_DATA_MIRROR": str(ROOT / "data/raw")}
 PRIOR = ("models/paper.py", "= (DAYS_TO_CONFIRM,", "= (1.05 * DAYS_TO_CONFIRM,")
-LATE_ORDER = ("paper/versions.py", '{"New York": 8,', '{"New York": 9,')
+LATE_ORDER = (
+    "paper/september.toml",
+    'York".intervention = 2020-03-20',
+    'York".intervention = 2020-03-21',
+)
 REOPENING = ("models/paper_paths.py", "return theta[ALPHA0] if", "return 1.1 * theta[ALPHA0] if")
 
 
@@ -60,7 +64,7 @@ def test_an_error_in_the_reopening_fails_make_with_every_output_written(copy):
 
     page = (copy / "build/report.html").read_text()
     assert "Not reproduced" in page and "<strong>Seed:</strong> 1" in page
-    assert page.count('src="data:image/png') == page.count("src=") == 3
+    assert page.count('src="data:image/png') == page.count("src=") == 4
     assert "<script" not in page and "report.show" not in page
     for link in re.findall(r'href="(?!http)([^"]+)', page):
         assert (copy / "build" / link).exists(), link

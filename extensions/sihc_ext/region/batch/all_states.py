@@ -9,6 +9,9 @@ import pandas as pd
 from sihc.data.policies import state_policies
 from sihc.data.series import CaseSeries
 from sihc.data.states import END, START, TIMES_JUNE_2020, times_series
+from sihc.paper.regions import SCORED_DAYS, within
+from sihc.paper.reproduction import next_weeks
+from sihc.paper.versions import after
 from sihc.posterior.run import REGION_RUN, estimate_carefully
 from sihc.posterior.summaries import LEVELS, trajectories
 from sihc_ext.common.jobs import Result, run_batch
@@ -16,7 +19,8 @@ from sihc_ext.region.preparing import paper_model
 
 
 def fit_region(series: CaseSeries, population: int, intervention: str) -> Result:
-    model = paper_model(series, population, intervention)
+    """Fit the counts up to the paper's last day, and score the projection on those after it."""
+    model = paper_model(series.between(end=END), population, intervention)
     fit = estimate_carefully(
         model, replace(REGION_RUN, progress=False, threads=1), target_acceptance=0.95
     )
@@ -36,6 +40,8 @@ def fit_region(series: CaseSeries, population: int, intervention: str) -> Result
         "fits_recent_counts": fit.misfit is None,
         "flag": " ".join(fit.warnings),
     }
+    (scored,) = next_weeks({"": fit.paths(series.end)}, {"": series}, END).to_dict("records")
+    checks |= {f"two_weeks_{name}": scored[name] for name in ("reported", *LEVELS, "covered")}
     curve = curves[curves["quantity"] == "expected_cases"].astype({"date": str})
     return {"row": row | checks, "curve": curve.to_dict("list")}
 
@@ -49,13 +55,15 @@ def fit_states(
     jobs = {}
     for state, policy in policies.iterrows():
         series = times_series(TIMES_JUNE_2020)[str(state)]
-        window = series.between(max(series.start, pd.Timestamp(START)), END)
+        window = within(series, START, after(END, SCORED_DAYS))
         jobs[str(state)] = (window, policy["population"], f"{policy['intervention']:%Y-%m-%d}")
     rows, curves = {}, []
     for state, result in run_batch(fit_region, jobs, folder, scheduler).items():
         failed = {"converged": False, "fits_recent_counts": False, "flag": result.get("error")}
         rows[state] = result.get("row", failed)
-        daily = jobs[state][0].to_frame().set_index("date").diff().assign(state=state)
+        daily = (
+            jobs[state][0].between(end=END).to_frame().set_index("date").diff().assign(state=state)
+        )
         fitted = pd.DataFrame(result.get("curve"), columns=["date", *LEVELS])
         fitted = fitted.set_index(pd.to_datetime(fitted.pop("date"))).astype(float)
         curves.append(daily.join(fitted).reset_index())

@@ -1,5 +1,6 @@
-"""The paper's result figures. Each takes tidy tables with a `state` column."""
+"""The paper's result figures. Each takes tidy tables with a column `state`, and perhaps `colour`."""
 
+from textwrap import shorten
 from typing import Any
 
 import matplotlib as mpl
@@ -9,12 +10,27 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sihc.data.series import DAY
-from sihc.paper.versions import BENCHMARK_DATE, BENCHMARK_STATE
+from sihc.paper.readable import day
+from sihc.paper.versions import Version
 from sihc.plots import style
 from sihc.plots.style import GREY, INK, LABELS, band, colour, observed_points, styled
 from sihc.posterior.decisions import SAFE_LEVEL
 
 LEAD_IN = 7 * DAY  # A closer view starts this long before the day that it is about.
+MOST_TOGETHER = 4  # States in one panel. With more, their bands would hide one another.
+
+
+def _colour(table: pd.DataFrame, state: str) -> str:
+    return (
+        table.loc[table["state"] == state, "colour"].iloc[0] if "colour" in table else colour(state)
+    )
+
+
+def _panels(table: pd.DataFrame) -> tuple[Figure, dict[str, Axes], int]:
+    """A panel for each state, and how many dates fit under one."""
+    states = list(table["state"].unique())
+    figure, axes = style.panels(states, height=2.6 if len(states) <= MOST_TOGETHER else 2.0)
+    return figure, axes, 5 if len(states) in (1, 2, 4) else 3
 
 
 def _rows(table: pd.DataFrame, state: str, quantity: str) -> pd.DataFrame:
@@ -45,12 +61,17 @@ def _cases_and_fit(ax: Axes, expected: pd.DataFrame, seen: pd.DataFrame) -> None
 @styled
 def infections_and_cases(curves: pd.DataFrame, observed: pd.DataFrame) -> Figure:
     """New infections against new confirmed cases: September's Figure 5."""
-    figure, axes = style.panels(list(curves["state"].unique()))
+    figure, axes, most = _panels(curves)
     for state, ax in axes.items():
         seen = observed[observed["state"] == state]
         _cases_and_fit(ax, _rows(curves, state, "expected_cases"), seen)
-        band(ax, _rows(curves, state, "new_infections"), colour(state), label="New infections")
-        style.date_axis(ax, most=5 if len(axes) == 4 else 3)
+        band(
+            ax,
+            _rows(curves, state, "new_infections"),
+            _colour(curves, state),
+            label="New infections",
+        )
+        style.date_axis(ax, most)
         style.count_axis(ax)
     figure.supylabel("People per day (median and 95% interval)")
     style.legend_below(figure, columns=2, neutral=True)
@@ -77,7 +98,7 @@ def hidden_epidemic(curves: pd.DataFrame, observed: pd.DataFrame) -> Figure:
     seen, hidden = axes.values()
     _cases_and_fit(seen, _rows(curves, state, "expected_cases"), observed)
     infectious = _rows(curves, state, "infectious_per_100k")
-    band(hidden, infectious, colour(state), label="Infectious: median and 95% interval")
+    band(hidden, infectious, _colour(curves, state), label="Infectious: median and 95% interval")
     for ax, label in ((seen, "Cases per day"), (hidden, LABELS["infectious_per_100k"])):
         style.date_axis(ax, most=4)
         style.count_axis(ax, label)
@@ -85,12 +106,31 @@ def hidden_epidemic(curves: pd.DataFrame, observed: pd.DataFrame) -> Figure:
     return figure
 
 
+def _states_apart(
+    curves: pd.DataFrame, end: str, level: float, level_label: str
+) -> tuple[Figure, dict[str, Axes]]:
+    """One quantity against a reference level, with a panel for each state."""
+    figure, axes, most = _panels(curves)
+    for state, ax in axes.items():
+        band(ax, curves[curves["state"] == state], _colour(curves, state))
+        ax.axhline(level, color=INK, linewidth=0.8, linestyle="--", label=level_label)
+        style.mark_end_of_data(ax, end)
+        style.date_axis(ax, most)
+        style.count_axis(ax)
+    figure.supylabel(LABELS[curves["quantity"].iloc[0]] + " (median and 95% interval)")
+    return figure, axes
+
+
 @styled
 def states_together(curves: pd.DataFrame, end: str, level: float, level_label: str) -> Figure:
     """One quantity in every state, against a reference level."""
+    if curves["state"].nunique() > MOST_TOGETHER:
+        figure = _states_apart(curves, end, level, level_label)[0]
+        style.legend_below(figure, neutral=True)
+        return figure
     figure, ax = style.single()
     for state, rows in curves.groupby("state", sort=False):
-        band(ax, rows, colour(str(state)), label=state)
+        band(ax, rows, _colour(rows, str(state)), label=state)
     ax.axhline(level, color=INK, linewidth=0.8, linestyle="--", label=level_label)
     style.mark_end_of_data(ax, end)
     style.date_axis(ax)
@@ -101,39 +141,61 @@ def states_together(curves: pd.DataFrame, end: str, level: float, level_label: s
 
 
 @styled
-def against_benchmark(curves: pd.DataFrame, end: str, dates: pd.DataFrame) -> Figure:
+def against_benchmark(
+    curves: pd.DataFrame, dates: pd.DataFrame, version: Version, level: float
+) -> Figure:
     """I per 100,000 in every state, and the rule that gives the dates: September's Figure 6.
 
     Parameters
     ----------
     curves
         The states' `infectious_per_100k`, from `reproduction.curves`.
-    end
-        The last day of data.
     dates
-        The table of `reproduction.recommended_dates`, which holds the benchmark's level.
+        The table of `reproduction.recommended_dates`.
+    version, level
+        The study, and its benchmark's level.
 
     Returns
     -------
-    A figure of the whole epidemic, beside a closer view of where the curves reach that level.
+    A figure of the whole epidemic, beside a closer view of where the curves reach that level. With
+    many states, each has one panel, whose scale is logarithmic.
     """
+    end, set_on = version.end, pd.Timestamp(version.benchmark_date)
+    rule = shorten(version.benchmark, 30).replace("$", r"\$") + f" on {day(set_on)}"
+    reached = dates.dropna(subset="date")[["state", "date"]].merge(curves)
+    first: dict[str, Any] = {
+        "ms": 5,
+        "c": INK,
+        "mfc": "white",
+        "label": "First Monday at that level",
+    }
+    if curves["state"].nunique() > MOST_TOGETHER:
+        figure, axes = _states_apart(curves, end, level, f"Level of {rule}")
+        for state, ax in axes.items():
+            own = reached[reached["state"] == state]
+            ax.plot(own["date"], own["median"], "o", **first)
+            ax.set_ylim(0.05 * max(level, 1), 1.3 * max(curves["upper"].max(), level, 1))
+            ax.set_yscale("log")
+            ax.yaxis.set_major_formatter("{x:,g}")
+            ax.minorticks_off()
+        style.legend_below(figure, columns=3)
+        return figure
     figure, axes = style.panels(["The whole epidemic", "Close to the benchmark"], height=3.7)
     whole, close = axes.values()
-    level, set_on = dates["level"].iloc[0], pd.Timestamp(BENCHMARK_DATE)
-    rule = f"{BENCHMARK_STATE} on {set_on:%B} {set_on.day}"
-    for ax, shown in ((whole, curves), (close, curves[curves["date"] >= set_on - LEAD_IN])):
+    for ax, shown in (
+        (whole, curves),
+        (close, curves[curves["date"] >= min(set_on, pd.Timestamp(end)) - LEAD_IN]),
+    ):
         for state, rows in shown.groupby("state", sort=False):
-            band(ax, rows, colour(str(state)), label=state)
+            band(ax, rows, _colour(rows, str(state)), label=state)
         ax.axhline(level, color=INK, linewidth=0.9, linestyle="--", label=f"Level of {rule}")
         style.mark_end_of_data(ax, end)
         style.date_axis(ax, most=5)
         style.count_axis(ax)
     close.axhline(SAFE_LEVEL, color=GREY, linewidth=0.8, label=f"Guideline of {SAFE_LEVEL:g}")
     close.plot(set_on, level, "D", color=INK, markersize=5, label=rule)
-    reached = dates.dropna(subset="date")[["state", "date"]].merge(curves)
-    label = "First Monday at that level"
-    close.plot(reached["date"], reached["median"], "o", ms=5, c=INK, mfc="white", label=label)
-    close.set_ylim(0, 3 * level)
+    close.plot(reached["date"], reached["median"], "o", **first)
+    close.set_ylim(0, 3 * max(level, 1))
     whole.set_ylabel(LABELS["infectious_per_100k"] + "\n(median and 95% interval)")
     style.legend_below(figure, columns=3)
     return figure
@@ -185,13 +247,24 @@ def _last_intervals(ax: Axes, curves: list[pd.DataFrame], shades: list[Any]) -> 
 @styled
 def fit_and_projection(curves: pd.DataFrame, observed: pd.DataFrame) -> Figure:
     """C and I per 100,000 against the observed counts: September's Figure 9."""
-    figure, axes = style.panels(list(curves["state"].unique()))
+    figure, axes, most = _panels(curves)
     for state, ax in axes.items():
-        band(ax, _rows(curves, state, "confirmed_per_100k"), colour(state), label="Confirmed, $C$")
+        band(
+            ax,
+            _rows(curves, state, "confirmed_per_100k"),
+            _colour(curves, state),
+            label="Confirmed, $C$",
+        )
         infectious = _rows(curves, state, "infectious_per_100k")
-        band(ax, infectious, colour(state), linestyle="--", label="Unidentified infectious, $I$")
+        band(
+            ax,
+            infectious,
+            _colour(curves, state),
+            linestyle="--",
+            label="Unidentified infectious, $I$",
+        )
         observed_points(ax, observed[observed["state"] == state], "confirmed_per_100k")
-        style.date_axis(ax, most=5 if len(axes) == 4 else 3)
+        style.date_axis(ax, most)
         style.count_axis(ax)
     figure.supylabel("People per 100,000 (median and 95% interval)")
     style.legend_below(figure, neutral=True)

@@ -1,0 +1,105 @@
+"""`make study`, on a copy of the repository."""
+
+import json
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from checkouts import copy_of_the_repository, edited, make
+from helpers import ROOT
+from sihc.paper.check import expected
+from sihc.paper.plots import epidemic
+from sihc.paper.simulation import Epidemic
+from sihc.pipeline.study import Study
+from sihc.pipeline.verdict import read_numbers
+
+ODD = "<b>$(touch ran)</b> `touch ran`; 100% |a| $x^"
+FILE = "a $(shell touch ran) 'b'.toml"
+
+
+@pytest.fixture(scope="module")
+def copy(tmp_path_factory):
+    return copy_of_the_repository(tmp_path_factory)
+
+
+def ran(result):
+    assert result.returncode == 0, result.stderr
+    return {name[:2] for name in re.findall(r"^(\d\d_\S+) +[\d.]+ s$", result.stdout, re.M)}
+
+
+def test_a_study_of_other_counts(copy):
+    """The second region's cases come back in its last weeks, which one fall cannot follow."""
+    truth = Epidemic(start="2027-09-01")
+    good = np.nan_to_num(truth.paths(84).expected_cases[0], nan=50).round()
+    bad = good * np.interp(np.arange(84), [58, 62], [1, 0.05])
+    dates = pd.date_range(truth.start, periods=84)
+    pd.concat(
+        pd.DataFrame({"date": dates, "region": name, "cases": new.cumsum().round()})
+        for name, new in (("Alpha", good), (ODD, bad))
+    ).to_csv(copy / "counts.csv", index=False)
+    facts = "{ population = 9000000, intervention = 2027-09-08 }"
+    (copy / FILE).write_text(
+        f"""regions = ["Alpha", {json.dumps(ODD)}]
+        benchmark = {{ region = "Alpha", date = 2027-11-01 }}
+        cases = "counts.csv"
+        end = 2027-11-09
+        reopenings = [2027-11-15]
+        region = {{ Alpha = {facts}, {json.dumps(ODD)} = {facts} }}"""
+    )
+    assert ran(make(copy, "study", f"STUDY={FILE}")) == {"03", "04", "05", "06", "07", "08"}
+    (folder,) = copy.glob("build/studies/*")
+    assert not list(copy.rglob("ran")) and not (copy / "figures").exists()
+    assert len(list(folder.glob("figures/figure[5679].png"))) == 4
+
+    dated = pd.read_csv(folder / "recommended_dates.csv")
+    assert list(dated["state"]) == [ODD] and dated["date"].isna().all()
+    for table in folder.glob("*.csv"):
+        rows = pd.read_csv(table)
+        assert "published" not in " ".join(rows), table
+        assert list(rows["flag"].notna()) == list(rows["state"] == ODD), table
+        assert dated["flag"][0] in table.with_suffix(".md").read_text(), table
+    page = re.sub(r'src="[^"]*"', "", (folder / "report.html").read_text())
+    assert "<b>" not in page and "&lt;b&gt;$(touch ran)" in page.replace("&#36;", "$")
+    assert "It missed in" in page and "no date" in page
+    assert not re.search(r"California|New York|2020(?![.\d])|verdict", page)
+
+    assert ran(make(copy, "study", f"STUDY={FILE}")) == set()
+    with edited(copy / FILE, "[2027-11-15]", "[2027-11-22]"):
+        assert ran(make(copy, "study", f"STUDY={FILE}")) == {"07", "08"}
+
+
+def test_a_bad_study_runs_no_notebook(copy):
+    (copy / "bad.toml").write_text('regoins = ["Iowa"]')
+    result = make(copy, "study", "STUDY=bad.toml")
+    assert result.returncode != 0 and "The nearest is 'regions'" in result.stderr
+    assert "Traceback" not in result.stderr and not (copy / "build/studies/bad").exists()
+    assert "Try: make study" in make(copy, "study").stderr
+
+
+@pytest.mark.real_data
+def test_a_study_that_restates_the_paper_gives_its_expected_numbers(copy):
+    (copy / "restated.toml").write_text(
+        """regions = ["new york", "New Jersey", "Connecticut", "California"]
+        benchmark = { region = "California", date = 2020-05-08 }"""
+    )
+    ran(make(copy, "study", "STUDY=restated.toml", SIHC_DATA_MIRROR=str(ROOT / "data/raw")))
+    notebooks = ["04_table1", "05_figure5", "06_figure6_table2", "07_figure7"]
+    found = read_numbers(copy / "build/studies/restated/notebooks", notebooks)
+    wanted = expected.read_csv(ROOT / expected.FILE).query("notebook in @notebooks")
+    assert len(wanted) > 1000 and expected.differences(found, wanted).empty
+
+
+def test_many_regions_get_pages_with_a_colour_for_each():
+    study, pages = Study(), []
+    study.states = tuple(f"Region {k}" for k in range(14))
+    study.flags = {"Region 13": "does not fit"}
+
+    def plot(table):
+        pages.append(dict(zip(table["state"], table["colour"], strict=True)))
+        return epidemic.daily_cases(table)
+
+    study.draw(plot, pd.DataFrame({"state": study.states, "date": pd.Timestamp(0), "new_cases": 1}))
+    assert [len(set(page.values())) for page in pages] == [12, 2]
+    assert "Region 13 (does not fit)" in pages[1]
