@@ -1,11 +1,14 @@
 """State populations and order dates, from the COVID-19 US State Policy Database (Raifman et al.)."""
 
 import datetime
+from contextlib import suppress
 from functools import cache
 
 import pandas as pd
 
-from sihc.data.sources import fetch
+from sihc.data.sources import fetch, sources
+from sihc.support.files import cache_folder, write_text
+from sihc.support.imports import source_hash
 
 # In order of preference. A state with no stay-at-home order takes the next that it has.
 ORDERS = {
@@ -18,21 +21,30 @@ ORDERS = {
 
 @cache
 def _sheet() -> pd.DataFrame:
-    sheet = pd.read_excel(fetch("CUSP_3_30_2022.xlsx"), skiprows=range(1, 5), index_col="STATE")
-    return sheet.dropna(subset="POP18")
+    """The columns that we use. Excel's format takes seconds to read, so they are kept as a CSV."""
+    workbook, columns = sources()["CUSP_3_30_2022.xlsx"], ["END_BSNS", *ORDERS]
+    kept = cache_folder() / f"policies-{workbook.sha256[:16]}-{source_hash(__file__)}.csv"
+    with suppress(OSError, ValueError):
+        return pd.read_csv(kept, index_col="STATE", parse_dates=columns)
+    sheet = pd.read_excel(fetch(workbook.name), skiprows=range(1, 5), index_col="STATE")
+    sheet = sheet.dropna(subset="POP18")
+    dates = sheet[columns].map(lambda x: x if isinstance(x, datetime.date) else None)  # Or else 0.
+    sheet = dates.apply(pd.to_datetime).assign(POP18=sheet["POP18"].astype(int))
+    with suppress(OSError):
+        write_text(kept, sheet.to_csv())
+    return sheet
 
 
 def business_reopenings() -> pd.Series:
     """By state, the day on which businesses began to reopen statewide, if they had closed."""
-    dates = _sheet()["END_BSNS"]
-    return pd.to_datetime(dates[[isinstance(x, datetime.date) for x in dates]])
+    return _sheet()["END_BSNS"].dropna()
 
 
 def state_policies() -> pd.DataFrame:
     """The 50 states and DC, with columns population, order and intervention (its effective date)."""
     rows = {}
     for state, row in _sheet().iterrows():
-        code = next(code for code in ORDERS if isinstance(row[code], datetime.date))
+        code = next(code for code in ORDERS if pd.notna(row[code]))
         rows[state] = (int(row["POP18"]), ORDERS[code], pd.Timestamp(row[code]))
     columns = ["population", "order", "intervention"]
     return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("state")

@@ -137,6 +137,11 @@ class Study(Workspace):
         """A state's name, with its flag if it has one."""
         return f"{state} ({self.flags[state]})" if state in self.flags else state
 
+    def _title(self, state: str) -> str:
+        """The same, for a figure: in short lines, and with no dollar taken for mathematics."""
+        flag = f"\n({self.flags[state]})" if state in self.flags else ""
+        return textwrap.fill(state, LONGEST_LABEL).replace("$", r"\$") + flag
+
     def named(self, state: str) -> str:
         """The same, for prose in Markdown."""
         return readable.escaped(self.label(state))
@@ -190,9 +195,7 @@ class Study(Workspace):
         pages = [states[k : k + MOST_COLOURS] for k in range(0, len(states), MOST_COLOURS)]
         for k, page in enumerate(x for x in pages if set(x) & set(present)):
             colours = colours_of(page)
-            labels = {
-                x: textwrap.fill(self.label(x), LONGEST_LABEL).replace("$", r"\$") for x in page
-            }
+            labels = {state: self._title(state) for state in page}
             own = [table[table["state"].isin(page)] for table in tables]
             own = [
                 x.assign(colour=x["state"].map(colours), state=x["state"].map(labels)) for x in own

@@ -102,4 +102,4 @@ def test_many_regions_get_pages_with_a_colour_for_each():
 
     study.draw(plot, pd.DataFrame({"state": study.states, "date": pd.Timestamp(0), "new_cases": 1}))
     assert [len(set(page.values())) for page in pages] == [12, 2]
-    assert "Region 13 (does not fit)" in pages[1]
+    assert "Region 13\n(does not fit)" in pages[1]

@@ -134,9 +134,9 @@ def states_together(curves: pd.DataFrame, end: str, level: float, level_label: s
     ax.axhline(level, color=INK, linewidth=0.8, linestyle="--", label=level_label)
     style.mark_end_of_data(ax, end)
     style.date_axis(ax)
-    style.count_axis(ax, LABELS[curves["quantity"].iloc[0]])
+    style.count_axis(ax, LABELS[curves["quantity"].iloc[0]] + "\n(median and 95% interval)")
     ax.set_ylim(bottom=0.8 * level if curves["lower"].min() > 0.8 * level else 0)
-    ax.legend(loc="upper right", title="Median and 95% interval", alignment="left")
+    style.legend_below(figure, columns=3)
     return figure
 
 
@@ -178,6 +178,7 @@ def against_benchmark(
             ax.set_yscale("log")
             ax.yaxis.set_major_formatter("{x:,g}")
             ax.minorticks_off()
+        figure.supylabel(LABELS["infectious_per_100k"] + " (median and 95% interval, log scale)")
         style.legend_below(figure, columns=3)
         return figure
     figure, axes = style.panels(["The whole epidemic", "Close to the benchmark"], height=3.7)
