@@ -25,6 +25,8 @@ from sihc.sampling.nuts import sample_nuts
 from sihc.sampling.whitening import whiten
 from sihc.support.compiling import Array
 from sihc.support.files import write_text
+from sihc_ext.stated import read_model
+from sihc_ext.stated.model import StatedModel
 from timing import seconds_per_gradient
 
 ONE_FIT = """
@@ -108,6 +110,10 @@ def main() -> None:
     one_sweep = timed(lambda: sweep(theta, model.data, sds, 20_000, rng))[1] / 20_000
     print(f"\nOne gradient: {1e6 * gradient:.1f} microseconds")
     print(f"One sweep of Algorithms 1 to 3: {one_sweep / gradient:.1f} gradients' time")
+    for file in sorted(Path("examples/models").glob("*.py")):
+        stated = StatedModel(read_model(file), model.series, model.population, model.d)
+        ratio = seconds_per_gradient(stated.target()) / gradient
+        print(f"One gradient of {file.name}: {ratio:.1f} times the hand-written one")
 
     plateau = Epidemic(eta=0.39, population=10**9)
     short, long = (

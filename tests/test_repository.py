@@ -23,10 +23,11 @@ BESIDE = {  # What each folder of the extensions may import of the others.
     "common": [],
     "reading": ["common"],
     "background": [],
-    "region": ["common", "reading"],
+    "stated": [],
+    "region": ["common", "reading", "stated"],
     "network": ["common", "reading"],
     "workplace": ["common", "reading"],
-    "evaluation": ["common", "reading", "region"],
+    "evaluation": ["common", "reading", "region", "stated"],
 }
 
 

@@ -1,5 +1,6 @@
 """All that goes beyond the paper. It imports `sihc`, which works without it.
 
+stated/        the paper's model and any variant of it, in plain Python
 reading/       any agency's file of counts, as a `CaseSeries`
 region/        the adaptive model, the real level, late reports, the answer and batches
 background/    the paper's figures of the economy and of the states' orders

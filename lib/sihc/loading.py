@@ -4,6 +4,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from sihc.errors import InputError
 from sihc.models.paper import from_settings
 from sihc.posterior.fit import Fit
 from sihc.posterior.storage import opened
@@ -13,16 +14,20 @@ from sihc.support.lazy import resolve
 READERS = {
     "adaptive": "sihc_ext.region.fitted:read_fit",
     "network": "sihc_ext.network.fit:read_fit",
+    "stated": "sihc_ext.stated.saved:read_fit",
 }
 
 
-def load(path: str | PathLike[str]) -> Any:
+def load(path: str | PathLike[str], model: Any = None) -> Any:
     """Open a saved fit, with the very draws that were saved.
 
     Parameters
     ----------
     path
         A file from `Fit.save`, `NetworkFit.save` or `sihc fit`, of this release or an earlier one.
+    model
+        For a model stated in Python, its file or its class. Without it, the draws and the summary
+        open, but nothing can be projected.
 
     Returns
     -------
@@ -40,6 +45,10 @@ def load(path: str | PathLike[str]) -> Any:
     with opened(Path(path), {"paper", *READERS}) as file:
         # `sihc.fit` saves its answer with the draws, whichever model it used.
         kind = "adaptive" if "answer" in file.attrs else file.attrs["model"]
+    if model is not None:
+        if kind != "stated":
+            raise InputError(f"{path} is not the fit of a stated model, so it takes no `model`.")
+        return resolve(READERS[kind])(Path(path), model)
     if kind == "paper":
         return Fit.read(Path(path), {"paper": from_settings})
     return resolve(READERS[kind])(Path(path))

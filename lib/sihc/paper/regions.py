@@ -18,6 +18,8 @@ from sihc.support.lazy import resolve
 
 SCORED_DAYS = 14  # After the data, for the check of each projection.
 JUNE_EDITION_ENDS = "2020-06-29"
+# Imported on first use, by a study that has a model of its own.
+STATED = {"read": "sihc_ext.stated:read_model", "bind": "sihc_ext.stated.model:StatedModel"}
 
 
 def matching(name: str, known: Any, unknown: str) -> str:
@@ -64,7 +66,7 @@ def within(series: CaseSeries, start: str, end: str) -> CaseSeries:
     return series.between(first, last)
 
 
-def model_of(version: Version, state: str) -> PaperModel:
+def model_of(version: Version, state: str) -> Any:
     """The model of one region, bound to its counts. Counts that it cannot take are refused."""
     in_their_days = version.start >= us.START and version.end <= us.END
     theirs = version.authors_files and in_their_days and not version.cases
@@ -85,9 +87,12 @@ def model_of(version: Version, state: str) -> PaperModel:
     return bound_to(series, population, version)
 
 
-def bound_to(series: CaseSeries, population: int, version: Version) -> PaperModel:
+def bound_to(series: CaseSeries, population: int, version: Version) -> Any:
     """The study's model for one of its regions. That region's own first date is day 1."""
     d = day_number(after(version.start, version.d[series.region] - 1), series.start)
+    if version.model:
+        stated = resolve(STATED["bind"])
+        return stated(version.model, series, population, d, version.D_H, version.priors)
     fixed = {"m": (version.fixed_m, 0.0)} if version.fixed_m else {}
     priors = Priors(**{**version.priors, **fixed})
     return PaperModel(series, population, d, priors, version.D_H, version.depleted_rt)

@@ -22,7 +22,7 @@ from sihc.posterior.decisions import mondays
 from sihc.support.files import checkout, plain_name
 from sihc.support.lazy import resolve
 
-KEYS = "regions benchmark start end horizon reopenings D_H cases invented priors region"
+KEYS = "regions benchmark start end horizon reopenings D_H cases invented model priors region"
 PROJECTED_DAYS = day_number(SEPTEMBER.horizon, SEPTEMBER.end) - 1
 LONGEST_PROJECTION = 365
 MOST_REOPENINGS = 12  # More would not be told apart in Figure 7.
@@ -123,10 +123,19 @@ def _cases(value: Any, folder: Path) -> tuple[tuple[str, Any], ...]:
     )
 
 
-def _prior(name: str, value: Any, usual: tuple[float, float]) -> tuple[float, float]:
+def _priors(given: Any, model: Any) -> dict[str, tuple[float, float]]:
+    """The two numbers of each prior that is given, for the paper's model or a stated one."""
+    papers = {name: (pair, name == "eta") for name, pair in asdict(Priors()).items()}
+    usual = model.changeable_priors() if model else papers
+    return {
+        x: _prior(f"priors.{x}.", one, *usual[x])
+        for x, one in _table(given, "priors.", usual).items()
+    }
+
+
+def _prior(key: str, value: Any, usual: tuple[float, float], is_beta: bool) -> tuple[float, float]:
     """As `Priors` holds it. A spread of 0.05 is a factor of 1.05, as in the paper."""
-    key = f"priors.{name}."
-    if name == "eta":
+    if is_beta:
         shapes = _table(value, key, ["a", "b"], required="a b")
         return _positive(shapes["a"], f"{key}a"), _positive(shapes["b"], f"{key}b")
     given = _table(value, key, ["median", "spread"], "median spread" * math.isinf(usual[1]))
@@ -185,8 +194,9 @@ def _study(name: str, given: Mapping[str, Any], folder: Path) -> Version:
     keys = _table(given, "", KEYS.split(), required="regions benchmark")
     names = _names(keys["regions"], of_the_us="cases" not in keys)
     benchmark = _table(keys["benchmark"], "benchmark.", ["region", "date"], required="region date")
-    usual = asdict(Priors())
-    priors = _table(keys.get("priors", {}), "priors.", usual)
+    if (model := keys.get("model")) is not None:  # A file, or in a notebook the class itself.
+        model = model if isinstance(model, type) else _found(model, "model", folder)
+        model = resolve(regions.STATED["read"])(model)
     version = replace(
         SEPTEMBER,
         name=name,
@@ -194,7 +204,8 @@ def _study(name: str, given: Mapping[str, Any], folder: Path) -> Version:
         is_paper=False,
         benchmark=regions.matching(str(benchmark["region"]), names, "benchmark: regions has no"),
         D_H=_positive(keys.get("D_H", SEPTEMBER.D_H), "D_H", least=1, most=365),
-        priors={x: _prior(x, value, usual[x]) for x, value in priors.items()},
+        priors=_priors(keys.get("priors", {}), model),
+        model=model,
         cases=_cases(keys["cases"], folder) if "cases" in keys else (),
         invented=bool(keys.get("invented")),
     )

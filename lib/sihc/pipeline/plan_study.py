@@ -31,18 +31,15 @@ def main(file: str) -> None:
     digests: dict[str, str] = {}
     for state in version.states:
         try:
-            model, digest = (
-                regions.model_of(version, state),
-                regions.counts(version, state).sha256(),
-            )
+            stamps[f"03_{plain_name(state)}"] = [state, inputs(regions.model_of(version, state))]
         except InputError as error:
             refusals.append(str(error))
             continue
-        if digest in digests:
+        if (digest := regions.counts(version, state).sha256()) in digests:
             refusals.append(f"{state} has the counts of {digests[digest]}. Does cases name them?")
-        stamps[f"03_{plain_name(state)}"], digests[digest] = [state, repr(inputs(model))], state
+        digests[digest] = state
     if refusals:
-        raise InputError("\n".join(refusals))
+        raise InputError("\n".join(dict.fromkeys(refusals)))
     shared = [repr(digests), repr(version.invented)]
     for notebook, names in READS.items():
         stamps[notebook] = [*shared, *(repr(getattr(version, name)) for name in names)]

@@ -50,7 +50,7 @@ def execute(source: Path, parameters: dict[str, Any], scratch: Path) -> Any:
         notebook.cells = [x for x in notebook.cells if PAPER_ONLY not in x.metadata.get("tags", ())]
     notebook.metadata = {"kernelspec": KERNEL, "language_info": {"name": "python"}}
     for cell in notebook.cells:
-        cell.metadata = {"tags": cell.metadata.tags} if cell.metadata.get("tags") else {}
+        cell.metadata = {k: v for k, v in cell.metadata.items() if k in ("tags", "jupyter") and v}
         if cell.cell_type == "code":
             # Progress bars and warnings hold timings and local paths.
             cell.outputs = [out for out in cell.outputs if out.get("name") != "stderr"]

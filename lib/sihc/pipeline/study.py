@@ -1,5 +1,6 @@
 """One study, which may be a version of the paper: its data, its posteriors and its results."""
 
+import json
 import textwrap
 from collections.abc import Callable
 from contextlib import suppress
@@ -15,7 +16,6 @@ from sihc.data.concerns import Cost, texts
 from sihc.data.series import CaseSeries
 from sihc.errors import InputError
 from sihc.models.base import Model
-from sihc.models.paper import PaperModel, from_settings
 from sihc.paper import readable, regions
 from sihc.paper.simulation import STAND_INS
 from sihc.paper.study_file import Source, read_study, with_regions
@@ -81,7 +81,7 @@ class Study(Workspace):
             whole = regions.counts(self.version, state, edition)
         return regions.within(whole, self.version.start, until)
 
-    def model(self, state: str) -> PaperModel:
+    def model(self, state: str) -> Any:
         """The model of one of the study's regions, or of any US state, named in any letter case."""
         version = self.version
         if self.simulated or version.cases or state in self.states:
@@ -118,11 +118,16 @@ class Study(Workspace):
         model = self.model(state)
         published = self._posterior_file(model.series.region)
         spare = self.root / "build" / "posteriors" / published.name  # For the next notebook.
+
+        def if_the_same(series: CaseSeries, population: int, settings: dict[str, Any]) -> Model:
+            if _described(series, population, settings) != inputs(model):
+                raise InputError("The kept fit is of other inputs.")
+            return model
+
         for path in (published, spare):
-            with suppress(InputError):  # Missing or damaged.
-                kept = Fit.read(path, {PaperModel.name: from_settings})
-                same_run = (kept.code_hash, kept.seed) == (code_hash(), self.seed)
-                if same_run and kept.attempts and inputs(kept.model) == inputs(model):
+            with suppress(InputError):  # Missing, damaged or out of date.
+                kept = Fit.read(path, {model.name: if_the_same})
+                if kept.attempts and (kept.code_hash, kept.seed) == (code_hash(model), self.seed):
                     return self._noted(kept)
         fit = self.sample(model, progress=False)
         with suppress(OSError):
@@ -211,7 +216,10 @@ class Study(Workspace):
         )
 
 
-def inputs(model: Model) -> tuple[object, ...]:
+def _described(series: CaseSeries, population: int, settings: dict[str, Any]) -> str:
+    return json.dumps([series.region, series.sha256(), series.doubts, population, settings])
+
+
+def inputs(model: Model) -> str:
     """All that a model's posterior depends on, besides the code and the seed."""
-    series = model.series
-    return series.region, series.sha256(), series.doubts, model.population, model.settings()
+    return _described(model.series, model.population, model.settings())

@@ -35,8 +35,12 @@ def traces(posterior: Mapping[str, Array], names: Sequence[str]) -> Figure:
 def pairs(draws: Mapping[str, Array], names: Sequence[str]) -> Figure:
     """The joint posterior of each pair of parameters."""
     couples = list(combinations(names, 2))
-    figure = Figure(figsize=(WIDTH, 2.1 * len(couples) / 3))
-    for (x, y), ax in zip(couples, figure.subplots(len(couples) // 3, 3).flat, strict=True):
+    columns = max(min(len(couples), 3), 1)
+    rows = max(-(-len(couples) // columns), 1)
+    figure = Figure(figsize=(WIDTH, 2.1 * rows))
+    for (x, y), ax in zip(
+        couples, figure.subplots(rows, columns, squeeze=False).flat, strict=False
+    ):
         sns.histplot(x=draws[x], y=draws[y], ax=ax, bins=35, color=BLUE)
-        ax.set(xlabel=LABELS[x], ylabel=LABELS[y])
+        ax.set(xlabel=LABELS.get(x, x), ylabel=LABELS.get(y, y))
     return figure

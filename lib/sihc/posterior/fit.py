@@ -315,6 +315,8 @@ class Fit:
     def _attributes(self) -> dict[str, Any]:
         """What a saved fit holds besides its model and its draws."""
         about = {"sampler": self.sampler, "code_hash": self.code_hash}
+        if self.model.name == "stated":  # It will be opened without the code that could tell.
+            about["misfit"] = self.misfit or ""
         return about | {"seed": storage.storable(self.seed), "attempts": to_json(self.attempts)}
 
     def save(self, path: str | PathLike[str]) -> None:
@@ -360,4 +362,7 @@ class Fit:
         }
         fields["attempts"] = from_json(about.get("attempts", "[]"))
         made_by = int(about["seed"]), about["sampler"], about["code_hash"]
-        return cls(model, posterior, stats, *made_by, **fields)
+        fit = cls(model, posterior, stats, *made_by, **fields)
+        if "misfit" in about:
+            vars(fit)["misfit"] = about["misfit"] or None
+        return fit

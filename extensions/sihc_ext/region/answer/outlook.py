@@ -19,6 +19,7 @@ from sihc.posterior.summaries import LEVELS, interval, trajectories
 from sihc.support.compiling import Array
 from sihc_ext.region.fitted import RegionFit
 from sihc_ext.region.late_reports.nowcast import nowcast
+from sihc_ext.region.options import SETTINGS
 
 HORIZON_DAYS = 57  # As in the paper: May 24 to July 20.
 WEEKS_AHEAD = (2, 4, 8)  # For the headline's chances.
@@ -56,6 +57,8 @@ class Outlook:
         reopen_rise: float | None = None,
     ) -> Self:
         """By default, look eight weeks ahead and reopen on each of the next four Mondays."""
+        if fit.model.name not in SETTINGS["model"]["choices"]:
+            raise InputError("This answer is for the models of sihc.fit. Use make study for yours.")
         fit = RegionFit.of(fit)
         shock = reopen_days is not None or reopen_rt is not None
         if shock and reopen_rise is not None:

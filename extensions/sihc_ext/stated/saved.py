@@ -1,0 +1,55 @@
+"""Open the saved fit of a stated model. That never runs a researcher's code, unless it is given."""
+
+import warnings
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, ClassVar, NoReturn
+
+from sihc.data.series import CaseSeries
+from sihc.errors import FitWarning, InputError
+from sihc.posterior.fit import Fit
+from sihc_ext.stated.model import StatedModel
+from sihc_ext.stated.statement import Compartments, read_model
+
+
+@dataclass(frozen=True, eq=False)
+class SavedModel:
+    """What a saved fit knows of its stated model."""
+
+    name: ClassVar[str] = StatedModel.name
+    reopening_rise: ClassVar[None] = None
+
+    series: CaseSeries
+    population: int
+    saved: dict[str, Any]
+
+    def settings(self) -> dict[str, Any]:
+        return self.saved
+
+    def simulator(self, *_: Any, **__: Any) -> NoReturn:
+        raise InputError(
+            "A saved fit does not hold its model's code, and this needs it. Give it, as in "
+            f"sihc.load(path, model='my_model.py'). {self.saved['description']}"
+        )
+
+    target = likelihood = simulator
+
+    def given(self, statement: type[Compartments]) -> StatedModel:
+        """The whole model. It warns if the statement's file has changed since the fit."""
+        saved = self.saved
+        model = StatedModel(statement, self.series, self.population, saved["d"], saved["D_H"])
+        if list(model.priors) != saved["parameters"]:
+            raise InputError(
+                f"{statement.__name__} is not the model of this fit. {saved['description']}"
+            )
+        if statement.source_hash != saved["file"]:
+            text = f"The file of {statement.__name__} is not the one that was fitted. Is the model?"
+            warnings.warn(text, FitWarning, stacklevel=4)
+        return replace(model, changed=saved["changed"])
+
+
+def read_fit(path: Path, model: Any = None) -> Fit:
+    """The fit in a file. With `model`, a file or a class as for `sihc.load`, it can also project."""
+    builders: dict[str, Any] = {StatedModel.name: SavedModel}
+    fit: Any = Fit.read(path, builders)
+    return fit if model is None else fit.amended(model=fit.model.given(read_model(model)))
