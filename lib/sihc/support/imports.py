@@ -16,6 +16,7 @@ _IMPORT = re.compile(r"^\s*(?:from|import) (sihc[\w.]*)(?: import (\([^)]*\)|.*)
 _ON_FIRST_USE = re.compile(r'"(sihc[\w.]*):\w+"')  # As `lazy.resolve` takes it.
 
 
+@cache
 def _file_of(module: str) -> Path | None:
     """A module's source, found without importing it."""
     package, *parts = module.split(".")
