@@ -11,9 +11,18 @@ import pytest
 import sihc
 from sihc_ext.region.batch.many import Batch
 from sihc_ext.region.fitted import RegionFit
+from sihc_ext.rt.answer import RtEstimate
 
 PUBLIC = {name: getattr(sihc, name) for name in sihc.__all__} | {"RegionFit": RegionFit}
-for kind in (sihc.CaseSeries, sihc.Fit, sihc.NetworkFit, sihc.Reopening, RegionFit, Batch):
+for kind in (
+    sihc.CaseSeries,
+    sihc.Fit,
+    sihc.NetworkFit,
+    sihc.Reopening,
+    RegionFit,
+    Batch,
+    RtEstimate,
+):
     methods = inspect.getmembers(kind, lambda x: inspect.isfunction(x) or inspect.ismethod(x))
     PUBLIC |= {x.__qualname__: x for name, x in methods if not name.startswith("_")}
 

@@ -25,9 +25,10 @@ BESIDE = {  # What each folder of the extensions may import of the others.
     "background": [],
     "stated": [],
     "region": ["common", "reading", "stated"],
+    "rt": ["common", "reading", "region"],
     "network": ["common", "reading"],
     "workplace": ["common", "reading"],
-    "evaluation": ["common", "reading", "region", "stated"],
+    "evaluation": ["common", "reading", "region", "rt", "stated"],
 }
 
 

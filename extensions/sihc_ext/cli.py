@@ -17,6 +17,7 @@ from sihc_ext.common.memory import OUT_OF_MEMORY
 from sihc_ext.reading.options import SETTINGS, flag
 from sihc_ext.region import options as fitting
 from sihc_ext.region.options import OUTLOOK
+from sihc_ext.rt.options import SETTINGS as OF_RT
 
 if TYPE_CHECKING:
     from sihc.data.series import CaseSeries
@@ -77,6 +78,12 @@ def parser() -> argparse.ArgumentParser:
     _add_reading(fit, has_example=True)
     fit.add_argument("--population", type=_people, metavar="N", help="required with a FILE")
     _add_fitting(fit)
+
+    rt = command("rt", _rt, "Estimate R(t) for any generation time, by the renewal equation.")
+    _add_reading(rt, has_example=True)
+    rt.add_argument("--out", required=True, type=Path, metavar="DIR")
+    for name, settings in OF_RT.items():
+        rt.add_argument(flag(name), **settings)
 
     batch = command("batch", _batch, "Fit every region in a file. It resumes if interrupted.")
     _add_reading(batch)
@@ -163,6 +170,22 @@ def _fit(arguments: argparse.Namespace) -> None:
     _tell(*(f"Warning: {text}" for text in answer.warnings()))
     print(*answer.lines(), sep="\n", flush=True)
     _tell(f"Open {arguments.out / 'report.html'} for the figures and the diagnostics.")
+
+
+def _rt(arguments: argparse.Namespace) -> None:
+    from sihc_ext.region.example import example_series
+    from sihc_ext.rt.answer import write_rt
+    from sihc_ext.rt.estimate import estimate_rt
+
+    source, reading = arguments.file, chosen(arguments, READING)
+    if arguments.example:
+        source, reading = example_series(**reading), {}
+    with warnings.catch_warnings(action="ignore", category=FitWarning):  # The answer has them.
+        estimate = estimate_rt(source, **reading, **chosen(arguments, OF_RT))
+    write_rt(estimate, arguments.out)
+    _tell(*estimate.series.notes)
+    print(estimate.summary(), flush=True)
+    _tell(f"rt.csv and rt.png are in {arguments.out}.")
 
 
 def _batch(arguments: argparse.Namespace) -> None:

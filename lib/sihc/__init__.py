@@ -28,6 +28,7 @@ _HOMES = {
     "Reopening": "sihc.models.base:Reopening",
     "load": "sihc.loading:load",
     "NetworkFit": "sihc_ext.network.fit:NetworkFit",
+    "estimate_rt": "sihc_ext.rt.estimate:estimate_rt",
     "fit": "sihc_ext.region.fit:fit",
     "fit_many": "sihc_ext.region.batch.many:fit_many",
     "fit_network": "sihc_ext.network.fit:fit_network",

@@ -10,3 +10,4 @@ from sihc_ext.network.fit import fit_network as fit_network
 from sihc_ext.reading.reader import read_cases as read_cases
 from sihc_ext.region.batch.many import fit_many as fit_many
 from sihc_ext.region.fit import fit as fit
+from sihc_ext.rt.estimate import estimate_rt as estimate_rt

@@ -10,6 +10,7 @@ import pandas as pd
 from sihc_ext.evaluation.hub_scores import HUB_SCORES, NOWCAST_HUB_ENSEMBLE
 from sihc_ext.evaluation.level import ALL_COUNTS
 from sihc_ext.evaluation.reopening.forecasts import DEFAULT
+from sihc_ext.evaluation.rt_scores import UNSEEN
 from sihc_ext.region.answer.record import ABROAD, IN_STATES
 
 SMALL = 0.2  # A score under this is given a third decimal.
@@ -147,6 +148,13 @@ def _level(tables: Path) -> Iterator[Line]:
         yield Line("The real level", truth, "Typical factor off", *scores, seen, peer)
 
 
+def _reproduction_number(tables: Path) -> Iterator[Line]:
+    row = pd.read_csv(tables / "rt_scores.csv", index_col="shape").loc[UNSEEN]
+    scores = row.error, row.cori_error, row.coverage_95
+    claim, peer = "R(t), by sihc rt", "Cori's estimator at its best"
+    yield Line(claim, "Simulated epidemics", "Mean absolute error", *scores, peer=peer)
+
+
 def scorecard(tables: Path) -> pd.DataFrame:
     """`tables` is the folder to which the studies wrote."""
     parts = (
@@ -158,6 +166,7 @@ def scorecard(tables: Path) -> pd.DataFrame:
         _fast_growth,
         _reopenings,
         _level,
+        _reproduction_number,
     )
     return pd.DataFrame([line for part in parts for line in part(tables)])
 

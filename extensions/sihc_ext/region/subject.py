@@ -65,7 +65,8 @@ def with_subject(series: CaseSeries, options: FitOptions) -> CaseSeries:
             text = f"The series is not of COVID-19. {ONLY_A_TREND}"
             concerns.append(Concern("other disease", text, "disease", Cost.LEVEL))
     if disease and disease not in GENERATION_TIMES and not options.generation_days:
-        text = "R(t) needs the disease's mean generation time: give it with --generation-days."
+        text = "R(t) needs the disease's mean generation time: give it with --generation-days, "
+        text += "which takes it as exponential, or use sihc rt."
         text += " The paper's model takes none, so use the adaptive one." * (
             options.model == "paper"
         )

@@ -102,7 +102,8 @@ def doubt_overlapping(values: pd.Series, heading: str, reading: Reading) -> None
     """Doubt daily counts whose shape is that of a rolling sum, or of occupancy."""
     values = values[reading.until_end(values.index)].tail(JUDGED_DAYS)
     values = values.reindex(pd.date_range(values.index[0], values.index[-1]))
-    wiggles = values.diff().diff()
+    level = values.rolling(3).mean()
+    wiggles = values.diff().diff().where(level > 0)  # A run of zeros is smooth, and says nothing.
     if (
         reading.options.rolling_days
         or reading.doubted("occupancy")
@@ -112,7 +113,7 @@ def doubt_overlapping(values: pd.Series, heading: str, reading: Reading) -> None
     if (values.diff() < 0).sum() < FEWEST_FALLS or not (wiggles**2).mean() > ROUNDING_WIGGLE:
         return
     # By chance alone, the second difference of new counts has six times their level as variance.
-    wiggles /= np.sqrt(6 * values.rolling(3).mean().clip(lower=1))
+    wiggles /= np.sqrt(6 * level.clip(lower=1))
     smooth = (wiggles**2).mean() < SMOOTH
     drifts = values.diff().corr(values.diff().shift(), method="spearman") > 0
     for days in USUAL_SPANS:

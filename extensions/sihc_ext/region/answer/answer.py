@@ -10,6 +10,7 @@ import pandas as pd
 from sihc.data.concerns import Cost, texts
 from sihc.data.series import DAY
 from sihc.models.base import PER
+from sihc.models.dynamics import GENERATION_DAYS
 from sihc.posterior.decisions import PAPER_SCALE, SAFE_LEVEL
 from sihc.posterior.summaries import interval
 from sihc_ext.region.adaptive.pull import weekly_counts
@@ -42,6 +43,7 @@ STANDINGS = {
 REVERSAL = 1.2  # The forecast is said to turn if its median moves back by this factor.
 PAPER = "Tian et al. (2020)"
 PAPERS_RECORD = "This model allows no second wave, so its chances have been far too hopeful."
+EXPONENTIAL = "This R(t) assumes an exponential generation time. For one to quote, use sihc rt."
 
 
 def _in_words(chance: float, words: dict[str, float]) -> str:
@@ -106,11 +108,19 @@ class Answer(Outlook):
             " ".join([standing, *self.other_scale()]),
         ]
 
+    def rt_caveat(self) -> list[str]:
+        """Where the generation time is not the paper's, whose compartments give it its shape."""
+        days = getattr(self.fit.model, "generation_days", GENERATION_DAYS)
+        return [EXPONENTIAL] if days != GENERATION_DAYS and "rt" in self.fit.quantities else []
+
     def _direction(self) -> list[str]:
         way = _in_words(self.growing, DIRECTIONS)
         opening = f"The epidemic {way} ({percent(self.growing)} chance of growth)"
         if "rt" in self.fit.quantities:
-            return [f"{opening}: R(t) is {with_span(self.now('rt'), '{:.2f}'.format)}."]
+            return [
+                f"{opening}: R(t) is {with_span(self.now('rt'), '{:.2f}'.format)}.",
+                *self.rt_caveat(),
+            ]
         growth = pd.Series(self.weekly_growth)
         days = 7 * np.log(2) / np.abs(np.log1p(growth / 100))
         verb = "double" if growth["median"] > 0 else "halve"

@@ -148,7 +148,7 @@ def answer_region(
             [(day - series.end).days, round(x, 2)]
             for day, x in zip(reported["date"], reported["per_day"], strict=True)
         ],
-        "basis": answer.basis()[-1:],
+        "basis": answer.basis()[-1:] + answer.rt_caveat(),
         "withheld": fit.why_no_level,
         "judged": fit.criterion[0] if fit.basis else PAPER_SCALE,
         "criterion": answer.criterion(),

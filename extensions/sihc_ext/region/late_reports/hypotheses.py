@@ -152,7 +152,7 @@ def _late_or_turning(
     days = (series.end - _first_day(short)).days + 1
     text = (
         f"The counts of {_span(short)} may be incomplete (a chance of {chance:.0%}), or may be "
-        f"final, with any dip a real turn, so the forecast spans both until you give {OPTION} "
+        f"final, with any dip a real turn, so the answer spans both until you give {OPTION} "
         f"{days} or {OPTION} 0 {IN_PYTHON}."
     )
     return Verdict(hypotheses, (_incomplete(text, Cost.DATE),))
@@ -171,7 +171,7 @@ def _backlog_or_surge(
     text = (
         f"The {subject.format(_span(jumping))} to about {math.exp(evidence.log_jump.max()):.1f} times "
         f"the trend, which may be a backlog (a chance of {chance:.0%}) or the start of a surge, so the "
-        f"forecast spans both until you give --end {before:%Y-%m-%d} for a backlog or {OPTION} 0 "
+        f"answer spans both until you give --end {before:%Y-%m-%d} for a backlog or {OPTION} 0 "
         f"for a surge {IN_PYTHON}."
     )
     return Verdict(

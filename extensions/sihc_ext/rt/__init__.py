@@ -1,0 +1,5 @@
+"""R(t) by the renewal equation, for any generation time, dated by infection.
+
+Read `density.py` first, which states the model. `model.py` binds it to a series, `timing.py` reads
+the generation time and the delay, and `estimate.py` and `answer.py` are what users call and get.
+"""

@@ -1,0 +1,159 @@
+"""What `sihc.estimate_rt` returns: R(t) as a table, in words, and as a figure."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from sihc.data.concerns import INVENTED, warnings_of
+from sihc.data.series import CaseSeries
+from sihc.data.writing import csv_text
+from sihc.plots import style
+from sihc.sampling.diagnostics import Convergence
+from sihc.support.compiling import Array
+from sihc_ext.common.replacing import together
+from sihc_ext.region.answer.spoken import amount, percent, with_span
+from sihc_ext.rt.timing import growth_rate, mean_days
+
+LEVEL_DAYS = 365  # A slower doubling or halving is called no change.
+
+
+def _on(day: pd.Series) -> str:
+    return f"{with_span(day, '{:.2f}'.format)} on {day['date']:%Y-%m-%d}"
+
+
+def _described(probabilities: Array) -> str:
+    mean = mean_days(probabilities)
+    sd = math.sqrt(probabilities @ (np.arange(len(probabilities)) - mean) ** 2)
+    return f"{mean:.1f} days (sd {sd:.1f})"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RtEstimate:
+    """R(t), with what it rests on. `generation` and `delay` are probabilities by lag, from 0."""
+
+    table: pd.DataFrame
+    series: CaseSeries
+    generation: Array
+    delay: Array
+    convergence: Convergence
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    @property
+    def warnings(self) -> list[str]:
+        """Every reason to doubt the estimate."""
+        return [str(self.convergence)] * (not self.convergence.ok) + warnings_of(
+            self.series.concerns
+        )
+
+    @property
+    def invented(self) -> bool:
+        """Whether the counts are the bundled example's."""
+        return any(concern.kind == INVENTED for concern in self.series.concerns)
+
+    def _pace(self, rt: float) -> str:
+        rate = growth_rate(rt, self.generation)
+        if abs(rate) < math.log(2) / LEVEL_DAYS:
+            return "no change"
+        return (
+            f"{'doubling' if rate > 0 else 'halving'} every {amount(math.log(2) / abs(rate))} days"
+        )
+
+    def summary(self) -> str:
+        """Give the answer in a few lines.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> import sihc
+        >>> from sihc_ext.region.example import FILE
+        >>> found = sihc.estimate_rt(FILE, start="2020-09-01", generation_days=5, generation_sd=2)
+        >>> "dated by report" in found.summary()
+        True
+        """
+        now, firm = self.table.iloc[-1], self.table[~self.table["partly_observed"]]
+        paces = [self._pace(now[level]) for level in ("median", "lower", "upper")]
+        lines = [
+            f"{self.series.region + ': ' if self.series.region else ''}R is {_on(now)}, with its 95% "
+            f"interval. The chance that it is over 1 is {percent(now['probability_growing'])}.",
+            "That means {}, and the interval runs from {} to {}.".format(*paces),
+        ]
+        if partial := len(self.table) - len(firm):
+            lines.append(
+                f"The last {partial} days are only partly observed, as some of their infections are "
+                "still to be reported."
+                + (f" Before them, R was {_on(firm.iloc[-1])}." if len(firm) else "")
+            )
+        if len(firm):  # By the bounds, so that a day with few cases is neither.
+            highest, lowest = firm.loc[firm["lower"].idxmax()], firm.loc[firm["upper"].idxmin()]
+            lines.append(f"It was most surely high at {_on(highest)}, and low at {_on(lowest)}.")
+        lines.append(f"This assumes a generation time of {_described(self.generation)}. ")
+        if len(self.delay) > 1:
+            lines[-1] += f"R is dated by infection, {_described(self.delay)} before the report."
+        else:
+            lines[-1] += "With no delay given, R is dated by report, and so lags transmission."
+        return "\n".join(lines + [f"Warning: {text}" for text in self.warnings])
+
+    @style.styled
+    def plot(self) -> Figure:
+        """Draw the counts and R(t), with the partly observed days marked.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> import sihc
+        >>> from sihc_ext.region.example import FILE
+        >>> found = sihc.estimate_rt(FILE, start="2020-09-01", generation_days=5, generation_sd=2)
+        >>> len(found.plot().axes)
+        2
+        """
+        table, reports = self.table, self.series.regular_reports
+        titles = [self.series.region.replace("$", r"\$") or "Reports", "Reproduction number"]
+        titles[1] += "" if self.convergence.ok else " (not converged)"
+        figure, axes = style.panels(titles, columns=1, height=2.3, sharex=True)
+        above, below = axes.values()
+        reports = reports[reports["date"] >= table["date"][0]]
+        above.bar(
+            reports["date"],
+            reports["cases"] / reports["days"],
+            -reports["days"],
+            align="edge",
+            color=style.GREY,
+        )
+        style.count_axis(above, f"Reported {self.series.measure} a day")
+        style.band(below, table, style.BLUE, label="Median and 95% interval")
+        if len(partial := table.loc[table["partly_observed"], "date"]):
+            span = partial.iloc[0] - pd.Timedelta(days=1), partial.iloc[-1]
+            below.axvspan(
+                *span, color=style.ORANGE, alpha=0.2, linewidth=0, label="Partly observed"
+            )
+        below.axhline(1, color=style.INK, linewidth=0.8)
+        # Days with few cases have very wide intervals, which would flatten the rest.
+        top = min(1.05 * table["upper"].max(), 2.5 * table["median"].max())
+        below.set(ylim=(0, max(top, 1.5)), ylabel="$R(t)$")
+        below.set_xlabel("Date of infection" if len(self.delay) > 1 else "Date of report")
+        style.date_axis(below)
+        style.legend_below(figure)
+        if self.invented:
+            style.stamp(figure, "invented")
+        return figure
+
+
+def write_rt(estimate: RtEstimate, folder: Path) -> None:
+    """Write rt.csv, rt.txt and rt.png into `folder`: all of them, or none."""
+    table = estimate.table.assign(data="invented") if estimate.invented else estimate.table
+    with together(folder) as scratch:
+        (scratch / "rt.csv").write_bytes(csv_text(table).encode())
+        (scratch / "rt.txt").write_bytes(f"{estimate.summary()}\n".encode())
+        (scratch / "rt.png").write_bytes(style.render(estimate.plot()))

@@ -1,0 +1,112 @@
+"""From a file to the reports that the renewal model fits: local cases, and how complete they are."""
+
+import re
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sihc.data.concerns import Concern, Cost
+from sihc.data.series import DAY, CaseSeries
+from sihc.data.suitable import FEWEST_USABLE, from_first_case, weekly_reports
+from sihc.errors import InputError
+from sihc_ext.reading.context import Reading
+from sihc_ext.reading.options import Options
+from sihc_ext.reading.reader import opened, read_cases, series_of
+from sihc_ext.reading.words import plain
+from sihc_ext.region.late_reports.hypotheses import STALE_DAYS, judge_newest
+
+FEWEST_GENERATIONS = 2
+SMALL_OUTBREAK = 1000  # Cases in all.
+LOCAL = r"(new |daily )?(cases )?local(ly acquired)?( cases)?"  # The heading of local cases alone.
+
+
+class Counts(NamedTuple):
+    """A series, each day's imported cases, and whether the series is known to leave those out."""
+
+    series: CaseSeries
+    imported: pd.Series = pd.Series(0.0, pd.DatetimeIndex([]))
+    only_local: bool = False
+
+
+def read(source: Any, imported_column: str | None, reading: dict[str, Any]) -> Counts:
+    """Take a series as it is, or read a file with the options of `read_cases`."""
+    if isinstance(source, CaseSeries):
+        if reading or imported_column:
+            raise InputError(
+                f"A CaseSeries does not take {next(iter(reading), 'imported_column')}."
+            )
+        return Counts(source)
+    if not imported_column:
+        return Counts(read_cases(source, **reading))
+    own = Reading(Options(**reading))
+    with opened(source, own) as table:
+        named = [own.options.cases_column] if own.options.cases_column else list(table)
+        if local := [x for x in named if re.fullmatch(LOCAL, plain(x))]:
+            own.assume(cases_column=local[0])
+        others = [x for x in table if plain(x) != plain(imported_column)]
+        series = series_of(table[others], own)
+        # Mostly zeros say little of themselves, so they are read as the cases were.
+        kind = "daily" if series.from_new_counts else "cumulative"
+        alike = replace(own.options, cases_column=imported_column, counts=kind, absent="zero")
+        imported = series_of(table, Reading(replace(alike, start=None)))
+    totals = pd.Series(imported.cumulative, imported.dates, float).asfreq("D").interpolate()
+    daily = totals.diff().fillna(totals * series.from_new_counts).clip(lower=0)
+    return Counts(series, daily, bool(local))
+
+
+def with_true_zeros(counts: Counts) -> Counts:
+    """Believe every zero of a small outbreak, whose bursts can make one look like a missed report."""
+    series = counts.series
+    small = np.ptp(series.cumulative) < SMALL_OUTBREAK and weekly_reports(series.reports).empty
+    if series.absent or not small:
+        return counts
+    concerns = tuple(x for x in series.concerns if x.kind != "silent_days")
+    return counts._replace(series=replace(series, absent="zero", concerns=concerns))
+
+
+def _without_imports(reports: pd.DataFrame, imported: pd.Series) -> pd.DataFrame:
+    within = [imported[x.date - (x.days - 1) * DAY : x.date].sum() for x in reports.itertuples()]
+    local = reports["cases"] - np.round(within)
+    if (local < 0).any():
+        raise InputError(
+            f"On {reports['date'][local.idxmin()]:%Y-%m-%d} there are more imported cases than cases. "
+            "The counts must include the imported ones, or else be in a column named local."
+        )
+    return reports.assign(cases=local)
+
+
+def usable_reports(
+    counts: Counts, generation_days: float, incomplete_days: int | None
+) -> tuple[pd.DataFrame, list[Concern]]:
+    """The regular reports from the first case on, as `RenewalModel` takes them, and their concerns.
+
+    Where the newest reports have two readings, their share has the mean and sd of the mixture.
+    """
+    series, imported, only_local = counts
+    first = min([from_first_case(series).start, *imported.index[imported > 0][:1]])
+    reports = series.regular_reports.query("date >= @first").reset_index(drop=True)
+    if not reports["cases"].any():
+        raise InputError("There are no new cases in these dates, so there is no R to estimate.")
+    last, needed = reports["date"].iloc[-1], round(FEWEST_GENERATIONS * generation_days)
+    if (days := (last - first).days + 1) < needed or len(reports) < FEWEST_USABLE:
+        raise InputError(
+            f"The series is too short, with {len(reports)} usable reports in {days} days of cases. "
+            f"R(t) needs {FEWEST_USABLE} reports and {FEWEST_GENERATIONS} generation times, which "
+            f"is {needed} days."
+        )
+    hypotheses, found = judge_newest(series, incomplete_days)
+    mean, square = np.zeros((2, len(reports)))
+    for _, known, chance in hypotheses:
+        log_share, sd = np.pad([known.log_share, known.sd], ((0, 0), (len(reports), 0)))
+        mean += chance * log_share[-len(reports) :]
+        square += chance * (log_share**2 + sd**2)[-len(reports) :]
+    reports = reports.assign(log_share=mean, log_share_sd=np.sqrt(np.abs(square - mean**2)))
+    concerns = [concern for concern in found if concern.kind != "stale"]
+    if (silence := (series.end - last).days) > STALE_DAYS:
+        text = f"The last {silence} days have no usable report. If none had a case, give --absent zero."
+        concerns.append(Concern("stale", text, "absent", Cost.DATE))
+    return reports if only_local or imported.empty else _without_imports(
+        reports, imported
+    ), concerns
