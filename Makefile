@@ -152,6 +152,7 @@ NEED_DOWNLOADS := 11_county_maps 14_audit 15_real_reopenings 21_all_states 30_ad
 $(call runs,$(FROM_FITS)): $(call runs,$(FITS))
 $(call runs,$(FITS) $(MAY_FITS) 01_collect_data 10_background): $(wildcard lib/sihc/paper/*.toml)
 $(call runs,$(FROM_MAY)): $(call runs,$(MAY_FITS))
+$(call runs,14_audit): $(wildcard examples/models/*.py)
 $(call runs,51_workplace_plans): examples/workplace.toml
 $(call runs,$(SEEDED)): $(SEED_FILE)
 $(call runs,08_report): $(call runs,$(PAPER_CHECKED)) notebooks/captions.toml \
@@ -277,6 +278,7 @@ scores: $(INSTALLED) $(VERIFIED) ## Run every study, and write the scorecard. It
 	@$(PAPERMILL) notebooks/35_turning_points.ipynb $(RUN)/35_turning_points.ipynb scope=all
 	@$(PAPERMILL) notebooks/36_after_reopening.ipynb $(RUN)/36_after_reopening.ipynb scope=all
 	@$(PAPERMILL) notebooks/38_fast_growth.ipynb $(RUN)/38_fast_growth.ipynb scope=all
+	@$(PAPERMILL) notebooks/22_reproduction_number.ipynb $(RUN)/22_reproduction_number.ipynb scope=all
 	@$(MAKE) -j1 reliability backtest validate realtime
 	@$(PAPERMILL) notebooks/37_scorecard.ipynb $(RUN)/37_scorecard.ipynb
 

@@ -1,6 +1,6 @@
-"""The paper's model for every state, over the paper's dates."""
+"""The paper's model, or a variant of it, for every state, over the paper's dates."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,11 +16,18 @@ from sihc.posterior.run import REGION_RUN, estimate_carefully
 from sihc.posterior.summaries import LEVELS, trajectories
 from sihc_ext.common.jobs import Result, run_batch
 from sihc_ext.region.preparing import paper_model
+from sihc_ext.stated import read_model
+from sihc_ext.stated.model import StatedModel
 
 
-def fit_region(series: CaseSeries, population: int, intervention: str) -> Result:
+def fit_region(
+    series: CaseSeries, population: int, intervention: str, variant: str | None = None
+) -> Result:
     """Fit the counts up to the paper's last day, and score the projection on those after it."""
-    model = paper_model(series.between(end=END), population, intervention)
+    paper = paper_model(series.between(end=END), population, intervention)
+    model = (
+        StatedModel(read_model(variant), paper.series, population, paper.d) if variant else paper
+    )
     fit = estimate_carefully(
         model, replace(REGION_RUN, progress=False, threads=1), target_acceptance=0.95
     )
@@ -47,16 +54,36 @@ def fit_region(series: CaseSeries, population: int, intervention: str) -> Result
 
 
 def fit_states(
-    states: Iterable[str] | None = None, folder: Path | None = None, scheduler: str | None = None
+    states: Iterable[str] | None = None,
+    folder: Path | None = None,
+    scheduler: str | None = None,
+    variant: str | None = None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """One row for each state, and the fitted and reported daily cases of each."""
+    """Fit each state, as a job of its own.
+
+    Parameters
+    ----------
+    states
+        Their names. By default, all 50 and DC.
+    folder, scheduler
+        Where to keep finished jobs, and the address of a Dask cluster to run them.
+    variant
+        A model's file, in place of the paper's model.
+
+    Returns
+    -------
+    One row for each state, and the fitted and reported daily cases of each.
+    """
+    if folder and variant:  # An edit to the file must refit.
+        folder = folder / read_model(variant).source_hash
     policies = state_policies()
     policies = policies if states is None else policies.loc[list(states)]
     jobs = {}
     for state, policy in policies.iterrows():
         series = times_series(TIMES_JUNE_2020)[str(state)]
         window = within(series, START, after(END, SCORED_DAYS))
-        jobs[str(state)] = (window, policy["population"], f"{policy['intervention']:%Y-%m-%d}")
+        order = f"{policy['intervention']:%Y-%m-%d}"
+        jobs[str(state)] = (window, policy["population"], order, variant)
     rows, curves = {}, []
     for state, result in run_batch(fit_region, jobs, folder, scheduler).items():
         failed = {"converged": False, "fits_recent_counts": False, "flag": result.get("error")}
@@ -69,3 +96,31 @@ def fit_states(
         curves.append(daily.join(fitted).reset_index())
     table = policies.join(pd.DataFrame.from_dict(rows, orient="index")).reset_index()
     return table, pd.concat(curves, ignore_index=True)
+
+
+def compare_models(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Count the states in which each model converged, and held the next two weeks' cases.
+
+    Parameters
+    ----------
+    tables
+        By the model's name, the first table of `fit_states`. A fit that failed counts as a miss.
+
+    Returns
+    -------
+    One row for each model. `width` is the median of its intervals' widths over their medians.
+    """
+    return pd.DataFrame(
+        {
+            "model": name,
+            "states": len(x),
+            "converged": x["converged"].sum(),
+            "covered": x["two_weeks_covered"].eq(True).sum(),
+            "too_high": (x["two_weeks_lower"] > x["two_weeks_reported"]).sum(),
+            "too_low": (x["two_weeks_upper"] < x["two_weeks_reported"]).sum(),
+            "width": (
+                (x["two_weeks_upper"] - x["two_weeks_lower"]) / x["two_weeks_median"].clip(lower=1)
+            ).median(),
+        }
+        for name, x in tables.items()
+    )

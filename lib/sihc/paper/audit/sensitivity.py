@@ -7,13 +7,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from sihc.models.base import Model
 from sihc.models.paper import PaperModel
 from sihc.paper import readable
 from sihc.paper.audit.short_chains import JUNE_1, LATEST
 from sihc.paper.reproduction import recommended_dates
 from sihc.paper.versions import SEPTEMBER
 from sihc.posterior.decisions import SAFE_LEVEL, first_under, mondays
-from sihc.posterior.run import REGION_RUN, estimate
+from sihc.posterior.run import REGION_RUN, estimate_carefully
 from sihc.posterior.summaries import interval
 
 PAPER = "As in the paper"
@@ -34,23 +35,42 @@ def variations(model: PaperModel) -> dict[str, PaperModel]:
     )
 
 
-def sensitivity(models: Mapping[str, PaperModel], seed: int = 1) -> pd.DataFrame:
-    """One row for each setting and state. `median`, `lower` and `upper` are of D_C."""
+def sensitivity(
+    models: Mapping[str, PaperModel],
+    seed: int = 1,
+    structures: Mapping[str, Mapping[str, Model]] | None = None,
+) -> pd.DataFrame:
+    """Refit every state under each of `variations`, and find its dates again.
+
+    Parameters
+    ----------
+    models, seed
+        The paper's model of each state, and the seed of the random numbers.
+    structures
+        Further settings, by name: each state's model of another form, with the same prior of D_C.
+
+    Returns
+    -------
+    One row for each setting and state. `median`, `lower` and `upper` are of D_C.
+    """
     varied, tables = {state: variations(model) for state, model in models.items()}, []
+    settings = {
+        x: {state: varied[state][x] for state in models} for x in varied[next(iter(models))]
+    }
     days = mondays(pd.Timestamp(SEPTEMBER.end), LATEST)
     run = replace(REGION_RUN, seed=seed, progress=False)
-    for setting in next(iter(varied.values())):
+    for setting, changed in {**settings, **(structures or {})}.items():
         rows, paths = [], {}
-        for state in models:
-            model = varied[state][setting]
-            fit = estimate(model, run, target_acceptance=0.9, warn=False)
+        for state, model in changed.items():
+            centre, width = varied[state].get(setting, models[state]).priors.D_C
+            fit = estimate_carefully(model, run)
             paths[state] = fit.paths(LATEST)
             rows.append(
                 {"setting": setting, "state": state}
                 | interval(fit.draws["D_C"])
                 | {
-                    "prior_centre": model.priors.D_C[0],
-                    "sd_ratio": np.log(fit.draws["D_C"]).std() / model.priors.D_C[1],
+                    "prior_centre": centre,
+                    "sd_ratio": np.log(fit.draws["D_C"]).std() / width,
                     "infectious_june_1": np.median(paths[state].on(JUNE_1, "infectious_per_100k")),
                     "converged": fit.convergence.ok,
                 }

@@ -89,7 +89,7 @@ def short_medians(chains: pd.DataFrame, comparison: pd.DataFrame) -> Figure:
 
 @styled
 def sensitivity(table: pd.DataFrame) -> Figure:
-    figure, axes = style.panels(["Posterior of $D_C$", "Reaches California's level"], height=3.9)
+    figure, axes = style.panels(["Posterior of $D_C$", "Reaches California's level"], height=4.8)
     left, right = axes.values()
     places = {name: k for k, name in enumerate(table["setting"].unique())}
     for k, (state, rows) in enumerate(table.groupby("state", sort=False)):
