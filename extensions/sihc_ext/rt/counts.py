@@ -56,14 +56,15 @@ def read(source: Any, imported_column: str | None, reading: dict[str, Any]) -> C
     return Counts(series, daily, bool(local))
 
 
-def with_true_zeros(counts: Counts) -> Counts:
-    """Believe every zero of a small outbreak, whose bursts can make one look like a missed report."""
+def as_reported_if_small(counts: Counts) -> Counts:
+    """In a small outbreak, a burst is no backlog, and a zero beside it is no missed report."""
     series = counts.series
     small = np.ptp(series.cumulative) < SMALL_OUTBREAK and weekly_reports(series.reports).empty
-    if series.absent or not small:
+    if not small:
         return counts
-    concerns = tuple(x for x in series.concerns if x.kind != "silent_days")
-    return counts._replace(series=replace(series, absent="zero", concerns=concerns))
+    concerns = tuple(x for x in series.concerns if x.kind not in ("silent_days", "backlog_reports"))
+    believed = {"absent": series.absent or "zero", "backlogs": series.dates[:0]}
+    return counts._replace(series=replace(series, concerns=concerns, **believed))
 
 
 def _without_imports(reports: pd.DataFrame, imported: pd.Series) -> pd.DataFrame:
@@ -78,7 +79,7 @@ def _without_imports(reports: pd.DataFrame, imported: pd.Series) -> pd.DataFrame
 
 
 def usable_reports(
-    counts: Counts, generation_days: float, incomplete_days: int | None
+    counts: Counts, generation_days: float, delay_days: float, incomplete_days: int | None
 ) -> tuple[pd.DataFrame, list[Concern]]:
     """The regular reports from the first case on, as `RenewalModel` takes them, and their concerns.
 
@@ -86,7 +87,8 @@ def usable_reports(
     """
     series, imported, only_local = counts
     first = min([from_first_case(series).start, *imported.index[imported > 0][:1]])
-    reports = series.regular_reports.query("date >= @first").reset_index(drop=True)
+    since = first - round(delay_days) * DAY  # The last zeros show how abruptly infections began.
+    reports = series.regular_reports[series.regular_reports["date"] >= since].reset_index(drop=True)
     if not reports["cases"].any():
         raise InputError("There are no new cases in these dates, so there is no R to estimate.")
     last, needed = reports["date"].iloc[-1], round(FEWEST_GENERATIONS * generation_days)

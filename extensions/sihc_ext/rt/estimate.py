@@ -102,16 +102,18 @@ def estimate_rt(source: Any, *, progress: bool = True, **options: Any) -> RtEsti
     )
     delay = distribution("delay", given.delay_days, given.delay_sd, given.delay_table)
     run = Run(WARMUP, given.draws, seed=given.seed, progress=progress)
-    counted = counts.with_true_zeros(counts.read(source, given.imported_column, options))
-    generation_days = mean_days(generation)
-    reports, found = counts.usable_reports(counted, generation_days, given.incomplete_days)
+    counted = counts.as_reported_if_small(counts.read(source, given.imported_column, options))
+    generation_days, delay_days = mean_days(generation), mean_days(delay)
+    reports, found = counts.usable_reports(
+        counted, generation_days, delay_days, given.incomplete_days
+    )
     draws, checks = [], []
     for stretch in _stretches(reports, generation_days):
         model = RenewalModel.of(stretch, counted.imported, generation, delay)
         rt, convergence = _sample(model, run, given.target_acceptance)
         draws.append(pd.DataFrame(rt.T, model.dates))
         checks.append(convergence)
-    rt_by_day = _joined(draws, reach=max(generation_days, mean_days(delay)) + 3)
+    rt_by_day = _joined(draws, reach=max(generation_days, delay_days) + 3)
     table = rt_by_day.quantile([0.5, 0.025, 0.975], axis=1).T.set_axis(
         ["median", "lower", "upper"], axis=1
     )

@@ -16,7 +16,7 @@ from sihc_ext.rt.timing import mean_days
 UNSEEN_IMPORTS = 0.001  # A day. Without them, a case after a long silence would need an infinite R.
 LEAST_NOISE_SD = 0.13  # Of log I(t). Transmission varies by the day, however many are infected.
 INFECTIONS_PER_CASE, FEWEST_CASES = 2, 0.25  # A day, for the further noise of small numbers.
-EARLY_GROWTH_SD = 1.5  # Per generation.
+EARLY_GROWTH_SD = 3.0  # Per generation. It is wide, since the first day's R has a prior too.
 
 
 @dataclass(frozen=True, eq=False)
