@@ -26,10 +26,10 @@ from sihc_ext.rt.smoothing import filter_and_smooth
 DRIFT, JUMP, SIZE, EARLY_GROWTH, LATENESS, WEEKDAYS, BLOCKS = 0, 1, 2, 3, 4, 5, 11
 # The median, and the sd of the log.
 DRIFT_PRIOR = (0.004, 0.8)  # Of the sd of a day's change in the drift of log R.
-JUMP_PRIOR = (0.012, 0.7)  # Of the sd of a day's jump in log R, in a typical block.
+JUMP_PRIOR = (0.014, 0.85)  # Of the sd of a day's jump in log R, in a typical block.
 SIZE_PRIOR = (30.0, 1.5)
 WEEKDAY_SD = 0.4
-BLOCK_DAYS, BLOCK_SD = 4, 1.2  # A block's own log sd of jumps varies this much around the typical.
+BLOCK_DAYS, BLOCK_SD = 7, 1.05  # A block's own log sd of jumps varies this much around the typical.
 
 
 class Data(NamedTuple):
