@@ -33,7 +33,7 @@ def _score(shape: str, disease: tuple[float, ...], typical: int, seed: int) -> R
     scores: Result = {"shape": shape, "converged": bool(ours.convergence.ok)}
     for prefix, table in (("", ours.table), ("cori_", theirs)):
         both = truth.merge(table, how="left")
-        scores[f"{prefix}error"] = (both["median"] - both["rt"]).abs().mean(skipna=False)
+        scores[f"{prefix}mae"] = (both["median"] - both["rt"]).abs().mean(skipna=False)
         scores[f"{prefix}coverage_95"] = both["rt"].between(both["lower"], both["upper"]).mean()
     return scores
 
@@ -47,7 +47,7 @@ def score_all(folder: Path | None = None) -> pd.DataFrame:
         "shape", sort=False
     )
     table = groups.mean().assign(epidemics=groups.size())
-    return table.assign(error_over_coris=table["error"] / table["cori_error"]).reset_index()
+    return table.assign(mae_over_coris=table["mae"] / table["cori_mae"]).reset_index()
 
 
 @style.styled

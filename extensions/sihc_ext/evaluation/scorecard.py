@@ -150,7 +150,7 @@ def _level(tables: Path) -> Iterator[Line]:
 
 def _reproduction_number(tables: Path) -> Iterator[Line]:
     row = pd.read_csv(tables / "rt_scores.csv", index_col="shape").loc[UNSEEN]
-    scores = row.error, row.cori_error, row.coverage_95
+    scores = row.mae, row.cori_mae, row.coverage_95
     claim, peer = "R(t), by sihc rt", "Cori's estimator at its best"
     yield Line(claim, "Simulated epidemics", "Mean absolute error", *scores, peer=peer)
 

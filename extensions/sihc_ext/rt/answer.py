@@ -94,7 +94,9 @@ class RtEstimate:
             )
         if len(firm):  # By the bounds, so that a day with few cases is neither.
             highest, lowest = firm.loc[firm["lower"].idxmax()], firm.loc[firm["upper"].idxmin()]
-            lines.append(f"It was most surely high at {_on(highest)}, and low at {_on(lowest)}.")
+            lines.append(
+                f"Its clearest high was {_on(highest)}, and its clearest low {_on(lowest)}."
+            )
         lines.append(f"This assumes a generation time of {_described(self.generation)}. ")
         if len(self.delay) > 1:
             lines[-1] += f"R is dated by infection, {_described(self.delay)} before the report."

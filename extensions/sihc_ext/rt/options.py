@@ -29,7 +29,8 @@ class RtOptions:
     target_acceptance: float = option(**OF_A_FIT["target_acceptance"], default=0.9)
 
     def __post_init__(self) -> None:
-        FitOptions(seed=self.seed, draws=self.draws, target_acceptance=self.target_acceptance)
+        shared = ("incomplete_days", "seed", "draws", "target_acceptance")
+        FitOptions(**{name: getattr(self, name) for name in shared})  # It checks them.
 
 
 SETTINGS = settings_of(RtOptions)
