@@ -54,6 +54,7 @@ def _populations(source: Source) -> tuple[pd.DataFrame, pd.Series]:
         numeric = [x for x in table if is_numeric(table[x])]
     found = (
         [x for x in numeric if plain(x) in POPULATION_WORDS]
+        or [x for x in table if plain(x) in POPULATION_WORDS]  # A row of text is then unmatched.
         or [x for x in numeric if words(x) & POPULATION_WORDS or "population" in plain(x)][:1]
         or [x for x in numeric if not (names_a_place(x) or x.startswith("column "))]
     )

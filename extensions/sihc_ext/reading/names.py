@@ -1,6 +1,7 @@
 """Show a file's names in a message, and find the one that a user means."""
 
 from difflib import get_close_matches
+from itertools import accumulate
 
 import pandas as pd
 
@@ -9,12 +10,19 @@ from sihc_ext.reading.words import plain
 
 # How many names a message lists: in passing, usually, and where the user must pick from them.
 FEW, SEVERAL, MANY = 3, 8, 16
+LONGEST_NAME, LONGEST_LISTING = 70, 200  # Characters.
 LIKENESS = 0.7  # On difflib's scale. A name with a typo or two is at least this like the right one.
 
 
 def listing(names: list[str], most: int = SEVERAL) -> str:
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(repr(name) for name in names[:most]) + more
+    """Up to `most` names, or as many as fit in a line or two, and a count of the rest."""
+    shown = [
+        repr(x if len(x) <= LONGEST_NAME else f"{x[:LONGEST_NAME]}…")
+        for x in map(str, names[:most])
+    ]
+    lengths = accumulate(len(name) + 2 for name in shown)
+    shown = shown[: sum(length <= LONGEST_LISTING for length in lengths)]
+    return ", ".join(shown) + (f" and {len(names) - len(shown)} more" * (len(names) > len(shown)))
 
 
 def similar(name: str, names: list[str]) -> list[str]:

@@ -30,6 +30,7 @@ from sihc_ext.reading.options import Options
 from sihc_ext.reading.rows import line_lists, outlines, overlaps, regions, strata
 from sihc_ext.reading.rows.selection import Selection
 from sihc_ext.reading.subject import count_columns, diseases, measures, unlike, where
+from sihc_ext.reading.subject.columns_of_places import settle_columns
 from sihc_ext.reading.subject.visits import read_visits
 
 __all__ = ["Source", "opened", "read_cases", "series_of"]
@@ -67,13 +68,18 @@ def read_cases(source: Source, region: str | None = None, **settings: Any) -> Ca
 
 def series_of(table: pd.DataFrame, reading: Reading) -> CaseSeries:
     """Run every stage after `files/`, which made the table."""
+    with line_lists.suggesting_rows(table, reading):
+        return _through_the_stages(table, reading)
+
+
+def _through_the_stages(table: pd.DataFrame, reading: Reading) -> CaseSeries:
     options = reading.options
     if options.counts == "estimated":
         reading.are_estimates = True
         reading.assume(counts=None)  # It leaves open whether they are new or running totals.
     if options.signal == "admissions" and not options.cases_column:
         reading.assume(cases_column=count_columns.admissions_column(table, options.disease))
-    shape = _find_dates(table, reading)
+    shape = settle_columns(_find_dates(table, reading), reading)
     selection = _select_rows(shape, reading)
     name = _choose_counts(shape, selection, reading)
     grid = _read_numbers(shape, selection, name, reading)
@@ -94,8 +100,6 @@ def _find_dates(table: pd.DataFrame, reading: Reading) -> Shape:
 def _select_rows(shape: Shape, reading: Reading) -> Selection:
     """Which rows hold the wanted measure for the region, and which part of it is each for?"""
     table, options, keys = shape.table, reading.options, shape.row_keys()
-    if isinstance(shape, Long):
-        table = count_columns.without_row_numbers(table, options)
     if not isinstance(shape, LineList):
         table = outlines.fill_outline(table, keys.get("date"), reading)
     whole = where.keep_disease(where.keep_wanted(table, reading, of_measures=False), reading)
@@ -111,12 +115,6 @@ def _select_rows(shape: Shape, reading: Reading) -> Selection:
         return Selection(table=table, region=region, units=units, labels=pd.DataFrame())
 
     of_measure, measure = measures.select_measure(table, reading)
-    if isinstance(shape, Long) and not (
-        options.region or count_columns.asked_for(measure, options)
-    ):
-        # This raises if nothing is counted. A line list is then told of --counts rows, where the
-        # next step would ask it for a --region.
-        count_columns.case_columns(of_measure)
     of_region, region, own_columns = regions.select_region(of_measure, reading)
     table = measures.only_cases(of_region, reading)
     unlike.refuse_unlike(table, keys, reading)
@@ -207,6 +205,7 @@ def _add_up(shape: Shape, selection: Selection, grid: Grid, reading: Reading) ->
         periods.ask_if_weeks_start(grid.counts.index, shape.date_heading, reading)
     if isinstance(shape, Long):
         coverage.doubt_falling_coverage(selection.table, shape.dates, heading, reading)
+        coverage.doubt_early_end(selection.table, shape.dates, totals.index[-1], heading, reading)
     doubt_suppressed(grid.rows[grid.rows["unit"].isin(units)], totals, kind, reading)
     absent = options.absent or ("zero" if isinstance(shape, LineList) else None)
     measure = measures.measure_of(heading, shape.date_heading, reading)

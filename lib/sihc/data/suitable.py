@@ -49,7 +49,10 @@ def check_series(series: CaseSeries, population: int) -> None:
             "and whether the counts are daily or cumulative."
         )
     if series.cumulative[0] == most:
-        raise InputError("New cases are all zero in these dates, so there is no epidemic to fit.")
+        raise InputError(
+            f"All {most:,} cases had been reported by {series.start:%Y-%m-%d}, the first date with any. "
+            "With zero new cases since, there is no course of an epidemic to fit."
+        )
 
 
 def check_for_paper_model(series: CaseSeries, advice: str) -> None:

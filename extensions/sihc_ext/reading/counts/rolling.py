@@ -22,6 +22,9 @@ FEWEST_FALLS = 5  # A running total is smooth too, but seldom falls.
 ECHO = -0.3
 SMOOTH = 0.4  # Of the wiggle that chance alone gives to new counts. A 7-day sum has a tenth.
 ROUNDING_WIGGLE = 1.5  # A curve that was only rounded has a third of this, and tells nothing.
+FEWEST_WEEKS, JUDGED_WEEKS, OVERLAP_LOG_ODDS = 12, 60, 4.0
+# The variance of a trend's wiggles beside the noise's, and their correlation from week to week.
+TRENDS = [(bend, link) for bend in (0, 0.1, 0.5, 2, 10, 50, 1000) for link in (0.2, 0.5, 0.8)]
 
 
 def is_headed_so(values: pd.Series, heading: str) -> bool:
@@ -53,8 +56,8 @@ def span_of(values: pd.Series, heading: str, reading: Reading) -> int:
 
 def _settle_span(days: int) -> str:
     return (
-        f"If each is the sum of {days} days: {settle('rolling_days', str(days))} If each is one "
-        "day's count, give it as 1."
+        f"If each is the sum of {days} days: {settle('rolling_days', str(days))} If they do not "
+        "overlap, give it as 1."
     )
 
 
@@ -68,11 +71,19 @@ def totals_of_sums(
 ) -> tuple[pd.Series, pd.DatetimeIndex]:
     """The running total of sums that do not overlap, back from the last, and the unsure dates."""
     options, last = reading.options, reading.until_end(counts.index)[-1]
-    kept = counts[(counts.index - last).days % days == 0]
+    apart = [last]
+    for date in counts.index[counts.index < last][::-1]:  # A file may change its weekday.
+        if apart[-1] - date >= days * DAY:
+            apart.append(date)
+    kept = counts.loc[apart[::-1]]
     if len(kept) < min(len(counts), 2):
-        raise InputError(
-            f"No two counts are a multiple of {days} days apart. Check --rolling-days."
-        )
+        raise InputError(f"No two counts are {days} days apart. Check --rolling-days.")
+    reading.note(
+        "dates_left_out",
+        f"Used {len(kept):,} of the {len(counts):,} dates, whose sums do not overlap, from "
+        f"{kept.index[0]:%Y-%m-%d} to {last:%Y-%m-%d}.",
+        "rolling_days",
+    )
     # A --start or an --end that the file covers must not fall outside the dates that are kept.
     if options.end is not None and last <= as_date(options.end, "end date") <= counts.index[-1]:
         reading.assume(end=last)
@@ -98,9 +109,47 @@ def check_not_occupancy(heading: str, reading: Reading) -> None:
     reading.doubt("occupancy", f"{cause} Read a column of new counts instead.", "cases_column")
 
 
+def _log_odds_of_overlap(counts: np.ndarray) -> float:
+    """How much better weekly counts are explained as sums of two weeks than as counts of one.
+
+    Either way, a week's own count is a trend that bends, plus noise. Sums that share a week cannot
+    alternate up and down, as that noise makes separate counts do.
+    """
+    wiggles = np.diff(np.sqrt(counts), 2)
+    lags = np.abs(np.subtract.outer(*[np.arange(len(wiggles))] * 2))
+
+    def log_likelihood(weights: tuple[int, ...], bend: float, persistence: float) -> float:
+        """`weights` are those of the weeks' noise in a wiggle. The scale is fitted."""
+        shared = np.correlate(weights, weights, "full")[len(weights) - 1 :]
+        covariance = np.pad(shared, (0, len(wiggles)))[lags] + bend * persistence**lags
+        spread = wiggles @ np.linalg.solve(covariance, wiggles)
+        return -(np.linalg.slogdet(covariance)[1] + len(wiggles) * np.log(spread)) / 2
+
+    separate, summed = (
+        max(log_likelihood(weights, *trend) for trend in TRENDS)
+        for weights in ((1, -2, 1), (1, -1, -1, 1))
+    )
+    return summed - separate
+
+
+def _doubt_fortnights(values: pd.Series, heading: str, reading: Reading) -> None:
+    """Some agencies give the cases of the last 14 days, once a week."""
+    of_cases = not vocabulary.measure_in(heading) and reading.options.signal != "admissions"
+    if not of_cases or "week" in heading.lower():
+        return
+    weekly = values.tail(JUDGED_WEEKS).clip(lower=0)
+    judged = len(weekly) >= FEWEST_WEEKS and (weekly.diff() < 0).sum() >= FEWEST_FALLS
+    if vocabulary.rolling_days_in(reading.title) == 14:
+        _doubt_span("The file's name speaks of 14 days", 14, reading)
+    elif judged and _log_odds_of_overlap(weekly.to_numpy()) > OVERLAP_LOG_ODDS:
+        _doubt_span("Each week's count seems to share its cases with the next", 14, reading)
+
+
 def doubt_overlapping(values: pd.Series, heading: str, reading: Reading) -> None:
     """Doubt daily counts whose shape is that of a rolling sum, or of occupancy."""
     values = values[reading.until_end(values.index)].tail(JUDGED_DAYS)
+    if not reading.options.rolling_days and values.index.to_series().diff().median() == 7 * DAY:
+        _doubt_fortnights(values, heading, reading)
     values = values.reindex(pd.date_range(values.index[0], values.index[-1]))
     level = values.rolling(3).mean()
     wiggles = values.diff().diff().where(level > 0)  # A run of zeros is smooth, and says nothing.

@@ -25,6 +25,8 @@ def _from_totals(grid: pd.DataFrame, counted: Counted, reading: Reading) -> pd.S
         return grid.reindex(gaps.every_date(grid.index)).ffill().sum(axis=1)
     # A unit that has stopped keeps its last total. A date that lacks any other unit is left out.
     totals = grid.fillna(grid.ffill().where(grid.bfill().isna())).dropna().sum(axis=1)
+    if lacking := len(grid) - len(totals):
+        reading.note("dates_left_out", f"Left out {lacking} dates that lack a sub-region's total.")
     gaps.note_gaps_in_totals(totals.index, reading)
     return totals
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from sihc.errors import InputError
 from sihc_ext.reading import words as vocabulary
-from sihc_ext.reading.cell_text import is_missing, looks_like_number, mostly
+from sihc_ext.reading.cell_text import FORMULA, is_missing, looks_like_number, mostly
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.dates.days import is_serial, looks_like_date
 from sihc_ext.reading.dates.periods import ends_a_period, holds_weeks, read_dates, starts_a_period
@@ -18,10 +18,6 @@ from sihc_ext.reading.names import listing, named_column
 from sihc_ext.reading.options import Options, settle
 from sihc_ext.reading.words import DATES, plain, words
 
-_UNKNOWN = re.compile(
-    r"\b(unknown|missing|undated|no date|not (known|reported|available|stated)|unbekannt|inconnue?"
-    r"|desconocid[oa]|sconosciut[oa]|onbekend|nat)\b|不明"
-)
 MOST_BLANK_DATES = 0.1  # Of the rows. More blanks than this more likely repeat the date above.
 FEWEST_YEARLESS = 7  # Distinct values. A few such as "May 1" could be labels.
 TRIANGLE_SHARE = 0.3  # In a reporting triangle, at least this share of rows repeat an event's date.
@@ -118,9 +114,8 @@ def row_dates(table: pd.DataFrame, cells: pd.Series, reading: Reading) -> pd.Ser
     dates = read_dates(cells, str(cells.name), reading, reading.options.dated_by)
     first, last = dates.first_valid_index() or 0, dates.last_valid_index() or math.inf
     undated = cells[dates.isna()]
-    unknown = is_missing(undated) | undated.isin(
-        [x for x in undated.unique() if _UNKNOWN.search(plain(x))]
-    )
+    # Words alone, such as "no symptoms", are no mistyped date.
+    unknown = is_missing(undated) | ~(undated.str.contains(r"\d") | (undated == FORMULA))
     if reading.options.counts != "rows" and (undated == "").sum() > max(
         MOST_BLANK_DATES * len(cells), 1
     ):

@@ -20,6 +20,11 @@ def label_columns(table: pd.DataFrame, options: Options) -> list[str]:
     return [
         name
         for name in table
+        if not (
+            options.cases_column
+            and plain(name) == plain(options.cases_column)
+            and is_numeric(table[name])
+        )
         if name == chosen or (_is_label(name, table[name]) and (table[name] != "").any())
     ]
 

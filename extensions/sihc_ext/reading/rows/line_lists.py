@@ -1,5 +1,8 @@
 """Files with a row for each case."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import pandas as pd
 
 from sihc.data.series import DAY
@@ -7,6 +10,7 @@ from sihc.errors import InputError
 from sihc_ext.reading import words as vocabulary
 from sihc_ext.reading.cell_text import is_numeric
 from sihc_ext.reading.context import Reading
+from sihc_ext.reading.dates.date_columns import holds_dates
 from sihc_ext.reading.options import IF_A_LINE_LIST
 
 JUDGED_ROWS = 100_000  # More would only take memory.
@@ -15,6 +19,7 @@ FEWEST_ROWS = 6  # Fewer counts can all differ by chance.
 DISTINCT_SHARE, CONSECUTIVE_SHARE, MANY_SERIALS, LARGE_SERIAL = 0.98, 0.8, 30, 10_000
 # In a line list, some rows share a date, and more than corrections would share a place too.
 SHARING_A_DATE, SHARING_A_PLACE = 0.1, 0.2
+EVEN_SHARE = 0.8  # Of the dates. In a table of counts, so many have the same number of rows.
 QUIET_DAYS, STRAY_ROWS = 14, 2  # So few rows in so many days are typing errors, not a tail.
 
 
@@ -53,6 +58,30 @@ def check_not_line_list(
             "--cases-column if it does, or with --counts rows if each row is one case.",
             "cases_column",
         )
+
+
+def _looks_like_one(table: pd.DataFrame) -> bool:
+    """A table of counts has about as many rows on each date, and a line list has any number."""
+    table = table.head(JUDGED_ROWS)
+    numeric = [x for x in table if vocabulary.names_cases_plainly(x) and is_numeric(table[x])]
+    if any(table[name].nunique() < DISTINCT_SHARE * len(table) for name in numeric):
+        return False
+    dates = [table[x] for x in table if holds_dates(x, table[x]) and table[x].nunique() > 1]
+    usual = [x.value_counts().value_counts(normalize=True).max() for x in dates]
+    return max(usual, default=1) < EVEN_SHARE
+
+
+@contextmanager
+def suggesting_rows(table: pd.DataFrame, reading: Reading) -> Iterator[None]:
+    """Whatever a line list is refused for, --counts rows comes first."""
+    asked = reading.options.counts or reading.options.cases_column
+    try:
+        yield
+    except InputError as error:
+        if asked or not _looks_like_one(table):
+            raise
+        otherwise = str(error).replace(IF_A_LINE_LIST, "").replace("  ", " ").strip()
+        raise InputError(f"{IF_A_LINE_LIST} If not: {otherwise}") from None
 
 
 def check_rows_are_cases(table: pd.DataFrame, dates: pd.Series, reading: Reading) -> None:

@@ -6,6 +6,7 @@ from sihc.errors import InputError
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.options import IF_A_LINE_LIST, Options, settle
 from sihc_ext.reading.refusals import RefusalError
+from sihc_ext.reading.rows import totals
 from sihc_ext.reading.rows.labels import key, label_columns, stratifiers
 from sihc_ext.reading.rows.overlaps import names_breakdowns
 from sihc_ext.reading.words import names_a_total
@@ -43,6 +44,25 @@ def duplicate_error(date: pd.Timestamp) -> InputError:
     )
 
 
+def _largest_is_total(rows: pd.DataFrame, reading: Reading) -> bool:
+    """Whether one of the rows that share a date is the sum of the others, whatever its label."""
+    ranks = rows.groupby(["date", "unit"])["count"].rank(method="first", ascending=False)
+    by_rank = rows.pivot_table("count", "date", ranks.rename("rank"), "sum").add_prefix("rank ")
+    if by_rank.shape[1] < 3 or reading.options.counts == "rows":
+        return False
+    if totals.is_total(by_rank, largest := by_rank.columns[0]):
+        reading.note(
+            "total_row", "On each date one row is the total of the others, and only that was used."
+        )
+        return True
+    if totals.may_be_total(by_rank, largest):
+        told = "On each date one row is about the sum of the others, and may be their total."
+        reading.doubt(
+            "possible_total", f"{told} If it is, pick it with --region or --where.", "where"
+        )
+    return False
+
+
 def by_unit(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     """Counts as [date, unit]."""
     how = "sum" if reading.options.counts == "rows" else reading.options.duplicates
@@ -50,6 +70,8 @@ def by_unit(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     repeated = groups.nunique() > 1
     if repeated.any() and not how:
         raise duplicate_error(repeated.idxmax()[0])
+    if reading.options.duplicates == "sum" and _largest_is_total(rows, reading):
+        return groups.max().unstack()
     if reading.options.counts != "rows" and how and (groups.size() > 1).any():
         reading.note("duplicates", f"Took the {how} of the rows that share a date.", "duplicates")
     return (groups.sum(min_count=1) if how == "sum" else groups.last()).unstack()

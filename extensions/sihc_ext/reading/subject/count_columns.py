@@ -15,23 +15,10 @@ from sihc_ext.reading.rows.selection import Selection
 from sihc_ext.reading.subject import diseases
 from sihc_ext.reading.words import CASES, POSITIVES, RATES, UNDERSTOOD, words
 
-FEWEST_NUMBERED_ROWS = 20  # In fewer rows, each could well be another place.
-
 
 def _numbers_rows(cells: pd.Series) -> bool:
     """Whether a column is only the row index that pandas or R saved."""
     return bool((pd.to_numeric(cells, errors="coerce").diff().dropna() == 1).all())
-
-
-def without_row_numbers(table: pd.DataFrame, options: Options) -> pd.DataFrame:
-    """An id that differs on every row is not the code of a place."""
-    ids = [
-        name
-        for name in table
-        if "id" in words(name) and name not in (options.cases_column, options.region_column)
-    ]
-    many = len(table) > FEWEST_NUMBERED_ROWS
-    return table.drop(columns=[name for name in ids if many and table[name].is_unique])
 
 
 def count_columns(table: pd.DataFrame) -> list[str]:

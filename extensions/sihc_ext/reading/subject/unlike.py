@@ -22,9 +22,10 @@ _STATUS = re.compile(
     r"\b(confirmed|probable|possible|suspect(ed)?|provisional|preliminary|final|revised|negative"
     r"|positive|confirmado|sospechoso|suspeito)\b"
 )
-_NOT_A_CASE = re.compile(r"\b(not a case|non ?case|discarded|ruled out|descartad[oa]|kein fall)\b")
-_CONFIRMED = re.compile(r"\b(confirm|positiv)|^detected$")
-_UNCONFIRMED = re.compile(r"\b(negativ|suspe|sospech|pending|not detected|excluded)")
+_NOT_A_CASE = re.compile(
+    r"\b(not a case|non ?case|discarded|ruled out|descartad[oa]|kein fall|deleted|withdrawn)\b"
+)
+_CONFIRMED = re.compile(r"^(lab\w* |pcr |caso )?(confirm|positiv|detected)")
 
 
 def _values(cells: pd.Series) -> list[str]:
@@ -93,11 +94,11 @@ def without_non_cases(table: pd.DataFrame, reading: Reading) -> pd.DataFrame:
 
 
 def doubt_unconfirmed(table: pd.DataFrame, reading: Reading) -> None:
-    """In a line list, "negative" may mark a person who is no case, or the result of another test."""
+    """Beside "confirmed", any other label in a line list may mark a person who is no case."""
     for name in label_columns(table, reading.options):
         values = _values(table[name])
-        doubtful = [x for x in values if _UNCONFIRMED.search(plain(x))]
-        sure = [x for x in values if x not in doubtful and _CONFIRMED.search(plain(x))]
+        sure = [x for x in values if _CONFIRMED.search(plain(x))]
+        doubtful = [x for x in values if x not in sure and "probable" not in plain(x)]
         if doubtful and sure and not reading.options.wanted_in(name):
             reading.doubt(
                 "unconfirmed",
