@@ -14,6 +14,7 @@ from sihc.errors import FitWarning, InputError
 from sihc.support.progress import explain_compiling, print_any_text
 from sihc.version import __version__
 from sihc_ext.common.memory import OUT_OF_MEMORY
+from sihc_ext.common.replacing import check_writable
 from sihc_ext.reading.options import SETTINGS, flag
 from sihc_ext.region import options as fitting
 from sihc_ext.region.options import OUTLOOK
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 READING = tuple(SETTINGS)
 FITTING = tuple(name for name in fitting.SETTINGS if name != "signal")  # The series carries that.
+OF_A_HUB = ("hub", "team_model", "horizon_one_days")
 
 
 def _people(text: str) -> int:
@@ -98,6 +100,12 @@ def parser() -> argparse.ArgumentParser:
     add("--scheduler", metavar="ADDRESS", help="of a Dask cluster; default: the local cores")
     add("--hub", type=Path, metavar="TASKS.json", help="also write a submission for this hub")
     add("--team-model", metavar="NAME", help="the submission's name, as team-model")
+    add(
+        "--horizon-one-days",
+        type=int,
+        metavar="N",
+        help="from a round's date to its horizon 1's end",
+    )
     _add_fitting(batch)
 
     add = command(
@@ -153,9 +161,13 @@ def _fit(arguments: argparse.Namespace) -> None:
     series = _series(arguments)
     from sihc_ext.region import example
     from sihc_ext.region.answer.answer import Answer
+    from sihc_ext.region.answer.files import OF_A_FIT, SHARED
     from sihc_ext.region.answer.report import write_answer
+    from sihc_ext.region.answer.scenarios import check_outlook
     from sihc_ext.region.fit import fit, weeks_left_out, with_all_weeks
 
+    check_writable(arguments.out, [arguments.file], SHARED + OF_A_FIT)
+    check_outlook(series.end, chosen(arguments, OUTLOOK))
     with warnings.catch_warnings(action="ignore", category=FitWarning):  # They are told below.
         options, left_out = chosen(arguments, ("population", *FITTING)), []
         if arguments.example:
@@ -177,6 +189,7 @@ def _rt(arguments: argparse.Namespace) -> None:
     from sihc_ext.rt.answer import write_rt
     from sihc_ext.rt.estimate import estimate_rt
 
+    check_writable(arguments.out, [arguments.file], ["rt.csv", "rt.txt"])
     source, reading = arguments.file, chosen(arguments, READING)
     if arguments.example:
         source, reading = example_series(**reading), {}
@@ -189,10 +202,12 @@ def _rt(arguments: argparse.Namespace) -> None:
 
 
 def _batch(arguments: argparse.Namespace) -> None:
+    from sihc_ext.region.answer.files import OF_A_BATCH, SHARED
     from sihc_ext.region.batch.many import fit_many
     from sihc_ext.region.batch.report import headline, summary_lines, write_batch
 
-    options = chosen(arguments, (*READING, *FITTING, *OUTLOOK, "scheduler", "hub", "team_model"))
+    options = chosen(arguments, (*READING, *FITTING, *OUTLOOK, "scheduler", *OF_A_HUB))
+    check_writable(arguments.out, [arguments.file, arguments.populations], SHARED + OF_A_BATCH)
     with warnings.catch_warnings(action="ignore", category=FitWarning):  # They are told below.
         batch = fit_many(
             arguments.file,
@@ -202,9 +217,6 @@ def _batch(arguments: argparse.Namespace) -> None:
         )
     write_batch(batch, arguments.out)
     print(*summary_lines(batch), *headline(batch), sep="\n", flush=True)
-    if not batch.results:
-        failed = batch.regions[batch.regions["status"] == "failed"]
-        raise InputError(f"No region could be fitted. {failed['message'].iloc[0]}")
     _tell(f"Open {arguments.out / 'report.html'}. The tables are beside it.")
 
 
@@ -212,6 +224,7 @@ def _workplace(arguments: argparse.Namespace) -> None:
     from sihc_ext.workplace.report import write_workplace
     from sihc_ext.workplace.settings import read_workplace
 
+    check_writable(arguments.out)
     given = chosen(arguments, ("on_site", "remote", "carriers", "outside_per_1000", "days"))
     workplace = read_workplace(arguments.settings, **given)
     print(*write_workplace(workplace, arguments.out, arguments.fit), sep="\n")

@@ -5,7 +5,7 @@ import json
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -70,6 +70,19 @@ def _attempt(work: Callable[..., Result], name: str, job: tuple[Any, ...]) -> tu
         return name, {"error": f"{type(error).__name__}: {error}"}
 
 
+def _checksum(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _kept(file: Path) -> Result | None:
+    """A finished job's result, or None if its file is missing or damaged."""
+    with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
+        stored = json.loads(file.read_bytes())
+        if _checksum(stored["text"]) == stored["sha256"]:
+            return json.loads(stored["text"])
+    return None
+
+
 def run_batch(
     work: Callable[..., Result],
     jobs: Mapping[str, tuple[Any, ...]],
@@ -80,11 +93,11 @@ def run_batch(
     """`work(*job)` for every job, in order. A job that raises gives {"error": message}.
 
     Each success is kept in `folder`, under a hash of its arguments and of the code. So a rerun
-    does only what is missing, failed or out of date.
+    does only what is missing, failed, damaged or out of date.
     """
     code = source_hash(work.__code__.co_filename)
     files = {x: folder / f"{slug(x)}.{_digest(code, jobs[x])}.json" for x in jobs} if folder else {}
-    results = {name: json.loads(file.read_bytes()) for name, file in files.items() if file.exists()}
+    results = {name: kept for name, file in files.items() if (kept := _kept(file)) is not None}
     waiting = [joblib.delayed(_attempt)(work, x, jobs[x]) for x in jobs if x not in results]
     bar = progress_bar(progress, total=len(jobs), initial=len(results), unit="fit", mininterval=1.0)
     with bar, workers(scheduler), warnings.catch_warnings():
@@ -94,7 +107,7 @@ def run_batch(
             text = json.dumps(result)
             results[name] = json.loads(text)  # So that a resumed result equals a fresh one.
             if folder and "error" not in result:
-                write_text(files[name], text)
+                write_text(files[name], json.dumps({"sha256": _checksum(text), "text": text}))
             bar.update()
     return {name: results[name] for name in jobs}
 

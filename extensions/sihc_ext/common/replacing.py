@@ -1,5 +1,7 @@
 """Replace a folder's results all together, or not at all."""
 
+import errno
+import os
 import shutil
 import uuid
 from collections.abc import Iterable, Iterator
@@ -8,6 +10,8 @@ from pathlib import Path
 
 from sihc.errors import InputError
 
+NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
+
 
 @contextmanager
 def together(folder: Path, outdated: Iterable[str] = ()) -> Iterator[Path]:
@@ -15,13 +19,31 @@ def together(folder: Path, outdated: Iterable[str] = ()) -> Iterator[Path]:
 
     `outdated` names files that only some runs write, so that an earlier run's do not linger.
     """
-    scratch = folder / f".{uuid.uuid4().hex}.partial"
-    scratch.mkdir(parents=True)
+    scratch, is_new = folder / f".{uuid.uuid4().hex}.partial", not folder.exists()
     try:
+        scratch.mkdir(parents=True)
         yield scratch
         _replace_all(folder, scratch, sorted({*outdated, *(x.name for x in scratch.iterdir())}))
+    except OSError as error:
+        raise InputError(
+            f"Cannot write the results into {folder} ({error.strerror}). Make room, or choose another "
+            "folder. Any earlier results are as they were."
+        ) from error
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
+        if is_new and folder.is_dir() and not any(folder.iterdir()):
+            folder.rmdir()
+
+
+def check_writable(
+    folder: Path, inputs: Iterable[Path | None] = (), names: Iterable[str] = ()
+) -> None:
+    """Before any long work, refuse a folder that takes no files, or whose `names` are `inputs`."""
+    nearest = next(x for x in (folder, *folder.absolute().parents) if x.exists())
+    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+        raise InputError(f"--out: {nearest} is not a folder that can be written to.")
+    if lost := {x.resolve() for x in inputs if x} & {(folder / x).resolve() for x in names}:
+        raise InputError(f"The results would replace your file {min(lost)}. Choose another --out.")
 
 
 def _replace_all(folder: Path, new: Path, names: list[str]) -> None:
@@ -45,7 +67,7 @@ def _replace_all(folder: Path, new: Path, names: list[str]) -> None:
                 f"results are mixed, and the earlier ones that are missing are in {old}."
             ) from error
         shutil.rmtree(old, ignore_errors=True)
-        if not isinstance(error, OSError):
+        if not isinstance(error, OSError) or error.errno in NO_ROOM:
             raise
         raise InputError(
             f"Cannot replace {folder / name} ({error.strerror}). If it is open in another program, "

@@ -13,7 +13,6 @@ from sihc.errors import InputError
 from sihc.models.base import Draws
 from sihc.posterior import storage
 from sihc.support.compiling import Array
-from sihc.support.files import atomic
 from sihc_ext.network.inputs import Network
 from sihc_ext.network.model import NetworkModel
 
@@ -75,7 +74,7 @@ def write(
         "input_sha256": fingerprint(model.network),
         "posterior_sha256": storage.checksum(posterior),
     }
-    with atomic(path) as scratch, h5netcdf.File(scratch, "w") as file:
+    with storage.created(path) as file:
         file.attrs.update(attributes)
         storage.write_group(file, "posterior", posterior)
         if stats:

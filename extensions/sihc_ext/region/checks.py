@@ -1,19 +1,23 @@
 """Can this series be fitted? Every refusal names its cause."""
 
-import math
 from numbers import Real
+from typing import Any
 
 from sihc.data.series import CaseSeries
 from sihc.data.suitable import FEWEST_USABLE
 from sihc.errors import InputError
 
 LONGEST_SILENCE_DAYS = 28
+MOST_PEOPLE = 20_000_000_000
 
 
-def checked_population(population: object) -> int:
-    if isinstance(population, Real) and math.isfinite(population) and float(population) >= 1:
+def checked_population(population: Any) -> int:
+    is_number = isinstance(population, Real)
+    if is_number and 1 <= population <= MOST_PEOPLE:
         return round(float(population))
-    raise InputError(f"The population must be a positive number, not {population!r}.")
+    raise InputError(
+        f"The population must be a positive number, at most {MOST_PEOPLE:,}, not {population!r}."
+    )
 
 
 def check_still_reporting(series: CaseSeries) -> None:

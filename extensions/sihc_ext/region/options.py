@@ -4,7 +4,7 @@ This module imports nothing slow, so that `sihc --help` is immediate.
 """
 
 from dataclasses import dataclass
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 from sihc.errors import InputError
@@ -20,9 +20,10 @@ _SURVEY: dict[str, Any] = {
 }
 
 
-def _check_within(name: str, value: object, lowest: float, highest: float) -> None:
-    if value is not None and not (isinstance(value, Real) and lowest <= float(value) <= highest):
-        raise InputError(f"{name} must be from {lowest:,g} to {highest:,g}, not {value!r}.")
+def _check_within(name: str, value: Any, lowest: float, highest: float) -> None:
+    is_number = isinstance(value, Real)
+    if value is not None and not (is_number and lowest <= value <= highest):
+        raise InputError(f"{name} must be from {lowest:,} to {highest:,}, not {value!r}.")
 
 
 @dataclass(frozen=True)
@@ -111,6 +112,15 @@ class FitOptions:
             )
         if isinstance(self.seed, int) and abs(self.seed) >= 10**SEED_DIGITS:
             raise InputError(f"The seed may have at most {SEED_DIGITS:,} digits.")
+        if not (isinstance(self.seed, Integral) and self.seed >= 0):
+            raise InputError(f"seed must be a whole number, 0 or more, not {self.seed!r}.")
+        if self.intervention is not None:
+            from sihc.data.series import as_date
+
+            as_date(self.intervention, "intervention date")
+        _check_within("draws", self.draws, 4, 1_000_000)
+        _check_within("weeks", self.weeks, 3, 52)
+        _check_within("incomplete_days", self.incomplete_days, 0, 365)
         _check_within("threshold", self.threshold, 0.001, 100_000)
         _check_within("fatality, in percent,", self.fatality, 0.001, 100)
         _check_within("generation_days", self.generation_days, 1.5, 20)

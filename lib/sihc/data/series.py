@@ -18,6 +18,7 @@ from sihc.errors import InputError
 Date = str | datetime.date
 MEASURES = ("cases", "admissions", "deaths")
 DAY = pd.Timedelta(days=1)
+YEARS = range(1600, 2201)
 FROM_CONCERNS: Any = None
 
 
@@ -26,10 +27,14 @@ def as_date(value: Date, what: str = "date") -> pd.Timestamp:
     try:
         day = datetime.datetime.fromisoformat(value.strip()) if isinstance(value, str) else value
         if isinstance(day, datetime.date | np.datetime64) and not pd.isna(day):
-            return pd.Timestamp(day).tz_localize(None).normalize()
+            date = pd.Timestamp(day).tz_localize(None).normalize()
+            if date.year in YEARS:
+                return date
     except ValueError:
         pass
-    raise InputError(f"The {what} {value!r} is not a date of the form YYYY-MM-DD.")
+    raise InputError(
+        f"The {what} {value!r} is not a date of the form YYYY-MM-DD, from {YEARS[0]} to {YEARS[-1]}."
+    )
 
 
 @dataclass(frozen=True, eq=False)

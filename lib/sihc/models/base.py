@@ -16,7 +16,7 @@ Draws = dict[str, Array]
 PER = 100_000
 HIGHEST_RT = 6  # Beyond this, one step a day is too coarse.
 HIGHEST_RISE = 100
-SHOCK_DAYS = 7
+SHOCK_DAYS, LONGEST_SHOCK = 7, 100_000
 RISE_OR_SHOCK = (
     "A reopening is a gradual rise (--reopen-rise), or a shock (--reopen-days and --reopen-rt). "
     "Give one or the other."
@@ -66,8 +66,10 @@ class Reopening:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "date", as_date(self.date, "reopening date"))
-        if not (isinstance(self.days, Integral) and self.days >= 1):
-            raise InputError(f"A reopening lasts a whole number of days, not {self.days!r}.")
+        if not (isinstance(self.days, Integral) and 1 <= self.days <= LONGEST_SHOCK):
+            raise InputError(
+                f"A reopening lasts a whole number of days, from 1 to {LONGEST_SHOCK:,}."
+            )
         if self.rt is not None and not 0 < self.rt <= HIGHEST_RT:
             raise InputError(f"A reopening's R(t) must be above 0 and at most {HIGHEST_RT}.")
         if self.rise is not None and not 0 <= self.rise <= HIGHEST_RISE:

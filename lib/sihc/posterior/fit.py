@@ -14,11 +14,12 @@ import pandas as pd
 
 from sihc.data.concerns import Concern, Cost, texts, warnings_of
 from sihc.data.series import DAY, Date
+from sihc.errors import InputError
 from sihc.models.base import PER, Draws, Model, Paths, Reopening
 from sihc.posterior import storage
 from sihc.posterior.attempts import Attempt, from_json, last_of_each, to_json
 from sihc.posterior.decisions import PAPER_SCALE, SAFE_LEVEL, mondays, probability_under
-from sihc.posterior.horizon import check_horizon, one_or_many
+from sihc.posterior.horizon import LONGEST_FORECAST_DAYS, check_horizon, one_or_many
 from sihc.posterior.misfit import recent_misfit
 from sihc.posterior.projector import Projector, each_array
 from sihc.posterior.summaries import LEVELS, interval, parameter_table, trajectories
@@ -270,6 +271,8 @@ class Fit:
         """
         last = self._horizon(until)[0]
         reopenings = [x for date in one_or_many(dates) if (x := self._horizon(last, date)[1])]
+        if not 0 <= (within or 0) <= 2 * LONGEST_FORECAST_DAYS:
+            raise InputError(f"within must be from 0 to {2 * LONGEST_FORECAST_DAYS:,} days.")
         ends = [reopening.date + (within or 0) * DAY for reopening in reopenings]
         days = (max([last, *ends]) - self.model.series.start).days + 1
         simulate, closed = self._projector.simulator(days), self._projector.closed(days)

@@ -8,6 +8,7 @@ import json
 from collections.abc import Callable, Container, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,7 @@ from sihc.data.series import CaseSeries
 from sihc.errors import InputError
 from sihc.models.base import Draws, Model
 from sihc.posterior.pointwise import Pointwise, pointwise
-from sihc.support.files import atomic
+from sihc.support.files import write_bytes
 
 FORMAT_VERSION = 3
 # Fields of the series. Format 1 has none of them, and format 2 has `doubts` in place of `concerns`.
@@ -106,6 +107,15 @@ def read_group(file: h5netcdf.File, name: str) -> dict[str, Any]:
     }
 
 
+@contextmanager
+def created(path: Path) -> Iterator[h5netcdf.File]:
+    """A new file, which is built in memory, since HDF5 crashes when a write to disk fails."""
+    with BytesIO() as content:
+        with h5netcdf.File(content, "w") as file:
+            yield file
+        write_bytes(path, content.getvalue())
+
+
 def write(path: Path, model: Model, posterior: Draws, stats: Draws, about: dict[str, Any]) -> None:
     """`about` holds the seed and how the draws were made."""
     backlogs = model.series.reports.query("kind == 'backlog'")["date"]
@@ -121,7 +131,7 @@ def write(path: Path, model: Model, posterior: Draws, stats: Draws, about: dict[
         "posterior_sha256": checksum(posterior),
     }
     series, reports = model.series, pointwise(model, posterior, int(about["seed"]))
-    with atomic(path) as scratch, h5netcdf.File(scratch, "w") as file:
+    with created(path) as file:
         file.attrs.update(attributes)
         write_group(file, "posterior", posterior, pd.date_range(series.start, series.end))
         if stats:

@@ -8,9 +8,9 @@ from sihc_ext.common.jobs import run_batch
 from sihc_ext.region.batch.all_states import fit_region
 
 JOBS = {
-    "North": (Epidemic().series(30, seed=1), 9_000_000, "2020-03-20"),
+    "North": (Epidemic().series(80, seed=1), 9_000_000, "2020-03-20"),
     "../Broken": (Epidemic().series(5), 9_000_000, "2020-03-14"),
-    "South": (Epidemic().series(30, seed=2), 9_000_000, "2020-03-20"),
+    "South": (Epidemic().series(80, seed=2), 9_000_000, "2020-03-20"),
 }
 
 
@@ -27,12 +27,22 @@ def test_one_failure_does_not_stop_the_others(local):
 def test_a_batch_resumes_and_notices_new_input(local, tmp_path):
     run_batch(fit_region, {"North": JOBS["North"]}, tmp_path, progress=False)
     (kept,) = tmp_path.iterdir()
-    kept.write_text('{"kept": true}')
-    assert run_batch(fit_region, JOBS, tmp_path, progress=False) == local | {
-        "North": {"kept": True}
-    }
+    written = kept.stat().st_mtime_ns
+    assert run_batch(fit_region, JOBS, tmp_path, progress=False) == local
+    assert kept.stat().st_mtime_ns == written
     changed = run_batch(fit_region, {"North": JOBS["South"]}, tmp_path, progress=False)
     assert changed["North"] == local["South"]
+
+
+def test_a_damaged_result_is_fitted_again(local, tmp_path):
+    jobs = {"North": JOBS["North"]}
+    run_batch(fit_region, jobs, tmp_path, progress=False)
+    (kept,) = tmp_path.iterdir()
+    whole = kept.read_bytes()
+    for damaged in (b"", b"\xff\x00", b"[]", whole[:99], whole.replace(b"0.", b"1.", 1)):
+        kept.write_bytes(damaged)
+        assert run_batch(fit_region, jobs, tmp_path, progress=False)["North"] == local["North"]
+        assert kept.read_bytes() == whole
 
 
 def test_a_cluster_gives_the_same_numbers(local):

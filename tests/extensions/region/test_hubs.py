@@ -30,18 +30,24 @@ def hub(folder, target="wk inc flu hosp", rounds=SATURDAYS, ends=SATURDAYS, **ch
     return folder / "tasks.json"
 
 
-def submit(tasks, people=PEOPLE, last=(400, 40)):
-    dates, rng = pd.date_range(end="2025-11-22", periods=14, freq="7D"), np.random.default_rng(1)
+def submit(
+    tasks, people=PEOPLE, last=(400, 40), weeks_before=13, hospitals_reporting=90, **options
+):
+    dates = pd.date_range(end="2025-11-22", periods=weeks_before + 1, freq="7D")
+    rng, shared = (
+        np.random.default_rng(1),
+        {"week_end": dates, "hospitals_reporting": hospitals_reporting},
+    )
     file = pd.concat(
-        pd.DataFrame({"week_end": dates, "name": name, "admissions": [*rng.poisson(mean, 13), end]})
+        pd.DataFrame(shared | {"name": name, "admissions": [*rng.poisson(mean, weeks_before), end]})
         for name, mean, end in zip(PEOPLE["name"], (400, 40), last, strict=True)
     )
-    options = {"signal": "admissions", "counts": "daily", "disease": "flu", "progress": False}
+    options |= {"signal": "admissions", "counts": "daily", "disease": "flu", "progress": False}
     return sihc.fit_many(file, people, hub=tasks, team_model="a-b", **options)
 
 
-def task(path, end="2025-11-22", team_model="a-b", disease="flu"):
-    return read_task(path, team_model, pd.Timestamp(end), "admissions", disease)
+def task(path, end="2025-11-22", team_model="a-b", disease="flu", horizon_one_days=None):
+    return read_task(path, team_model, pd.Timestamp(end), "admissions", disease, horizon_one_days)
 
 
 def test_codes_come_from_the_one_column_that_has_most_of_them(tmp_path):
@@ -69,40 +75,90 @@ def test_codes_in_doubt_are_refused(tmp_path, people, message):
         submit(hub(tmp_path), people)
 
 
-def test_a_doubtful_region_is_left_out_and_named(tmp_path):
+def interval(batch, location):
+    rows = batch.submission[1].query("horizon == 0 and location == @location")
+    return rows["value"].iloc[0], rows["value"].iloc[-1]
+
+
+def test_a_jump_is_submitted_with_a_caution(tmp_path):
     batch = submit(hub(tmp_path), last=(400, 900))
-    assert set(batch.submission[1]["location"]) == {"01"}
-    assert any("Left out" in x and "Birch" in x and "backlog" in x for x in summary_lines(batch))
+    assert any(x.startswith("Caution: Birch") and "backlog" in x for x in summary_lines(batch))
     write_batch(batch, tmp_path)
-    assert (tmp_path / "2025-11-29-a-b.csv").exists()
-    write_batch(submit(hub(tmp_path), last=(9000, 900)), tmp_path)
-    assert not (tmp_path / "2025-11-29-a-b.csv").exists()
+    assert set(pd.read_csv(tmp_path / "2025-11-29-a-b.csv")["location"]) == {1, 2}
 
 
-def test_a_hub_with_wednesday_origins_and_sunday_weeks(tmp_path):
-    wednesdays, sundays = (SATURDAYS + pd.Timedelta(days=n) for n in (4, 1))
-    path = hub(
-        tmp_path, "hospital admissions", wednesdays, sundays, round_id="origin_date", horizon=[1, 2]
+def test_a_last_week_that_does_not_fit_gets_both_readings(tmp_path):
+    batch = submit(hub(tmp_path), last=(25, 40), incomplete_days=0, weeks_before=60)
+    assert "does not fit" in batch.regions["message"][0]
+    assert any(x.startswith("Caution: Ash") and "widened" in x for x in summary_lines(batch))
+    lower, upper = interval(batch, "01")
+    assert lower < 40 and upper > 200
+
+
+def test_a_doubt_about_the_counts_leaves_the_place_out(tmp_path):
+    batch = submit(hub(tmp_path), hospitals_reporting=[90] * 13 + [30])
+    assert batch.submission is None
+    assert any(
+        x.startswith("Left out") and "Birch" in x and "--end" in x for x in summary_lines(batch)
     )
-    found = task(path, "2025-11-23")
+
+
+def european(folder, **changes):
+    wednesdays, sundays = (SATURDAYS + pd.Timedelta(days=n) for n in (4, 1))
+    changes = {"location": ["BE", "FR"], "horizon": [0, 1, 2], "ends": sundays} | changes
+    return hub(folder, "hospital admissions", wednesdays[2:6], round_id="origin_date", **changes)
+
+
+def test_respicasts_horizon_one_ends_before_its_origin(tmp_path):
+    found = task(european(tmp_path), "2025-11-16")
     assert found.file_name == "2025-11-26-a-b.csv"
-    row = found.rows("01", [[1, 2, 3]] * 2).iloc[0]
-    assert list(row[:5]) == ["2025-11-26", "hospital admissions", 1, "2025-11-30", "01"]
-    assert row.index[0] == "origin_date"
+    assert found.weeks == {1: "2025-11-23", 2: "2025-11-30"}
+    row = found.rows("BE", [[1, 2, 3]] * 2).iloc[0]
+    assert list(row[:5]) == ["2025-11-26", "hospital admissions", 1, "2025-11-23", "BE"]
+
+
+def test_an_unknown_hubs_rule_is_derived_or_asked_for(tmp_path):
+    unknown = european(tmp_path, location=["01"])
+    with pytest.raises(sihc.InputError, match="--horizon-one-days"):
+        task(unknown, "2025-11-23")
+    assert task(unknown, "2025-11-23", horizon_one_days=4).weeks[1] == "2025-12-07"
+    with pytest.raises(sihc.InputError, match="no week ends"):
+        task(unknown, "2025-11-23", horizon_one_days=5)
+    just_enough = european(
+        tmp_path, location=["01"], ends=pd.date_range("2025-11-16", periods=6, freq="7D")
+    )
+    assert task(just_enough, "2025-11-23").weeks[1] == "2025-12-07"
 
 
 def test_a_hub_whose_origin_is_the_last_day_of_data(tmp_path):
     path = hub(tmp_path, round_id="origin_date", horizon=[1, 2], target_end_date=None, age=["all"])
-    found = task(path)
+    found = task(path, horizon_one_days=7)
     assert (found.file_name, found.weeks[1]) == ("2025-11-22-a-b.csv", "2025-11-29")
     rows = found.rows("01", [[1, 2, 3]] * 2)
     assert set(rows["age"]) == {"all"} and "target_end_date" not in rows
 
 
+def test_admissions_are_not_cases_whatever_their_units(tmp_path):
+    path = european(tmp_path)
+    config = json.loads(path.read_text())
+    about = {"target_id": "hospital admissions", "target_units": "Number of new cases"}
+    config["rounds"][0]["model_tasks"][0]["target_metadata"] = [about]
+    path.write_text(json.dumps(config))
+    assert task(path, "2025-11-16").weeks
+    with pytest.raises(sihc.InputError, match="Check --signal"):
+        read_task(path, "a-b", pd.Timestamp("2025-11-16"), "cases", None)
+
+
+def test_names_follow_the_hubs_rules(tmp_path):
+    assert not task(hub(tmp_path), team_model=f"a+b-{'c' * 16}").notes
+    assert "only 16" in task(hub(tmp_path), team_model=f"{'a' * 17}-b").notes[0]
+
+
 @pytest.mark.parametrize(
     ("changes", "given", "message"),
     [
-        ({}, {"team_model": "a-b+c"}, "like team-model"),
+        ({}, {"team_model": "a-b-c"}, "like team-model"),
+        ({}, {"team_model": f"a-{'b' * 22}"}, "22 characters"),
         ({}, {"disease": "rsv"}, "Check --disease"),
         ({"target": "wk inc case"}, {}, "Check --signal"),
         ({"target": "peak inc flu hosp"}, {}, "No one target"),

@@ -121,11 +121,12 @@ def test_hopeful_chances_come_with_their_record_once():
     assert "2 in two weeks" in lines[-2] and lines[-1] == record.sentence("over 50%", (0.5, 1))
 
 
-def test_a_batch_without_a_fit_leaves_no_earlier_tables(local, tmp_path):
+def test_a_batch_without_a_fit_replaces_nothing(local, tmp_path):
     write_batch(local, tmp_path)
-    failed = local.regions.assign(status="failed")
-    write_batch(replace(local, regions=failed, results={}), tmp_path)
-    assert {path.name for path in tmp_path.iterdir()} == {"regions.csv", "report.html"}
+    before, failed = sorted(tmp_path.iterdir()), local.regions.assign(status="failed")
+    with pytest.raises(sihc.InputError, match="No region could be fitted"):
+        write_batch(replace(local, regions=failed, results={}), tmp_path)
+    assert sorted(tmp_path.iterdir()) == before
 
 
 def test_a_cluster_gives_the_same_numbers(local):

@@ -9,34 +9,19 @@ import numpy as np
 import pandas as pd
 
 from sihc.data.concerns import INVENTED
-from sihc.data.series import DAY, Date, as_date
+from sihc.data.series import DAY, Date
 from sihc.errors import InputError
-from sihc.models.base import RISE_OR_SHOCK, SHOCK_DAYS, Paths, Reopening
-from sihc.posterior.decisions import mondays
+from sihc.models.base import Paths, Reopening
 from sihc.posterior.fit import CHANCES, Fit
-from sihc.posterior.horizon import one_or_many
 from sihc.posterior.summaries import LEVELS, interval, trajectories
 from sihc.support.compiling import Array
+from sihc_ext.region.answer.scenarios import planned
 from sihc_ext.region.fitted import RegionFit
 from sihc_ext.region.late_reports.nowcast import nowcast
 from sihc_ext.region.options import SETTINGS
 
-HORIZON_DAYS = 57  # As in the paper: May 24 to July 20.
 WEEKS_AHEAD = (2, 4, 8)  # For the headline's chances.
-DEFAULT_REOPENINGS = 4
 WORTH_DRAWING = 0.05  # A nowcast that can move a report by this share.
-DAYS_AFTER_SHOCK, COUNTED_AFTER_SHOCK = 14, 21  # Past its end: those shown, and those costed.
-DAYS_OF_A_RISE = 56  # A gradual rise takes this long to show in the counts.
-
-
-def equal_time(reopening: Reopening) -> int:
-    """The days over which the cost of each reopening date is counted alike."""
-    return reopening.days + COUNTED_AFTER_SHOCK if reopening.rise is None else DAYS_OF_A_RISE
-
-
-def _shown_until(reopening: Reopening) -> pd.Timestamp:
-    days = reopening.days + DAYS_AFTER_SHOCK if reopening.rise is None else DAYS_OF_A_RISE
-    return reopening.date + days * DAY
 
 
 @dataclass(frozen=True)
@@ -60,24 +45,14 @@ class Outlook:
         if fit.model.name not in SETTINGS["model"]["choices"]:
             raise InputError("This answer is for the models of sihc.fit. Use make study for yours.")
         fit = RegionFit.of(fit)
-        shock = reopen_days is not None or reopen_rt is not None
-        if shock and reopen_rise is not None:
-            raise InputError(RISE_OR_SHOCK)
-        if not shock and reopen_rise is None:
-            reopen_rise = fit.model.reopening_rise
-
-        def on(date: Date) -> Reopening:
-            days = SHOCK_DAYS if reopen_days is None else reopen_days
-            return Reopening(date, days, reopen_rt, reopen_rise)
-
-        end, dates = fit.model.series.end, sorted({on(day).date for day in one_or_many(reopen)})
-        ends = [end + HORIZON_DAYS * DAY, *(_shown_until(on(day)) for day in dates)]
-        last = max(ends) if until is None else as_date(until, "forecast date")
-        scenarios = [on(day) for day in dates or mondays(end, last - DAY)[:DEFAULT_REOPENINGS]]
+        end, usual_rise = fit.model.series.end, fit.model.reopening_rise
+        last, scenarios, within = planned(
+            end, usual_rise, until, reopen, reopen_days, reopen_rt, reopen_rise
+        )
         if not fit.gives_level:
             curves = trajectories(fit.paths(last), fit.quantities)
             return cls(fit, curves, curves.head(0), [])
-        costs = fit.reopening_cost(scenarios, last, equal_time(on(end)))
+        costs = fit.reopening_cost(scenarios, last, within)
         return cls(fit, fit.forecast(last), costs, scenarios)
 
     @property

@@ -18,12 +18,29 @@ def reference_date(end: pd.Timestamp) -> pd.Timestamp:
     return end + (SATURDAY - end.weekday()) % 7 * DAY
 
 
+def with_both_readings(fit: Fit, weeks: Array) -> Array:
+    """Widen draws of weekly counts, [draw, week], where the model does not fit the last week.
+
+    That week may be an error, as the model has it, or the new level. A third of the draws take it
+    for the new level, so that the interval spans both and the median stays with the model.
+    """
+    if not fit.misfit or fit.model.name != "adaptive":
+        return weeks
+    reports, paths = fit.model.trusted_reports, fit.paths()
+    last = reports[reports["date"] > reports["date"].max() - 7 * DAY]
+    days = [row.date - k * DAY for row in last.itertuples() for k in range(row.days)]
+    fitted = np.median(sum(paths.on(day, "expected_cases") for day in days))
+    ratio, wider = (last["cases"].sum() + 0.5) / (fitted + 0.5), weeks.copy()
+    wider[::3] = np.random.default_rng(fit.seed).poisson(ratio * weeks[::3])
+    return wider
+
+
 def weekly_cases(fit: Fit) -> Array:
     """Draws of new cases in each of the four weeks, [draw, horizon]."""
     days = 7 * len(HORIZONS)
     daily = fit.paths(reference_date(fit.model.series.end) + days * DAY).new_cases[:, -days:]
     # The paper's noise on the cumulative count can make a week's sum negative.
-    return np.maximum(daily.reshape(-1, len(HORIZONS), 7).sum(axis=2), 0)
+    return with_both_readings(fit, np.maximum(daily.reshape(-1, len(HORIZONS), 7).sum(axis=2), 0))
 
 
 def hub_forecast(fit: Fit) -> pd.DataFrame:

@@ -12,14 +12,17 @@ import pandas as pd
 from sihc.data.series import DAY
 from sihc.errors import InputError
 from sihc_ext.reading.names import listing
+from sihc_ext.region.batch.horizons import days_to_horizon_one
 
 # Hubs name their task ids freely. These are the names in use, the commonest first.
 ROUND_IDS = ("reference_date", "origin_date", "forecast_date")
 WEEK_END_IDS = ("target_end_date", "target_date")
-MEASURES = {"cases": "case", "admissions": "hosp|admission", "deaths": "death"}
+# In this order, since admissions and deaths may be called cases too.
+MEASURES = {"deaths": "death", "admissions": "hosp|admission", "cases": "case"}
 DISEASES = {"covid": "covid|sars", "flu": "flu", "rsv": "rsv|syncytial"}
-NOT_A_WEEKLY_COUNT = r"\b(peak|prop\w*|rate|percent\w*|cum\w*|day|daily|occupancy|icu)\b"
+NOT_A_WEEKLY_COUNT = r"\b(peak|prop\w*|rate|percent\w*|cum\w*|day|daily|occupancy|icu|per 100\w*)\b"
 WEEK = 7 * DAY
+SHORT_NAME, LONGEST_NAME = 16, 21  # Each hub limits a team's or a model's name to one of these.
 
 
 class Offer(NamedTuple):
@@ -27,6 +30,7 @@ class Offer(NamedTuple):
 
     target: str
     words: str  # All that the hub calls it, in lower case.
+    measure: str | None
     ids: dict[str, list[Any]]  # Each task id's allowed values, in the hub's order.
     round_id: str
     levels: list[float]
@@ -39,6 +43,7 @@ class Task:
     levels: list[float]
     locations: list[str]
     ids: dict[str, Any]  # The columns in order, each with its one value, or None if that varies.
+    notes: tuple[str, ...] = ()
 
     def rows(self, location: str, quantiles: list[list[float]]) -> pd.DataFrame:
         rows = []
@@ -74,8 +79,9 @@ def _offers_of(task: dict[str, Any], named_round_id: str | None) -> list[Offer]:
         said = [
             about.get(target, {}).get(x, "") for x in ("target_name", "target_units", "time_unit")
         ]
-        words = " ".join([target, *said]).lower().replace("_", " ")
-        offers.append(Offer(target, words, ids, round_id, levels))
+        texts = [text.lower().replace("_", " ") for text in (target, *said)]
+        named = (x for text in texts for x, pattern in MEASURES.items() if re.search(pattern, text))
+        offers.append(Offer(target, " ".join(texts), next(named, None), ids, round_id, levels))
     return offers
 
 
@@ -101,9 +107,7 @@ def _read_offers(path: Path) -> list[Offer]:
 def _suiting(offers: list[Offer], measure: str, disease: str | None) -> list[Offer]:
     """Those of the one target for these counts. A target that names no disease suits any."""
     weekly = [
-        x
-        for x in offers
-        if re.search(MEASURES[measure], x.words) and not re.search(NOT_A_WEEKLY_COUNT, x.words)
+        x for x in offers if x.measure == measure and not re.search(NOT_A_WEEKLY_COUNT, x.words)
     ]
     others = "|".join(pattern for name, pattern in DISEASES.items() if name != disease)
     suiting = [x for x in weekly if not (disease and re.search(others, x.words))]
@@ -116,13 +120,29 @@ def _suiting(offers: list[Offer], measure: str, disease: str | None) -> list[Off
     return suiting
 
 
-def _weeks(offer: Offer, round_date: pd.Timestamp) -> dict[int, str]:
-    """Horizon 0 is the hub's last week to end by the round's date. Earlier ones are not forecasts."""
-    ends = next((offer.ids[x] for x in WEEK_END_IDS if offer.ids.get(x)), None)
-    weekday = pd.Timestamp(ends[0]).weekday() if ends else round_date.weekday()
-    zero = round_date - (round_date.weekday() - weekday) % 7 * DAY
-    weeks = {h: f"{zero + h * WEEK:%Y-%m-%d}" for h in sorted(offer.ids["horizon"]) if h >= 0}
+def _week_ends(offer: Offer) -> list[str]:
+    return next((offer.ids[x] for x in WEEK_END_IDS if offer.ids.get(x)), [])
+
+
+def _weeks(offer: Offer, round_date: pd.Timestamp, horizon_one_days: int) -> dict[int, str]:
+    """Each horizon's last day. Weeks that ended a week or more before the round are not forecasts."""
+    ends = _week_ends(offer)
+    days = {h: horizon_one_days + 7 * (h - 1) for h in sorted(offer.ids["horizon"])}
+    weeks = {h: f"{round_date + n * DAY:%Y-%m-%d}" for h, n in days.items() if n > -7}
     return {h: day for h, day in weeks.items() if not ends or day in ends}
+
+
+def _check_name(team_model: str) -> tuple[str, ...]:
+    """Refuse a name that no hub takes, and give a note if only some do."""
+    if not re.fullmatch(r"[A-Za-z0-9_+]+-[A-Za-z0-9_+]+", team_model):
+        raise InputError(
+            f"--team-model must be like team-model, in letters, digits, _ and +, not {team_model!r}."
+        )
+    longest = max(team_model.split("-"), key=len)
+    told = f"{longest!r} has {len(longest)} characters, and"
+    if len(longest) > LONGEST_NAME:
+        raise InputError(f"--team-model: {told} hubs allow only {SHORT_NAME} or {LONGEST_NAME}.")
+    return (f"Caution: {told} some hubs allow only {SHORT_NAME}.",) * (len(longest) > SHORT_NAME)
 
 
 def _fixed_ids(offer: Offer, day: str) -> dict[str, Any]:
@@ -138,21 +158,26 @@ def _fixed_ids(offer: Offer, day: str) -> dict[str, Any]:
 
 
 def read_task(
-    path: Path, team_model: str, end: pd.Timestamp, measure: str, disease: str | None
+    path: Path,
+    team_model: str,
+    end: pd.Timestamp,
+    measure: str,
+    disease: str | None,
+    horizon_one_days: int | None = None,
 ) -> Task:
     """The hub's round whose first week is the first that the data, which end on `end`, lack."""
-    if not re.fullmatch(r"[A-Za-z0-9_]+-[A-Za-z0-9_]+", team_model):
-        raise InputError(
-            f"--team-model must be like team-model, in letters, digits and _, not {team_model!r}."
-        )
+    notes = _check_name(team_model)
     offers, week_after = _suiting(_read_offers(path), measure, disease), end + WEEK
     for offer in offers:
+        rule = days_to_horizon_one(
+            offer.target, offer.ids, offer.round_id, _week_ends(offer), horizon_one_days
+        )
         for day in offer.ids[offer.round_id]:
-            weeks = _weeks(offer, pd.Timestamp(day))
+            weeks = _weeks(offer, pd.Timestamp(day), rule)
             if weeks and end < pd.Timestamp(min(weeks.values())) <= week_after:
                 locations = [str(code) for code in offer.ids.get("location", ())]
                 name = f"{day}-{team_model}.csv"
-                return Task(name, weeks, offer.levels, locations, _fixed_ids(offer, day))
+                return Task(name, weeks, offer.levels, locations, _fixed_ids(offer, day), notes)
     days = sorted(day for offer in offers for day in offer.ids[offer.round_id])
     raise InputError(
         f"The data end on {end:%Y-%m-%d}, but the hub has no round on {week_after:%Y-%m-%d} or for "

@@ -24,10 +24,12 @@ from sihc_ext.reading.options import SETTINGS, Options
 from sihc_ext.reading.reader import Source
 from sihc_ext.region.adaptive.expected_growth import SharedTrend, waves_of
 from sihc_ext.region.answer.answer import Answer
+from sihc_ext.region.answer.scenarios import check_outlook
 from sihc_ext.region.answer.tables import tables as tables_of
 from sihc_ext.region.batch.hub_tasks import Task, read_task
 from sihc_ext.region.batch.shared_trend import FEWEST_REGIONS, NOT_SHARED, shared_trend
 from sihc_ext.region.batch.submission import (
+    caution_of,
     check_weeks_end,
     location_codes,
     submission_of,
@@ -154,6 +156,7 @@ def answer_region(
         "criterion": answer.criterion(),
         "chances_ahead": answer.chances_ahead,
         "track_record": answer.track_record(pooled=True),
+        "caution": caution_of(fit),
         "quantiles": task
         and weekly_quantiles(fit, list(task.weeks.values()), task.levels).tolist(),
     }
@@ -179,7 +182,7 @@ def _row(place: Place, outcome: Result | str | None) -> dict[str, Any]:
     if outcome is None:
         return row | {
             "status": "unmatched",
-            "message": "The populations table has no population for it.",
+            "message": "The populations table has no number as its population.",
         }
     if isinstance(outcome, str) or "error" in outcome:
         return row | {
@@ -196,6 +199,7 @@ def fit_many(
     *,
     hub: str | PathLike[str] | None = None,
     team_model: str | None = None,
+    horizon_one_days: int | None = None,
     resume_folder: str | PathLike[str] | None = None,
     scheduler: str | None = None,
     progress: bool = True,
@@ -211,6 +215,8 @@ def fit_many(
         A file or a DataFrame with a column `population`, and a name or code that the file shares.
     hub, team_model
         A hub's tasks.json, and the name to submit under. They add a submission.
+    horizon_one_days
+        From a round's date to the last day of its horizon 1, for a hub that does not settle that.
     resume_folder
         Where finished regions are kept, so that a second call does only what is missing.
     scheduler
@@ -236,13 +242,12 @@ def fit_many(
     """
     if (hub is None) != (team_model is None):
         raise InputError("--hub and --team-model go together.")
+    if hub is None and horizon_one_days is not None:
+        raise InputError("--horizon-one-days is only for a --hub.")
     reading = Options(**{x: options.pop(x) for x in SETTINGS if x in options})
     outlook = {x: options.pop(x) for x in OUTLOOK if x in options}
     options.setdefault("draws", BATCH_RUN.draws)
     fitting = FitOptions(disease=reading.disease, **options)
-    replace(
-        BATCH_RUN, draws=fitting.draws, seed=fitting.seed
-    )  # Refuses bad ones once, not in every region.
     if fitting.surveys:
         raise InputError("A survey is of one region, so give it to sihc fit.")
 
@@ -259,9 +264,10 @@ def fit_many(
 
     first, task, codes, shared = next(iter(regions.values())), None, {}, None
     disease = disease_of(first, fitting)
+    end = pd.Series([x.end for x in regions.values()]).mode().max()
+    check_outlook(end, outlook)
     if hub is not None and team_model is not None:
-        end = pd.Series([x.end for x in regions.values()]).mode().max()
-        task = read_task(Path(hub), team_model, end, first.measure, disease)
+        task = read_task(Path(hub), team_model, end, first.measure, disease, horizon_one_days)
         check_weeks_end(regions.values(), task)
         codes = location_codes(matched, task)
     if is_seasonal(first, fitting):

@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from sihc.data.writing import csv_text
+from sihc.errors import InputError
 from sihc.posterior.decisions import PAPER_SCALE
 from sihc.support.files import write_text
 from sihc_ext.common.jobs import Result
 from sihc_ext.common.replacing import together
 from sihc_ext.reading.names import listing
 from sihc_ext.region.answer.answer import REAL_LEVEL
+from sihc_ext.region.answer.files import left_by_a_fit
 from sihc_ext.region.answer.report import PAGES
 from sihc_ext.region.answer.spoken import count
 from sihc_ext.region.answer.tables import TABLES
@@ -87,7 +89,11 @@ def headline(batch: Batch) -> list[str]:
 
 
 def write_batch(batch: Batch, folder: Path) -> None:
+    """Write its files into `folder`. A batch with no fit is refused, and replaces nothing."""
     table = batch.regions
+    if not batch.results:
+        first = table[table["status"] == "failed"].iloc[0]
+        raise InputError(f"No region could be fitted. {first['name']}: {first['message']}")
     fitted = table[table["region"].isin(list(batch.results))]
     # A column is shown only if every region has it.
     known = fitted.dropna(axis=1)
@@ -96,8 +102,7 @@ def write_batch(batch: Batch, folder: Path) -> None:
     if scales and known[PAPER_SCALE].equals(known[REAL_LEVEL]):
         scales = [PAPER_SCALE]
     ranking = next((x for x in (*scales, *TRENDS) if x in known), "rt")
-    if len(fitted):
-        fitted = fitted.sort_values(ranking, ascending=False)
+    fitted = fitted.sort_values(ranking, ascending=False)
     page = PAGES.get_template("batch.html").render(
         lines=summary_lines(batch),
         ranked=fitted.to_dict("records"),
@@ -109,9 +114,9 @@ def write_batch(batch: Batch, folder: Path) -> None:
         troubled=table[table["message"] != ""].to_dict("records"),
         basis=list(dict.fromkeys(x for one in batch.results.values() for x in one["basis"])),
     )
-    outdated = [*(f"{name}.csv" for name in TABLES), *filter(None, [batch.round_file])]
+    outdated = [*left_by_a_fit(folder), *filter(None, [batch.round_file])]
     with together(folder, outdated) as scratch:
-        for name in TABLES if batch.results else ():
+        for name in TABLES:
             with (scratch / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
                 file.writelines(batch.table_text(name))
         if batch.submission:

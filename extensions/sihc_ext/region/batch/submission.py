@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from sihc.data.concerns import WEEKS_MAY_START
+from sihc.data.concerns import WEEKS_MAY_START, Cost
 from sihc.data.series import DAY, CaseSeries
 from sihc.errors import InputError
 from sihc.posterior.fit import Fit
@@ -14,7 +14,15 @@ from sihc_ext.common.jobs import Result
 from sihc_ext.reading.many import Place, best_columns
 from sihc_ext.reading.names import listing
 from sihc_ext.reading.options import settle
+from sihc_ext.region.answer.weekly_forecast import with_both_readings
 from sihc_ext.region.batch.hub_tasks import Task
+
+# The doubts that a forecast's own width allows for, or that are only about the level.
+SPANNED = {"misfit", "incomplete", "jump", "stale", "unconverged", "fewer tests"}
+BOTH_READINGS = (
+    "Its last counts are far from the model's, and may be an error or a real change, so its "
+    "forecast is widened to span both."
+)
 
 
 def weekly_quantiles(fit: Fit, ends: list[str], levels: list[float]) -> Array:
@@ -22,7 +30,21 @@ def weekly_quantiles(fit: Fit, ends: list[str], levels: list[float]) -> Array:
     last = pd.to_datetime(ends)
     paths = fit.paths(last.max())
     weeks = [paths.on(day, "confirmed") - paths.on(day - 7 * DAY, "confirmed") for day in last]
-    return np.quantile(np.maximum(weeks, 0), levels, axis=1).T
+    return np.quantile(with_both_readings(fit, np.maximum(weeks, 0).T), levels, axis=0).T
+
+
+def caution_of(fit: Fit) -> str | None:
+    """What to say of a submitted forecast, which is nothing for a sound one. None leaves it out.
+
+    No forecast can span a doubt about what the counts are, and the paper's model spans none.
+    """
+    doubts = {concern.kind for concern in fit.concerns if concern.cost == Cost.DATE}
+    if doubts and not (doubts <= SPANNED and fit.model.name == "adaptive"):
+        return None
+    said = [
+        BOTH_READINGS if x.kind == "misfit" else x.text for x in fit.concerns if x.kind in doubts
+    ]
+    return " ".join(said)
 
 
 def check_weeks_end(regions: Iterable[CaseSeries], task: Task) -> None:
@@ -73,10 +95,11 @@ def submission_of(
     for row in regions[regions["status"] != "unmatched"].itertuples():
         if row.region not in codes:
             without_code.append(row.name)
-        elif row.status in ("doubtful", "failed"):
+        elif (caution := results.get(row.region, {}).get("caution")) is None:
             lines.append(f"Left out of the submission: {row.name} ({row.status}). {row.message}")
         else:
             tables.append(task.rows(codes[row.region], results[row.region]["quantiles"]))
+            lines += [f"Caution: {row.name} is in the submission. {caution}"] * bool(caution)
     if without_code:
         lines.append(f"Left out, as the hub has no code for them: {listing(without_code, 60)}.")
     if not tables:
@@ -86,4 +109,4 @@ def submission_of(
         f"The submission is {task.file_name}, with {len(tables):,} of the hub's locations. Its "
         f"horizon {horizon} is the week that ends on {day}."
     )
-    return pd.concat(tables), [about, *lines]
+    return pd.concat(tables), [about, *task.notes, *lines]
