@@ -53,14 +53,19 @@ def test_links_lead_somewhere(page):
         assert (page.parent / link).exists(), link
 
 
-def test_the_map_of_figures_and_tables_is_complete_and_true():
-    rows = re.findall(
-        r"^\|.*\| \d\d[\d, ]* \|(.*)\|$", (ROOT / "docs/reproduction.md").read_text(), re.M
-    )
-    mapped = set(re.findall(r"`(\w+)`", " ".join(rows)))
-    figures = {path.stem for path in ROOT.glob("figures/*")}
-    assert {name for name in figures if name.startswith(("tian", "miao"))} <= mapped
-    assert mapped <= figures | {path.stem for path in ROOT.glob("data/processed/*.csv")}
+@pytest.mark.parametrize(
+    ("paper", "numbers"),
+    [
+        ("tian2020_september", "1 2 3 4 5 6 7 8 9"),
+        ("tian2020_july", "4 5 6 S3"),
+        ("tian2020_may", "1 2 3 4"),
+        ("tian2021_rejoinder", "1 2"),
+        ("miao2020", "1 2 3 4 5 6"),
+    ],
+)
+def test_every_figure_of_the_papers_is_named_for_its_number(paper, numbers):
+    found = {path.stem for path in ROOT.glob(f"figures/{paper}_figure*")}
+    assert found == {f"{paper}_figure{number}" for number in numbers.split()}
 
 
 @pytest.mark.parametrize("kind", catalogue.FOLDERS)

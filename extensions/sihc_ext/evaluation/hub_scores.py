@@ -33,7 +33,8 @@ REAL_TIME_2020 = {
     "The Hub's ensemble": (2697.0, 0.67),
     "The Hub's best entry, LNQ-ens1": (1863.0, 0.94),
 }
-# Mean WIS of the CDC hubs' baseline and ensemble, on the 2025-26 rounds of `real_time.py`.
+# Mean WIS of the CDC hubs' baseline and ensemble, on the 2025-26 rounds of `real_time.py`. They are
+# of the submissions to CDCgov/covid19-forecast-hub and CDCgov/rsv-forecast-hub on GitHub.
 ADMISSIONS_2025 = {"covid": (19.14, 14.70), "rsv": (20.08, 16.32)}
 # WIS over the uncorrected error, from github.com/dwolffram/hospitalization-nowcast-hub-evaluation.
 NOWCAST_HUB_ENSEMBLE = 0.074
