@@ -89,8 +89,10 @@ def usable_reports(
     first = min([from_first_case(series).start, *imported.index[imported > 0][:1]])
     since = first - round(delay_days) * DAY  # The last zeros show how abruptly infections began.
     reports = series.regular_reports[series.regular_reports["date"] >= since].reset_index(drop=True)
-    if not reports["cases"].any():
-        raise InputError("There are no new cases in these dates, so there is no R to estimate.")
+    if (reports["cases"] > 0).sum() < 2:
+        raise InputError(
+            "Under two reports in these dates have cases, so there is no R to estimate."
+        )
     last, needed = reports["date"].iloc[-1], round(FEWEST_GENERATIONS * generation_days)
     if (days := (last - first).days + 1) < needed or len(reports) < FEWEST_USABLE:
         raise InputError(
