@@ -7,6 +7,7 @@ from helpers import ROOT
 from sihc.paper.published import RECOMMENDED_DATES, published
 from sihc_ext.evaluation.scorecard import scorecard
 from sihc_ext.region.answer.record import ABROAD, IN_STATES
+from sihc_ext.stated.variants import VARIANTS
 
 README = " ".join((ROOT / "README.md").read_text().split())
 
@@ -41,6 +42,20 @@ def test_dates():
     printed = RECOMMENDED_DATES["september"]
     ours = [expected("recommended_dates", state, "date") for state in printed]
     assert f"level on {listed(ours)}. The paper has {listed(list(printed.values()))}." in README
+
+
+def test_what_holds_across_the_variants():
+    table = result("audit_sensitivity")
+    table = table[table["setting"].isin(VARIANTS)]
+    dates = table.pivot(index="setting", columns="state", values="date").fillna("never")
+    printed = {
+        x: f"{pd.Timestamp(day):%Y-%m-%d}" for x, day in RECOMMENDED_DATES["september"].items()
+    }
+    assert len(dates) == 3 and (dates["Connecticut"] > printed["Connecticut"]).all()
+    assert (
+        (dates["New York"] < dates["New Jersey"]) & (dates["New Jersey"] <= dates["Connecticut"])
+    ).all()
+    assert dates["New Jersey"].min() < printed["New Jersey"] < dates["New Jersey"].max()
 
 
 def test_hindsight():
