@@ -77,10 +77,10 @@ def test_a_folder_of_results_lists_every_file_with_its_notebook(kind):
     assert files == set(re.findall(r"\]\(([^/)]+)\)", page))
     for name, entry in catalogue.entries(ROOT, kind).items():
         code = (ROOT / "notebooks" / f"{entry.notebook}.ipynb").read_text()
-        number = re.fullmatch(r"tian2020_\w+_figure(\w+)", name)
+        number = re.fullmatch(r"tian2020_[a-z]+_(?:figure)?(\w+)", name)
         assert list(folder.glob(f"{name}.*")), name
         assert re.sub("(?<=backtest_by_).*", "", name) in code or (
-            number and re.search(rf"figure_name\(\W*{number[1]}\W*\)", code)
+            number and re.search(rf"(figure_name\(|number=)\W*{number[1]}\W*[,)]", code)
         ), name
 
 

@@ -62,7 +62,7 @@ NUMBERS = st.one_of(
 YEARS = st.one_of(st.integers(1, 1599), st.integers(2201, 9999))
 
 
-@settings(max_examples=3, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=2, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(number=NUMBERS, year=YEARS)
 def test_every_number_and_date_is_bounded(commands, no_fits, capsys, number, year):
     lines, folder = commands

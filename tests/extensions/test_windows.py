@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -13,7 +14,7 @@ from sihc.paper.simulation import Epidemic
 from sihc.support.files import write_text
 from sihc_ext.cli import main
 from sihc_ext.common.replacing import together
-from sihc_ext.region.batch.many import Batch
+from sihc_ext.region.batch.example import example_batch
 from sihc_ext.region.batch.report import write_batch
 
 
@@ -84,11 +85,11 @@ def test_a_workplace_with_an_open_file_changes_nothing(tmp_path, lock, capsys, m
 
 
 def test_a_batch_with_an_open_file_changes_nothing(tmp_path, lock):
-    regions = pd.DataFrame({"region": ["A"], "name": "A", "status": "failed", "message": "No."})
+    batch = replace(example_batch(), submission=("hub.csv", pd.DataFrame({"value": [1]})))
     before = earlier(tmp_path, "hub.csv", "regions.csv")
     lock(tmp_path / "regions.csv")
     with pytest.raises(sihc.InputError, match=r"regions\.csv"):
-        write_batch(Batch(regions, {}, [], ("hub.csv", regions)), tmp_path)
+        write_batch(batch, tmp_path)
     assert contents(tmp_path) == before
 
 

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from sihc.errors import FitWarning
 from sihc.plots import style
+from sihc.plots.style import styled
 from sihc_ext.common.jobs import Result, run_every_job
 from sihc_ext.evaluation.outbreaks import DISEASES, SHAPES, TUNED, Epidemic, at_random, cori
 from sihc_ext.rt.estimate import estimate_rt
@@ -50,7 +51,7 @@ def score_all(folder: Path | None = None) -> pd.DataFrame:
     return table.assign(mae_over_coris=table["mae"] / table["cori_mae"]).reset_index()
 
 
-@style.styled
+@styled
 def beside_cori(epidemic: Epidemic, estimate: pd.DataFrame) -> Figure:
     """The true R(t) of `epidemic`, the table of an estimate, and Cori's."""
     figure, ax = style.single()

@@ -12,6 +12,7 @@ from sihc.data.concerns import INVENTED, warnings_of
 from sihc.data.series import CaseSeries
 from sihc.data.writing import csv_text
 from sihc.plots import style
+from sihc.plots.style import styled
 from sihc.sampling.diagnostics import Convergence
 from sihc.support.compiling import Array
 from sihc_ext.common.replacing import together
@@ -104,7 +105,7 @@ class RtEstimate:
             lines[-1] += "With no delay given, R is dated by report, and so lags transmission."
         return "\n".join(lines + [f"Warning: {text}" for text in self.warnings])
 
-    @style.styled
+    @styled
     def plot(self) -> Figure:
         """Draw the counts and R(t), with the partly observed days marked.
 

@@ -24,17 +24,18 @@ FROM_CONCERNS: Any = None
 
 def as_date(value: Date, what: str = "date") -> pd.Timestamp:
     """Read a date given as a setting. Text must be ISO, since 05/06 has two meanings."""
+    date = None
     try:
         day = datetime.datetime.fromisoformat(value.strip()) if isinstance(value, str) else value
         if isinstance(day, datetime.date | np.datetime64) and not pd.isna(day):
             date = pd.Timestamp(day).tz_localize(None).normalize()
-            if date.year in YEARS:
-                return date
     except ValueError:
         pass
-    raise InputError(
-        f"The {what} {value!r} is not a date of the form YYYY-MM-DD, from {YEARS[0]} to {YEARS[-1]}."
-    )
+    if date is None:
+        raise InputError(f"The {what} {value!r} is not a date of the form YYYY-MM-DD.")
+    if date.year not in YEARS:
+        raise InputError(f"The {what} {value!r} must be in a year from {YEARS[0]} to {YEARS[-1]}.")
+    return date
 
 
 @dataclass(frozen=True, eq=False)

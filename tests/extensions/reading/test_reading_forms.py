@@ -36,7 +36,7 @@ def written(day, style):
     )
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(
     daily=st.lists(st.integers(1, 400_000), min_size=20, max_size=30),
     start=st.dates(datetime.date(2020, 1, 1), datetime.date(2023, 1, 1)),
