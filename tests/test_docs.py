@@ -80,7 +80,7 @@ def test_a_folder_of_results_lists_every_file_with_its_notebook(kind):
         number = re.fullmatch(r"tian2020_[a-z]+_(?:figure)?(\w+)", name)
         assert list(folder.glob(f"{name}.*")), name
         assert re.sub("(?<=backtest_by_).*", "", name) in code or (
-            number and re.search(rf"(figure_name\(|number=)\W*{number[1]}\W*[,)]", code)
+            number and re.search(rf"(figure_name\(|number=)\W*{number[1]}\b", code)
         ), name
 
 
