@@ -95,6 +95,13 @@ def test_a_last_week_that_does_not_fit_gets_both_readings(tmp_path):
     assert lower < 40 and upper > 200
 
 
+def test_a_spike_that_does_not_fit_gets_both_readings(tmp_path):
+    batch = submit(hub(tmp_path), last=(400, 3000), incomplete_days=0, weeks_before=60)
+    assert "does not fit" in batch.regions["message"][1]
+    lower, upper = interval(batch, "02")
+    assert lower < 1000 and upper > 3000
+
+
 def test_a_doubt_about_the_counts_leaves_the_place_out(tmp_path):
     batch = submit(hub(tmp_path), hospitals_reporting=[90] * 13 + [30])
     assert batch.submission is None

@@ -30,8 +30,10 @@ def with_both_readings(fit: Fit, weeks: Array) -> Array:
     last = reports[reports["date"] > reports["date"].max() - 7 * DAY]
     days = [row.date - k * DAY for row in last.itertuples() for k in range(row.days)]
     fitted = np.median(sum(paths.on(day, "expected_cases") for day in days))
-    ratio, wider = (last["cases"].sum() + 0.5) / (fitted + 0.5), weeks.copy()
-    wider[::3] = np.random.default_rng(fit.seed).poisson(ratio * weeks[::3])
+    reported, wider = last["cases"].sum() + 0.5, weeks.copy()
+    # A fall scales the forecast, and a rise adds to it: a multiple of next to nothing has no bound.
+    moved = min(reported / (fitted + 0.5), 1) * weeks[::3] + max(reported - fitted, 0)
+    wider[::3] = np.random.default_rng(fit.seed).poisson(moved)
     return wider
 
 

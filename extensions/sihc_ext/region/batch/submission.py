@@ -18,7 +18,7 @@ from sihc_ext.region.answer.weekly_forecast import with_both_readings
 from sihc_ext.region.batch.hub_tasks import Task
 
 # The doubts that a forecast's own width allows for, or that are only about the level.
-SPANNED = {"misfit", "incomplete", "jump", "stale", "unconverged", "fewer tests"}
+SPANNED = {"misfit", "incomplete", "jump", "stale", "fewer tests"}
 BOTH_READINGS = (
     "Its last counts are far from the model's, and may be an error or a real change, so its "
     "forecast is widened to span both."
@@ -36,7 +36,7 @@ def weekly_quantiles(fit: Fit, ends: list[str], levels: list[float]) -> Array:
 def caution_of(fit: Fit) -> str | None:
     """What to say of a submitted forecast, which is nothing for a sound one. None leaves it out.
 
-    No forecast can span a doubt about what the counts are, and the paper's model spans none.
+    No forecast spans a stuck chain, or a doubt about what the counts are. The paper's spans nothing.
     """
     doubts = {concern.kind for concern in fit.concerns if concern.cost == Cost.DATE}
     if doubts and not (doubts <= SPANNED and fit.model.name == "adaptive"):
