@@ -132,4 +132,4 @@ def _fingerprint(part: Any) -> str:
 
 
 def _digest(code: str, job: tuple[Any, ...]) -> str:
-    return hashlib.sha256(" ".join([code, *map(_fingerprint, job)]).encode()).hexdigest()[:12]
+    return _checksum(" ".join([code, *map(_fingerprint, job)]))[:12]

@@ -111,6 +111,6 @@ def usable_reports(
     if (silence := (series.end - last).days) > STALE_DAYS:
         text = f"The last {silence} days have no usable report. If none had a case, give --absent zero."
         concerns.append(Concern("stale", text, "absent", Cost.DATE))
-    return reports if only_local or imported.empty else _without_imports(
-        reports, imported
-    ), concerns
+    if not (only_local or imported.empty):
+        reports = _without_imports(reports, imported)
+    return reports, concerns

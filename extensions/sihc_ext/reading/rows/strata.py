@@ -48,7 +48,7 @@ def _largest_is_total(rows: pd.DataFrame, reading: Reading) -> bool:
     """Whether one of the rows that share a date is the sum of the others, whatever its label."""
     ranks = rows.groupby(["date", "unit"])["count"].rank(method="first", ascending=False)
     by_rank = rows.pivot_table("count", "date", ranks.rename("rank"), "sum").add_prefix("rank ")
-    if by_rank.shape[1] < 3 or reading.options.counts == "rows":
+    if by_rank.shape[1] < 3:
         return False
     if totals.is_total(by_rank, largest := by_rank.columns[0]):
         reading.note(
@@ -70,7 +70,7 @@ def by_unit(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     repeated = groups.nunique() > 1
     if repeated.any() and not how:
         raise duplicate_error(repeated.idxmax()[0])
-    if reading.options.duplicates == "sum" and _largest_is_total(rows, reading):
+    if how == "sum" and reading.options.counts != "rows" and _largest_is_total(rows, reading):
         return groups.max().unstack()
     if reading.options.counts != "rows" and how and (groups.size() > 1).any():
         reading.note("duplicates", f"Took the {how} of the rows that share a date.", "duplicates")

@@ -59,10 +59,8 @@ def planned(
 
     if on(end).days > LONGEST_FORECAST_DAYS:
         raise InputError(f"--reopen-days may be at most {LONGEST_FORECAST_DAYS}.")
-    dates, latest = (
-        sorted({on(x).date for x in one_or_many(reopen)}),
-        end + LONGEST_FORECAST_DAYS * DAY,
-    )
+    dates = sorted({on(x).date for x in one_or_many(reopen)})
+    latest = end + LONGEST_FORECAST_DAYS * DAY
     shown = max([end + HORIZON_DAYS * DAY, *(_shown_until(on(day)) for day in dates)])
     last = check_horizon(end, min(shown, latest) if until is None else until, None)[0]
     scenarios = [on(day) for day in dates or mondays(end, last - DAY)[:DEFAULT_REOPENINGS]]
