@@ -1,7 +1,7 @@
 """Run several seeded chains side by side, with one progress bar."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
@@ -60,10 +60,16 @@ def one_blas_thread() -> AbstractContextManager[Any]:
     return _thread_pools().limit(limits=1, user_api="blas")
 
 
-def run_chains(chain: Callable[[int], Iterator[int]], run: Run, total: int, label: str) -> None:
-    """Exhaust `chain(k)` for every chain k. It yields the iterations done since it last did."""
-    stop = threading.Event()
-    bar = progress_bar(run.progress, total=total * run.chains, desc=label)
+def run_chains(
+    chain: Callable[[int], Iterator[int]],
+    run: Run,
+    total: int,
+    label: str,
+    only: Sequence[int] = (),
+) -> None:
+    """Exhaust `chain(k)` for every chain k, or for those in `only`. It yields the iterations done."""
+    stop, chains = threading.Event(), only or range(run.chains)
+    bar = progress_bar(run.progress, total=total * len(chains), desc=label)
 
     def drive(k: int) -> None:
         for done in chain(k):
@@ -74,6 +80,6 @@ def run_chains(chain: Callable[[int], Iterator[int]], run: Run, total: int, labe
 
     with bar, one_blas_thread(), ThreadPoolExecutor(run.threads or cpu_count()) as pool:
         try:
-            list(pool.map(drive, range(run.chains)))
+            list(pool.map(drive, chains))
         finally:
             stop.set()  # Lets Ctrl-C end every chain at its next block.

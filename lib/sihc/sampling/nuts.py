@@ -23,7 +23,7 @@ from sihc.sampling.diagnostics import MAX_DEPTH
 from sihc.sampling.halved_step import FAILED, IRREVERSIBLE, WHOLE
 from sihc.sampling.leapfrog import Trajectory, _energy, _evaluate
 from sihc.sampling.steps import Limits, _take_step
-from sihc.sampling.whitening import Whitening, whiten
+from sihc.sampling.whitening import DISPERSION, Whitening, whiten
 from sihc.support.compiling import Array, inner_kernel, kernel, taking_a_density
 
 ORIGIN = 2**MAX_DEPTH  # The row where a trajectory starts, with room to grow either way.
@@ -182,6 +182,17 @@ def advance_chain(
     return tuner
 
 
+def _stranded(stats: Stats, warmup: int) -> list[int]:
+    """The chains that warm-up left with tiny steps, at a density below all of the best chain's.
+
+    A dispersed start can end in a crevice that holds next to no probability. A chain in a rival
+    mode has steps or densities like the others', and is left for R-hat to report.
+    """
+    lp, step = stats.lp[:, warmup:], stats.step_size[:, -1]
+    best = lp.mean(axis=1).argmax()
+    return np.flatnonzero((step < step[best] / 10) & (lp[:, 0] < lp[best].min())).tolist()
+
+
 def sample_nuts(
     target: Target,
     run: Run,
@@ -194,7 +205,8 @@ def sample_nuts(
 
     With `starts`, one for each chain, the target is taken to be nearly standard, and not whitened.
     `budget` is the mean number of gradients that an iteration may take. A chain that has used it
-    all finishes with short trajectories, so that a hopeless run ends soon.
+    all finishes with short trajectories, so that a hopeless run ends soon. A chain that its
+    dispersed start has stranded is run once more, from nearer the mode.
     """
     space = whiten(target) if starts is None else Whitening.none(len(target.start))
     total, generators = run.warmup + run.draws, run.generators()
@@ -204,10 +216,14 @@ def sample_nuts(
     def over_budget(k: int) -> bool:
         return bool(stats.n_steps[k].sum() > budget * total)
 
-    def chain(k: int) -> Iterator[int]:
+    def chain(k: int, dispersion: float = DISPERSION) -> Iterator[int]:
         path, rng, tuner = Trajectory.blank(ROWS, space), generators[k], Tuner()
-        path.position[ORIGIN] = space.dispersed_start(target, rng) if starts is None else starts[k]
+        path.position[ORIGIN] = (
+            space.dispersed_start(target, rng, dispersion) if starts is None else starts[k]
+        )
         path.momentum[ORIGIN] = 0.0
+        for values in stats:
+            values[k] = 0.0
         advance = taking_a_density(advance_chain, target.function, target.data)
         for first, last, aim in ((0, run.warmup, target_acceptance), (run.warmup, total, 0.0)):
             for start in range(first, last, BLOCK):
@@ -219,5 +235,7 @@ def sample_nuts(
         z[k] = space.place(z[k])
 
     run_chains(chain, run, total, "NUTS")
+    if starts is None and (stranded := _stranded(stats, run.warmup)):
+        run_chains(lambda k: chain(k, dispersion=1.0), run, total, "NUTS again", stranded)
     kept = {name: values[:, run.warmup :] for name, values in stats._asdict().items()}
     return Samples(z[:, run.warmup :], kept, any(map(over_budget, range(run.chains))))

@@ -34,10 +34,12 @@ class Whitening(NamedTuple):
         """The x of one z, or of each row."""
         return self.centre + z @ self.factor.T if self.factor.size else z
 
-    def dispersed_start(self, target: Target, rng: np.random.Generator) -> Array:
+    def dispersed_start(
+        self, target: Target, rng: np.random.Generator, dispersion: float = DISPERSION
+    ) -> Array:
         """A z that is overdispersed, so that R-hat can tell when the chains have not mixed."""
-        z = DISPERSION * rng.standard_normal(len(self.centre))
-        floor = target.evaluate(self.centre)[0] - 5 * DISPERSION**2 * (len(z) + 10)
+        z = dispersion * rng.standard_normal(len(self.centre))
+        floor = target.evaluate(self.centre)[0] - 5 * dispersion**2 * (len(z) + 10)
         for _ in range(SHRINKINGS):
             if target.evaluate(self.place(z))[0] > floor:
                 return z

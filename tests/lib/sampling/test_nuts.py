@@ -6,6 +6,7 @@ from scipy import stats
 
 from sihc.errors import InputError
 from sihc.models.base import Target
+from sihc.sampling import nuts
 from sihc.sampling.chains import Run
 from sihc.sampling.diagnostics import Convergence, arviz, diagnose, ess, r_hat
 from sihc.sampling.nuts import sample_nuts
@@ -39,6 +40,16 @@ def normal(x, gradient, data):
     for k in range(len(x)):
         gradient[k] = -x[k]
     return -0.5 * np.dot(x, x)
+
+
+@kernel
+def creviced(x, gradient, data):
+    """A standard normal, but with deep, narrow ruts beyond x[0] = 3.5. `top` is their log density."""
+    top, value = data[1], normal(x, gradient, data)
+    if x[0] < 3.5:
+        return value
+    gradient[0] = -20_000 * np.sin(1000 * x[0])
+    return top + 20 * (np.cos(1000 * x[0]) - 1) - 0.5 * x[1] ** 2
 
 
 def target(power=1.0):
@@ -149,6 +160,24 @@ def test_draws_depend_on_the_seed_and_not_on_the_threads():
     )
     np.testing.assert_array_equal(one, two)
     assert not np.allclose(one, other) and not np.allclose(one[0], one[1])
+
+
+def chains_in_the_ruts(top):
+    ruts = Target(creviced, (target().data[0], top), np.zeros(2))
+    samples = sample_nuts(ruts, Run(100, 100, chains=100, progress=False))
+    return (samples.draws[..., 0].min(axis=1) > 3.5).sum(), convergence_of(samples)
+
+
+def test_a_chain_stranded_where_there_is_no_probability_starts_again(monkeypatch):
+    stuck, found = chains_in_the_ruts(top=-30.0)
+    assert stuck == 0 and found.max_r_hat < 1.05
+    monkeypatch.setattr(nuts, "_stranded", lambda *_: [])
+    assert chains_in_the_ruts(top=-30.0)[0] > 0
+
+
+def test_a_chain_in_a_rival_mode_is_left_for_r_hat_to_report():
+    stuck, found = chains_in_the_ruts(top=0.0)
+    assert stuck > 0 and not found.mixed
 
 
 def test_an_unconverged_fit_gives_numbers_and_remedies():
