@@ -122,9 +122,7 @@ def recorded(function: Callable[[list[Any]], Any], start: Array) -> Target:
 
 @inner_kernel
 def _operate(kind: int, a: float, b: float) -> tuple[float, float, float]:
-    """An operation's value, and its derivatives with respect to a and to b."""
-    if kind == SUM:
-        return a + b, 1.0, 1.0
+    """The value of any operation but a sum, and its derivatives with respect to a and to b."""
     if kind == PRODUCT:
         return a * b, b, a
     if kind == LOG:
@@ -150,22 +148,31 @@ def _operate(kind: int, a: float, b: float) -> tuple[float, float, float]:
 def log_density(x: Array, gradient: Array, tape: tuple[Any, ...]) -> float:
     """Replay a tape at x, and fill `gradient`. A point where it is not a number has no density."""
     operations, constants = tape
-    first = len(x) + 1
-    values, slopes = np.ones(first + len(operations)), np.empty((len(operations), 2))
+    first = np.uint64(len(x) + 1)  # An unsigned index needs no check for counting from the end.
+    count = np.uint64(len(operations))
+    values, slopes = np.empty(first + count), np.empty((len(operations), 2))
+    values[0] = 1.0
     for k in range(len(x)):
         values[k + 1] = x[k]
-    for n in range(len(operations)):
+    for n in range(count):
         kind, a, b = operations[n, 0], operations[n, 1], operations[n, 2]
         u, v = constants[n, 0], constants[n, 1]
-        values[first + n], d_a, d_b = _operate(kind, u * values[a], v * values[b])
-        slopes[n, 0], slopes[n, 1] = u * d_a, v * d_b
+        if kind == SUM:  # Two in three are sums, whose slopes are their constants.
+            values[first + n] = u * values[a] + v * values[b]
+        else:
+            values[first + n], d_a, d_b = _operate(kind, u * values[a], v * values[b])
+            slopes[n, 0], slopes[n, 1] = u * d_a, v * d_b
     adjoints = np.zeros(len(values))  # The derivative of the result with respect to each slot.
     adjoints[-1] = 1.0
-    for n in range(len(operations) - 1, -1, -1):
-        adjoint = adjoints[first + n]
-        if adjoint != 0:  # Otherwise a slope that overflowed would do harm.
-            adjoints[operations[n, 1]] += adjoint * slopes[n, 0]
-            adjoints[operations[n, 2]] += adjoint * slopes[n, 1]
+    for row in range(len(operations) - 1, -1, -1):
+        m = np.uint64(row)
+        adjoint, a, b = adjoints[first + m], operations[m, 1], operations[m, 2]
+        if operations[m, 0] == SUM:
+            adjoints[a] += adjoint * constants[m, 0]
+            adjoints[b] += adjoint * constants[m, 1]
+        elif adjoint != 0:  # Otherwise a slope that overflowed would do harm.
+            adjoints[a] += adjoint * slopes[m, 0]
+            adjoints[b] += adjoint * slopes[m, 1]
     for k in range(len(x)):
         gradient[k] = adjoints[k + 1]
     return values[-1] if math.isfinite(values[-1]) else -math.inf

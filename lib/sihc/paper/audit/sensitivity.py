@@ -1,7 +1,9 @@
 """Refit with one assumption changed at a time."""
 
 import math
+import warnings
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +18,7 @@ from sihc.paper.versions import SEPTEMBER
 from sihc.posterior.decisions import SAFE_LEVEL, first_under, mondays
 from sihc.posterior.run import REGION_RUN, estimate_carefully
 from sihc.posterior.summaries import interval
+from sihc.sampling.chains import one_blas_thread
 
 PAPER = "As in the paper"
 
@@ -53,15 +56,17 @@ def sensitivity(
     -------
     One row for each setting and state. `median`, `lower` and `upper` are of D_C.
     """
-    varied, tables = {state: variations(model) for state, model in models.items()}, []
-    settings = {
+    varied = {state: variations(model) for state, model in models.items()}
+    settings: dict[str, Mapping[str, Model]] = {
         x: {state: varied[state][x] for state in models} for x in varied[next(iter(models))]
     }
+    settings |= structures or {}
     days = mondays(pd.Timestamp(SEPTEMBER.end), LATEST)
     run = replace(REGION_RUN, seed=seed, progress=False)
-    for setting, changed in {**settings, **(structures or {})}.items():
+
+    def refitted(setting: str) -> pd.DataFrame:
         rows, paths = [], {}
-        for state, model in changed.items():
+        for state, model in settings[setting].items():
             centre, width = varied[state].get(setting, models[state]).priors.D_C
             fit = estimate_carefully(model, run)
             paths[state] = fit.paths(LATEST)
@@ -77,8 +82,12 @@ def sensitivity(
                 | first_under(paths[state], days, SAFE_LEVEL).columns("under_20")
             )
         dates = recommended_dates(paths, SEPTEMBER).drop(columns=["level", "published"])
-        tables.append(pd.DataFrame(rows).merge(dates, how="left"))
-    table = pd.concat(tables, ignore_index=True)
+        return pd.DataFrame(rows).merge(dates, how="left")
+
+    # Two at a time, so that one's chains keep the cores busy while the other projects.
+    # Both threads set and reset BLAS and the warning filters, so those are restored out here.
+    with one_blas_thread(), warnings.catch_warnings(), ThreadPoolExecutor(2) as pool:
+        table = pd.concat(pool.map(refitted, settings), ignore_index=True)
     last = ["under_20", "converged", "date", *table.filter(regex="_(earliest|latest)$")]
     return table[[*table.columns.drop(last), *last]]
 
