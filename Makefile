@@ -24,12 +24,13 @@ PYTHON := .venv/bin/python
 INSTALLED := .venv/installed
 endif
 
+# pip would byte-compile on one core. We use them all, and, as pip does, pass over a file that fails.
 .venv/installed: requirements.txt pyproject.toml
 	@$(SYSTEM_PYTHON) lib/sihc/pipeline/check_python.py
 	$(SYSTEM_PYTHON) -m venv .venv
-	$(PYTHON) -m pip install --quiet --only-binary :all: --requirement requirements.txt
+	$(PYTHON) -m pip install --quiet --no-compile --only-binary :all: --requirement requirements.txt
 	$(PYTHON) -m pip install --quiet --no-deps --editable .
-	$(PYTHON) -m compileall -q lib $(wildcard extensions)
+	$(PYTHON) -m compileall -qq -j 0 .venv/lib lib $(wildcard extensions) || true
 	@touch $@
 
 export JUPYTER_PREFER_ENV_PATH := 1
