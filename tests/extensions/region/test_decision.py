@@ -12,7 +12,7 @@ from sihc_ext.cli import main
 from sihc_ext.evaluation.record import record_text
 from sihc_ext.region.adaptive.pull import rebound
 from sihc_ext.region.answer import Answer, record
-from sihc_ext.region.answer.spoken import amount, count
+from sihc_ext.region.answer.spoken import amount, count, points
 
 pytestmark = pytest.mark.filterwarnings("ignore::sihc.FitWarning")
 PEOPLE, DATES = 3_000_000, pd.date_range("2020-03-01", "2020-11-01")
@@ -183,3 +183,5 @@ def test_a_notebook_shows_the_answer_and_the_doubts(flat, tmp_path):
 def test_numbers_are_rounded_once_for_reading_aloud():
     assert [count(x) for x in (0.2, 13.46, 57.4, 62_228)] == ["0", "13", "57", "62,200"]
     assert [amount(x) for x in (0, 0.0123, 2.0, 9.99, 1234)] == ["0", "0.012", "2", "10", "1,230"]
+    percents = (-0.21, -0.03, 0.29, 0.97, 13.46)
+    assert [points(x) for x in percents] == ["-0.2", "0", "0.3", "1", "13"]

@@ -12,6 +12,7 @@ from sihc_ext.evaluation.countries import countries
 from sihc_ext.region.adaptive.pull import rebound
 from sihc_ext.region.adaptive.season import weekly_history
 from sihc_ext.region.answer import Answer
+from sihc_ext.region.answer.report import write_answer
 from sihc_ext.region.doubts import fast_growth
 from sihc_ext.region.doubts import testing_collapsed as doubt_of_tests
 from sihc_ext.region.late_reports.hypotheses import judge_newest
@@ -147,6 +148,16 @@ def test_fast_growth_is_seen_in_the_shortest_series_that_can_be_fitted():
 def test_a_few_more_cases_are_not_fast_growth():
     few = replace(read([1, *[0, 1, 0, 0, 1, 0, 0] * 4, 1, 1, 0, 2, 1, 1, 1]), absent="zero")
     assert not fast_growth(few)
+
+
+@pytest.mark.real_data
+def test_new_yorks_first_wave_has_small_costs_that_are_not_shown_as_none(tmp_path):
+    series = times_series(TIMES_FINAL)["New York"].between(end="2020-03-22")
+    found = Answer.of(sihc.fit(series, 19_453_561, progress=False))
+    write_answer(found, tmp_path)
+    page = (tmp_path / "report.html").read_text()
+    assert "+0." in page and "+0%" not in page and "it assumes a peak" in page
+    assert "(-" in found.cost_table()[1][2] and "can be under zero" in page
 
 
 @pytest.mark.real_data

@@ -6,7 +6,7 @@ import pandas as pd
 
 from sihc.models.base import Reopening
 from sihc_ext.common.fading import REOPENED_RT
-from sihc_ext.region.answer.spoken import count, span, with_span
+from sihc_ext.region.answer.spoken import count, points, span, with_span
 
 PERCENT = "excess_percent_of_new"
 DATES_IN_A_ROW = 4
@@ -35,23 +35,25 @@ class WhatIf:
 
     def table(self) -> list[tuple[str, str, str]]:
         """For each date: the date, the percent more new cases, and their number."""
-        return [
-            (
-                f"{share['date']:%Y-%m-%d}",
-                f"{'+' * (round(share['median']) >= 0)}{count(share['median'])}% {span(share, count)}",
-                with_span(cases, count),
-            )
-            for share, cases in zip(self._rows(PERCENT), self._rows("excess_cases"), strict=True)
-        ]
+        rows = []
+        for share, cases in zip(self._rows(PERCENT), self._rows("excess_cases"), strict=True):
+            median = points(share["median"])
+            more = f"{'' if median.startswith('-') else '+'}{median}% {span(share, points)}"
+            rows.append((f"{share['date']:%Y-%m-%d}", more, with_span(cases, count)))
+        return rows
+
+    @property
+    def may_be_negative(self) -> bool:
+        return any(round(row["lower"]) < 0 for row in self._rows("excess_cases"))
 
     def waiting(self) -> str:
         first, last = (self._rows(PERCENT)[k] for k in (0, -1))
         caveat = "This is a what-if, which data cannot confirm."
         if self.assumes_peak:
-            caveat = "This is a what-if, and counts on that peak."
+            caveat = "This is a what-if, and it assumes a peak."
         if not (days := (last["date"] - first["date"]).days):
             return caveat
-        sooner, later = count(first["median"]), count(last["median"])
+        sooner, later = points(first["median"]), points(last["median"])
         if sooner == later:
             return f"Waiting {days} days makes little difference. {caveat}"
         verb = "cuts" if last["median"] < first["median"] else "raises"

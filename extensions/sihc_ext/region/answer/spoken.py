@@ -20,6 +20,11 @@ def amount(value: float) -> str:
     )
 
 
+def points(value: float) -> str:
+    """A percent as `count`, with a decimal under 1, so that a small cost is not read as none."""
+    return count(value) if abs(value) >= 1 else f"{round(value, 1) or 0:g}"
+
+
 def three_figures(value: float) -> str:
     return count(value) if abs(value) >= 100 else f"{value:.3g}"
 
