@@ -15,6 +15,12 @@ os.environ.pop(NOTICE_FILE, None)  # Each test's process is to speak for itself.
 collect_garbage_seldom()
 
 
+def pytest_configure(config):
+    # ArviZ writes a file on its first import of the day. Workers that do so at once can fail.
+    if config.getoption("numprocesses", None):
+        import arviz  # noqa: F401
+
+
 def pytest_runtest_setup(item):
     from sihc.pipeline.mode import use_simulated_data
 
