@@ -12,6 +12,17 @@ from sihc_ext.workplace import plans, plots, scenarios
 from sihc_ext.workplace.model import Workplace
 
 SMALL_WORKPLACE = 1000  # Up to this many people on site, chance is simulated too.
+FILES = (  # All that the command can write.
+    "report.html",
+    "workplace.csv",
+    "scenarios.csv",
+    "plans.csv",
+    "chance.csv",
+    "mondays.csv",
+    "scenarios.png",
+    "profit.png",
+    "frontier.png",
+)
 
 
 def _lines(workplace: Workplace, outcomes: pd.DataFrame, every_plan: pd.DataFrame) -> list[str]:
@@ -87,7 +98,7 @@ def write_workplace(workplace: Workplace, folder: Path, fit_file: Path | None = 
     }
     files = {f"{name}.csv": csv_text(table, digits=12).encode() for name, table in tables.items()}
     files |= {f"{name}.png": render(figure, dpi=150) for name, figure in figures.items()}
-    with together(folder, outdated=["chance.csv", "mondays.csv"]) as scratch:
+    with together(folder, outdated=[name for name in FILES if name not in files]) as scratch:
         for name, content in files.items():
             (scratch / name).write_bytes(content)
     return lines
