@@ -45,6 +45,18 @@ GUIDELINES = {
     8: Guideline("air_treatment", 0.88, 0.874),
     9: Guideline("home_working"),
 }
+# What a reader sees: each guideline's name in plain words, and what the paper means by it.
+WORDS = {
+    1: ("social distancing", "Everyone stays six feet apart."),
+    2: ("protective equipment", "Masks, gloves and goggles are worn in company."),
+    3: ("routine cleaning", "Shared rooms, handles and devices are disinfected."),
+    4: ("testing", "Staff who have symptoms, or were exposed, can get a test."),
+    5: ("fever checks", "Thermometers that need no contact look for fever."),
+    6: ("case reporting", "Cases are reported, and go into quarantine."),
+    7: ("shorter hours", "Time at the workplace is limited."),
+    8: ("air treatment", "Ventilation is stronger, or the air is filtered or purified."),
+    9: ("working from home", "Staff who need not come in stay at home."),
+}
 SCENARIOS = {"I": (), "II": tuple(GUIDELINES), "III": (1, 2, 3, 4, 6, 9), "IV": (1, 3, 4, 6, 9)}
 SCENARIO_DAYS = {"I": 200, "II": 100, "III": 100, "IV": 100}
 

@@ -117,6 +117,11 @@ class Workplace:
         profit, costs = self.accounts(states, plan)
         return profit - costs
 
+    def cost(self, plan: Plan) -> float:
+        """Dollars a day that the plan takes in supplies and lost output, when nobody is ill."""
+        healthy = self.first_states(np.zeros(1))
+        return float((self.net_profit(healthy, ()) - self.net_profit(healthy, plan))[0])
+
     def days_over(self, states: Array, outside: Array | None = None) -> Array:
         """The days on which prevalence is above the general population's."""
         limit = self.outside_prevalence if outside is None else outside

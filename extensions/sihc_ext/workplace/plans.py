@@ -8,7 +8,7 @@ import pandas as pd
 
 from sihc.support.compiling import Array
 from sihc_ext.workplace.dynamics import C, Q, R, S
-from sihc_ext.workplace.miao import GUIDELINES
+from sihc_ext.workplace.miao import GUIDELINES, WORDS
 from sihc_ext.workplace.model import TABLE_1, Plan, Workplace, adjusted, feasible, transmission
 from sihc_ext.workplace.sensitivity import latin_hypercube
 
@@ -18,7 +18,14 @@ CONFIDENCE = 0.9  # A recommended plan must be feasible with at least this proba
 
 
 def label(plan: Plan) -> str:
+    """The plan's key in the tables."""
     return " + ".join(GUIDELINES[number].name for number in plan) or "none"
+
+
+def in_words(plan: Plan) -> str:
+    """The plan's name for a reader, as "protective equipment, testing and case reporting"."""
+    *others, last = [WORDS[number][0] for number in plan] or ["no measures"]
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def by_transmission() -> dict[float, list[Plan]]:
@@ -34,7 +41,7 @@ def evaluate_plans(
 ) -> pd.DataFrame:
     """One row for each plan, the most profitable first.
 
-    `probability_feasible` is over DRAWS rows from Table 1's ranges. The other columns are at its
+    The probabilities are over DRAWS rows from Table 1's ranges. The other columns are at its
     values. `carriers` [draw] and `outside` [draw, day] may replace the workplace's own.
     """
     parameters = np.vstack([TABLE_1, latin_hypercube(DRAWS, seed)])
@@ -65,6 +72,9 @@ def evaluate_plans(
                     "mean_net_profit": workplace.net_profit(states[0], plan).mean(),
                     "feasible": allowed[0],
                     "probability_feasible": allowed[1:].mean(),
+                    "probability_within_limit": np.mean(days_over[1:] == 0),
+                    "cost": workplace.cost(plan),
+                    "in_words": in_words(plan),
                 }
             )
     table = pd.DataFrame(rows).sort_values(
@@ -73,9 +83,9 @@ def evaluate_plans(
         ignore_index=True,
     )
     # On the frontier, no other plan earns as much with fewer infections.
-    return table.assign(
-        frontier=table["infections"] < table["infections"].cummin().shift(fill_value=np.inf)
-    )
+    frontier = table["infections"] < table["infections"].cummin().shift(fill_value=np.inf)
+    table.insert(list(table).index("probability_feasible") + 1, "frontier", frontier)
+    return table
 
 
 def best_plan(table: pd.DataFrame) -> pd.Series | None:

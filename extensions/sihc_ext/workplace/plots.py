@@ -140,11 +140,12 @@ def profit_and_prevalence(table: pd.DataFrame, outside: float) -> Figure:
 
 
 @styled
-def frontier(plans: pd.DataFrame) -> Figure:
+def frontier(plans: pd.DataFrame, recommended: pd.Series | None = None) -> Figure:
     """Profit against infections for every plan, with a numbered key to the frontier."""
     best = plans[plans["frontier"]].reset_index(drop=True)
     figure = Figure(figsize=(WIDTH, 4.0 + 0.17 * len(best)))
-    ax, key = figure.subplots(2, height_ratios=[3.6, 0.17 * len(best)])
+    top, key = figure.subfigures(2, squeeze=False, height_ratios=[3.9, 0.17 * len(best)])[:, 0]
+    ax = top.subplots()
     dots = ax.scatter(
         plans["infections"], plans["mean_net_profit"], 16, plans["probability_feasible"], cmap="cividis_r",
         vmin=0, vmax=1, edgecolors=GREY, linewidths=0.3,
@@ -157,23 +158,28 @@ def frontier(plans: pd.DataFrame) -> Figure:
         zorder=0.9,
         label="Frontier",
     )
-    for k, plan in enumerate(best["plan"]):
-        key.text(0, 1 - k / len(best), f"{k + 1}  {plan.replace('_', ' ')}", size=8, va="top")
+    if recommended is not None:
+        place = recommended["infections"], recommended["mean_net_profit"]
+        ax.plot(*place, "o", ms=9, mew=1.5, mfc="none", color=GREEN, label="Recommended")
+    for k, words in enumerate(best["in_words"]):
+        height = 1 - (k + 0.5) / len(best)
+        key.text(0.03, height, str(k + 1), size=8, ha="right", va="center")
+        key.text(0.04, height, words.capitalize(), size=8, va="center")
     # Neighbours on the frontier share one label, so that labels never overlap.
     places = np.column_stack([np.log(plans["infections"] + 1e-12), plans["mean_net_profit"]])
     steps = np.abs(np.diff(places[plans["frontier"]], axis=0)) > 0.08 * np.ptp(places, axis=0)
     for _, near in best.groupby(np.cumsum([0, *steps.any(axis=1)])):
         numbers = " to ".join(str(k + 1) for k in sorted({near.index[0], near.index[-1]}))
         corner = (near["infections"].min(), near["mean_net_profit"].max())
-        ax.annotate(numbers, corner, (-4, 4), textcoords="offset points", ha="right", size=8)
+        ax.annotate(numbers, corner, (-6, 6), textcoords="offset points", ha="right", size=8)
     if plans["infections"].min() > 0:
         ax.set_xscale("log")
+        ax.xaxis.set_major_formatter(lambda x, _: np.format_float_positional(x, 12, trim="-"))
     ax.set(xlabel="Expected infections after reopening", ylabel="Mean net profit (dollars a day)")
     ax.margins(x=0.12, y=0.1)
     ax.yaxis.set_major_formatter("{x:,.0f}")
-    ax.legend(loc="lower right")
-    figure.colorbar(dots, ax=ax, label="Probability of being feasible")
-    key.set_axis_off()
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
+    top.colorbar(dots, ax=ax, label="Probability of being feasible")
     return figure
 
 

@@ -1,4 +1,4 @@
-"""The files and the lines of `sihc workplace`."""
+"""The files and the short answer of `sihc workplace`."""
 
 from pathlib import Path
 
@@ -6,10 +6,16 @@ import pandas as pd
 
 from sihc.data.writing import csv_text
 from sihc.errors import InputError
+from sihc.loading import load
 from sihc.plots.style import render
+from sihc.posterior.fit import Fit
 from sihc_ext.common.replacing import together
-from sihc_ext.workplace import plans, plots, scenarios
+from sihc_ext.region.answer.report import PAGES, PICTURE_DPI
+from sihc_ext.region.answer.spoken import amount
+from sihc_ext.workplace import miao, plans, plots, scenarios
+from sihc_ext.workplace.advice import Advice, advise, dollars
 from sihc_ext.workplace.model import Workplace
+from sihc_ext.workplace.mondays import READY, Mondays, coming_mondays, recommendation
 
 SMALL_WORKPLACE = 1000  # Up to this many people on site, chance is simulated too.
 FILES = (  # All that the command can write.
@@ -23,82 +29,77 @@ FILES = (  # All that the command can write.
     "profit.png",
     "frontier.png",
 )
+OPTIMISTIC = (
+    "These figures are optimistic: the model takes protective equipment to stop "
+    f"{1 - miao.GUIDELINES[2].transmission:.1%} of transmission, and lets almost no infection in "
+    "from outside."
+)
 
 
-def _lines(workplace: Workplace, outcomes: pd.DataFrame, every_plan: pd.DataFrame) -> list[str]:
-    assumed = " (assumed; --outside-per-1000 sets it)" if workplace.outside_per_1000 is None else ""
-    lines = [
-        f"On site: {workplace.on_site:,.0f}. Remote: {workplace.remote:,.0f}. Days: {workplace.days}. "
-        f"Carriers on day 0: {workplace.first_carriers:,.4g}.",
-        f"Prevalence outside: {1000 * workplace.outside_prevalence:.3g} per 1,000{assumed}.",
-    ]
-    for row in outcomes.itertuples():
-        why = (
-            f"prevalence is higher than outside on {row.days_over} days"
-            if row.days_over
-            else "it makes a loss"
-        )
-        lines.append(
-            f"Scenario {row.scenario} ({plans.label(workplace.plans[row.scenario])}): "
-            f"{row.infections:,.1f} new infections, {row.deaths:,.1f} deaths, net "
-            f"profit {row.mean_net_profit:,.0f} a day. "
-            + ("Feasible." if row.feasible else f"Not feasible: {why}.")
-        )
-    best, wanted = (
-        plans.best_plan(every_plan),
-        f"feasible with probability {plans.CONFIDENCE:.0%} or more",
-    )
-    if best is None:
-        best = every_plan.loc[every_plan["probability_feasible"].idxmax()]
-        lines.append(f"No plan is {wanted}. The likeliest is: {best['plan']}.")
-    else:
-        lines.append(f"The most profitable plan that is {wanted}: {best['plan']}.")
-    return [
-        *lines,
-        f"It is feasible with probability {best['probability_feasible']:.0%}, and nets "
-        f"{best['mean_net_profit']:,.0f} a day.",
-        "These figures take the paper's effects at face value, such as 99.6% for protective equipment.",
-    ]
+def _regions_fit(path: Path) -> Fit:
+    stored = path / "posterior.nc" if path.is_dir() else path
+    fit = load(stored)
+    if not isinstance(fit, Fit):
+        raise InputError(f"{stored} is a network's fit. A workplace needs the fit of one region.")
+    return fit
 
 
-def write_workplace(workplace: Workplace, folder: Path, fit_file: Path | None = None) -> list[str]:
+def _answer(advice: Advice, mondays: Mondays | None) -> list[str]:
+    """One answer. A fit's carriers and prevalence take the place of those in the settings."""
+    if mondays is None:
+        return [advice.verdict(), *advice.details()]
+    deciding = mondays.deciding
+    return [recommendation(mondays.table), *(deciding.details() if deciding else [])]
+
+
+def _named_plans(workplace: Workplace, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """The rows of the plans that the settings name, with their chances where those were simulated."""
+    keys = [plans.label(plan) for plan in workplace.plans.values()]
+    named = tables["plans"].set_index("plan").loc[keys].assign(scenario=list(workplace.plans))
+    return named.merge(tables["chance"], on="scenario") if "chance" in tables else named
+
+
+def write_workplace(workplace: Workplace, folder: Path, fit_path: Path | None = None) -> list[str]:
     """Write everything, once it has all been computed, and return the answer's lines."""
-    days, every_plan = scenarios.trajectories(workplace), plans.evaluate_plans(workplace)
+    fit = _regions_fit(fit_path) if fit_path else None
+    mondays = coming_mondays(workplace, fit) if fit else None
+    days, advice = scenarios.trajectories(workplace), advise(workplace)
     tables = {
         "workplace": days,
         "scenarios": scenarios.outcomes(workplace, days),
-        "plans": every_plan,
+        "plans": advice.plans,
     }
-    lines = _lines(workplace, tables["scenarios"], every_plan)
     if workplace.on_site <= SMALL_WORKPLACE:
         tables["chance"] = scenarios.chance_outcomes(workplace)
-        lines += [
-            f"By chance, scenario {row.scenario} infects nobody in {row.no_infection:.0%} of runs, and "
-            f"a tenth of the staff or more in {row.outbreak:.0%}."
-            for row in tables["chance"].itertuples()
-        ]
-    if fit_file:
-        from sihc.loading import load
-        from sihc.posterior.fit import Fit
-        from sihc_ext.workplace.mondays import monday_plans, recommendation
-
-        stored = fit_file / "posterior.nc" if fit_file.is_dir() else fit_file
-        fit = load(stored)
-        if not isinstance(fit, Fit):
-            raise InputError(
-                f"{stored} is a network's fit. A workplace needs the fit of one region."
-            )
-        tables["mondays"] = monday_plans(workplace, fit)
-        lines.append("With carriers and prevalence from the region's fit, in place of those above:")
-        lines.append(recommendation(tables["mondays"]))
+    if mondays:
+        tables["mondays"] = mondays.table
     figures = {
         "scenarios": plots.scenarios(days),
         "profit": plots.profit_and_prevalence(days, workplace.outside_prevalence),
-        "frontier": plots.frontier(every_plan),
+        "frontier": plots.frontier(advice.plans, advice.best),
     }
+    pictures = {name: render(figure, dpi=PICTURE_DPI) for name, figure in figures.items()}
+    answer, warnings = _answer(advice, mondays), list(fit.warnings) if fit else advice.warnings()
+    page = PAGES.get_template("workplace.html").render(
+        answer=answer,
+        warnings=warnings,
+        optimistic=OPTIMISTIC,
+        advice=advice,
+        fit=fit,
+        mondays=mondays,
+        named=_named_plans(workplace, tables),
+        pictures=pictures,
+        most_drawn=plots.MOST_SCENARIOS,
+        guidelines=miao.WORDS,
+        confidence=plans.CONFIDENCE,
+        ready=READY,
+        amount=amount,
+        dollars=dollars,
+    )
     files = {f"{name}.csv": csv_text(table, digits=12).encode() for name, table in tables.items()}
-    files |= {f"{name}.png": render(figure, dpi=150) for name, figure in figures.items()}
+    files |= {f"{name}.png": content for name, content in pictures.items()}
+    files["report.html"] = page.encode()
     with together(folder, outdated=[name for name in FILES if name not in files]) as scratch:
         for name, content in files.items():
             (scratch / name).write_bytes(content)
-    return lines
+    return [*answer, *(f"Warning: {text}" for text in warnings), OPTIMISTIC]

@@ -8,11 +8,12 @@ from typing import Any
 from sihc.errors import InputError
 from sihc_ext.reading.files.text import guess_encoding
 from sihc_ext.reading.names import listing, similar
-from sihc_ext.workplace.miao import GUIDELINES
+from sihc_ext.workplace.miao import GUIDELINES, WORDS
 from sihc_ext.workplace.model import Workplace
 
 LARGEST_FILE_BYTES = 1_000_000
 NUMBERS = {guideline.name: number for number, guideline in GUIDELINES.items()}
+NUMBERS_BY_WORDS = {words: number for number, (words, _) in WORDS.items()}
 
 
 def _unknown(what: str, name: object, known: list[str]) -> InputError:
@@ -24,11 +25,11 @@ def _unknown(what: str, name: object, known: list[str]) -> InputError:
 
 
 def _guideline(given: object) -> int:
-    """By its name or its number."""
-    text = str(given).strip().lower()
-    if text in NUMBERS or text in map(str, GUIDELINES):
-        return NUMBERS.get(text) or int(text)
-    raise _unknown("guideline", given, list(NUMBERS))
+    """By its key, its name in plain words, or its number."""
+    known = NUMBERS | NUMBERS_BY_WORDS | {str(number): number for number in GUIDELINES}
+    if number := known.get(str(given).strip().lower()):
+        return number
+    raise _unknown("guideline", given, list(NUMBERS_BY_WORDS))
 
 
 def _section(settings: dict[str, Any], name: str) -> dict[str, Any]:
