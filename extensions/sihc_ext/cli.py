@@ -133,6 +133,11 @@ def chosen(arguments: argparse.Namespace, names: Iterable[str]) -> dict[str, Any
     return {name: value for name in names if (value := getattr(arguments, name)) is not None}
 
 
+def _files(arguments: argparse.Namespace) -> list[str | Path]:
+    """Whatever on the command line could name a file, so that no result replaces one."""
+    return [value for value in vars(arguments).values() if isinstance(value, str | Path)]
+
+
 def _tell(*lines: object) -> None:
     for line in lines:
         print(line, file=sys.stderr)
@@ -161,12 +166,12 @@ def _fit(arguments: argparse.Namespace) -> None:
     series = _series(arguments)
     from sihc_ext.region import example
     from sihc_ext.region.answer.answer import Answer
-    from sihc_ext.region.answer.files import OF_A_FIT, SHARED
+    from sihc_ext.region.answer.files import OF_A_FIT
     from sihc_ext.region.answer.report import write_answer
     from sihc_ext.region.answer.scenarios import check_outlook
     from sihc_ext.region.fit import fit, weeks_left_out, with_all_weeks
 
-    check_writable(arguments.out, [arguments.file], SHARED + OF_A_FIT)
+    check_writable(arguments.out, OF_A_FIT, _files(arguments))
     check_outlook(series.end, chosen(arguments, OUTLOOK))
     with warnings.catch_warnings(action="ignore", category=FitWarning):  # They are told below.
         options, left_out = chosen(arguments, ("population", *FITTING)), []
@@ -186,10 +191,10 @@ def _fit(arguments: argparse.Namespace) -> None:
 
 def _rt(arguments: argparse.Namespace) -> None:
     from sihc_ext.region.example import example_series
-    from sihc_ext.rt.answer import write_rt
+    from sihc_ext.rt.answer import FILES, write_rt
     from sihc_ext.rt.estimate import estimate_rt
 
-    check_writable(arguments.out, [arguments.file], ["rt.csv", "rt.txt"])
+    check_writable(arguments.out, FILES, _files(arguments))
     source, reading = arguments.file, chosen(arguments, READING)
     if arguments.example:
         source, reading = example_series(**reading), {}
@@ -202,29 +207,31 @@ def _rt(arguments: argparse.Namespace) -> None:
 
 
 def _batch(arguments: argparse.Namespace) -> None:
-    from sihc_ext.region.answer.files import OF_A_BATCH, SHARED
-    from sihc_ext.region.batch.many import fit_many
-    from sihc_ext.region.batch.report import headline, summary_lines, write_batch
+    from sihc_ext.region.answer.files import OF_A_BATCH
+    from sihc_ext.region.batch.many import fit_plan
+    from sihc_ext.region.batch.plan import plan_batch
+    from sihc_ext.region.batch.report import headline, summary_lines, warning_lines, write_batch
 
-    options = chosen(arguments, (*READING, *FITTING, *OUTLOOK, "scheduler", *OF_A_HUB))
-    check_writable(arguments.out, [arguments.file, arguments.populations], SHARED + OF_A_BATCH)
+    finished = arguments.out / ".finished"
+    check_writable(finished)
+    check_writable(arguments.out, OF_A_BATCH, _files(arguments))
+    options = chosen(arguments, (*READING, *FITTING, *OUTLOOK, *OF_A_HUB))
     with warnings.catch_warnings(action="ignore", category=FitWarning):  # They are told below.
-        batch = fit_many(
-            arguments.file,
-            arguments.populations,
-            resume_folder=arguments.out / ".finished",
-            **options,
-        )
+        plan = plan_batch(arguments.file, arguments.populations, **options)
+        if plan.task:  # Only the counts' dates tell which round's file is to be written.
+            check_writable(arguments.out, [plan.task.file_name], _files(arguments))
+        batch = fit_plan(plan, finished, arguments.scheduler)
     write_batch(batch, arguments.out)
+    _tell(*(f"Warning: {text}" for text in warning_lines(batch)))
     print(*summary_lines(batch), *headline(batch), sep="\n", flush=True)
     _tell(f"Open {arguments.out / 'report.html'}. The tables are beside it.")
 
 
 def _workplace(arguments: argparse.Namespace) -> None:
-    from sihc_ext.workplace.report import write_workplace
+    from sihc_ext.workplace.report import FILES, write_workplace
     from sihc_ext.workplace.settings import read_workplace
 
-    check_writable(arguments.out)
+    check_writable(arguments.out, FILES, _files(arguments))
     given = chosen(arguments, ("on_site", "remote", "carriers", "outside_per_1000", "days"))
     workplace = read_workplace(arguments.settings, **given)
     print(*write_workplace(workplace, arguments.out, arguments.fit), sep="\n")

@@ -1,14 +1,18 @@
-"""A command that fails says why, does so before any fit if it can, and leaves its folder as it was."""
+"""No command loses a user's file. One that fails says why, early, and leaves its folder as it was."""
 
 import shutil
 import subprocess
 import sys
 
+import nbformat
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+import sihc
+from sihc.support.files import checkout
 from sihc_ext import cli
+from sihc_ext.common.replacing import together
 from sihc_ext.region.batch.example import example_tables
 from sihc_ext.region.example import FILE
 
@@ -133,10 +137,81 @@ def test_a_fit_and_a_batch_leave_nothing_of_each_other(commands, tmp_path):
         assert names(out) == names(folder / command)
 
 
-def test_a_users_own_files_are_never_replaced(commands, no_fits, tmp_path, capsys):
+def test_an_input_is_never_replaced_even_if_sihc_wrote_it(commands, no_fits, tmp_path, capsys):
     lines, folder = commands
-    own = shutil.copy(folder / "people.csv", tmp_path / "regions.csv")
-    assert cli.main([*lines["batch"], "--populations", str(own), "--out", str(tmp_path)]) == 2
-    assert cli.main([*lines["fit"], "--out", str(own / "below")]) == 2
-    told = capsys.readouterr().err
-    assert "would replace your file" in told and "not a folder" in told
+    out = shutil.copytree(folder / "batch", tmp_path / "out")
+    (tmp_path / "link").symlink_to(out)
+    own = str(tmp_path / "link/regions.csv")
+    assert cli.main([*lines["batch"], "--populations", own, "--out", str(out)]) == 2
+    assert "would replace your input" in capsys.readouterr().err
+
+
+def test_a_file_in_the_way_of_a_folder_is_named(commands, no_fits, tmp_path, capsys):
+    lines, _ = commands
+    (tmp_path / ".finished").write_text("mine")
+    assert cli.main([*lines["fit"], "--out", str(tmp_path / ".finished/below")]) == 2
+    assert cli.main([*lines["batch"], "--out", str(tmp_path)]) == 2
+    assert capsys.readouterr().err.count(".finished is not a folder") == 2
+
+
+SOMETIMES_WRITTEN = {"fit": {"reopening.png"}, "workplace": {"chance.csv", "mondays.csv"}}
+
+
+@pytest.mark.parametrize("command", ["fit", "batch", "rt", "workplace"])
+def test_a_strangers_file_under_any_output_name_is_kept(
+    commands, no_fits, tmp_path, capsys, command
+):
+    lines, folder = commands
+    names = {x.name for x in (folder / command).iterdir()} | SOMETIMES_WRITTEN.get(command, set())
+    for number, name in enumerate(sorted(names)):
+        (out := tmp_path / str(number)).mkdir()
+        (out / name).write_text("mine")
+        assert cli.main([*lines[command], "--out", str(out)]) == 2
+        told = capsys.readouterr().err
+        assert str(out / name) in told and "another --out" in told
+        assert contents(out) == {out / name: b"mine"}
+    assert len(names) > 3
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda file: file.write_bytes(file.read_bytes().replace(b"0", b"1")),
+        lambda file: file.unlink() or file.symlink_to(file.with_name("nowhere")),
+        lambda file: file.unlink() or file.mkdir(),
+    ],
+    ids=["edited", "link", "folder"],
+)
+def test_a_result_that_was_changed_is_the_users(commands, no_fits, tmp_path, capsys, change):
+    lines, folder = commands
+    out = shutil.copytree(folder / "fit", tmp_path / "out")
+    change(out / "parameters.csv")
+    before = contents(out)
+    assert cli.main([*lines["fit"], "--out", str(out)]) == 2
+    assert "parameters.csv (changed since" in capsys.readouterr().err and contents(out) == before
+
+
+def test_a_rerun_works_beside_a_users_files(commands, tmp_path):
+    lines, folder = commands
+    out = shutil.copytree(folder / "fit", tmp_path / "out")
+    (out / "parameters.csv").unlink()
+    (out / "regions.csv").write_text("region,status,message,")  # A batch's would be removed.
+    for command in ("rt", "fit"):
+        assert cli.main([*lines[command], "--out", str(out)]) == 0
+    assert (out / "regions.csv").read_text() == "region,status,message,"
+    assert (out / "parameters.csv").exists() and (out / "rt.csv").exists()
+
+
+def test_a_file_that_appears_during_the_fit_is_kept(tmp_path):
+    with pytest.raises(sihc.InputError, match="not one that sihc wrote"), together(tmp_path) as new:
+        (new / "table.csv").write_text("results")
+        (tmp_path / "table.csv").write_text("mine")
+    assert contents(tmp_path) == {tmp_path / "table.csv": b"mine"}
+
+
+def test_notebook_20_refuses_before_it_fits(no_fits, tmp_path):
+    (tmp_path / "report.html").write_text("mine")
+    notebook = nbformat.read(checkout() / "notebooks/20_your_region.ipynb", 4)
+    parameters, *cells = (cell.source for cell in notebook.cells if cell.cell_type == "code")
+    with pytest.raises(sihc.InputError, match=r"report\.html"):
+        exec("\n".join([parameters, f"out = {str(tmp_path)!r}", *cells]), {})

@@ -13,7 +13,7 @@ import sihc
 from sihc.paper.simulation import Epidemic
 from sihc.support.files import write_text
 from sihc_ext.cli import main
-from sihc_ext.common.replacing import together
+from sihc_ext.common.replacing import MANIFEST, together
 from sihc_ext.region.batch.example import example_batch
 from sihc_ext.region.batch.report import write_batch
 
@@ -43,8 +43,9 @@ def contents(folder):
 
 
 def earlier(folder, *names):
-    for name in names:
-        write_text(folder / name, "old")
+    with together(folder) as scratch:
+        for name in names:
+            write_text(scratch / name, "old")
     return contents(folder)
 
 
@@ -102,7 +103,9 @@ def replace_both(folder):
 def test_a_new_set_removes_only_what_is_outdated(tmp_path):
     earlier(tmp_path, "a", "stale", "mine")
     replace_both(tmp_path)
-    assert contents(tmp_path) == {"a": b"new", "b": b"new", "mine": b"old"}
+    found = contents(tmp_path)
+    del found[MANIFEST]
+    assert found == {"a": b"new", "b": b"new", "mine": b"old"}
 
 
 def test_an_interruption_restores_the_earlier_set(tmp_path, lock):

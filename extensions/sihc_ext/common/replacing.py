@@ -1,29 +1,70 @@
-"""Replace a folder's results all together, or not at all."""
+"""Write a command's results into a folder: all together or not at all, and never over a user's file.
+
+A file is replaced or removed only if sihc wrote it, and it has not changed since. The folder's
+manifest, a hidden file of names and checksums, is how that is known.
+"""
 
 import errno
+import hashlib
+import json
 import os
 import shutil
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from os import PathLike
 from pathlib import Path
 
 from sihc.errors import InputError
 
+MANIFEST = ".sihc-results.json"
 NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
+
+
+def check_writable(
+    folder: Path, names: Iterable[str] = (), inputs: Iterable[str | PathLike[str] | None] = ()
+) -> None:
+    """Refuse a folder in which writing `names` would fail, or lose a user's file or an input.
+
+    Call it before any long work. `together` checks again, since a file can change meanwhile.
+    """
+    nearest = next(x for x in (folder, *folder.absolute().parents) if os.path.lexists(x))
+    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+        raise InputError(f"{nearest} is not a folder that can be written to. Choose another --out.")
+    present = [folder / name for name in sorted(names) if os.path.lexists(folder / name)]
+    read = {Path(x).resolve() for x in inputs if x}
+    if lost := [x for x in present if x.resolve() in read]:
+        raise InputError(f"The results would replace your input {lost[0]}. Choose another --out.")
+    manifest = _read_manifest(folder)
+    if foreign := [
+        f"{x} ({'changed since sihc wrote it' if x.name in manifest else 'not one that sihc wrote'})"
+        for x in present
+        if not _is_as_written(x, manifest)
+    ]:
+        raise InputError(
+            f"The results would replace {', '.join(foreign)}. Move or delete "
+            f"{'it' if len(foreign) == 1 else 'them'}, or choose another --out."
+        )
 
 
 @contextmanager
 def together(folder: Path, outdated: Iterable[str] = ()) -> Iterator[Path]:
     """Yield a scratch folder whose files replace those in `folder`: all of them, or none.
 
-    `outdated` names files that only some runs write, so that an earlier run's do not linger.
+    `outdated` names files that only some runs write, so that an earlier run's do not linger. A
+    user's file of such a name is left alone.
     """
     scratch, is_new = folder / f".{uuid.uuid4().hex}.partial", not folder.exists()
     try:
         scratch.mkdir(parents=True)
         yield scratch
-        _replace_all(folder, scratch, sorted({*outdated, *(x.name for x in scratch.iterdir())}))
+        written = {file.name: _checksum(file) for file in scratch.iterdir()}
+        check_writable(folder, written)
+        earlier = _read_manifest(folder)
+        removed = {name for name in outdated if _is_as_written(folder / name, earlier)}
+        manifest = {name: earlier[name] for name in earlier.keys() - removed} | written
+        (scratch / MANIFEST).write_text(json.dumps({"sha256": manifest}, indent=1, sort_keys=True))
+        _replace_all(folder, scratch, [*sorted({*removed, *written}), MANIFEST])
     except OSError as error:
         raise InputError(
             f"Cannot write the results into {folder} ({error.strerror}). Make room, or choose another "
@@ -35,15 +76,26 @@ def together(folder: Path, outdated: Iterable[str] = ()) -> Iterator[Path]:
             folder.rmdir()
 
 
-def check_writable(
-    folder: Path, inputs: Iterable[Path | None] = (), names: Iterable[str] = ()
-) -> None:
-    """Before any long work, refuse a folder that takes no files, or whose `names` are `inputs`."""
-    nearest = next(x for x in (folder, *folder.absolute().parents) if x.exists())
-    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
-        raise InputError(f"--out: {nearest} is not a folder that can be written to.")
-    if lost := {x.resolve() for x in inputs if x} & {(folder / x).resolve() for x in names}:
-        raise InputError(f"The results would replace your file {min(lost)}. Choose another --out.")
+def _checksum(file: Path) -> str:
+    with file.open("rb") as opened:
+        return hashlib.file_digest(opened, "sha256").hexdigest()
+
+
+def _read_manifest(folder: Path) -> dict[str, str]:
+    """The checksum of each file that sihc has written into `folder`, by its name."""
+    file = folder / MANIFEST
+    try:
+        return dict(json.loads(file.read_bytes())["sha256"]) if os.path.lexists(file) else {}
+    except (OSError, ValueError, LookupError, TypeError):
+        raise InputError(
+            f"{file} should list the files that sihc wrote there, but cannot be read. Move or "
+            "delete it, or choose another --out."
+        ) from None
+
+
+def _is_as_written(file: Path, manifest: dict[str, str]) -> bool:
+    is_plain = file.is_file() and not file.is_symlink()
+    return is_plain and file.name in manifest and manifest[file.name] == _checksum(file)
 
 
 def _replace_all(folder: Path, new: Path, names: list[str]) -> None:

@@ -1,6 +1,6 @@
 """What is irregular in a series."""
 
-import pandas as pd
+import numpy as np
 
 from sihc.data.concerns import Concern
 from sihc.data.series import DAY, CaseSeries
@@ -22,11 +22,13 @@ def irregularities(series: CaseSeries) -> list[Concern]:
     if len(missing):
         text = f"Missing days, not taken as zeros: {some_dates(missing)}."
         found.append(Concern("missing_days", text, "absent"))
-    if len(silent := series.dates[1:].difference(pd.DatetimeIndex(table["date"]))):
+    falls = series.dates[1:][np.diff(series.cumulative) < 0]
+    if len(silent := series.dates[1:].difference(falls.union(table["date"]))):
         text = f"The total stands still, as if no report was made, on {some_dates(silent)}."
         found.append(Concern("silent_days", text, "absent"))
+    if len(falls):
+        found.append(Concern("correction_reports", f"Downward corrections on {some_dates(falls)}."))
     for kind, text in (
-        ("correction", "Downward corrections on {}."),
         ("backlog", "Likely backlogs on {}."),
         ("unsure", "The totals may lack the cases of missing days from {}."),
     ):

@@ -153,6 +153,9 @@ class RtEstimate:
         return figure
 
 
+FILES = ("rt.csv", "rt.txt", "rt.png")
+
+
 def write_rt(estimate: RtEstimate, folder: Path) -> None:
     """Write rt.csv, rt.txt and rt.png into `folder`: all of them, or none."""
     table = estimate.table.assign(data="invented") if estimate.invented else estimate.table

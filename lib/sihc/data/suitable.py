@@ -25,9 +25,10 @@ def weekly_reports(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def some_dates(dates: pd.Series | pd.DatetimeIndex) -> str:
-    shown = ", ".join(f"{date:%Y-%m-%d}" for date in list(dates)[:DATES_SHOWN])
+    """The latest few, since those bear most on the answer."""
+    shown = ", ".join(f"{date:%Y-%m-%d}" for date in list(dates)[-DATES_SHOWN:])
     more = len(dates) - DATES_SHOWN
-    return shown + (f" and {more} more" if more > 0 else "")
+    return shown + (f" and {more} earlier" if more > 0 else "")
 
 
 def from_first_case(series: CaseSeries) -> CaseSeries:

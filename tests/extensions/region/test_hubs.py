@@ -7,8 +7,10 @@ import pandas as pd
 import pytest
 
 import sihc
+from sihc_ext.cli import main
 from sihc_ext.region.batch.hub_tasks import read_task
-from sihc_ext.region.batch.report import summary_lines, write_batch
+from sihc_ext.region.batch.plan import plan_batch
+from sihc_ext.region.batch.report import headline, summary_lines, write_batch
 
 SATURDAYS = pd.date_range("2025-11-01", periods=12, freq="7D")
 PEOPLE = pd.DataFrame({"name": ["Ash", "Birch"], "location": ["01", "02"], "population": 3e6})
@@ -188,3 +190,53 @@ def test_sundays_that_may_start_their_weeks_need_dated_by(tmp_path):
         sihc.fit_many(file, PEOPLE, **options)
     batch = sihc.fit_many(file, PEOPLE, dated_by="week-start", **options)
     assert set(batch.submission[1]["reference_date"]) == {"2025-11-29"}
+
+
+def places_that_end(**weeks_early):
+    rng, last = np.random.default_rng(1), pd.Timestamp("2025-11-22")
+    file = pd.concat(
+        pd.DataFrame(
+            {
+                "week_end": pd.date_range(end=last - pd.Timedelta(weeks=n), periods=14, freq="7D"),
+                "name": name,
+                "admissions": rng.poisson(300 if n < 2 else 3000, 14),
+            }
+        )
+        for name, n in weeks_early.items()
+    )
+    codes = [f"0{k + 1}" for k in range(len(weeks_early))]
+    return file, pd.DataFrame({"name": list(weeks_early), "location": codes, "population": 3e6})
+
+
+def test_the_round_is_that_of_the_places_that_still_report(tmp_path):
+    file, people = places_that_end(Ash=30, Birch=30, Cedar=30, Elm=2, Fir=1, Oak=0)
+    tasks = hub(tmp_path, location=list(people["location"]))
+    options = {"signal": "admissions", "counts": "daily", "disease": "flu", "progress": False}
+    batch = sihc.fit_many(file, people, hub=tasks, team_model="a-b", **options)
+    name, rows = batch.submission
+    assert name == "2025-11-29-a-b.csv" and set(rows["location"]) == {"05", "06"}
+    lines = "\n".join(summary_lines(batch))
+    assert "Left out of the submission: Ash. Its counts end on 2025-04-26" in lines
+    assert "Left out of the submission: Elm. Its counts end on 2025-11-08" in lines
+    assert "Caution: Fir is in the submission. Its counts end on 2025-11-15" in lines
+    assert headline(batch)[0].startswith("Of 2 ") and "Elm" not in headline(batch)[1]
+
+
+def test_a_total_that_only_repeats_has_stopped_too(tmp_path):
+    file, people = places_that_end(Ash=0, Birch=0)
+    file.loc[(file["name"] == "Ash") & (file["week_end"] > "2025-11-01"), "admissions"] = 0
+    file["admissions"] = file.groupby("name")["admissions"].cumsum()
+    options = {"signal": "admissions", "counts": "cumulative", "disease": "flu"}
+    plan = plan_batch(file, people, hub(tmp_path), "a-b", **options)
+    assert plan.stopped == {"Ash": pd.Timestamp("2025-11-01")}
+
+
+def test_a_strangers_file_named_as_the_submission_is_kept(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr("sihc_ext.region.batch.many.run_batch", lambda *_: pytest.fail("It fits."))
+    monkeypatch.chdir(hub(tmp_path).parent)
+    for name, table in zip(("counts", "people"), places_that_end(Ash=0, Birch=0), strict=True):
+        table.to_csv(f"{name}.csv", index=False)
+    (own := tmp_path / "2025-11-29-a-b.csv").write_text("mine")
+    line = "batch counts.csv --populations people.csv --signal admissions --counts daily --out ."
+    assert main(f"{line} --disease flu --hub tasks.json --team-model a-b".split()) == 2
+    assert own.name in capsys.readouterr().err and own.read_text() == "mine"

@@ -17,7 +17,7 @@ from sihc_ext.reading.many import find_places
 from sihc_ext.reading.options import Options
 from sihc_ext.region.adaptive.expected_growth import SHARP, with_usual_growth
 from sihc_ext.region.answer import record
-from sihc_ext.region.batch.report import headline, summary_lines, write_batch
+from sihc_ext.region.batch.report import headline, summary_lines, warning_lines, write_batch
 from sihc_ext.region.batch.shared_trend import shared_trend
 from sihc_ext.region.preparing import adaptive_model
 
@@ -113,6 +113,29 @@ def test_the_report_ranks_regions_and_keeps_names_as_text(local, tmp_path):
         .read_text()
         .startswith("region,date,quantity,median,lower,upper\n01,")
     )
+
+
+def test_the_warning_names_those_in_trouble_and_not_those_left_over(local):
+    assert summary_lines(local)[0] == "3 regions: 2 ok, 1 failed."
+    assert warning_lines(local) == ["No fit could be made: Cedar."]
+
+
+@pytest.mark.parametrize("disease", ["covid", "flu"])  # The second has no level.
+def test_the_headline_names_the_highest_rate_and_not_the_largest_count(disease):
+    people = PEOPLE.assign(Population=[200_000, 9_000_000, 5, 5])
+    batch = sihc.fit_many(cases(), people, disease=disease, progress=False)
+    assert "<b>Ash</b> is highest" in headline(batch)[1]
+
+
+@pytest.mark.parametrize("days_since", [0, 2, 5])
+def test_a_total_that_fell_and_stood_still_is_not_ok(days_since):
+    daily = [*np.random.default_rng(1).poisson(2000, 60), -40_000, *[0] * days_since]
+    dates = pd.date_range("2021-03-01", periods=len(daily))
+    file = pd.DataFrame({"date": dates, "name": "Ash", "total_cases": np.cumsum(daily)})
+    assert "Downward corrections on 2021-04-30." in sihc.read_cases(file).notes
+    people = pd.DataFrame({"name": ["Ash"], "population": [2e7]})
+    (row,) = sihc.fit_many(file, people, progress=False).regions.itertuples()
+    assert row.status == "caution" and "fell by 40,000 on 2021-04-30" in row.message
 
 
 def test_hopeful_chances_come_with_their_record_once():

@@ -12,7 +12,7 @@ from sihc.plots.style import render, stamp, styled
 from sihc_ext.common.replacing import together
 from sihc_ext.region.answer import plots
 from sihc_ext.region.answer.answer import Answer
-from sihc_ext.region.answer.files import left_by_a_batch
+from sihc_ext.region.answer.files import OF_A_BATCH, OF_A_FIT
 from sihc_ext.region.answer.spoken import percent, three_figures, with_span
 from sihc_ext.region.answer.tables import tables
 
@@ -81,7 +81,7 @@ def write_answer(answer: Answer, folder: Path, notes: Sequence[str] = ()) -> Non
     texts = {f"{name}.csv": csv_text(table) for name, table in tables(answer).items()} | {
         "summary.txt": answer.summary() + "\n",
     }
-    with together(folder, outdated=["reopening.png", *left_by_a_batch(folder)]) as scratch:
+    with together(folder, outdated=OF_A_FIT + OF_A_BATCH) as scratch:
         fit.save(scratch / "posterior.nc")
         page = PAGES.get_template("region.html")
         texts["report.html"] = page.render(answer=answer, fit=fit, pictures=pictures, notes=notes)

@@ -45,6 +45,11 @@ class Task:
     ids: dict[str, Any]  # The columns in order, each with its one value, or None if that varies.
     notes: tuple[str, ...] = ()
 
+    @property
+    def first_day(self) -> pd.Timestamp:
+        """Of the round's first week."""
+        return pd.Timestamp(min(self.weeks.values())) - 6 * DAY
+
     def rows(self, location: str, quantiles: list[list[float]]) -> pd.DataFrame:
         rows = []
         for (horizon, day), values in zip(self.weeks.items(), quantiles, strict=True):

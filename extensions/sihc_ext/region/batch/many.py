@@ -2,41 +2,33 @@
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from io import StringIO
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import joblib
 import pandas as pd
 
 from sihc.data.concerns import status_of
 from sihc.data.series import DAY, CaseSeries
 from sihc.data.writing import csv_text
-from sihc.errors import FitWarning, InputError
+from sihc.errors import FitWarning
 from sihc.posterior.decisions import PAPER_SCALE
 from sihc.posterior.run import BATCH_RUN
 from sihc.posterior.summaries import LEVELS
-from sihc_ext.common.jobs import Result, in_parallel, run_batch
-from sihc_ext.reading.many import Place, find_places
-from sihc_ext.reading.options import SETTINGS, Options
+from sihc_ext.common.jobs import Result, run_batch
+from sihc_ext.reading.many import Place
 from sihc_ext.reading.reader import Source
 from sihc_ext.region.adaptive.expected_growth import SharedTrend, waves_of
 from sihc_ext.region.answer.answer import Answer
-from sihc_ext.region.answer.scenarios import check_outlook
 from sihc_ext.region.answer.tables import tables as tables_of
-from sihc_ext.region.batch.hub_tasks import Task, read_task
+from sihc_ext.region.batch.hub_tasks import Task
+from sihc_ext.region.batch.plan import Plan, plan_batch
 from sihc_ext.region.batch.shared_trend import FEWEST_REGIONS, NOT_SHARED, shared_trend
-from sihc_ext.region.batch.submission import (
-    caution_of,
-    check_weeks_end,
-    location_codes,
-    submission_of,
-    weekly_quantiles,
-)
-from sihc_ext.region.fit import fit_with, weeks_left_out, with_all_weeks
-from sihc_ext.region.options import OUTLOOK, FitOptions
+from sihc_ext.region.batch.submission import caution_of, submission_of, weekly_quantiles
+from sihc_ext.region.fit import fit_with
+from sihc_ext.region.options import FitOptions
 from sihc_ext.region.subject import disease_of, is_seasonal
 
 HEADLINES = ("infectious_per_100k", "paper_scale_per_100k", "infected_percent", "rt")
@@ -52,6 +44,7 @@ class Batch:
     submission: tuple[str, pd.DataFrame] | None = None  # Its file name, and its rows.
     notes: tuple[str, ...] = ()
     round_file: str = ""  # The submission's name, even if no region was left for it.
+    stopped: Mapping[str, pd.Timestamp] = field(default_factory=dict)  # Each one's last report.
 
     def table_text(self, name: str) -> list[str]:
         """Give a table of every fitted region as CSV text.
@@ -156,19 +149,10 @@ def answer_region(
         "criterion": answer.criterion(),
         "chances_ahead": answer.chances_ahead,
         "track_record": answer.track_record(pooled=True),
-        "caution": caution_of(fit),
+        "caution": task and caution_of(fit, task),
         "quantiles": task
         and weekly_quantiles(fit, list(task.weeks.values()), task.levels).tolist(),
     }
-
-
-def _read(place: Place) -> tuple[str, CaseSeries | str]:
-    try:
-        return place.region, place.read()
-    except MemoryError:
-        raise
-    except Exception as error:  # One region's failure must not stop the others.
-        return place.region, str(error) if isinstance(error, InputError) else repr(error)
 
 
 def _row(place: Place, outcome: Result | str | None) -> dict[str, Any]:
@@ -240,58 +224,40 @@ def fit_many(
     >>> list(sihc.fit_many(cases, populations).regions["region"])
     ['North', 'South']
     """
-    if (hub is None) != (team_model is None):
-        raise InputError("--hub and --team-model go together.")
-    if hub is None and horizon_one_days is not None:
-        raise InputError("--horizon-one-days is only for a --hub.")
-    reading = Options(**{x: options.pop(x) for x in SETTINGS if x in options})
-    outlook = {x: options.pop(x) for x in OUTLOOK if x in options}
-    options.setdefault("draws", BATCH_RUN.draws)
-    fitting = FitOptions(disease=reading.disease, **options)
-    if fitting.surveys:
-        raise InputError("A survey is of one region, so give it to sihc fit.")
+    plan = plan_batch(source, populations, hub, team_model, horizon_one_days, **options)
+    return fit_plan(plan, Path(resume_folder) if resume_folder else None, scheduler, progress)
 
-    places, absent = find_places(source, populations, reading)
-    matched = [place for place in places if pd.notna(place.population)]
-    read = dict(in_parallel(map(joblib.delayed(_read), matched)))
-    outcomes: dict[str, Any] = {place.region: read[place.region] for place in matched}
-    regions = {name: x for name, x in outcomes.items() if isinstance(x, CaseSeries)}
-    if not regions:
-        raise InputError(
-            f"No region could be read. {next(iter(outcomes.values()), 'None has a population.')}"
-        )
-    people = {place.region: round(place.population) for place in matched}
 
-    first, task, codes, shared = next(iter(regions.values())), None, {}, None
-    disease = disease_of(first, fitting)
-    end = pd.Series([x.end for x in regions.values()]).mode().max()
-    check_outlook(end, outlook)
-    if hub is not None and team_model is not None:
-        task = read_task(Path(hub), team_model, end, first.measure, disease, horizon_one_days)
-        check_weeks_end(regions.values(), task)
-        codes = location_codes(matched, task)
-    if is_seasonal(first, fitting):
-        shared = shared_trend(regions, people, waves_of(disease), fitting.incomplete_days)
-    jobs = {}
-    for name, series in regions.items():
-        own = replace(fitting, **with_all_weeks(series, options)) if reading.start else fitting
-        jobs[name] = (series, people[name], own, outlook, shared, task)
-    outcomes |= run_batch(
-        answer_region, jobs, Path(resume_folder) if resume_folder else None, scheduler, progress
-    )
+def fit_plan(
+    plan: Plan, resume_folder: Path | None, scheduler: str | None, progress: bool = True
+) -> Batch:
+    """The fits of `fit_many`, and their submission if the plan has a hub's round."""
+    people = {x.region: round(x.population) for x in plan.places if x.region in plan.series}
+    first, fitting = next(iter(plan.series.values())), next(iter(plan.options.values()))
+    stopped, notes, shared = plan.stopped, set(plan.notes), None
+    current = {name: series for name, series in plan.series.items() if name not in stopped}
+    if is_seasonal(first, fitting) and len(current) >= FEWEST_REGIONS:
+        waves = waves_of(disease_of(first, fitting))
+        if not (shared := shared_trend(current, people, waves, fitting.incomplete_days)):
+            notes.add(NOT_SHARED)
+    jobs = {
+        name: (series, people[name], plan.options[name], plan.outlook)
+        + ((shared, plan.task) if name in current else (None, None))
+        for name, series in plan.series.items()
+    }
+    outcomes = plan.unreadable | run_batch(answer_region, jobs, resume_folder, scheduler, progress)
 
     results = {name: x for name, x in outcomes.items() if isinstance(x, dict) and "row" in x}
-    table = pd.DataFrame(_row(place, outcomes.get(place.region)) for place in places)
-    notes = {x for one in regions.values() if reading.start for x in weeks_left_out(one, options)}
-    if is_seasonal(first, fitting) and not shared and len(regions) >= FEWEST_REGIONS:
-        notes.add(NOT_SHARED)
+    table = pd.DataFrame(_row(place, outcomes.get(place.region)) for place in plan.places)
     withheld = {result["withheld"] for result in results.values()} - {""}
     for text in sorted(withheld) if first.measure == "cases" and fitting.is_covid else ():
-        warnings.warn(text, FitWarning, stacklevel=2)
-    batch = Batch(table, results, absent, notes=tuple(sorted(notes | withheld)))
-    if not task:
+        warnings.warn(text, FitWarning, stacklevel=3)
+    batch = Batch(
+        table, results, plan.absent, notes=tuple(sorted(notes | withheld)), stopped=stopped
+    )
+    if not (task := plan.task):
         return batch
-    rows, lines = submission_of(task, codes, table, results)
+    rows, lines = submission_of(task, plan.codes, table, results, stopped)
     submission = None if rows is None else (task.file_name, rows)
     return replace(
         batch, submission=submission, notes=(*batch.notes, *lines), round_file=task.file_name

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from sihc.data.writing import csv_text
 from sihc.errors import InputError
@@ -13,13 +14,13 @@ from sihc_ext.common.jobs import Result
 from sihc_ext.common.replacing import together
 from sihc_ext.reading.names import listing
 from sihc_ext.region.answer.answer import REAL_LEVEL
-from sihc_ext.region.answer.files import left_by_a_fit
+from sihc_ext.region.answer.files import OF_A_FIT
 from sihc_ext.region.answer.report import PAGES
-from sihc_ext.region.answer.spoken import count
+from sihc_ext.region.answer.spoken import three_figures
 from sihc_ext.region.answer.tables import TABLES
 from sihc_ext.region.batch.many import Batch
 
-SCALES = {PAPER_SCALE: "the scale of Tian et al.", REAL_LEVEL: "the real level"}
+SCALES = {PAPER_SCALE: "the scale of Tian et al. (2020)", REAL_LEVEL: "the real level"}
 TRENDS = {"rt": "R(t)", "weekly_growth_percent": "growth"}  # To rank by, where there is no level.
 LIKELY = 0.7
 MOST_PICTURES = 120
@@ -52,30 +53,70 @@ def _picture(result: Result) -> dict[str, Any]:
 
 
 def summary_lines(batch: Batch) -> list[str]:
-    counts = batch.regions["status"].value_counts()
-    lines = [
-        f"{len(batch.regions):,} regions: "
-        + ", ".join(f"{n:,} {x}" for x, n in counts.items())
-        + "."
-    ]
-    if unmatched := list(batch.regions.query("status == 'unmatched'")["region"]):
-        lines.append(f"In the file, but without a population: {listing(unmatched, 20)}.")
+    """How many regions were asked for, how each fared, and which were left over."""
+    unmatched = batch.regions["status"] == "unmatched"
+    counts = batch.regions["status"][~unmatched].value_counts()
+    statuses = ", ".join(f"{n:,} {status}" for status, n in counts.items())
+    lines = [f"{counts.sum():,} {'region' if counts.sum() == 1 else 'regions'}: {statuses}."]
+    if len(others := list(batch.regions["region"][unmatched])):
+        lines.append(
+            f"Not fitted, as the populations table has no population for them: {listing(others)}."
+        )
     if batch.absent:
         lines.append(f"In the populations table, but not in the file: {listing(batch.absent, 20)}.")
     return [*lines, *batch.notes]
 
 
+def warning_lines(batch: Batch) -> list[str]:
+    """The regions whose answers are missing, in doubt or out of date, by name."""
+    names, status = batch.regions.set_index("region")["name"], batch.regions["status"].to_numpy()
+    troubles = {
+        "Doubtful, and not to be relied on": list(names[status == "doubtful"]),
+        "No fit could be made": list(names[status == "failed"]),
+        "No longer reporting, so the answer is an old one": [
+            f"{names[region]} (last report {day:%Y-%m-%d})" for region, day in batch.stopped.items()
+        ],
+    }
+    return [f"{what}: {', '.join(who)}." for what, who in troubles.items() if who]
+
+
+def _scales(batch: Batch, fitted: pd.DataFrame) -> list[str]:
+    """The levels that every region has. The first is the one that its chances are judged on."""
+    known, judged = fitted.dropna(axis=1), next(iter(batch.results.values()))["judged"]
+    if judged not in known:
+        return []
+    if known[PAPER_SCALE].equals(known[REAL_LEVEL]):
+        return [PAPER_SCALE]
+    return sorted(SCALES, key=lambda scale: scale != judged)
+
+
+def _highest(batch: Batch, sound: pd.DataFrame) -> str:
+    """The region that is worst off for its size. By its count, that would be the largest one."""
+    if scales := _scales(batch, sound):
+        column, per_head = scales[0], pd.Series(1, sound.index)
+        what = f"unidentified infectious per 100,000, on {SCALES[column]}"
+    else:
+        column, per_head = "next_week", 100_000 / sound["population"]
+        what = "per 100,000 to expect in the next 7 days"
+    rates = sound[[column, f"{column}_lower", f"{column}_upper"]].mul(per_head, axis=0)
+    highest = rates[column].idxmax()
+    median, lower, upper = map(three_figures, rates.loc[highest])
+    return (
+        f"Of those, {sound['name'][highest]} is highest, at {median} ({lower} to {upper}) {what}."
+    )
+
+
 def headline(batch: Batch) -> list[str]:
-    """Of the regions whose answers can be used."""
-    sound = batch.regions[batch.regions["status"].isin(["ok", "caution"])]
+    """The batch's answer, from the regions that are current and not in doubt."""
+    current = batch.regions[~batch.regions["region"].isin(list(batch.stopped))]
+    sound = current[current["status"].isin(["ok", "caution"])]
     if sound.empty:
         return []
-    growing, busiest = sound["probability_growing"], sound.loc[sound["next_week"].idxmax()]
+    growing = sound["probability_growing"]
     lines = [
         f"Of {len(sound):,} with a usable answer, {(growing >= LIKELY).sum():,} are probably "
         f"growing, and {(growing < 1 - LIKELY).sum():,} probably shrinking.",
-        f"{busiest['name']} can expect most in the next 7 days: {count(busiest['next_week'])} "
-        f"({count(busiest['next_week_lower'])} to {count(busiest['next_week_upper'])}).",
+        _highest(batch, sound),
     ]
     judged = [x for name in sound["region"] if (x := batch.results[name])["chances_ahead"]]
     if judged:
@@ -95,12 +136,7 @@ def write_batch(batch: Batch, folder: Path) -> None:
         first = table[table["status"] == "failed"].iloc[0]
         raise InputError(f"No region could be fitted. {first['name']}: {first['message']}")
     fitted = table[table["region"].isin(list(batch.results))]
-    # A column is shown only if every region has it.
-    known = fitted.dropna(axis=1)
-    judged = next((x["judged"] for x in batch.results.values()), PAPER_SCALE)
-    scales = sorted(SCALES, key=lambda scale: scale != judged) if judged in known else []
-    if scales and known[PAPER_SCALE].equals(known[REAL_LEVEL]):
-        scales = [PAPER_SCALE]
+    known, scales = fitted.dropna(axis=1), _scales(batch, fitted)
     ranking = next((x for x in (*scales, *TRENDS) if x in known), "rt")
     fitted = fitted.sort_values(ranking, ascending=False)
     page = PAGES.get_template("batch.html").render(
@@ -111,10 +147,11 @@ def write_batch(batch: Batch, folder: Path) -> None:
         scales={scale: SCALES[scale] for scale in scales},
         has_rt="rt" in known,
         pictures={x: _picture(batch.results[x]) for x in fitted["region"][:MOST_PICTURES]},
-        troubled=table[table["message"] != ""].to_dict("records"),
+        warnings=warning_lines(batch),
+        messages=table.query("message != '' and status != 'unmatched'").to_dict("records"),
         basis=list(dict.fromkeys(x for one in batch.results.values() for x in one["basis"])),
     )
-    outdated = [*left_by_a_fit(folder), *filter(None, [batch.round_file])]
+    outdated = [*OF_A_FIT, *filter(None, [batch.round_file])]
     with together(folder, outdated) as scratch:
         for name in TABLES:
             with (scratch / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:

@@ -33,7 +33,7 @@ def weekly_quantiles(fit: Fit, ends: list[str], levels: list[float]) -> Array:
     return np.quantile(with_both_readings(fit, np.maximum(weeks, 0).T), levels, axis=0).T
 
 
-def caution_of(fit: Fit) -> str | None:
+def caution_of(fit: Fit, task: Task) -> str | None:
     """What to say of a submitted forecast, which is nothing for a sound one. None leaves it out.
 
     No forecast spans a stuck chain, or a doubt about what the counts are. The paper's spans nothing.
@@ -44,6 +44,8 @@ def caution_of(fit: Fit) -> str | None:
     said = [
         BOTH_READINGS if x.kind == "misfit" else x.text for x in fit.concerns if x.kind in doubts
     ]
+    if (end := fit.model.series.end) <= task.first_day - 8 * DAY:
+        said.append(f"Its counts end on {end:%Y-%m-%d}, a week or more before the others'.")
     return " ".join(said)
 
 
@@ -88,13 +90,22 @@ def location_codes(places: Sequence[Place], task: Task) -> dict[str, str]:
 
 
 def submission_of(
-    task: Task, codes: Mapping[str, str], regions: pd.DataFrame, results: Mapping[str, Result]
+    task: Task,
+    codes: Mapping[str, str],
+    regions: pd.DataFrame,
+    results: Mapping[str, Result],
+    stopped: Mapping[str, pd.Timestamp],
 ) -> tuple[pd.DataFrame | None, list[str]]:
     """The rows, if there are any, and lines that say what they are and what was left out."""
     tables, lines, without_code = [], [], []
     for row in regions[regions["status"] != "unmatched"].itertuples():
         if row.region not in codes:
             without_code.append(row.name)
+        elif row.region in stopped:
+            lines.append(
+                f"Left out of the submission: {row.name}. Its counts end on "
+                f"{stopped[row.region]:%Y-%m-%d}, over two weeks before the round's first week."
+            )
         elif (caution := results.get(row.region, {}).get("caution")) is None:
             lines.append(f"Left out of the submission: {row.name} ({row.status}). {row.message}")
         else:

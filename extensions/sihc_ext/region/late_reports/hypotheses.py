@@ -13,7 +13,7 @@ import pandas as pd
 from scipy.special import expit, logit
 
 from sihc.data.concerns import Concern, Cost
-from sihc.data.reports import WEEKLY_DAYS
+from sihc.data.reports import BACKLOG_LEAST, WEEKLY_DAYS
 from sihc.data.series import DAY, CaseSeries
 from sihc.errors import InputError
 from sihc.sampling.chains import one_blas_thread
@@ -204,6 +204,22 @@ def _stale(series: CaseSeries) -> tuple[Concern, ...]:
     return (Concern("stale", text, "end", Cost.DATE),)
 
 
+def _recounted(series: CaseSeries) -> tuple[Concern, ...]:
+    """A fall of over a day's cases in the last week, too recent to show what is counted now."""
+    steps = pd.Series(np.diff(series.cumulative), series.dates[1:])
+    week, regular = steps[steps.index > series.end - 7 * DAY], series.regular_reports.tail(7)
+    fall, day = -week.min(), week.idxmin()
+    if fall <= max(regular["cases"].sum() / regular["days"].sum(), BACKLOG_LEAST):
+        return ()
+    stood_still = day < series.end and not week[day + DAY :].any()
+    text = (
+        f"The total fell by {fall:,} on {day:%Y-%m-%d}{' and has stood still since' * stood_still}. "
+        "That report is left out, but what is counted may have changed with it. To answer for the "
+        f"time before, use --end {day - DAY:%Y-%m-%d}."
+    )
+    return (Concern("recounted", text, "end", Cost.CAUTION),)
+
+
 def judge_newest(series: CaseSeries, incomplete_days: int | None = None) -> Verdict:
     """The user's word comes first, then the file's revisions, then the shape of the counts."""
     if incomplete_days is not None and not (
@@ -219,4 +235,4 @@ def judge_newest(series: CaseSeries, incomplete_days: int | None = None) -> Verd
             verdict = _by_shape(series, Verdict())
         else:
             verdict = _by_shape(series, _by_revisions(series.versions, series.regular_reports))
-    return verdict._replace(concerns=(*verdict.concerns, *_stale(series)))
+    return verdict._replace(concerns=(*verdict.concerns, *_stale(series), *_recounted(series)))
