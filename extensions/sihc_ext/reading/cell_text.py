@@ -42,6 +42,11 @@ def is_suppressed(text: str) -> bool:
     return bool(re.fullmatch(_SUPPRESSED, text.lower()))
 
 
+def stands_for_a_count(text: str) -> bool:
+    """Whether the text is a mark for a missing or a hidden count."""
+    return text.lower() in _MISSING or is_suppressed(text)
+
+
 def are_suppressed(cells: pd.Series) -> pd.Series:
     return cells.isin([text for text in cells.unique() if is_suppressed(text)])
 

@@ -21,6 +21,7 @@ class Reading:
     captions: tuple[str, ...] = ()  # The cells above the header.
     counts_days_from_1904: bool = False
     are_estimates: bool = False  # Whether counts may have decimals.
+    is_one_of_several: bool = False  # Whether the column of counts will be added to others.
 
     def record(self, kind: str, text: str, option: str | None, cost: Cost) -> None:
         self.concerns.append(Concern(kind, text, option, cost))

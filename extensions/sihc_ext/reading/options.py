@@ -58,12 +58,18 @@ class Options:
         "a name or a code, from any column; its sub-regions are summed", action=_Once
     )
     start: Any = option(
-        "the first date to use, as YYYY-MM-DD; earlier cases still count toward the totals", "DATE"
+        "the first date to use, as YYYY-MM-DD; earlier cases still count toward the totals; for "
+        "counts without dates, their first day",
+        "DATE",
     )
     end: Any = option("the last date to use", "DATE")
     date_column: str | None = option("the column of dates", "NAME")
     region_column: str | None = option("the column of regions", "NAME")
-    cases_column: str | None = option("the column of counts, or the measure to read", "NAME")
+    cases_column: Any = option(
+        "the column of counts, or the measure to read; several are added up",
+        "NAME",
+        action="append",
+    )
     deaths_column: str | None = option("the column or measure of deaths, or none", "NAME")
     tests_column: str | None = option("the column or measure of tests, or none", "NAME")
     counts: str | None = option(
@@ -115,6 +121,9 @@ class Options:
             if days > 1 and self.counts in ("cumulative", "rows"):
                 raise InputError(f"--rolling-days does not go with --counts {self.counts}.")
         object.__setattr__(self, "where", _conditions(self.where))
+        if isinstance(self.cases_column, list | tuple):  # It stays a tuple only if it has several.
+            names = tuple({plain(str(x)): str(x) for x in self.cases_column}.values())
+            object.__setattr__(self, "cases_column", names if names[1:] else "".join(names) or None)
 
     def wanted_in(self, column: str) -> tuple[str, ...]:
         """The values that --where keeps in this column, or none if it does not name the column."""

@@ -11,22 +11,25 @@ from typing import Any
 import pandas as pd
 
 from sihc.data.series import CaseSeries
+from sihc.errors import InputError
 from sihc_ext.common.options import showing
 from sihc_ext.reading import words
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.counts import coverage, kinds, rolling
 from sihc_ext.reading.counts.companion_sources import Cases
 from sihc_ext.reading.counts.companions import with_companions
-from sihc_ext.reading.counts.grid import Counted, Grid, check_has_counts, tabulate
+from sihc_ext.reading.counts.grid import ALL_ZERO, Counted, Grid, check_has_counts, tabulate
 from sihc_ext.reading.counts.revisions import version_table
 from sihc_ext.reading.counts.running_totals import running_totals
+from sihc_ext.reading.counts.several_columns import added_up
 from sihc_ext.reading.counts.suppressed import doubt_suppressed
 from sihc_ext.reading.dates import periods, shapes, strays
 from sihc_ext.reading.dates.date_columns import DateColumn
 from sihc_ext.reading.dates.shapes import LineList, Long, Shape, Triangle, Wide
 from sihc_ext.reading.files.opening import Source, opened
 from sihc_ext.reading.irregular import irregularities
-from sihc_ext.reading.options import Options
+from sihc_ext.reading.names import listing
+from sihc_ext.reading.options import COMPANIONS, Options
 from sihc_ext.reading.rows import line_lists, outlines, overlaps, regions, strata
 from sihc_ext.reading.rows.selection import Selection
 from sihc_ext.reading.subject import count_columns, diseases, measures, unlike, where
@@ -68,8 +71,31 @@ def read_cases(source: Source, region: str | None = None, **settings: Any) -> Ca
 
 def series_of(table: pd.DataFrame, reading: Reading) -> CaseSeries:
     """Run every stage after `files/`, which made the table."""
+    if isinstance(reading.options.cases_column, tuple):
+        return _finish(_sum_of_columns(table, reading), reading)
     with line_lists.suggesting_rows(table, reading):
-        return _through_the_stages(table, reading)
+        series = _through_the_stages(table, reading)
+    return _finish(series, reading)
+
+
+def _sum_of_columns(table: pd.DataFrame, reading: Reading) -> CaseSeries:
+    """Read each of several --cases-column as if the others were not there, and add them up."""
+    names, parts = reading.options.cases_column, {}
+    # Only the user can say which deaths or tests belong to the sum.
+    beside = {f"{x}_column": reading.options.companion(x) or "none" for x in COMPANIONS}
+    for name in names:
+        others = {words.plain(x) for x in names if x != name}
+        own = replace(reading.trial(), is_one_of_several=True)
+        own.assume(cases_column=name, **beside)
+        kept = [x for x in table if words.plain(x) not in others]
+        parts[name] = _through_the_stages(table[kept], own)
+        reading.concerns += [x for x in own.concerns if x not in reading.concerns]
+    reading.assume(start=own.options.start, end=own.options.end)
+    reading.note("summed", f"Added up {listing(list(names))}.", "cases_column")
+    series = added_up(parts, reading.options.absent)
+    if not series.cumulative.any():
+        raise InputError(ALL_ZERO)
+    return series
 
 
 def _through_the_stages(table: pd.DataFrame, reading: Reading) -> CaseSeries:
@@ -84,8 +110,7 @@ def _through_the_stages(table: pd.DataFrame, reading: Reading) -> CaseSeries:
     name = _choose_counts(shape, selection, reading)
     grid = _read_numbers(shape, selection, name, reading)
     series = _add_up(shape, selection, grid, reading)
-    series = _add_other_measures(Cases(series, shape, selection, name, grid), reading)
-    return _finish(series, reading)
+    return _add_other_measures(Cases(series, shape, selection, name, grid), reading)
 
 
 def _find_dates(table: pd.DataFrame, reading: Reading) -> Shape:
@@ -172,12 +197,16 @@ def _read_numbers(shape: Shape, selection: Selection, name: str, reading: Readin
             shape.table[name], shape.dates["date"], selection.units, reading
         )
     heading = f"{selection.own_columns.get(name, name)} {words.without_totals(selection.measure)}"
+    cells = shape.cells(selection.units, name, reading)
+    last_date = cells["date"].max() if reading.is_one_of_several else None
+    if isinstance(shape, LineList):
+        last_date = shape.dates["date"].max()
     counted = Counted(
-        cells=shape.cells(selection.units, name, reading),
+        cells=cells,
         labels=selection.labels,
         heading=heading.strip(),
         are_snapshots=shape.are_snapshots,
-        last_date=shape.dates["date"].max() if isinstance(shape, LineList) else None,
+        last_date=last_date,
     )
     if not isinstance(shape, LineList):
         unlike.check_other_labels(counted.cells, selection.table, reading)

@@ -223,6 +223,11 @@ def names_cases_abroad(heading: str) -> bool:
     return bool(re.search(stems, spaced(heading)))
 
 
+def names_counts(heading: str) -> bool:
+    counting = CASES | POSITIVES | DAILY | CUMULATIVE | {"count", "counts", "i"}
+    return bool(words(heading) & counting or measure_in(heading))
+
+
 def names_cases_plainly(heading: str) -> bool:
     return words(heading) <= UNDERSTOOD and bool(words(heading) & (CASES | {"count"}))
 
@@ -244,6 +249,11 @@ def names_a_period(heading: str) -> bool:
 def names_only_a_period(heading: str) -> bool:
     said = words(heading) - {"iso", "mmwr", "epi"}
     return said == {"month"} or (names_a_period(heading) and len(said) == 1)
+
+
+def names_day_numbers(heading: str) -> bool:
+    said = words(heading)
+    return said == {"t"} or bool(said & (DATES | {"days"}) and not names_counts(heading))
 
 
 def names_a_version(heading: str) -> bool:

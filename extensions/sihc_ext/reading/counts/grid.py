@@ -14,6 +14,7 @@ from sihc_ext.reading.counts.suppressed import fill_suppressed
 from sihc_ext.reading.rows.strata import by_unit
 from sihc_ext.reading.words import names_a_rate
 
+ALL_ZERO = "The counts are all zero, so there is no epidemic to fit."
 UNDATED_SHARE = 0.1  # Losing more of the cases than this would visibly lower the level.
 
 
@@ -25,7 +26,7 @@ class Counted:
     labels: pd.DataFrame  # Of each unit.
     heading: str  # All that the file says of what is counted.
     are_snapshots: bool = False
-    last_date: pd.Timestamp | None = None  # Of a line list, in any region.
+    last_date: pd.Timestamp | None = None  # To which zeros run, if beyond the last count.
 
 
 @dataclass(frozen=True)
@@ -105,8 +106,8 @@ def tabulate(counted: Counted, reading: Reading) -> Grid:
 def check_has_counts(grid: Grid, reading: Reading) -> None:
     if grid.counts.empty:
         raise InputError("The region has no counts: every cell is empty.")
-    if not grid.counts.fillna(0).any(axis=None):
-        raise InputError("The counts are all zero, so there is no epidemic to fit.")
+    if not (reading.is_one_of_several or grid.counts.fillna(0).any(axis=None)):
+        raise InputError(ALL_ZERO)
     if grid.empty_dates and reading.options.absent != "zero":
         told = f"Left out {grid.empty_dates} dates whose count is empty."
         reading.note("empty_dates", told, "absent")

@@ -131,9 +131,15 @@ def _could_be_growth(values: pd.Series) -> bool:
 
 def kind_of_cases(values: pd.Series, heading: str, reading: Reading) -> str:
     """The kind of the main series, whether it counts cases or something else."""
+    shape = kind_by_shape(values)
+    # One --counts cannot describe columns of both kinds, so it spares those that are in no doubt.
+    if reading.is_one_of_several and shape and shape == kind_by_heading(heading):
+        reading.assume(counts=None)
     if reading.options.counts:
         return "cumulative" if reading.options.counts == "cumulative" else "daily"
-    shape = kind_by_shape(values)
+    if not values.any():
+        return "daily"
+    counts = f"counts in {heading!r}" if reading.is_one_of_several else "counts"
     if evident := _evident_kind(values, heading):
         kind, reason = evident
     elif kind_by_heading(heading) == "total" and shape != "daily":
@@ -142,18 +148,18 @@ def kind_of_cases(values: pd.Series, heading: str, reading: Reading) -> str:
         # --counts is taken, so it cannot be asked for.
         kind, reason = "daily", "they are estimates"
     elif shape != "cumulative":
-        raise InputError(f"The counts could be daily or cumulative. {SETTLE}")
+        raise InputError(f"The {counts} could be daily or cumulative. {SETTLE}")
     elif _could_be_growth(values):
         reading.doubt(
             "may_be_daily",
-            "The counts were taken as cumulative, since they seldom or never fall, but they could "
+            f"The {counts} were taken as cumulative, since they seldom or never fall, but they could "
             f"be the new cases of a growing epidemic, whose level would be far higher. {SETTLE}",
             "counts",
         )
         return shape
     else:
         kind, reason = shape, "they seldom or never fall"
-    told = f"Took the counts as {kind}, since {reason}."
+    told = f"Took the {counts} as {kind}, since {reason}."
     told += "" if reading.are_estimates else " --counts overrides this."
     reading.note("daily_or_cumulative", told, "counts")
     return kind

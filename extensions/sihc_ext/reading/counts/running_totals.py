@@ -22,7 +22,7 @@ def _from_totals(grid: pd.DataFrame, counted: Counted, reading: Reading) -> pd.S
         grid.ffill().diff().fillna(0), grid.isna(), counted.labels, reading
     )
     if reading.options.absent == "zero":
-        return grid.reindex(gaps.every_date(grid.index)).ffill().sum(axis=1)
+        return grid.reindex(gaps.every_date(grid.index, counted.last_date)).ffill().sum(axis=1)
     # A unit that has stopped keeps its last total. A date that lacks any other unit is left out.
     totals = grid.fillna(grid.ffill().where(grid.bfill().isna())).dropna().sum(axis=1)
     if lacking := len(grid) - len(totals):

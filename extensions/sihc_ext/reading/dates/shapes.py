@@ -15,9 +15,10 @@ from sihc_ext.reading.cell_text import is_missing
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.dates import date_columns, versions
 from sihc_ext.reading.dates.date_columns import DateColumn
+from sihc_ext.reading.dates.day_numbers import dates_from_start
 from sihc_ext.reading.dates.days import parse_dates
 from sihc_ext.reading.dates.headings import DatedHeading, date_headings, period_headings
-from sihc_ext.reading.dates.periods import read_dates
+from sihc_ext.reading.dates.periods import holds_weeks, read_dates
 from sihc_ext.reading.options import IF_A_LINE_LIST
 from sihc_ext.reading.words import words
 
@@ -165,6 +166,8 @@ def locate_dates(table: pd.DataFrame, reading: Reading) -> DateColumn | dict[str
     # A column with a single date only says when the file was made.
     if headings and (column is None or column.texts.nunique() == 1):
         return headings
+    if column is None or (options.date_column and not holds_weeks(column.texts, column.names[0])):
+        column = dates_from_start(table, reading) or column
     if column is None:
         raise date_columns.no_dates_error(table)
     return column

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sihc.errors import InputError
-from sihc_ext.reading.cell_text import as_text, looks_like_number
+from sihc_ext.reading.cell_text import as_text, looks_like_number, stands_for_a_count
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.dates.days import looks_like_date
 from sihc_ext.reading.dates.headings import date_headings
@@ -34,6 +34,10 @@ def _has_one_period(row: list[str]) -> bool:
     return dated[0] and sum(dated) == 1
 
 
+def _has_only_counts(row: list[str]) -> bool:
+    return all(looks_like_number(cell) or stands_for_a_count(cell) for cell in row)
+
+
 def _heads(row: list[str], below: list[list[str]]) -> bool:
     """Whether `row` reads as the header of the rows below it."""
     widest = max(sum(map(bool, other)) for other in below)
@@ -41,7 +45,7 @@ def _heads(row: list[str], below: list[list[str]]) -> bool:
         return False
     if days := date_headings(row):
         return not any(looks_like_date(below[0][row.index(day)]) for day in days)
-    if any(map(looks_like_date, row)) or _has_one_period(row):
+    if any(map(looks_like_date, row)) or _has_one_period(row) or _has_only_counts(row):
         return False
     return not any(map(looks_like_number, row)) or any(map(looks_like_date, below[0]))
 
@@ -49,7 +53,7 @@ def _heads(row: list[str], below: list[list[str]]) -> bool:
 def _is_data(row: list[str]) -> bool:
     dated = any(map(looks_like_date, row))
     counted = any(looks_like_number(cell.lstrip("<≤")) for cell in row)
-    counted = counted or _has_one_period(row)
+    counted = counted or _has_one_period(row) or _has_only_counts(row)
     return (dated or counted) and not (dated and _is_wide_header(row))
 
 
@@ -96,6 +100,16 @@ def _with_headings(rows: pd.DataFrame, headings: list[str]) -> pd.DataFrame:
     return table.drop(columns=[name for name in unnamed if (table[name] == "").all()])
 
 
+def _check_width(rows: pd.DataFrame, width: int) -> None:
+    beyond = rows.iloc[:, width:]
+    spilled = beyond.index[beyond.apply(lambda x: x.str.fullmatch(r"\d+")).any(axis=1)]
+    if len(spilled):
+        raise InputError(
+            f"Row {spilled[0]} has more cells than the first. A number such as 1,234 must be in "
+            "quotes in a comma-separated file."
+        )
+
+
 def find_table(grid: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     grid = _tidy(grid)
     # Humanitarian (HXL) files have a row of #tags under the header.
@@ -105,13 +119,18 @@ def find_table(grid: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     at = next(
         (k for k in range(len(top) - 1) if _heads(top[k], top[k + 1 :][:CONFIRMING_ROWS])), None
     )
-    if at is None:
-        if top and _is_data(top[0]) and any(map(looks_like_date, top[0])):
-            reading.note("header", "The file has no header row.")
-            return _with_headings(grid, [""] * grid.shape[1])
-        at = max(range(len(top)), key=lambda k: sum(map(bool, top[k])), default=None)
-    if at is None:
+    if not top:
         raise InputError("The table is empty.")
+    only_counts = _has_only_counts(top[0])
+    if at is None and (only_counts or (_is_data(top[0]) and any(map(looks_like_date, top[0])))):
+        reading.note("header", "The file has no header row.")
+        if only_counts and len(grid) == 1:  # A bare row of counts is read as a column.
+            grid = _tidy(grid.T.set_axis(range(1, grid.shape[1] + 1)))
+        elif only_counts:
+            _check_width(grid, max(k for k, cell in enumerate(top[0]) if cell) + 1)
+        return _with_headings(grid, [""] * grid.shape[1])
+    if at is None:
+        at = max(range(len(top)), key=lambda k: sum(map(bool, top[k])))
     if (
         at
         and _names_dates(top[at - 1])
@@ -119,8 +138,6 @@ def find_table(grid: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         and all(above for above, cell in zip(top[at - 1], top[at], strict=True) if cell)
     ):
         at -= 1  # What we found is a row of units.
-    elif at and top[at].count("-") > sum(map(bool, top[at])) / 2:
-        grid, at = grid.drop(grid.index[at]), at - 1  # So is a row of dashes.
     if at:
         reading.captions = tuple(cell for row in top[:at] for cell in row if cell)
         reading.note(
@@ -129,13 +146,7 @@ def find_table(grid: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     rows, width = grid.iloc[at + 1 :], max(k for k, cell in enumerate(top[at]) if cell) + 1
     if (rows.iloc[:, width - 1] == top[at][width - 1]).any():
         rows = rows[(rows != top[at]).any(axis=1)]  # Joined files repeat their header.
-    beyond = rows.iloc[:, width:]
-    spilled = beyond.index[beyond.apply(lambda x: x.str.fullmatch(r"\d+")).any(axis=1)]
-    if len(spilled):
-        raise InputError(
-            f"Row {spilled[0]} has more cells than the header. A number such as 1,234 must be in "
-            "quotes in a comma-separated file."
-        )
+    _check_width(rows, width)
     return _with_headings(rows.iloc[:, :width], top[at][:width])
 
 

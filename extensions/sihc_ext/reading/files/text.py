@@ -100,11 +100,7 @@ def read_text(content: bytes, reading: Reading) -> tuple[pd.DataFrame, str]:
         return max(Counter(n for n in widths(delimiter) if n > 1).values(), default=0)
 
     delimiter = max(DELIMITERS, key=regular_lines)
-    if not regular_lines(delimiter) and options.counts != "rows":
-        raise InputError(
-            "The file needs two or more columns, split by commas, semicolons or tabs. If it lists "
-            f"the date of each case: {settle('counts', 'rows')}"
-        )
+    delimiter = delimiter if regular_lines(delimiter) else ","
     reading.note(
         "format", f"Read as {DELIMITERS[delimiter]}-separated {encoding} text.", "encoding"
     )
