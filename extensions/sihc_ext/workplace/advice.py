@@ -79,16 +79,16 @@ class Advice:
             ends = low.iloc[[0, -1]].drop_duplicates("plan")
             return [
                 self._why_none(),
-                f"With no measures, expect {baseline}. These plans keep infections lowest:",
-                *(f"- {self._option(plan)}" for _, plan in ends.iterrows()),
+                f"With no measures, the model gives {baseline}. These plans keep infections lowest:",
+                *(self._option(plan) for _, plan in ends.iterrows()),
             ]
         lines = [
             self._why(best),
             f"It {_money(best)}.",
-            f"Expect {_infections(best)}. With no measures, expect {baseline}.",
+            f"The model gives {_infections(best)}, against {baseline} with no measures.",
         ]
         if best["infections"] > low["infections"].max():
-            lines.append(f"A safer plan is this. {self._option(low.iloc[0])}")
+            lines.append(f"A plan that earns less would be far safer. {self._option(low.iloc[0])}")
         return lines
 
     def warnings(self) -> list[str]:

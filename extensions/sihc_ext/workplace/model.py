@@ -69,7 +69,7 @@ class Workplace:
         if self.outside_per_1000 is not None:
             _check("outside_per_1000", self.outside_per_1000, 0, 1000)
         for number, cost in self.costs.items():
-            _check(f"The cost of {GUIDELINES[number].name}", cost, 0, 1e9)
+            _check(f"The cost of {miao.WORDS[number][0]}", cost, 0, 1e9)
         object.__setattr__(self, "days", int(self.days))
 
     @property

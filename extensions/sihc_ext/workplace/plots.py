@@ -111,6 +111,9 @@ def scenarios(table: pd.DataFrame) -> Figure:
             for letter in letters:
                 ax.plot(rows["day"], rows[letter], color=PEOPLE[letter][1], label=PEOPLE[letter][0])
             ax.yaxis.set_major_formatter("{x:,.7g}")
+            low, high = ax.get_ylim()
+            if high - low < 0.01:  # A millionth of a person is not to fill the panel.
+                ax.set_ylim(max(high - 1, 0) - 0.05, max(high, 1) + 0.05)
         axes[0].set_ylabel("People")
     style.legend_below(figure, columns=5)
     return figure
@@ -174,9 +177,9 @@ def frontier(plans: pd.DataFrame, recommended: pd.Series | None = None) -> Figur
         ax.annotate(numbers, corner, (-6, 6), textcoords="offset points", ha="right", size=8)
     if plans["infections"].min() > 0:
         ax.set_xscale("log")
-        ax.xaxis.set_major_formatter(lambda x, _: np.format_float_positional(x, 12, trim="-"))
+        ax.xaxis.set_major_formatter("{x:,.6g}")
     ax.set(xlabel="Expected infections after reopening", ylabel="Mean net profit (dollars a day)")
-    ax.margins(x=0.12, y=0.1)
+    ax.margins(x=0.17, y=0.1)
     ax.yaxis.set_major_formatter("{x:,.0f}")
     ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
     top.colorbar(dots, ax=ax, label="Probability of being feasible")

@@ -1,5 +1,6 @@
 """The files and the short answer of `sihc workplace`."""
 
+import textwrap
 from pathlib import Path
 
 import pandas as pd
@@ -52,6 +53,17 @@ def _answer(advice: Advice, mondays: Mondays | None) -> list[str]:
     return [recommendation(mondays.table), *(deciding.details() if deciding else [])]
 
 
+def _warnings(advice: Advice, fit: Fit | None) -> list[str]:
+    if fit is None:
+        return advice.warnings()
+    if advice.workplace.carriers is None and advice.workplace.outside_per_1000 is None:
+        return list(fit.warnings)
+    return [
+        *fit.warnings,
+        "This answer takes the carriers and the prevalence from the fit, not from your settings.",
+    ]
+
+
 def _named_plans(workplace: Workplace, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
     """The rows of the plans that the settings name, with their chances where those were simulated."""
     keys = [plans.label(plan) for plan in workplace.plans.values()]
@@ -73,18 +85,20 @@ def write_workplace(workplace: Workplace, folder: Path, fit_path: Path | None = 
         tables["chance"] = scenarios.chance_outcomes(workplace)
     if mondays:
         tables["mondays"] = mondays.table
+    recommended = None if mondays else advice.best  # The figures show the settings, not the fit.
     figures = {
         "scenarios": plots.scenarios(days),
         "profit": plots.profit_and_prevalence(days, workplace.outside_prevalence),
-        "frontier": plots.frontier(advice.plans, advice.best),
+        "frontier": plots.frontier(advice.plans, recommended),
     }
     pictures = {name: render(figure, dpi=PICTURE_DPI) for name, figure in figures.items()}
-    answer, warnings = _answer(advice, mondays), list(fit.warnings) if fit else advice.warnings()
+    answer, warnings = _answer(advice, mondays), _warnings(advice, fit)
     page = PAGES.get_template("workplace.html").render(
         answer=answer,
         warnings=warnings,
         optimistic=OPTIMISTIC,
         advice=advice,
+        recommended=recommended,
         fit=fit,
         mondays=mondays,
         named=_named_plans(workplace, tables),
@@ -102,4 +116,5 @@ def write_workplace(workplace: Workplace, folder: Path, fit_path: Path | None = 
     with together(folder, outdated=[name for name in FILES if name not in files]) as scratch:
         for name, content in files.items():
             (scratch / name).write_bytes(content)
-    return [*answer, *(f"Warning: {text}" for text in warnings), OPTIMISTIC]
+    lines = [*answer, *(f"Warning: {text}" for text in warnings), OPTIMISTIC]
+    return [textwrap.fill(x, 100, subsequent_indent="  ", break_on_hyphens=False) for x in lines]

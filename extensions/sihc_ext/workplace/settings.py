@@ -75,7 +75,7 @@ def read_workplace(path: Path | None = None, **overrides: Any) -> Workplace:
         plans = _section(settings, "plans")
         if bad := [name for name, plan in plans.items() if not isinstance(plan, list)]:
             raise InputError(
-                f'The plan {bad[0]!r} must be a list, such as ["ppe", "testing"]. If it is a '
+                f'The plan {bad[0]!r} must be a list, such as ["testing"]. If it is a '
                 "setting, move it above the first [section]."
             )
         if not plans:

@@ -112,7 +112,7 @@ def test_the_monday_follows_the_regions_fit(fit):
     assert table.carriers[0] == pytest.approx(500 * share, rel=0.02)
     first = table.date[table.probability_under_20 >= 0.5].min()
     assert first > table.date[0] and f"Reopen on {first:%Y-%m-%d}" in recommendation(table)
-    assert "No Monday" in recommendation(table.assign(probability_under_20=0.1))
+    assert "No Monday" in recommendation(table.assign(probability_under_threshold=0.1))
     with pytest.raises(sihc.InputError, match="No date can be given"):
         monday_plans(Workplace(), replace(fit, stats={"diverging": np.ones((4, 500))}))
 
@@ -138,7 +138,7 @@ def test_a_file_saved_by_notepad(tmp_path, encoding):
         ("profit = nan", "profit must be"),
         ("on_site = 1,200", "not valid TOML"),
         ("[costs]\nmasks = 1", "no guideline 'masks'"),
-        ("[costs]\nppe = -1", "cost of ppe"),
+        ("[costs]\nppe = -1", "cost of protective equipment"),
         ("[costs]\nwage = 1", "before the first"),
         ("[plans]\nA = [10]", "no guideline 10"),
         ('[plans]\nA = "ppe"', "must be a list"),
@@ -151,12 +151,12 @@ def test_bad_settings(tmp_path, text, message):
         read_workplace(tmp_path / "a.toml")
 
 
-def test_the_command(tmp_path, capsys):
+def test_the_command(tmp_path):
     (tmp_path / "a.toml").write_text("on_site = 9\n[plans]\n'=1+1 $\\x$' = []")
     flags = ["--on-site", "40", "--carriers", "3", "--days", "30", "--out", str(tmp_path)]
     assert main(["workplace", str(tmp_path / "a.toml"), *flags]) == 0
     table = pd.read_csv(tmp_path / "workplace.csv")
     assert list(table)[:9] == ["scenario", "day", *PEOPLE, "prevalence", "net_profit"]
     assert list(table.iloc[0, :4]) == ["'=1+1 $\\x$", 0, 37, 3] and len(table) == 31
-    assert "By chance" in capsys.readouterr().out
+    assert list(pd.read_csv(tmp_path / "chance.csv").scenario) == ["'=1+1 $\\x$"]
     assert main(["workplace", "--carriers", "-1", "--out", str(tmp_path)]) == 2
