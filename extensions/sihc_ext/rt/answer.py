@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -17,7 +16,7 @@ from sihc.sampling.diagnostics import Convergence
 from sihc.support.compiling import Array
 from sihc_ext.common.replacing import together
 from sihc_ext.region.answer.spoken import amount, percent, with_span
-from sihc_ext.rt.timing import growth_rate, mean_days
+from sihc_ext.rt.timing import growth_rate, mean_days, sd_days
 
 LEVEL_DAYS = 365  # A slower doubling or halving is called no change.
 
@@ -27,9 +26,7 @@ def _on(day: pd.Series) -> str:
 
 
 def _described(probabilities: Array) -> str:
-    mean = mean_days(probabilities)
-    sd = math.sqrt(probabilities @ (np.arange(len(probabilities)) - mean) ** 2)
-    return f"{mean:.1f} days (sd {sd:.1f})"
+    return f"{mean_days(probabilities):.1f} days (sd {sd_days(probabilities):.1f})"
 
 
 @dataclass(frozen=True, eq=False, repr=False)

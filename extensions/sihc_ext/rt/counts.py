@@ -1,8 +1,7 @@
 """From a file to the reports that the renewal model fits: local cases, and how complete they are."""
 
-import re
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,47 +12,28 @@ from sihc.data.suitable import FEWEST_USABLE, from_first_case, weekly_reports
 from sihc.errors import InputError
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.options import Options
-from sihc_ext.reading.reader import opened, read_cases, series_of
-from sihc_ext.reading.words import plain
+from sihc_ext.reading.reader import opened
 from sihc_ext.region.late_reports.hypotheses import STALE_DAYS, judge_newest
+from sihc_ext.rt.imports.split import Counts, split
+from sihc_ext.rt.imports.totals import within
+from sihc_ext.rt.options import RtOptions
 
 FEWEST_GENERATIONS = 2
 SMALL_OUTBREAK = 1000  # Cases in all.
-LOCAL = r"(new |daily )?(cases )?local(ly acquired)?( cases)?"  # The heading of local cases alone.
 
 
-class Counts(NamedTuple):
-    """A series, each day's imported cases, and whether the series is known to leave those out."""
-
-    series: CaseSeries
-    imported: pd.Series = pd.Series(0.0, pd.DatetimeIndex([]))
-    only_local: bool = False
-
-
-def read(source: Any, imported_column: str | None, reading: dict[str, Any]) -> Counts:
+def read(source: Any, given: RtOptions, reading: dict[str, Any]) -> Counts:
     """Take a series as it is, or read a file with the options of `read_cases`."""
     if isinstance(source, CaseSeries):
-        if reading or imported_column:
+        if reading or given.imported_column:
             raise InputError(
                 f"A CaseSeries does not take {next(iter(reading), 'imported_column')}."
             )
         return Counts(source)
-    if not imported_column:
-        return Counts(read_cases(source, **reading))
-    own = Reading(Options(**reading))
+    region = reading.pop("region", None)
+    own = Reading(Options(None if region is None else str(region).strip() or None, **reading))
     with opened(source, own) as table:
-        named = [own.options.cases_column] if own.options.cases_column else list(table)
-        if local := [x for x in named if re.fullmatch(LOCAL, plain(x))]:
-            own.assume(cases_column=local[0])
-        others = [x for x in table if plain(x) != plain(imported_column)]
-        series = series_of(table[others], own)
-        # Mostly zeros say little of themselves, so they are read as the cases were.
-        kind = "daily" if series.from_new_counts else "cumulative"
-        alike = replace(own.options, cases_column=imported_column, counts=kind, absent="zero")
-        imported = series_of(table, Reading(replace(alike, start=None)))
-    totals = pd.Series(imported.cumulative, imported.dates, float).asfreq("D").interpolate()
-    daily = totals.diff().fillna(totals * series.from_new_counts).clip(lower=0)
-    return Counts(series, daily, bool(local))
+        return split(table, own, given)
 
 
 def as_reported_if_small(counts: Counts) -> Counts:
@@ -68,12 +48,11 @@ def as_reported_if_small(counts: Counts) -> Counts:
 
 
 def _without_imports(reports: pd.DataFrame, imported: pd.Series) -> pd.DataFrame:
-    within = [imported[x.date - (x.days - 1) * DAY : x.date].sum() for x in reports.itertuples()]
-    local = reports["cases"] - np.round(within)
+    local = reports["cases"] - within(reports, imported)
     if (local < 0).any():
         raise InputError(
             f"On {reports['date'][local.idxmin()]:%Y-%m-%d} there are more imported cases than cases. "
-            "The counts must include the imported ones, or else be in a column named local."
+            "Correct that row or, if the cases are only the local ones, give --imports separate."
         )
     return reports.assign(cases=local)
 
@@ -85,7 +64,7 @@ def usable_reports(
 
     Where the newest reports have two readings, their share has the mean and sd of the mixture.
     """
-    series, imported, only_local = counts
+    series, imported, includes_imports = counts
     first = min([from_first_case(series).start, *imported.index[imported > 0][:1]])
     since = first - round(delay_days) * DAY  # The last zeros show how abruptly infections began.
     reports = series.regular_reports[series.regular_reports["date"] >= since].reset_index(drop=True)
@@ -111,6 +90,6 @@ def usable_reports(
     if (silence := (series.end - last).days) > STALE_DAYS:
         text = f"The last {silence} days have no usable report. If none had a case, give --absent zero."
         concerns.append(Concern("stale", text, "absent", Cost.DATE))
-    if not (only_local or imported.empty):
+    if includes_imports:
         reports = _without_imports(reports, imported)
     return reports, concerns

@@ -102,7 +102,7 @@ def estimate_rt(source: Any, *, progress: bool = True, **options: Any) -> RtEsti
     )
     delay = distribution("delay", given.delay_days, given.delay_sd, given.delay_table)
     run = Run(WARMUP, given.draws, seed=given.seed, progress=progress)
-    counted = counts.as_reported_if_small(counts.read(source, given.imported_column, options))
+    counted = counts.as_reported_if_small(counts.read(source, given, options))
     generation_days, delay_days = mean_days(generation), mean_days(delay)
     reports, found = counts.usable_reports(
         counted, generation_days, delay_days, given.incomplete_days

@@ -10,7 +10,7 @@ from sihc_ext.cli import main
 from sihc_ext.evaluation.outbreaks import DISEASES, by_day, cori, simulate
 from sihc_ext.rt import smoothing
 from sihc_ext.rt.model import RenewalModel
-from sihc_ext.rt.timing import distribution, growth_rate, mean_days
+from sihc_ext.rt.timing import distribution, growth_rate
 
 TIMING = {"generation_days": 5, "generation_sd": 2.5}
 DELAY = {"delay_days": 7, "delay_sd": 3.5}
@@ -70,12 +70,6 @@ def test_the_gradient(days):
     assert target.evaluate(x)[1] == pytest.approx(np.array(slopes) / 2e-6, abs=1e-4)
 
 
-@pytest.mark.parametrize(("mean", "sd"), [(1.5, 1), (2.5, 1.2), (3, 3), (22.4, 6.1), (5, 0.1)])
-def test_a_gamma_keeps_its_mean(mean, sd):
-    generation = distribution("generation", mean, sd, None)
-    assert generation[0] == 0 and mean_days(generation) == pytest.approx(mean, abs=0.01)
-
-
 def test_growth_is_that_of_a_gamma_generation_time():
     shape, scale = 4, 1.25
     rate = growth_rate(2.5, distribution("generation", shape * scale, 2 * scale, None))
@@ -126,13 +120,13 @@ def test_a_long_weekly_series_is_joined_without_a_seam():
     assert (table["median"] - table["rt"]).abs().mean() < 0.05
 
 
-@pytest.mark.parametrize("heading", ["new_cases", "local"])
-def test_imported_cases_infect_but_were_not_infected_here(heading):
+@pytest.mark.parametrize("imports", ["included", "separate"])
+def test_imported_cases_infect_but_were_not_infected_here(imports):
     rng = np.random.default_rng(4)
     imported = rng.poisson(20, size=61)
     local = renewed(np.full(60, 0.5), [0], rng, imported)
-    table = frame(local + imported * (heading != "local"), imported=imported)
-    found = estimate(table.rename(columns={"new_cases": heading}), imported_column="Imported")
+    table = frame(local + imported * (imports == "included"), imported=imported)
+    found = estimate(table, imported_column="Imported", imports=imports)
     assert found.table["median"][15:].mean() == pytest.approx(0.5, abs=0.06)
 
 
@@ -170,11 +164,14 @@ def table_of(*chances, first=1):
         (TIMING | {"generation_sd": float("nan")}, "--generation-sd must be"),
         ({"generation_table": table_of(0.5, 0.3)}, "sum to 0.8"),
         ({"generation_table": table_of(1.5, -0.5)}, "negative"),
-        ({"generation_table": table_of(0.5, 0.5, first=0)}, "day 0"),
+        ({"generation_table": table_of(0.5, 0.5, first=0)}, "a day or less"),
         ({"generation_table": table_of(0.5, 0.5, first=0.5)}, "whole days"),
-        ({"generation_table": table_of(1).rename(columns={"day": "lag"})}, "columns day and"),
+        ({"generation_table": table_of(1).rename(columns={"day": "week"})}, "columns day and"),
         ({"generation_days": 22, "generation_sd": 6}, "too short.*44 days"),
-        (TIMING | {"imported_column": "abroad"}, "more imported cases than cases"),
+        (TIMING | {"imported_column": "abroad"}, "new counts or running totals"),
+        (TIMING | {"imports": "included"}, "--imports needs --imported-column"),
+        (TIMING | {"imported_column": "abroad", "imports": "yes"}, "must be one of"),
+        (TIMING | {"imported_column": "new_cases"}, "both name 'new_cases'"),
         (TIMING | {"imported_column": "nowhere"}, "nowhere"),
     ],
 )
