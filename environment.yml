@@ -17,7 +17,8 @@ dependencies:
       - argon2-cffi-bindings==26.2.0 ; platform_machine != 'x86_64' or sys_platform != 'darwin'
       - arviz==0.23.4
       - arviz-stats==0.8.0
-      - charset-normalizer==3.5.3
+      - chardet==7.8.0
+      - clevercsv==0.8.5
       - distributed==2026.11.0
       - filelock==4.6.2
       - h5netcdf==1.9.0

@@ -16,6 +16,8 @@ class Reading:
 
     options: Options
     concerns: list[Concern] = field(default_factory=list)
+    # What could make any later stage fail in a puzzling way. Every refusal ends with these.
+    hints: list[str] = field(default_factory=list)
     delimiter: str = ","
     title: str = ""  # The name of the file and of its sheet.
     captions: tuple[str, ...] = ()  # The cells above the header.

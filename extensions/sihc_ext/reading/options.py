@@ -156,6 +156,3 @@ def choose_rows(column: str) -> str:
     """The closing sentence of a message that lists a column's values."""
     condition = f"{column}=VALUE" if column.isidentifier() else f'"{column}=VALUE"'
     return f"Pick one with --where {condition} (in Python, where=)."
-
-
-IF_A_LINE_LIST = f"If the file has a row for each case: {settle('counts', 'rows')}"

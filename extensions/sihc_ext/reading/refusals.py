@@ -2,11 +2,6 @@
 
 from sihc.errors import InputError
 
-COMPUTE_FORMULAS = (
-    "The workbook has formulas without a stored value. Open it in a spreadsheet program and save "
-    "it, so that they are computed."
-)
-
 
 class RefusalError(InputError):
     """A message in two parts: what is wrong, and what to do about it.
@@ -28,5 +23,5 @@ class OccupancyError(RefusalError):
     """The values are people who are present on each date, and not new ones."""
 
 
-class UncomputedFormulaError(RefusalError):
-    """A count is a formula that no spreadsheet program has computed."""
+class MayBeLineListError(RefusalError):
+    """A file with a row for each case would be refused in this way."""

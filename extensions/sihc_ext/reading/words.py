@@ -22,14 +22,15 @@ CUMULATIVE = _set(
 TOTAL_OF_ANY_KIND = frozenset({word for word in CUMULATIVE if word.startswith("tot")} | {"gesamt"})
 DAILY = _set(
     "new daily weekly increase incident nuovi nuevos novos nouveaux neue neu nieuwe diarios "
-    "neuinfektionen neuerkrankungen inc incid newly"
+    "neuinfektionen neuerkrankungen inc incid incidence newly"
 )
 FILLER = _set(
     "number num no n of de count covid covid19 19 reported anzahl by specimen publish date"
 )
-RATES = _set(
-    "rate rates per percent percentage pct incidence inzidenz 100k 100000 million capita ratio avg "
-    "average mean smoothed tasa taux tasso prop proportion rolling positivity"
+INCIDENCE = _set("incidence inzidenz")
+RATES = INCIDENCE | _set(
+    "rate rates per percent percentage pct 100k 100000 million capita ratio avg average mean "
+    "smoothed tasa taux tasso prop proportion rolling positivity"
 )
 OTHER_MEASURES = _set(
     "death deaths dead died fatal fatalities deceased recovered recoveries active current test tests "
@@ -285,6 +286,12 @@ def names_a_rate(heading: str) -> bool:
     if "%" in heading or "per100" in heading.lower():
         return True
     return bool(words(re.sub(r"(?i)per.?(day|week)", "", heading)) & RATES)
+
+
+def may_name_counts(heading: str) -> bool:
+    """Whether a heading of rates could also be one of counts, as "incidence" is to a modeller."""
+    said = words(heading) & RATES
+    return bool(said) and said <= INCIDENCE | {"rolling"} and not re.search("%|100", heading)
 
 
 def names_a_code(heading: str) -> bool:

@@ -88,7 +88,9 @@ def test_round_trip(tmp_path_factory, daily, start, style, encoding, marks, case
         path.write_bytes(text.getvalue().encode(encoding))
     # Nothing in a wide table says that it is daily.
     counts = "daily" if flags["wide"] and flags["daily"] else None
-    series = sihc.read_cases(path, "Québec", counts=counts)
+    # One accent is too little to tell this code page by.
+    given = encoding if encoding == "mac_roman" else None
+    series = sihc.read_cases(path, "Québec", counts=counts, encoding=given)
     assert list(series.dates) == list(dates) and list(series.cumulative) == list(totals)
 
 

@@ -13,7 +13,7 @@ from sihc_ext.reading.cell_text import is_missing, is_numeric
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.counts.dropouts import LARGE_SHARE
 from sihc_ext.reading.counts.grid import Counted, Grid
-from sihc_ext.reading.dates.shapes import Shape, Wide
+from sihc_ext.reading.dates.shapes import LineList, Shape, Triangle, Wide
 from sihc_ext.reading.rows import regions, strata
 from sihc_ext.reading.rows.selection import Selection
 from sihc_ext.reading.subject.count_columns import count_columns
@@ -124,6 +124,8 @@ def _in_rows(whole: pd.DataFrame, cases: Cases, reading: Reading) -> list[Source
 
 
 def sources_beside(cases: Cases, reading: Reading) -> list[Source]:
+    if isinstance(cases.shape, LineList | Triangle):
+        return []
     columns, whole = _in_columns(cases, reading), cases.selection.all_measures
     if whole is None:
         return columns

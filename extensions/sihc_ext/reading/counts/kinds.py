@@ -36,7 +36,6 @@ RISES_PER_FALL = 8  # More than chance gives, so the column is a running total.
 LONG_RUN = 14  # Daily counts do not stay above zero for this many reports and never fall.
 
 SETTLE = settle("counts", "daily", "cumulative")
-UNCLEAR = "it could be daily or cumulative, and its heading does not settle which"
 
 
 class Moves(NamedTuple):
@@ -140,6 +139,8 @@ def kind_of_cases(values: pd.Series, heading: str, reading: Reading) -> str:
     if not values.any():
         return "daily"
     counts = f"counts in {heading!r}" if reading.is_one_of_several else "counts"
+    if reading.are_estimates and kind_by_heading(heading) == "cumulative" and shape == "daily":
+        raise InputError(f"{heading!r} often falls, so it is not cumulative. Correct the heading.")
     if evident := _evident_kind(values, heading):
         kind, reason = evident
     elif kind_by_heading(heading) == "total" and shape != "daily":
@@ -165,44 +166,23 @@ def kind_of_cases(values: pd.Series, heading: str, reading: Reading) -> str:
     return kind
 
 
-def _expecting_a_total(values: pd.Series, said: str | None) -> str:
-    steps, rises, falls, depth = _moves(values)
-    if depth < TOTAL_FALL_DEPTH or (falls == 1 and rises >= RISES_PER_FALL):
-        return "cumulative"
-    # A running total is not corrected all the way to zero, but sparse new counts fall there.
-    if said is None and falls > 1 and (values.to_numpy()[1:][steps < 0] == 0).any():
-        return "daily"
-    raise InputError(UNCLEAR)
-
-
-def _expecting_new_counts(values: pd.Series) -> str:
-    _, rises, falls, depth = _moves(values)
-    shape = kind_by_shape(values)
-    if depth >= TOTAL_FALL_DEPTH:
-        return "daily"
-    if shape == "cumulative" and rises >= RISES_PER_FALL * (falls + 1):
-        return shape
-    if not falls and (values > 0).sum() >= LONG_RUN:
-        return "cumulative"
-    if rises <= CHANCE_RISES or (shape is None and falls > 1):
-        return "daily"
-    raise InputError(UNCLEAR)
-
-
 def kind_of_companion(
-    values: pd.Series, heading: str, cases_heading: str, new_cases: pd.Series | None
+    values: pd.Series, heading: str, cases_heading: str, new_cases: np.ndarray | None
 ) -> str:
     """The kind of deaths or tests. `new_cases` is None if the cases are cumulative."""
     if evident := _evident_kind(values, heading):
         return evident[0]
-    if kind_by_shape(values) == "daily":
-        return "daily"  # So "total" in its heading means all ages.
-    said = kind_by_heading(heading)
+    said, shape = kind_by_heading(heading), kind_by_shape(values)
+    _, rises, falls, depth = _moves(values)
+    if shape == "daily":
+        return shape  # So "total" in its heading means all ages.
     # "Total" would hardly mean all ages here, and be left out of the heading of the cases.
-    only_total = said == "total" and not heading_words(cases_heading) & TOTAL_OF_ANY_KIND
-    if new_cases is None or only_total:
-        return _expecting_a_total(values, said)
-    # If the new cases themselves rise steadily, a column that is headed like them may too.
-    if said == kind_by_heading(cases_heading) and kind_by_shape(new_cases) != "daily":
+    if new_cases is None or (said and not heading_words(cases_heading) & TOTAL_OF_ANY_KIND):
+        if depth < TOTAL_FALL_DEPTH:
+            return "cumulative"
+    elif depth >= TOTAL_FALL_DEPTH or (rises <= CHANCE_RISES and (values > 0).sum() < LONG_RUN):
         return "daily"
-    return _expecting_new_counts(values)
+    # If the new cases themselves rise steadily, a column beside them may too.
+    elif rises >= RISES_PER_FALL * (falls + 1) and kind_by_shape(pd.Series(new_cases)) == "daily":
+        return "cumulative"
+    raise InputError("it could be daily or cumulative, and its heading does not settle which")

@@ -4,15 +4,10 @@ import numpy as np
 import pandas as pd
 
 from sihc.errors import InputError
-from sihc_ext.reading.cell_text import FORMULA, is_missing
+from sihc_ext.reading.cell_text import is_missing
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.options import settle
-from sihc_ext.reading.refusals import (
-    COMPUTE_FORMULAS,
-    NotCountsError,
-    RefusalError,
-    UncomputedFormulaError,
-)
+from sihc_ext.reading.refusals import NotCountsError, RefusalError
 
 LARGEST_COUNT = 1e15  # A float holds whole numbers exactly up to about here.
 ROUNDING_ERROR = 1e-6  # A whole number that a program computed can be off by this much.
@@ -44,10 +39,6 @@ def parse_counts(cells: pd.Series, reading: Reading) -> pd.Series:
     """Counts as floats, with NaN for a missing one. The index holds row numbers."""
     present = ~is_missing(cells).to_numpy()
     given = cells[present]
-    if (uncomputed := given == FORMULA).any():
-        raise UncomputedFormulaError(
-            f"Row {given[uncomputed].index[0]} has a formula, and no count yet.", COMPUTE_FORMULAS
-        )
     text = given.str.normalize("NFKC").str.replace("[\\s'’]", "", regex=True).str.replace("−", "-")
     text = text.str.replace(r"^\((.*)\)$", r"-\1", regex=True)
     if mark := reading.options.thousands or _grouping_mark(text, reading):

@@ -49,7 +49,9 @@ def _holds_increments(rows: pd.DataFrame, heading: str, reading: Reading) -> boo
     raise RefusalError(
         "A date's later counts could be additions to its earlier ones (daily), or replace them "
         "(cumulative).",
-        settle("counts", "daily", "cumulative"),
+        'Head them "new" or "cumulative".'
+        if reading.are_estimates  # Then --counts is taken.
+        else settle("counts", "daily", "cumulative"),
     )
 
 

@@ -4,6 +4,8 @@ Added up as new counts, both give many times too much. Every seventh 7-day sum i
 count. Nothing recovers admissions from occupancy.
 """
 
+from itertools import accumulate
+
 import numpy as np
 import pandas as pd
 
@@ -132,16 +134,24 @@ def _log_odds_of_overlap(counts: np.ndarray) -> float:
     return summed - separate
 
 
+def _could_overlap(sums: np.ndarray) -> bool:
+    """Whether any weekly counts, none of them negative, have these sums of two weeks."""
+    # The first week fixes all the others. Raising it lowers every second one by as much.
+    weeks = list(accumulate(sums, lambda week, total: total - week, initial=0))
+    return min(weeks[::2]) + min(weeks[1::2]) >= 0
+
+
 def _doubt_fortnights(values: pd.Series, heading: str, reading: Reading) -> None:
     """Some agencies give the cases of the last 14 days, once a week."""
     of_cases = not vocabulary.measure_in(heading) and reading.options.signal != "admissions"
     if not of_cases or "week" in heading.lower():
         return
-    weekly = values.tail(JUDGED_WEEKS).clip(lower=0)
-    judged = len(weekly) >= FEWEST_WEEKS and (weekly.diff() < 0).sum() >= FEWEST_FALLS
+    latest = values.tail(JUDGED_WEEKS).clip(lower=0).to_numpy()
+    weekly = latest[latest > 0]  # A run of zeros is smooth, and says nothing.
+    judged = len(weekly) >= FEWEST_WEEKS and (np.diff(weekly) < 0).sum() >= FEWEST_FALLS
     if vocabulary.rolling_days_in(reading.title) == 14:
         _doubt_span("The file's name speaks of 14 days", 14, reading)
-    elif judged and _log_odds_of_overlap(weekly.to_numpy()) > OVERLAP_LOG_ODDS:
+    elif judged and _could_overlap(latest) and _log_odds_of_overlap(weekly) > OVERLAP_LOG_ODDS:
         _doubt_span("Each week's count seems to share its cases with the next", 14, reading)
 
 

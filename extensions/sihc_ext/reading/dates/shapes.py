@@ -19,7 +19,7 @@ from sihc_ext.reading.dates.day_numbers import dates_from_start
 from sihc_ext.reading.dates.days import parse_dates
 from sihc_ext.reading.dates.headings import DatedHeading, date_headings, period_headings
 from sihc_ext.reading.dates.periods import holds_weeks, read_dates
-from sihc_ext.reading.options import IF_A_LINE_LIST
+from sihc_ext.reading.refusals import MayBeLineListError
 from sihc_ext.reading.words import words
 
 WEEK_NUMBER_DIGITS = 2  # Headings no longer than this can only be week numbers.
@@ -199,7 +199,7 @@ def dated_by_column(table: pd.DataFrame, column: DateColumn, reading: Reading) -
         table = table.loc[dates.index]
     heading, is_list = str(column.texts.name), reading.options.counts == "rows"
     if table.empty and not is_list:
-        raise InputError(f"The table has only dates. {IF_A_LINE_LIST}")
+        raise MayBeLineListError("The table has only dates.")
 
     if not is_list and (published := versions.triangle(table, dates, reading)) is not None:
         return Triangle(

@@ -16,7 +16,10 @@ YEARS_AWAY = 730 * DAY
 
 
 def _first_detour(days: np.ndarray) -> int | None:
-    """Where dates leave a steady run, which then goes on just as if they had been in it."""
+    """Where dates leave a steady run, which then goes on just as if they had been in it.
+
+    If the file has the date that was due somewhere else, its rows were only moved.
+    """
     steps = np.diff(days)
     for left in range(2, len(days) - 3):  # The last date of the run, which has two steps before it.
         step = steps[left - 1]
@@ -25,9 +28,9 @@ def _first_detour(days: np.ndarray) -> int | None:
         for back in range(left + 2, min(left + LONGEST_DETOUR + 2, len(steps))):
             if days[back] - days[left] == (back - left) * step and steps[back] == step:
                 low, high = sorted(days[[left, back]])
-                outside = [k for k in range(left + 1, back) if not low < days[k] < high]
-                if outside:
-                    return outside[0]
+                for k in range(left + 1, back):
+                    if not low < days[k] < high and days[left] + (k - left) * step not in days:
+                        return k
     return None
 
 

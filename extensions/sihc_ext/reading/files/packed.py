@@ -6,6 +6,7 @@ import re
 import zipfile
 import zlib
 from pathlib import PurePosixPath
+from zipfile import BadZipFile
 
 import pandas as pd
 
@@ -61,11 +62,13 @@ def _from_zip(content: bytes, reading: Reading) -> bytes | None:
         chosen = [x for x in names if wanted in (plain(x), plain(PurePosixPath(x).stem))] or names
         if len(chosen) > 1:
             raise InputError(f"Which table? The zip file has {listing(names)}. {settle('sheet')}")
+        if len(names) > 1:
+            reading.assume(sheet=None)  # It named the file, and not a sheet inside it.
         member = members[chosen[0]]
         if member.flag_bits & 1:
             raise InputError("The zip file needs a password. Unpack it first.")
         check_size(member.file_size)
-        reading.note("sheet", f"Read {chosen[0]!r} from the zip file.", "sheet")
+        reading.note("unzipped", f"Read {chosen[0]!r} from the zip file.", "sheet")
         reading.title = PurePosixPath(chosen[0]).name
         with archive.open(member) as file:
             return file.read(member.file_size)
@@ -81,12 +84,17 @@ def unpack(content: bytes, reading: Reading) -> bytes:
                 content = inner
             else:
                 return content
-        except (OSError, EOFError, ValueError, NotImplementedError, zlib.error) as error:
-            if isinstance(error, InputError):
-                raise
-            raise InputError(f"The compressed file is damaged ({error}).") from None
-        except zipfile.BadZipFile as error:
-            raise InputError(f"The zip file or xlsx workbook is damaged ({error}).") from None
+        except InputError:
+            raise
+        except (
+            OSError,
+            EOFError,
+            ValueError,
+            NotImplementedError,
+            zlib.error,
+            BadZipFile,
+        ) as error:
+            raise InputError(f"The compressed file or workbook is damaged ({error}).") from None
     raise InputError("The file is compressed several times over. Unpack it first.")
 
 

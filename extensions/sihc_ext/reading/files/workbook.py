@@ -83,11 +83,18 @@ def read_sheet(content: bytes, reading: Reading) -> pd.DataFrame:
     names = [name for name, (cells, _) in sheets.items() if _is_table(cells)] or list(sheets)
     if len(names) != 1:
         shown = names or [sheet.title for sheet in book.worksheets]
-        raise InputError(f"Which sheet? The workbook has {listing(shown)}. {settle('sheet')}")
+        unzipped = any(concern.kind == "unzipped" for concern in reading.concerns)
+        advice = "Unpack the zip file first." if unzipped else settle("sheet")
+        raise InputError(f"Which sheet? The workbook has {listing(shown)}. {advice}")
     reading.note("sheet", f"Read sheet {names[0]!r} of the workbook.", "sheet")
     reading.title += f" {names[0]}"
     reading.counts_days_from_1904 = book.epoch.year == 1904
     cells, merged = sheets[names[0]]
+    if FORMULA in cells.values():
+        reading.hints.append(
+            "The workbook has formulas without a stored value. Open it in a spreadsheet program "
+            "and save it, so that they are computed."
+        )
     if spread_merged(cells, merged):
         reading.note(
             "repeated_label", "A label in merged cells was taken for all the cells that it covers."

@@ -11,7 +11,9 @@ from sihc_ext.reading import words as vocabulary
 from sihc_ext.reading.cell_text import is_numeric
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.dates.date_columns import holds_dates
-from sihc_ext.reading.options import IF_A_LINE_LIST
+from sihc_ext.reading.dates.headings import date_headings, period_headings
+from sihc_ext.reading.options import settle
+from sihc_ext.reading.refusals import MayBeLineListError
 
 JUDGED_ROWS = 100_000  # More would only take memory.
 FEWEST_ROWS = 6  # Fewer counts can all differ by chance.
@@ -46,9 +48,9 @@ def check_not_line_list(
     keys = pd.DataFrame({"date": dates[units.index], "unit": units})
     repeats = keys.duplicated().mean() > SHARING_A_PLACE
     if options.counts != "cumulative" and _numbers_cases(whole, dates, repeats):
-        raise InputError(
+        raise MayBeLineListError(
             f"The column {name!r} holds a different number on every row, like case numbers, and "
-            f"these must not be added up. {IF_A_LINE_LIST}"
+            "these must not be added up."
         )
     says_count = vocabulary.words(name) & (vocabulary.COUNT_WORDS | vocabulary.DAILY)
     if repeats and options.duplicates and not (says_count or options.cases_column):
@@ -73,15 +75,19 @@ def _looks_like_one(table: pd.DataFrame) -> bool:
 
 @contextmanager
 def suggesting_rows(table: pd.DataFrame, reading: Reading) -> Iterator[None]:
-    """Whatever a line list is refused for, --counts rows comes first."""
+    """Offer --counts rows: first if the file looks like a line list, and last if it only may be."""
     asked = reading.options.counts or reading.options.cases_column
+    advice = f"If the file has a row for each case: {settle('counts', 'rows')}"
     try:
         yield
     except InputError as error:
-        if asked or not _looks_like_one(table):
-            raise
-        otherwise = str(error).replace(IF_A_LINE_LIST, "").replace("  ", " ").strip()
-        raise InputError(f"{IF_A_LINE_LIST} If not: {otherwise}") from None
+        if not asked and _looks_like_one(table):
+            raise InputError(f"{advice} If not: {error}") from None
+        is_wide = date_headings(table) or period_headings(list(table), reading.options)
+        if isinstance(error, MayBeLineListError) and not is_wide:
+            instead = " Then leave out --cases-column." * bool(reading.options.cases_column)
+            raise InputError(f"{error} {advice}{instead}") from None
+        raise
 
 
 def check_rows_are_cases(table: pd.DataFrame, dates: pd.Series, reading: Reading) -> None:

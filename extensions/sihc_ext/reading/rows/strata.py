@@ -4,8 +4,8 @@ import pandas as pd
 
 from sihc.errors import InputError
 from sihc_ext.reading.context import Reading
-from sihc_ext.reading.options import IF_A_LINE_LIST, Options, settle
-from sihc_ext.reading.refusals import RefusalError
+from sihc_ext.reading.options import Options, settle
+from sihc_ext.reading.refusals import MayBeLineListError
 from sihc_ext.reading.rows import totals
 from sihc_ext.reading.rows.labels import key, label_columns, stratifiers
 from sihc_ext.reading.rows.overlaps import names_breakdowns
@@ -37,10 +37,10 @@ def units_of(table: pd.DataFrame, options: Options) -> tuple[pd.Series, pd.DataF
 
 
 def duplicate_error(date: pd.Timestamp) -> InputError:
-    return RefusalError(
+    return MayBeLineListError(
         f"There are duplicate dates, such as {date:%Y-%m-%d}. The rows could be parts to add up, "
         "or corrections.",
-        f"{settle('duplicates')} {IF_A_LINE_LIST}",
+        settle("duplicates"),
     )
 
 

@@ -9,11 +9,16 @@ from sihc.errors import InputError
 from sihc_ext.reading import words as vocabulary
 from sihc_ext.reading.cell_text import is_numeric
 from sihc_ext.reading.names import listing, named_column
-from sihc_ext.reading.options import COMPANIONS, IF_A_LINE_LIST, Options, settle
-from sihc_ext.reading.refusals import NotCountsError, OccupancyError
+from sihc_ext.reading.options import COMPANIONS, Options, settle
+from sihc_ext.reading.refusals import (
+    MayBeLineListError,
+    NotCountsError,
+    OccupancyError,
+    RefusalError,
+)
 from sihc_ext.reading.rows.selection import Selection
 from sihc_ext.reading.subject import diseases
-from sihc_ext.reading.words import CASES, POSITIVES, RATES, UNDERSTOOD, words
+from sihc_ext.reading.words import CASES, POSITIVES, UNDERSTOOD, words
 
 
 def _numbers_rows(cells: pd.Series) -> bool:
@@ -31,40 +36,36 @@ def count_columns(table: pd.DataFrame) -> list[str]:
     return [x for x in counts if not (x.startswith("column ") and _numbers_rows(table[x]))]
 
 
+def _is_whole(cells: pd.Series) -> bool:
+    fractions = cells[cells.str.fullmatch(r"-?\d*[.,](?:\d\d?|\d{4,})")]
+    return bool(fractions.str.fullmatch(r".*[.,]0+").all())
+
+
 def _whole_columns(table: pd.DataFrame) -> list[str]:
-    """The columns worth suggesting: one with fractions would only be refused in its turn."""
-    fraction = r"-?\d*[.,](?:\d\d?|\d{4,})"
+    """The columns worth suggesting: fractions or occupancy would only be refused in their turn."""
     names = [name for name in count_columns(table) if not vocabulary.names_occupancy(name)]
-    cells = {name: table[name].drop_duplicates() for name in names}
-    return [
-        name
-        for name, values in cells.items()
-        if not (values.str.fullmatch(fraction) & ~values.str.fullmatch(r".*[.,]0+")).any()
-    ]
+    return [name for name in names if _is_whole(table[name])]
 
 
 def _no_cases_error(table: pd.DataFrame) -> InputError:
-    measured = [name for name in count_columns(table) if vocabulary.measure_in(name)]
-    if measured := vocabulary.without_occupancy(measured):
+    told, whole = "No column holds case counts.", _whole_columns(table)
+    if measured := [name for name in whole if vocabulary.measure_in(name)]:
         return InputError(
-            f"No column holds case counts. Admissions or deaths, as in {listing(measured)}, give a "
-            f"trend but no level. To read one, name it with --cases-column (in Python, cases_column=)."
+            f"{told} Admissions or deaths, as in {listing(measured)}, give a trend but no level. "
+            f"To read one: {settle('cases_column')}"
         )
-    if rates := [x for x in table if is_numeric(table[x]) and vocabulary.names_a_rate(x)]:
-        sums = [
-            x
-            for x in rates
-            if vocabulary.suggests_rolling(x) and not words(x) & RATES - {"rolling"}
-        ]
-        return InputError(
-            f"The column {rates[0]!r} holds rates or averages, and the models need counts of cases."
-            + (f" If {listing(sums)} is a rolling sum: {settle('cases_column')}" if sums else "")
+    numeric = [name for name in table if is_numeric(table[name])]
+    if rates := [name for name in numeric if vocabulary.names_a_rate(name)]:
+        whole = [x for x in rates if vocabulary.may_name_counts(x) and _is_whole(table[x])]
+        told = f"{rates[0]!r} is headed as rates or averages, and the models need counts of cases."
+    elif present := [name for name in numeric if vocabulary.names_occupancy(name)]:
+        told += (
+            f" {listing(present)} counts who is ill or in hospital on each date, not who is new."
         )
-    others = _whole_columns(table)
-    return InputError(
-        f"No column holds case counts. The columns are {listing(list(table))}. {IF_A_LINE_LIST}"
-        + (f" If {listing(others)} does count cases: {settle('cases_column')}" if others else "")
-    )
+    else:
+        told += f" The columns are {listing(list(table))}."
+    advice = f"If {listing(whole)} does count cases: {settle('cases_column')}" if whole else ""
+    return (RefusalError if rates else MayBeLineListError)(told, advice)
 
 
 def case_columns(table: pd.DataFrame, disease: str | None = None) -> list[str]:
@@ -99,7 +100,7 @@ def admissions_column(table: pd.DataFrame, disease: str | None) -> str | None:
     found = [x for x in found if not vocabulary.names_a_rate(x) and is_numeric(table[x])]
     found = [x for x in found if not vocabulary.names_coverage(x)]
     found = vocabulary.without_occupancy(diseases.only_of(found, disease))
-    if len(found) > 1:
+    if len(found) > 1 and not vocabulary.names_occupancy(found[0]):
         raise InputError(f"The admissions could be in {listing(found)}. {settle('cases_column')}")
     return next(iter(found), None)
 

@@ -11,9 +11,10 @@ from sihc_ext.reading.cell_text import is_numeric
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.dates.headings import DatedHeading
 from sihc_ext.reading.names import MANY, listing
-from sihc_ext.reading.options import settle
+from sihc_ext.reading.options import choose_rows, settle
 from sihc_ext.reading.rows.labels import label_columns
 from sihc_ext.reading.subject import diseases
+from sihc_ext.reading.subject.count_columns import count_columns
 from sihc_ext.reading.words import (
     CASES,
     MEASURE_HEADINGS,
@@ -36,7 +37,7 @@ def _counts_cases(text: str) -> bool:
     return bool(words(text) & (CASES | POSITIVES)) and not other
 
 
-def choose_measure(kinds: list[str], where: str, reading: Reading) -> str | None:
+def choose_measure(kinds: list[str], where: str, advice: str, reading: Reading) -> str | None:
     """The one of several measures to read, or None if they are parts of one count."""
     wanted = plain(reading.options.cases_column or "")
     if named := [kind for kind in kinds if wanted and plain(kind) == wanted]:
@@ -60,10 +61,10 @@ def choose_measure(kinds: list[str], where: str, reading: Reading) -> str | None
         return None
     if not counts:
         raise InputError(f"{where} has only rates or averages, and the models need counts.")
-    offered = listing(vocabulary.without_occupancy(counts), MANY)
-    raise InputError(
-        f"{where} has several measures, and could be read for {offered}. {settle('cases_column')}"
-    )
+    offered = vocabulary.without_occupancy(counts)
+    if vocabulary.names_occupancy(offered[0]):
+        return offered[0]  # All are, and its refusal says why none will do.
+    raise InputError(f"{where} has several measures: {listing(offered, MANY)}. {advice}")
 
 
 def choose_label(headings: dict[str, DatedHeading], reading: Reading) -> str | None:
@@ -74,7 +75,7 @@ def choose_label(headings: dict[str, DatedHeading], reading: Reading) -> str | N
         if reading.options.cases_column
         else diseases.only_of(labels, reading.options.disease)
     )
-    chosen = choose_measure(wanted, "The header", reading)
+    chosen = choose_measure(wanted, "The header", settle("cases_column"), reading)
     if chosen is None and len({dated.period for dated in headings.values()}) < len(headings):
         raise InputError(f"Each date has columns for {listing(labels)}. {settle('cases_column')}")
     return chosen
@@ -91,7 +92,9 @@ def select_measure(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame,
                 continue
         if named and named <= MEASURE_HEADINGS and not is_numeric(table[name]):
             kinds = [kind for kind in table[name].unique() if kind]
-            if kinds and (kind := choose_measure(kinds, f"The column {name!r}", reading)):
+            # One --cases-column cannot pick both a measure and a column.
+            advice = choose_rows(name) if count_columns(table)[1:] else settle("cases_column")
+            if kinds and (kind := choose_measure(kinds, f"The column {name!r}", advice, reading)):
                 if len(kinds) > 1:
                     reading.note(
                         "measure_rows", f"Kept the rows where {name!r} is {kind!r}.", "cases_column"
