@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sihc.errors import InputError
+from sihc_ext.reading.cell_text import stands_for_a_count
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.files import packed
 from sihc_ext.reading.files.header import from_frame
@@ -21,7 +22,10 @@ from sihc_ext.reading.words import words
 DAYS = {"day", "days", "lag"}
 R_WRITES = 5  # Numbers on each line, when R's write saves a vector.
 MOST_CELLS = 100_000  # A year of lags is far fewer, so a larger file is some other table.
-ROW_NAME = r"[A-Za-z]?\d+"  # As R and pandas make them up: 1, V1, X1, or EpiEstim's t0.
+ROW_NAME = (
+    r"[A-Za-z]?(\d+)(?:[.,]0+)?"  # As R and pandas make them up: 1, V1, X1, or EpiEstim's t0.
+)
+ROW_NAMES = "(row names)"  # In place of an empty heading beside others.
 LAYOUTS = "It needs the columns day and probability, or a bare row or column of weights from day 0."
 
 Rows = list[list[str]]
@@ -111,23 +115,27 @@ def _columns(rows: Rows) -> list[tuple[str, list[str]]]:
         if len(rows) == 2 and not rows[0][0] and rows[1][0].isdigit():
             rows = [row[1:] for row in rows]  # The name of the one row.
         rows = [list(row) for row in zip(*rows, strict=True)]
-    is_headed = not _has_numbers(rows[0]) or rows[0] == ["", "0"]  # The second is pandas' way.
-    headings = rows[0] if is_headed else [""] * len(rows[0])
-    if is_headed and len(rows[0]) == 2 and not any(words(x) & DAYS for x in headings):
-        headings = [headings[0] or "row names", headings[1]]
-    return [(name, [row[k] for row in rows[is_headed:]]) for k, name in enumerate(headings)]
+    # A first weight that is mistyped must not pass for a heading, and move the rest by a day.
+    named = [x for x in rows[0] if re.match(r"[^\W\d]", x) and not stands_for_a_count(x)]
+    is_headed = bool(named and not _has_numbers(rows[0])) or rows[0] == ["", "0"]  # As pandas does.
+    headings = [x or ROW_NAMES for x in rows[0]] if is_headed else [""] * len(rows[0])
+    columns = [(name, [row[k] for row in rows[is_headed:]]) for k, name in enumerate(headings)]
+    kept = [x for x in columns if _has_numbers(x[1]) or _counts_rows(x[1])]  # The rest are remarks.
+    return sorted(kept, key=lambda column: column[0] != ROW_NAMES)
 
 
 def _counts_rows(cells: list[str]) -> bool:
     """Whether the cells only number the rows, from 0 or from 1."""
-    if not all(re.fullmatch(ROW_NAME, cell) for cell in cells):
+    numbers = [int(match[1]) for cell in cells if (match := re.fullmatch(ROW_NAME, cell))]
+    if not numbers or len(numbers) < len(cells):
         return False
-    numbers = [int(re.sub(r"\D", "", cell)) for cell in cells]
     return numbers[0] <= 1 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
 
 
 def _days_and_weights(columns: list[tuple[str, list[str]]]) -> tuple[list[str] | None, list[str]]:
     """The cells of days, or None if there are only weights, and the cells of weights."""
+    if not columns:
+        raise InputError(f"It has no numbers. {LAYOUTS}")
     if len(columns) == 1:
         return None, columns[0][1]
     days = [x for x in columns if words(x[0]) & DAYS and words(x[0]).isdisjoint({"probability"})]
@@ -138,16 +146,16 @@ def _days_and_weights(columns: list[tuple[str, list[str]]]) -> tuple[list[str] |
     if len(days) == len(weights) == 1:
         return days[0][1], weights[0][1]
     heading, first = columns[0]
-    if len(columns) > 2 or heading not in ("", "row names"):
-        found = [name for name, _ in columns if name]
+    if len(columns) > 2 or heading not in ("", ROW_NAMES):
+        found = [name for name, _ in columns if name not in ("", ROW_NAMES)]
         raise InputError(LAYOUTS + f" It has {listing(found)}." * bool(found))
     second = columns[1][1]
     if len(first) > 2 and set(first) == {"0"} and all(x.isdigit() or not x for x in second):
         # A column with decimal commas was split at them.
         return None, [f"0.{decimals}" for decimals in second]
-    if _counts_rows(first) and (heading or not first[0].isdigit()):
+    if _counts_rows(first) and (heading or first[0][0].isalpha()):
         return None, second
-    if _counts_rows(first) and first[0] == "1" and _number(second[0]) == 0:
+    if _counts_rows(first) and _number(first[0]) == 1 and _number(second[0]) == 0:
         raise InputError(
             "Its numbers from 1 could be days, or only count rows that start at day 0. If they are "
             "days, head the columns day and probability. If not, delete them."

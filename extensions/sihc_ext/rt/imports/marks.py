@@ -95,6 +95,9 @@ def likely_column(table: pd.DataFrame) -> str | None:
         if _HINT.search(spaced(name)) and not vocabulary.names_a_period(name):
             if {key(x) for x in cells[~is_missing(cells)].unique()} - NO:
                 return name
-        elif _holds_classes(cells) and any(_HINT.search(spaced(x)) for x in cells.unique()):
-            return name
+        elif _holds_classes(cells):
+            # Among regions, "Overseas" is just another.
+            suggests = _PLAINLY.fullmatch if vocabulary.names_a_place(name) else _HINT.search
+            if any(suggests(spaced(x)) for x in cells.unique()):
+                return name
     return None
