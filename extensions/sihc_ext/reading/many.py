@@ -1,5 +1,6 @@
 """Every region of one file, matched to a table of populations."""
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -17,19 +18,10 @@ from sihc_ext.reading.names import listing, named_column
 from sihc_ext.reading.options import Options, settle
 from sihc_ext.reading.reader import series_of
 from sihc_ext.reading.rows.labels import key, label_columns
-from sihc_ext.reading.words import names_a_code, names_a_place, plain, words
+from sihc_ext.reading.words import names_a_code, plain, spaced
 
 Column = TypeVar("Column")
-POPULATION_WORDS = {
-    "population",
-    "pop",
-    "totpop",
-    "residents",
-    "inhabitants",
-    "einwohner",
-    "popolazione",
-    "poblacion",
-}
+POPULATION = r"\b((tot)?pop|residents|inhabitants|einwohner|popolazione|poblacion)\b|population"
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,12 +44,10 @@ def _populations(source: Source) -> tuple[pd.DataFrame, pd.Series]:
     """The table's other columns, and its populations."""
     with opened(source, Reading(Options())) as table:
         numeric = [x for x in table if is_numeric(table[x])]
-    found = (
-        [x for x in numeric if plain(x) in POPULATION_WORDS]
-        or [x for x in table if plain(x) in POPULATION_WORDS]  # A row of text is then unmatched.
-        or [x for x in numeric if words(x) & POPULATION_WORDS or "population" in plain(x)][:1]
-        or [x for x in numeric if not (names_a_place(x) or x.startswith("column "))]
-    )
+    # Under a plain heading, a row of text only leaves its own region unmatched.
+    found = [x for x in table if re.fullmatch(POPULATION, plain(x))]
+    found = found or [x for x in numeric if re.search(POPULATION, spaced(x))][:1]
+    found = [x for x in found if x in numeric] or found
     if len(found) != 1:
         raise InputError(
             f"The populations table needs one column headed 'population'. It has {listing(list(table))}."
@@ -112,14 +102,10 @@ def _best_match(
     if len(best := best_columns(matches)) > 1:
         pairs = " or ".join(f"{a or 'the headings'!r} to {b!r}" for a, b in best)
         one_column = len({a for a, _ in best}) == 1
-        raise InputError(
-            f"The file could be matched to the populations table by {pairs}, and those disagree. "
-            + (
-                "Remove the wrong column from that table."
-                if one_column
-                else settle("region_column")
-            )
+        advice = (
+            "Remove the wrong column from that table." if one_column else settle("region_column")
         )
+        raise InputError(f"The file matches the populations by {pairs}, which disagree. {advice}")
     return best[0]
 
 

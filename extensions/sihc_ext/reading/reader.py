@@ -1,7 +1,7 @@
 """`read_cases`: a file or a DataFrame in, one region's cumulative series out.
 
-`series_of` runs the stages in order, and the functions below it are those stages, in the same
-order. The rules themselves are in the folders. Each records what it decides in the `Reading`, as a
+`series_of` runs the stages in order, and the functions below it follow that order.
+The rules themselves are in the folders. Each records what it decides in the `Reading`, as a
 note or a doubt, or raises an `InputError` that names the option to use.
 """
 
@@ -23,16 +23,17 @@ from sihc_ext.reading.counts.revisions import version_table
 from sihc_ext.reading.counts.running_totals import running_totals
 from sihc_ext.reading.counts.several_columns import added_up
 from sihc_ext.reading.counts.suppressed import doubt_suppressed
-from sihc_ext.reading.dates import periods, shapes, strays
+from sihc_ext.reading.dates import periods, shapes
 from sihc_ext.reading.dates.date_columns import DateColumn
 from sihc_ext.reading.dates.shapes import LineList, Long, Shape, Triangle, Wide
 from sihc_ext.reading.files.opening import Source, opened
 from sihc_ext.reading.irregular import irregularities
 from sihc_ext.reading.names import listing
-from sihc_ext.reading.options import COMPANIONS, Options
-from sihc_ext.reading.rows import line_lists, outlines, overlaps, regions, strata
-from sihc_ext.reading.rows.selection import Selection
-from sihc_ext.reading.subject import count_columns, diseases, measures, unlike, where
+from sihc_ext.reading.options import COMPANIONS, Options, settle
+from sihc_ext.reading.refusals import NotCountsError, RefusalError
+from sihc_ext.reading.rows import line_lists, outlines, overlaps
+from sihc_ext.reading.rows.selection import Selection, select_rows
+from sihc_ext.reading.subject import count_columns, diseases, measures, unlike
 from sihc_ext.reading.subject.columns_of_places import settle_columns
 from sihc_ext.reading.subject.visits import read_visits
 
@@ -105,12 +106,14 @@ def _through_the_stages(table: pd.DataFrame, reading: Reading) -> CaseSeries:
         reading.assume(counts=None)  # It leaves open whether they are new or running totals.
     if options.signal == "admissions" and not options.cases_column:
         reading.assume(cases_column=count_columns.admissions_column(table, options.disease))
-    shape = settle_columns(_find_dates(table, reading), reading)
-    selection = _select_rows(shape, reading)
+    shape = outlines.filled(settle_columns(_find_dates(table, reading), reading), reading)
+    selection = select_rows(shape, reading)
     name = _choose_counts(shape, selection, reading)
     grid = _read_numbers(shape, selection, name, reading)
     series = _add_up(shape, selection, grid, reading)
-    return _add_other_measures(Cases(series, shape, selection, name, grid), reading)
+    if series.measure != "cases" and isinstance(shape, Long):
+        series = replace(series, visits=read_visits(shape, selection, name, reading))
+    return with_companions(Cases(series, shape, selection, name, grid), reading)
 
 
 def _find_dates(table: pd.DataFrame, reading: Reading) -> Shape:
@@ -120,41 +123,6 @@ def _find_dates(table: pd.DataFrame, reading: Reading) -> Shape:
         return shapes.dated_by_column(table, found, reading)
     label = measures.choose_label(found, reading)
     return shapes.dated_by_headings(table, found, label, reading)
-
-
-def _select_rows(shape: Shape, reading: Reading) -> Selection:
-    """Which rows hold the wanted measure for the region, and which part of it is each for?"""
-    table, options, keys = shape.table, reading.options, shape.row_keys()
-    if not isinstance(shape, LineList):
-        table = outlines.fill_outline(table, keys.get("date"), reading)
-    whole = where.keep_disease(where.keep_wanted(table, reading, of_measures=False), reading)
-    table = where.keep_wanted(whole, reading, of_measures=True)
-    table = unlike.without_non_cases(table, reading)
-    if isinstance(shape, LineList):
-        # Every row is a case, so there are no measures to choose from, and no totals to avoid.
-        line_lists.check_rows_are_cases(table, shape.dates["date"], reading)
-        table, region, _ = regions.select_region(table, reading)
-        unlike.refuse_unlike(table, None, reading)
-        unlike.doubt_unconfirmed(table, reading)
-        units = pd.Series("", table.index, dtype=str)
-        return Selection(table=table, region=region, units=units, labels=pd.DataFrame())
-
-    of_measure, measure = measures.select_measure(table, reading)
-    of_region, region, own_columns = regions.select_region(of_measure, reading)
-    table = measures.only_cases(of_region, reading)
-    unlike.refuse_unlike(table, keys, reading)
-    strays.refuse_strays(shape.dates_in_order(table.index), reading)
-    units, labels = strata.units_of(table, options)
-    has_other_measures = len(of_measure) < len(whole) or len(table) < len(of_region)
-    return Selection(
-        table=table,
-        region=region,
-        units=units,
-        labels=labels,
-        measure=measure,
-        own_columns=own_columns,
-        all_measures=whole if has_other_measures else None,
-    )
 
 
 def _choose_counts(shape: Shape, selection: Selection, reading: Reading) -> str:
@@ -172,20 +140,26 @@ def _choose_counts(shape: Shape, selection: Selection, reading: Reading) -> str:
         reading.note("layout", f"{told} {shape.date_heading!r}.", "counts")
         return ""
 
-    names = count_columns.candidates(selection, reading.options)
-    if pair := count_columns.daily_and_other(names):
-        daily, other = pair
-        if reading.options.counts:
-            names = [daily if reading.options.counts == "daily" else other]
-        else:
+    names = count_columns.candidates(
+        selection.table, selection.measure, selection.own_columns, reading.options
+    )
+    daily = [name for name in names if words.words(name) & words.DAILY]
+    if len(names) == 2 and len(daily) == 1:
+        other = [name for name in names if name not in daily]
+        if not reading.options.counts:
             # There is nothing to ask if one column is the running total of the other.
-            new, total = (_read_numbers(shape, selection, x, reading.trial()) for x in pair)
+            new, total = (
+                _read_numbers(shape, selection, x, reading.trial()) for x in daily + other
+            )
             if kinds.adds_up(total.counts, new.counts):
-                told = f"Took {other!r} as cumulative, since it adds up {daily!r}."
+                told = f"Took {other[0]!r} as cumulative, since it adds up {daily[0]!r}."
                 reading.note("daily_or_cumulative", told, "counts")
                 reading.assume(counts="cumulative")
-                names = [other]
-    name = count_columns.only_one(names)
+        if reading.options.counts:
+            names = daily if reading.options.counts == "daily" else other
+    if len(names) > 1:
+        raise InputError(f"The cases could be in any of {listing(names)}. {settle('cases_column')}")
+    name = names[0]
     reading.note("layout", f"{where} {name!r}.", "cases_column")
     return name
 
@@ -201,19 +175,15 @@ def _read_numbers(shape: Shape, selection: Selection, name: str, reading: Readin
     last_date = cells["date"].max() if reading.is_one_of_several else None
     if isinstance(shape, LineList):
         last_date = shape.dates["date"].max()
-    counted = Counted(
-        cells=cells,
-        labels=selection.labels,
-        heading=heading.strip(),
-        are_snapshots=shape.are_snapshots,
-        last_date=last_date,
-    )
-    if not isinstance(shape, LineList):
-        unlike.check_other_labels(counted.cells, selection.table, reading)
-    columns = selection.table if isinstance(shape, Long) else None
-    with count_columns.suggesting_others(columns, name, counted.heading):
+    else:
+        unlike.check_other_labels(cells, selection.table, reading)
+    counted = Counted(cells, selection.labels, heading.strip(), shape.are_snapshots, last_date)
+    try:
         rolling.check_not_occupancy(counted.heading, reading)
         grid = tabulate(counted, reading)
+    except NotCountsError as error:
+        advice = count_columns.instead_of(name, selection.table) if isinstance(shape, Long) else ""
+        raise RefusalError(str(error), advice) from None
     grid = grid.keeping(overlaps.distinct_units(grid.counts, selection.labels, reading))
     check_has_counts(grid, reading)
     return grid
@@ -251,16 +221,6 @@ def _add_up(shape: Shape, selection: Selection, grid: Grid, reading: Reading) ->
         from_new_counts=kind == "daily",
         versions=version_table(grid.history, units, totals, kind) if grid.history else None,
     )
-
-
-def _add_other_measures(cases: Cases, reading: Reading) -> CaseSeries:
-    """Does the file have deaths and tests beside its cases, or visits beside its admissions?"""
-    series = with_companions(cases, reading)
-    shape, whole = cases.shape, cases.selection.all_measures
-    if series.measure != "cases" and isinstance(shape, Long) and whole is not None:
-        visits = read_visits(whole, cases.name, shape.dates, cases.selection.table, reading)
-        series = replace(series, visits=visits)
-    return series
 
 
 def _finish(series: CaseSeries, reading: Reading) -> CaseSeries:

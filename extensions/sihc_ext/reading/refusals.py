@@ -16,11 +16,7 @@ class RefusalError(InputError):
 
 
 class NotCountsError(RefusalError):
-    """The values are numbers, but not whole ones."""
-
-
-class OccupancyError(RefusalError):
-    """The values are people who are present on each date, and not new ones."""
+    """The values are not counts of new cases: they are fractions, or people who are present."""
 
 
 class MayBeLineListError(RefusalError):

@@ -6,23 +6,23 @@ from functools import lru_cache
 
 
 def _set(text: str) -> frozenset[str]:
-    return frozenset(text.split())
+    return frozenset(unicodedata.normalize("NFKD", text).split())  # As `plain` spells Korean.
 
 
 CASES = _set(
     "case cases confirmed infections infected casi casos cas confirmados confirmes confermati "
-    "falle faelle fall fallzahl gevallen contagi contagios anzahlfall neuinfektionen"
+    "falle faelle fall fallzahl gevallen contagi contagios anzahlfall neuinfektionen 확진자"
 )
 POSITIVES = _set("positive positives positivi positivos positifs detections")
 CUMULATIVE = _set(
     "cumulative cumulated cum cumul total totals tot totale totales totali totaal running "
-    "acumulados acumulado cumules kumulativ kumuliert gesamt"
+    "acumulados acumulado cumules kumulativ kumuliert gesamt 누계 누적"
 )
 # These can mean the total of all ages or places, as well as that of all days.
 TOTAL_OF_ANY_KIND = frozenset({word for word in CUMULATIVE if word.startswith("tot")} | {"gesamt"})
 DAILY = _set(
     "new daily weekly increase incident nuovi nuevos novos nouveaux neue neu nieuwe diarios "
-    "neuinfektionen neuerkrankungen inc incid incidence newly"
+    "neuinfektionen neuerkrankungen inc incid incidence newly 신규"
 )
 FILLER = _set(
     "number num no n of de count covid covid19 19 reported anzahl by specimen publish date"

@@ -9,7 +9,7 @@ from sihc.data.series import CaseSeries, as_date
 from sihc.errors import InputError
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.counts import kinds, rolling
-from sihc_ext.reading.counts.companion_sources import Cases, Source, sources_beside
+from sihc_ext.reading.counts.companion_sources import Cases, Source, counts_in, sources_beside
 from sihc_ext.reading.counts.grid import Grid, tabulate
 from sihc_ext.reading.counts.running_totals import running_totals
 from sihc_ext.reading.counts.suppressed import DOUBTFUL_SHARE, leeway_of_total
@@ -22,7 +22,7 @@ from sihc_ext.reading.words import plain
 
 def _grid(source: Source, cases: Cases, reading: Reading) -> Grid | None:
     """Its counts and their kind, or None if the region has only zeros or empty cells."""
-    counted = source.counted()
+    counted = counts_in(source, cases, reading)
     if counted.cells.empty:
         return None
     grid = tabulate(counted, reading.trial())
@@ -72,7 +72,7 @@ def _candidates(what: str, sources: list[Source], reading: Reading) -> list[Sour
             return [x for x in named if x.name == name] or named
         shown = f" The file has {listing(similar(name, names) or names)}." if names else ""
         raise InputError(f"There is no column or measure {name!r} to read the {what} from.{shown}")
-    ranks = {x: k for x in sources if x.automatic and (k := narrowness(x.label, what)) is not None}
+    ranks = {x: k for x in sources if (k := narrowness(x.label, what)) is not None}
     if not ranks and (near := [name for name in names if mentions(name, what)]):
         raise InputError(f"No heading plainly names them all: the file has {listing(near, FEW)}.")
     return [x for x, rank in ranks.items() if rank == min(ranks.values())]
@@ -80,7 +80,7 @@ def _candidates(what: str, sources: list[Source], reading: Reading) -> list[Sour
 
 def _find(what: str, cases: Cases, reading: Reading) -> pd.Series | None:
     """The fullest running total among the candidates that can be read, if they all agree."""
-    sources, option = _candidates(what, sources_beside(cases, reading), reading), f"{what}_column"
+    sources, option = _candidates(what, sources_beside(cases), reading), f"{what}_column"
     read, troubles = [], []
     for source in sources:
         try:

@@ -36,7 +36,6 @@ class Grid:
     counted: Counted
     counts: pd.DataFrame  # [date, unit], in the latest version.
     rows: pd.DataFrame  # The cells behind them, with their `count` and its `leeway`.
-    every_version: pd.DataFrame  # The same, with the cells of earlier versions too.
     history: History | None
     kind: str | None  # "daily" or "cumulative", if that is already certain.
 
@@ -44,20 +43,15 @@ class Grid:
     def empty_dates(self) -> int:
         return self.rows["date"].nunique() - len(self.counts)
 
-    def by_row(self) -> pd.Series:
-        """The sum of the counts in each row of the file, for the units that are in the grid."""
-        used = self.every_version[self.every_version["unit"].isin(self.counts.columns)]
-        return used.groupby("row")["count"].sum()
-
     def keeping(self, units: pd.Index) -> "Grid":
         return replace(self, counts=self.counts[units].dropna(how="all"))
 
 
-def _with_numbers(cells: pd.DataFrame, reading: Reading) -> pd.DataFrame:
-    rows = cells.reset_index(drop=True)
+def _with_numbers(counted: Counted, reading: Reading) -> pd.DataFrame:
+    rows = counted.cells.reset_index(drop=True)
     suppressed = are_suppressed(rows["text"])
     shown = rows["text"].mask(suppressed, "").set_axis(rows["row"])
-    counts = parse_counts(shown, reading)
+    counts = parse_counts(shown, counted.heading, reading)
     return rows.assign(count=counts.to_numpy(), suppressed=suppressed)
 
 
@@ -90,7 +84,7 @@ def tabulate(counted: Counted, reading: Reading) -> Grid:
             "Read a column of counts instead.",
             "cases_column",
         )
-    rows = _without_undated(_with_numbers(counted.cells, reading), reading)
+    rows = _without_undated(_with_numbers(counted, reading), reading)
     if not rows["date"].duplicated().any():
         rows = rows.assign(unit="")  # A code that changed over time is not a second region.
     has_versions = "published" in rows
@@ -100,7 +94,7 @@ def tabulate(counted: Counted, reading: Reading) -> Grid:
     if has_versions:
         history = read_history(rows, counted.heading, counted.are_snapshots, reading)
     latest, kind = (history.latest(), history.kind) if history else (rows, None)
-    return Grid(counted, by_unit(latest, reading), latest, rows, history, kind)
+    return Grid(counted, by_unit(latest, reading), latest, history, kind)
 
 
 def check_has_counts(grid: Grid, reading: Reading) -> None:

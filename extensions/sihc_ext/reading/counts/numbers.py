@@ -8,6 +8,7 @@ from sihc_ext.reading.cell_text import is_missing
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.options import settle
 from sihc_ext.reading.refusals import NotCountsError, RefusalError
+from sihc_ext.reading.words import names_a_rate
 
 LARGEST_COUNT = 1e15  # A float holds whole numbers exactly up to about here.
 ROUNDING_ERROR = 1e-6  # A whole number that a program computed can be off by this much.
@@ -35,7 +36,7 @@ def _grouping_mark(cells: pd.Series, reading: Reading) -> str | None:
     return None
 
 
-def parse_counts(cells: pd.Series, reading: Reading) -> pd.Series:
+def parse_counts(cells: pd.Series, heading: str, reading: Reading) -> pd.Series:
     """Counts as floats, with NaN for a missing one. The index holds row numbers."""
     present = ~is_missing(cells).to_numpy()
     given = cells[present]
@@ -54,10 +55,12 @@ def parse_counts(cells: pd.Series, reading: Reading) -> pd.Series:
     # Estimates are rounded only in their running total, so that many small ones still add up.
     whole = values if reading.are_estimates else values.round()
     if (fractional := ((values - whole).abs() > ROUNDING_ERROR) | text.str.endswith("%")).any():
+        estimates = f" If they are estimates of counts: {settle('counts', 'estimated')}"
         raise NotCountsError(
             f"Row {given[fractional].index[0]} has {given[fractional].iloc[0]!r}, which is not a "
             "whole number.",
-            "The values look like rates or averages, and the models need counts of cases.",
+            "The values look like rates or averages, and the models need counts of cases."
+            + ("" if names_a_rate(heading) or reading.are_estimates else estimates),
         )
     counts = np.full(len(cells), np.nan)
     counts[present] = whole

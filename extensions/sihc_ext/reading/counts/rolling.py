@@ -14,7 +14,7 @@ from sihc.errors import InputError
 from sihc_ext.reading import words as vocabulary
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.options import LONGEST_SUM, settle
-from sihc_ext.reading.refusals import OccupancyError, RefusalError
+from sihc_ext.reading.refusals import NotCountsError, RefusalError
 
 USUAL_SPANS = (7, 14)
 FEWEST_DAYS, JUDGED_DAYS = 42, 140  # On fewer days, chance mimics the signs below.
@@ -46,13 +46,8 @@ def span_of(values: pd.Series, heading: str, reading: Reading) -> int:
         reading.assume(rolling_days=days)
         return days
     if is_headed_so(values, heading):
-        if options.counts is None:
-            raise RefusalError(
-                f"{heading!r} has a value on every day, so it looks like a rolling sum and not "
-                "each day's count.",
-                _settle_span(7),
-            )
-        _doubt_span(f"{heading!r} has a value on every day", 7, reading)
+        told = f"{heading!r} has a value on every day, so it looks like a rolling sum."
+        raise RefusalError(told, _settle_span(7))
     return 1
 
 
@@ -107,7 +102,7 @@ def check_not_occupancy(heading: str, reading: Reading) -> None:
         "Its sum is bed-days or days of illness, not admissions or cases."
     )
     if reading.options.counts is None:
-        raise OccupancyError(cause, 'The models need new counts, or a heading that says "new".')
+        raise NotCountsError(cause, 'The models need new counts, or a heading that says "new".')
     reading.doubt("occupancy", f"{cause} Read a column of new counts instead.", "cases_column")
 
 

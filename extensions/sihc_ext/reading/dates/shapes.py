@@ -4,7 +4,6 @@ Every shape offers the same two things, so that later stages need not tell them 
 of its undated columns, in which to choose rows, and the dated `cells` of the rows that are chosen.
 """
 
-from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,52 +25,32 @@ WEEK_NUMBER_DIGITS = 2  # Headings no longer than this can only be week numbers.
 
 
 @dataclass(frozen=True, kw_only=True)
-class Shape(ABC):
+class Shape:
     table: pd.DataFrame  # Indexed by the file's row numbers.
+    dates: pd.DataFrame  # Each row's `date`, and when it was `published`, as far as its cells say.
     date_heading: str = ""
     are_snapshots: bool = False  # Whether each version of a count surely replaces the one before.
 
-    @abstractmethod
     def cells(self, units: pd.Series, name: str, reading: Reading) -> pd.DataFrame:
         """The counts under `name`, in the rows of `units`, which gives each row's sub-region.
 
         There is a row for each count, with its `row` in the file, its `date`, its `unit`, its
         `text`, and the date when it was `published` if the file has versions.
         """
-
-    @abstractmethod
-    def row_keys(self) -> pd.DataFrame:
-        """Each row's `date`, and when it was `published`, as far as its own cells say."""
+        texts = "1" if isinstance(self, LineList) else self.table[name]
+        return self.dates.loc[units.index].assign(row=units.index, unit=units, text=texts)
 
     def dates_in_order(self, rows: pd.Index) -> pd.Series:
         """The dates of these rows' counts, each under its row's number or under its heading."""
-        return self.row_keys()["date"].loc[rows]
+        return self.dates["date"].loc[rows]
 
 
-@dataclass(frozen=True, kw_only=True)
 class Long(Shape):
     """A row for each date, or for each date and place. The counts are in a column."""
 
-    dates: pd.DataFrame  # Each row's number, its date, and perhaps when it was published.
 
-    def cells(self, units: pd.Series, name: str, reading: Reading) -> pd.DataFrame:
-        return self.dates.loc[units.index].assign(unit=units, text=self.table[name])
-
-    def row_keys(self) -> pd.DataFrame:
-        return self.dates.drop(columns="row")
-
-
-@dataclass(frozen=True, kw_only=True)
 class LineList(Shape):
     """A row for each case."""
-
-    dates: pd.DataFrame  # As for a long table.
-
-    def cells(self, units: pd.Series, name: str, reading: Reading) -> pd.DataFrame:
-        return self.dates.loc[units.index].assign(unit=units, text="1")
-
-    def row_keys(self) -> pd.DataFrame:
-        return self.dates.drop(columns="row")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,9 +70,6 @@ class Wide(Shape):
         cells = _stacked(self.counts.loc[units.index, days.index], units)
         return cells.assign(date=np.tile(days, len(units)))
 
-    def row_keys(self) -> pd.DataFrame:
-        return self.table[[]]
-
     def dates_in_order(self, rows: pd.Index) -> pd.Series:
         return self.days
 
@@ -106,20 +82,16 @@ class Wide(Shape):
 class Triangle(Shape):
     """A row for each date, and a column for each delay or version."""
 
-    dates: pd.Series
     counts: pd.DataFrame
     published: pd.DataFrame  # The date of publication of each cell of `counts`.
 
     def cells(self, units: pd.Series, name: str, reading: Reading) -> pd.DataFrame:
         cells = _stacked(self.counts.loc[units.index], units).assign(
-            date=np.repeat(self.dates[units.index].to_numpy(), self.counts.shape[1]),
+            date=np.repeat(self.dates_in_order(units.index).to_numpy(), self.counts.shape[1]),
             published=self.published.loc[units.index].to_numpy().ravel(),
         )
         cells = cells[~is_missing(cells["text"]) & ~(cells["published"] < cells["date"])]
         return cells[versions.known_by_then(cells["published"], reading)]
-
-    def row_keys(self) -> pd.DataFrame:
-        return self.dates.to_frame("date")
 
 
 def _stacked(counts: pd.DataFrame, units: pd.Series) -> pd.DataFrame:
@@ -188,7 +160,9 @@ def dated_by_headings(
     if not filled.any():
         raise InputError("The table has no counts: every cell is empty.")
     labels = table.loc[filled].drop(columns=list(headings)).astype(str)
-    return Wide(table=labels, counts=table, headings=headings, label=label, days=days)
+    return Wide(
+        table=labels, dates=labels[[]], counts=table, headings=headings, label=label, days=days
+    )
 
 
 def dated_by_column(table: pd.DataFrame, column: DateColumn, reading: Reading) -> Shape:
@@ -205,12 +179,12 @@ def dated_by_column(table: pd.DataFrame, column: DateColumn, reading: Reading) -
         return Triangle(
             table=table.drop(columns=list(published)),
             date_heading=heading,
-            dates=dates,
+            dates=dates.to_frame("date"),
             counts=table[list(published)],
             published=published,
         )
 
-    rows, are_snapshots = pd.DataFrame({"row": dates.index, "date": dates}), False
+    rows, are_snapshots = dates.to_frame("date"), False
     if found := versions.publication_column(table, dates, reading):
         # A case cannot be reported before it happens.
         not_early = found.dates.where(found.dates >= dates, dates.fillna(found.dates))

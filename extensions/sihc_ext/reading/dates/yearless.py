@@ -50,10 +50,7 @@ def years_of(days_of_year: list[int], example: str, reading: Reading) -> list[in
         seen = np.unique(days)
         gaps = np.diff(seen, prepend=seen[-1] - DAYS)
         if gaps.max() <= SHORTEST_BREAK:
-            raise InputError(
-                "The dates have no year, are not in order and cover a year or more, so their "
-                "years cannot be told. Add the years to the file."
-            )
+            raise InputError("The dates are out of order and span a year, so add their years.")
         later = (days < seen[gaps.argmax()]).astype(int)
     years = int(reading.options.year) + later - later.min()
     reading.note(

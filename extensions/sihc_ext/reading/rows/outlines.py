@@ -1,8 +1,9 @@
 """A label that is written once above a block of rows, as merged cells are left in a CSV file."""
 
-import pandas as pd
+from dataclasses import replace
 
 from sihc_ext.reading.context import Reading
+from sihc_ext.reading.dates.shapes import LineList, Shape
 from sihc_ext.reading.rows.labels import label_columns, stratifiers
 
 LEAST_BLANK_SHARE = 0.4  # Even blocks of two rows leave about half of the column empty.
@@ -10,8 +11,11 @@ LEAST_BLANK_SHARE = 0.4  # Even blocks of two rows leave about half of the colum
 FOLLOWED_SHARE = 0.7
 
 
-def fill_outline(table: pd.DataFrame, dates: pd.Series | None, reading: Reading) -> pd.DataFrame:
-    """Copy such labels down. `dates` has each row's date, or is None for a wide table."""
+def filled(shape: Shape, reading: Reading) -> Shape:
+    """The same table, with such labels copied down."""
+    if isinstance(shape, LineList):
+        return shape
+    table, dates = shape.table, shape.dates.get("date")
     first = label_columns(table, reading.options)[:1]
     labels = list(dict.fromkeys([*first, *stratifiers(table, reading.options)]))
     for name in labels:
@@ -22,8 +26,8 @@ def fill_outline(table: pd.DataFrame, dates: pd.Series | None, reading: Reading)
         if (~blank & (cells == cells.shift())).any():
             continue  # The file does repeat its labels, so an empty one means something else.
         keys = table[labels] if dates is None else table[labels].assign(**{" date": dates})
-        filled = cells.mask(blank).ffill()
-        if keys.assign(**{name: filled}).duplicated().any():
+        copied = cells.mask(blank).ffill()
+        if keys.assign(**{name: copied}).duplicated().any():
             continue
         heads_blocks = (
             [name] == first
@@ -35,5 +39,5 @@ def fill_outline(table: pd.DataFrame, dates: pd.Series | None, reading: Reading)
         if heads_blocks or keys.duplicated().any():
             told = f"An empty cell in {name!r} was taken to repeat the one above."
             reading.note("repeated_label", told)
-            table = table.assign(**{name: filled})
-    return table
+            table = table.assign(**{name: copied})
+    return replace(shape, table=table)

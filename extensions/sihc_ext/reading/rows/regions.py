@@ -11,6 +11,7 @@ from sihc_ext.reading.context import Reading
 from sihc_ext.reading.names import MANY, listing, named_column, similar
 from sihc_ext.reading.options import Options, settle
 from sihc_ext.reading.rows.labels import key, label_columns
+from sihc_ext.reading.subject.count_columns import count_columns
 from sihc_ext.reading.words import names_a_code, names_a_place, plain, words
 
 
@@ -94,14 +95,8 @@ def _own_columns(table: pd.DataFrame, region: str) -> dict[str, str]:
 
 def _refuse_columns_of_places(table: pd.DataFrame, region: str) -> None:
     """Where each place may have a column, the file's total must not pass for the region."""
-    counts = [
-        name
-        for name in table
-        if is_numeric(table[name])
-        and not (vocabulary.names_a_rate(name) or vocabulary.names_another_measure(name))
-        and not (vocabulary.names_a_group(name) or vocabulary.names_only_a_period(name))
-        and not name.startswith("column ")
-    ]
+    counts = [x for x in count_columns(table) if not vocabulary.names_another_measure(x)]
+    counts = [x for x in counts if not (vocabulary.names_a_group(x) or x.startswith("column "))]
     unexplained = [name for name in counts if not words(name) <= vocabulary.UNDERSTOOD]
     if len(unexplained) > 1 or (
         len(counts) > 1 and words(" ".join(unexplained)) & vocabulary.CASES

@@ -8,6 +8,7 @@ from sihc.errors import InputError
 from sihc_ext.reading import words as vocabulary
 from sihc_ext.reading.cell_text import is_numeric
 from sihc_ext.reading.context import Reading
+from sihc_ext.reading.counts.kinds import kind_by_shape
 from sihc_ext.reading.dates.shapes import Long, Shape, Wide
 from sihc_ext.reading.names import listing
 from sihc_ext.reading.options import settle
@@ -33,7 +34,7 @@ def _turned(shape: Long, names: list[str], reading: Reading) -> Wide:
     days = shape.dates["date"].dropna()
     counts = shape.table.loc[days.index, names].T
     table = pd.DataFrame({"region": names}, index=names, dtype=str)
-    return Wide(table=table, counts=counts, headings={}, label="", days=days)
+    return Wide(table=table, dates=table[[]], counts=counts, headings={}, label="", days=days)
 
 
 def _of_places(table: pd.DataFrame, not_codes: list[str]) -> list[str]:
@@ -44,6 +45,13 @@ def _of_places(table: pd.DataFrame, not_codes: list[str]) -> list[str]:
     if of_cases := [x for x in own if words(x) & (CASES | POSITIVES)]:
         return of_cases
     return [x for x in counts if x in own or words(x) - UNDERSTOOD - vocabulary.OTHER_MEASURES]
+
+
+def _of_one_kind(shape: Long, names: list[str]) -> bool:
+    """New counts beside running totals are more likely the same cases than different places."""
+    in_order = shape.table.loc[shape.dates["date"].dropna().sort_values().index, names]
+    digits = in_order.replace(r"[^\d-]", "", regex=True).apply(pd.to_numeric, errors="coerce")
+    return not {"daily", "cumulative"} <= {kind_by_shape(digits[name]) for name in names}
 
 
 def settle_columns(shape: Shape, reading: Reading) -> Shape:
@@ -60,7 +68,8 @@ def settle_columns(shape: Shape, reading: Reading) -> Shape:
     bland = [x for x in names if words(x) <= UNDERSTOOD]
     one_row_a_date = not shape.dates["date"].dropna().duplicated().any()
     alike = not any(vocabulary.names_another_measure(x) or named_in(x) for x in names)
-    if len(bland) <= 1 and len(names) - len(bland) > 1 and one_row_a_date and alike:
+    several = len(bland) <= 1 and len(names) - len(bland) > 1
+    if several and one_row_a_date and alike and _of_one_kind(shape, names):
         if options.duplicates == "sum":
             return _turned(shape, names, reading)
         advice = " If each is a place, pick one with --region, or add them with --duplicates sum."

@@ -1,8 +1,5 @@
 """Which column holds the counts?"""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 import pandas as pd
 
 from sihc.errors import InputError
@@ -10,13 +7,7 @@ from sihc_ext.reading import words as vocabulary
 from sihc_ext.reading.cell_text import is_numeric
 from sihc_ext.reading.names import listing, named_column
 from sihc_ext.reading.options import COMPANIONS, Options, settle
-from sihc_ext.reading.refusals import (
-    MayBeLineListError,
-    NotCountsError,
-    OccupancyError,
-    RefusalError,
-)
-from sihc_ext.reading.rows.selection import Selection
+from sihc_ext.reading.refusals import MayBeLineListError, RefusalError
 from sihc_ext.reading.subject import diseases
 from sihc_ext.reading.words import CASES, POSITIVES, UNDERSTOOD, words
 
@@ -55,17 +46,16 @@ def _no_cases_error(table: pd.DataFrame) -> InputError:
             f"To read one: {settle('cases_column')}"
         )
     numeric = [name for name in table if is_numeric(table[name])]
+    present = [name for name in numeric if vocabulary.names_occupancy(name)]
     if rates := [name for name in numeric if vocabulary.names_a_rate(name)]:
         whole = [x for x in rates if vocabulary.may_name_counts(x) and _is_whole(table[x])]
         told = f"{rates[0]!r} is headed as rates or averages, and the models need counts of cases."
-    elif present := [name for name in numeric if vocabulary.names_occupancy(name)]:
-        told += (
-            f" {listing(present)} counts who is ill or in hospital on each date, not who is new."
-        )
+    elif present:
+        told += f" The sum of {listing(present)} is bed-days or days of illness."
     else:
         told += f" The columns are {listing(list(table))}."
     advice = f"If {listing(whole)} does count cases: {settle('cases_column')}" if whole else ""
-    return (RefusalError if rates else MayBeLineListError)(told, advice)
+    return (RefusalError if rates or present else MayBeLineListError)(told, advice)
 
 
 def case_columns(table: pd.DataFrame, disease: str | None = None) -> list[str]:
@@ -105,49 +95,20 @@ def admissions_column(table: pd.DataFrame, disease: str | None) -> str | None:
     return next(iter(found), None)
 
 
-def asked_for(measure: str, options: Options) -> str | None:
-    """The column that --cases-column names, unless it names the rows of `measure` instead."""
-    name = options.cases_column
-    return name if name and vocabulary.plain(name) != vocabulary.plain(measure) else None
-
-
-def candidates(selection: Selection, options: Options) -> list[str]:
-    """The column that the user named, or else those with the best claim to be the cases."""
-    table = selection.table
-    if name := asked_for(selection.measure, options):
+def candidates(
+    table: pd.DataFrame, measure: str, own: dict[str, str], options: Options
+) -> list[str]:
+    """The column that the user named, or else those with the best claim. See `Selection`."""
+    if (name := options.cases_column) and vocabulary.plain(name) != vocabulary.plain(measure):
         return [named_column(table, name)]
     taken = {vocabulary.plain(x) for x in map(options.companion, COMPANIONS) if x}
     free = table[[x for x in table if vocabulary.plain(x) not in taken]]
-    return _own_case_columns(free, selection.own_columns) or case_columns(free, options.disease)
+    return _own_case_columns(free, own) or case_columns(free, options.disease)
 
 
-def daily_and_other(names: list[str]) -> tuple[str, str] | None:
-    """Two candidates, if only one is headed as new counts. The other may be its running total."""
-    daily = [name for name in names if words(name) & vocabulary.DAILY]
-    if len(names) != 2 or len(daily) != 1:
-        return None
-    return daily[0], next(name for name in names if name not in daily)
-
-
-def only_one(names: list[str]) -> str:
-    if len(names) > 1:
-        raise InputError(f"The cases could be in any of {listing(names)}. {settle('cases_column')}")
-    return names[0]
-
-
-@contextmanager
-def suggesting_others(table: pd.DataFrame | None, name: str, heading: str) -> Iterator[None]:
-    """If a column turns out to hold rates or occupancy, name the others, provided that there are any."""
-    try:
-        yield
-    except (NotCountsError, OccupancyError) as error:
-        columns = [] if table is None else _whole_columns(table)
-        others = [other for other in columns if other != name]
-        if isinstance(error, OccupancyError):
-            others = [
-                x for x in others if vocabulary.quantity_in(x) == vocabulary.quantity_in(name)
-            ]
-        remedy = f" If {listing(others)} has them: {settle('cases_column')}" if others else ""
-        if isinstance(error, NotCountsError) and not vocabulary.names_a_rate(heading):
-            remedy += f" If they are estimates of counts: {settle('counts', 'estimated')}"
-        raise InputError(f"{error}{remedy}") from None
+def instead_of(name: str, table: pd.DataFrame) -> str:
+    """The advice for a column that turns out to hold rates or occupancy, if there are others."""
+    others = [x for x in _whole_columns(table) if x != name]
+    if vocabulary.names_occupancy(name):
+        others = [x for x in others if vocabulary.quantity_in(x) == vocabulary.quantity_in(name)]
+    return f"If {listing(others)} has them: {settle('cases_column')}" if others else ""

@@ -22,20 +22,10 @@ def _having(table: pd.DataFrame, column: str, wanted: tuple[str, ...]) -> pd.Dat
     return table[table[column].isin(kept)]
 
 
-def keep_wanted(table: pd.DataFrame, reading: Reading, of_measures: bool) -> pd.DataFrame:
-    """Apply the conditions on columns of measures, or else all the others.
-
-    They are applied apart, since the rows of other measures may hold the cases' deaths and tests.
-    """
-    conditions = {named_column(table, x): values for x, values in reading.options.where.items()}
-    due = [x for x in conditions if unlike.holds_measures(table[x]) == of_measures]
-    for column in due:
-        table = _having(table, column, conditions[column])
-    return table
-
-
-def keep_disease(table: pd.DataFrame, reading: Reading) -> pd.DataFrame:
-    """The rows of the pathogen that --disease names, where a column names several."""
+def keep_wanted(table: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """The rows that meet every condition, and are of the --disease where a column names several."""
+    for name, values in reading.options.where.items():
+        table = _having(table, named_column(table, name), values)
     disease = reading.options.disease
     for name in label_columns(table, reading.options) if disease else ():
         if reading.options.wanted_in(name):
