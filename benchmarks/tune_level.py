@@ -1,10 +1,13 @@
-"""Score `Beliefs` on the tuning surveys, or learn their first group from them.
+"""Score the level's beliefs on the tuning surveys, or learn their first group from them.
 
     python benchmarks/tune_level.py [learn | SETTING=VALUE,SETTING=VALUE ...]
+    python benchmarks/tune_level.py evidence [SETTING=VALUE,SETTING=VALUE ...]
 
 Those are the spring surveys, and the CDC rounds of the states in odd alphabetical places. Each is
 predicted three ways: from cases, with deaths, and with deaths and tests. Never add another survey.
 The search uses a normal stand-in for the posterior. The scores come from the level's own sampler.
+
+`evidence` scores `WITH_EVIDENCE` as notebook 33 does, on those surveys and the tuning countries'.
 """
 
 import sys
@@ -16,11 +19,11 @@ import pandas as pd
 from scipy import optimize, stats
 
 from sihc.models.dynamics import GENERATION_DAYS
+from sihc.posterior.summaries import interval
 from sihc.sampling.chains import Run
 from sihc.sampling.whitening import whiten
-from sihc_ext.evaluation import surveys
-from sihc_ext.evaluation.level import WITHHELD
-from sihc_ext.region.level.beliefs import Beliefs
+from sihc_ext.evaluation import level, surveys
+from sihc_ext.region.level.beliefs import WITH_EVIDENCE, Beliefs
 from sihc_ext.region.level.evidence import DAYS_TO_ANTIBODIES, ever_infected
 from sihc_ext.region.level.history import History
 from sihc_ext.region.level.sampling import sample_level
@@ -42,6 +45,12 @@ LEARNT = {
     "fatality_sd": (0.35, 0.3, True),
     "days_to_death": (16, 0.25, True),
 }
+WITHHELD: dict[str, dict[str, None]] = {
+    "cases": {"deaths": None, "tests": None},
+    "cases and deaths": {"tests": None},
+    "cases, deaths and tests": {},
+}
+LONG_APART = 98  # Days, to see that an old survey gives a wide enough interval.
 ROUND_WEIGHT = 0.15  # A state's rounds repeat one another, and all count as about two surveys.
 RUN = Run(warmup=100, draws=300, progress=False, threads=1)
 
@@ -71,6 +80,38 @@ def by_sampler(share: Share, weights: np.ndarray) -> tuple[float, float]:
 def log_score(found: pd.DataFrame) -> float:
     """Higher is better. Its tails are heavy, since antibodies wane on some of the assays."""
     return found["weight"] @ stats.t.logpdf(found["miss"], 8, scale=found["sd"]) / len(WITHHELD)
+
+
+def changed(beliefs: Beliefs, request: str) -> Beliefs:
+    pairs = (setting.split("=") for setting in request.split(",") if setting)
+    return replace(beliefs, **{name: float(value) for name, value in pairs})
+
+
+def predicted(trial: level.Trial, beliefs: Beliefs) -> dict[str, np.ndarray]:
+    """As `level.predicted`, without the case model."""
+    history, given = History.of(trial.series), [trial.earlier] if trial.earlier else []
+    share = Share.of(history, trial.population, GENERATION_DAYS, given, trial.fatality, beliefs)
+    weights = ever_infected(history, len(history.dates) - 1 - DAYS_TO_ANTIBODIES, GENERATION_DAYS)
+    infected = share.multiplier(sample_level(share, RUN)[0].draws) @ weights
+    return interval(100 * infected.ravel() / trial.population)
+
+
+def score_with_evidence(*requests: str) -> None:
+    rounds = level.in_states(surveys.cdc_rounds().query("tuning"))
+    abroad = list(level.given_a_survey(level.in_countries(tuning=True), level.DAYS_APART_ABROAD))
+    studies = {
+        "rounds": [*level.given_a_survey(rounds), *level.given_a_ratio(rounds)],
+        "rounds, long apart": [*level.given_a_survey(rounds, LONG_APART)],
+        "spring": [*level.given_a_ratio(level.in_states(surveys.spring_surveys()))],
+        "countries": [*abroad, *level.given_its_ratio(abroad)],
+    }
+    for request in requests or [""]:
+        beliefs = changed(WITH_EVIDENCE, request)
+        found = {
+            name: level.compared(trials, (predicted(trial, beliefs) for trial in trials))
+            for name, trials in studies.items()
+        }
+        print(request, level.summarise(found).round(2).to_string(index=False), sep="\n")
 
 
 def main(*requests: str) -> None:
@@ -112,8 +153,7 @@ def main(*requests: str) -> None:
                 optimize.minimize(loss, np.zeros(len(LEARNT)), method="L-BFGS-B", options=options).x
             )
         else:
-            pairs = (setting.split("=") for setting in request.split(",") if setting)
-            beliefs = Beliefs(**{name: float(value) for name, value in pairs})
+            beliefs = changed(Beliefs(), request)
         print({name: round(getattr(beliefs, name), 2) for name in LEARNT})
         found = misses(beliefs, by_sampler)
         print(f"{request} log score {log_score(found):.1f}")
@@ -125,4 +165,7 @@ def main(*requests: str) -> None:
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    if sys.argv[1:2] == ["evidence"]:
+        score_with_evidence(*sys.argv[2:])
+    else:
+        main(*sys.argv[1:])

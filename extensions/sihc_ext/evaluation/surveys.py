@@ -83,8 +83,8 @@ def spring_surveys() -> pd.DataFrame:
     ]
 
 
-def as_survey(row: pd.Series) -> Survey:
-    return Survey("serosurvey", *row[COLUMNS[1:]])
+def as_survey(row: pd.Series, kind: str = "serosurvey") -> Survey:
+    return Survey(kind, *row[COLUMNS[1:]])
 
 
 @cache

@@ -39,6 +39,22 @@ class Beliefs:
     testing_sd: float = 1.0  # Of a slope on the log of tests, beyond what positivity shows.
     higher_fatality_sd: float = 0.45  # Youth can lower the ratio far more than age can raise it.
     unlike_us: float = 0.5  # The share of a log excess in deaths that widens `region_sd`.
-    given_fatality_sd: float = 0.2
     fatality_drift_sd: float = 0.15
     deaths_noise_sd: float = 0.15  # Of a fortnight's log deaths, beyond chance.
+
+
+# With a survey or a fatality ratio, which must win over what US surveys showed. These were chosen
+# with `benchmarks/tune_level.py evidence`.
+WITH_EVIDENCE = Beliefs(
+    # The size of m is left open, from about 1 to several hundred. A lower centre would put half of
+    # the prior on nearly every infection being confirmed.
+    missed=1.5,
+    missed_with_tests=1.5,
+    region_sd=2.0,
+    early_sd=1.5,  # How scarce tests were in the first wave says little of how scarce they stayed.
+    drift_sd=1.5,  # With the next, nearly a random walk: the older the evidence, the less it says.
+    drift_days=1000.0,
+    fatality_sd=0.6,  # A ratio from another place or time is often off by a factor of two.
+    fatality_drift_sd=0.3,  # Who is infected changes, and so does the share of deaths recorded.
+    deaths_noise_sd=0.5,
+)

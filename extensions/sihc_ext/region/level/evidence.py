@@ -18,7 +18,7 @@ from sihc_ext.region.level.history import History
 from sihc_ext.region.level.surveys import Survey
 
 DAYS_TO_ANTIBODIES = 14
-SURVEY_BIAS_SD = 0.15  # A survey's interval leaves out who was sampled, and the test's errors.
+SURVEY_BIAS_SD = 0.2  # A survey's interval leaves out who was sampled, and the test's errors.
 # An infection is PCR-positive for 8.7 days in all, spread like a gamma density with this mean and
 # shape. They are the moments of epiforecasts' table of detection by day.
 PCR_DAYS, PCR_MEAN_DAY, PCR_SHAPE = 8.7, 8.9, 2.3
@@ -122,7 +122,7 @@ def died(history: History, fatality: float | None, beliefs: Beliefs) -> tuple[Me
 
     middles, deaths, fewest = edges[1:][usable], deaths[usable], fewest[usable]
     apart = np.abs(np.subtract.outer(middles, middles))
-    covariance = (beliefs.fatality_sd if fatality is None else beliefs.given_fatality_sd) ** 2
+    covariance = beliefs.fatality_sd**2
     covariance += beliefs.fatality_drift_sd**2 * np.exp(-apart / beliefs.drift_days)
     first_wave = weights[usable] @ early / np.maximum(fewest, 1e-12)
     covariance += beliefs.fatality_early_sd**2 * np.outer(first_wave, first_wave)

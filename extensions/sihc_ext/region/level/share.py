@@ -13,12 +13,19 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import block_diag
 
+from sihc.errors import InputError
 from sihc.models.base import Target
 from sihc.sampling.chains import one_blas_thread
 from sihc.sampling.whitening import find_mode
 from sihc.support.compiling import Array
 from sihc_ext.region.level import evidence
-from sihc_ext.region.level.beliefs import COVID_BEGAN, USUAL_POSITIVITY, VACCINES_BEGAN, Beliefs
+from sihc_ext.region.level.beliefs import (
+    COVID_BEGAN,
+    USUAL_POSITIVITY,
+    VACCINES_BEGAN,
+    WITH_EVIDENCE,
+    Beliefs,
+)
 from sihc_ext.region.level.density import Data, log_density
 from sihc_ext.region.level.evidence import Measured, earliness
 from sihc_ext.region.level.history import History
@@ -81,10 +88,17 @@ def _prior(history: History, beliefs: Beliefs) -> tuple[Array, Array]:
     return mean, np.column_stack([*shapes, beliefs.drift_sd * tents @ drift])
 
 
-def _excess(deaths: Measured, history: History, beliefs: Beliefs) -> float:
-    """The log of the deaths, over those that the prior expects."""
+def _allowing_for_many_deaths(history: History, beliefs: Beliefs) -> Beliefs:
+    """Many deaths for each case mean many missed infections, whatever the US surveys say."""
+    deaths = evidence.died(history, None, beliefs)[0]
+    if deaths is None:
+        return beliefs
     expected = deaths.floor + deaths.weights @ (1 + np.exp(_prior(history, beliefs)[0]))
-    return float(np.log(np.exp(deaths.log_observed).sum() / expected.sum()))
+    excess = float(np.log(np.exp(deaths.log_observed).sum() / expected.sum()))
+    if excess <= 0:
+        return beliefs
+    region_sd = float(np.hypot(beliefs.region_sd, beliefs.unlike_us * excess))
+    return replace(beliefs, region_sd=region_sd, fatality_sd=beliefs.higher_fatality_sd)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,22 +120,25 @@ class Share:
         fatality: float | None = None,
         beliefs: Beliefs | None = None,
     ) -> "Share":
-        beliefs = beliefs or Beliefs()
+        """With a survey or a fatality ratio, nothing else has a say in the size of m."""
+        has_evidence = bool(surveys) or fatality is not None
+        beliefs = beliefs or (WITH_EVIDENCE if has_evidence else Beliefs())
         measured = [evidence.surveyed(history, one, population, generation_days) for one in surveys]
         kinds = pd.Series([one.kind for one in surveys]).value_counts()
         used, unused = [f"{n} {kind}{'s' * (n > 1)}" for kind, n in kinds.items()], []
-        if history.deaths is not None:
+        # Beside a survey, deaths would assume that a known and steady share of them is recorded.
+        if history.deaths is not None and (fatality is not None or not surveys):
+            if not has_evidence:
+                beliefs = _allowing_for_many_deaths(history, beliefs)
             deaths, phrase = evidence.died(history, fatality, beliefs)
-            if deaths and (excess := _excess(deaths, history, beliefs)) > 0:
-                # Many deaths for each case mean many missed infections, whatever the US surveys say.
-                region_sd = float(np.hypot(beliefs.region_sd, beliefs.unlike_us * excess))
-                beliefs = replace(
-                    beliefs, region_sd=region_sd, fatality_sd=beliefs.higher_fatality_sd
-                )
-                deaths = evidence.died(history, fatality, beliefs)[0]
             if deaths:
                 measured.append(deaths)
                 used.append(phrase)
+            elif fatality is not None and not surveys:
+                raise InputError(
+                    f"A fatality ratio needs deaths, and these cannot be used: {phrase}. Leave out "
+                    "--fatality."
+                )
             else:
                 unused.append(f"The deaths were not used: {phrase}.")
         if history.has_tests:
