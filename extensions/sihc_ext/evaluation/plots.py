@@ -97,34 +97,18 @@ def coverages(card: pd.DataFrame) -> Figure:
 
 @styled
 def against_surveys(studies: Mapping[str, pd.DataFrame]) -> Figure:
-    """Each study's estimates against its surveys, with Gu's where he has one."""
+    """What each study states, against its surveys: a lower bound, or a median and its interval."""
     figure, axes = style.panels(list(studies), height=2.4)
     for title, ax in axes.items():
         rows = studies[title]
-        if "gu" in rows:
-            ax.plot(
-                rows["estimate"],
-                rows["gu"],
-                "x",
-                ms=3,
-                mew=0.7,
-                color=ORANGE,
-                label="Gu's estimate",
-            )
-        faint = 0.6 if len(rows) < 30 else 0.12
-        ax.vlines(
-            rows["estimate"], rows["our_lower"], rows["our_upper"], color=BLUE, alpha=faint, lw=0.8
-        )
-        ax.plot(
-            rows["estimate"],
-            rows["our_median"],
-            "o",
-            ms=2.5,
-            color=BLUE,
-            label="Ours, with 95% interval",
-        )
-        values = rows[["estimate", "our_lower", "our_upper"]].to_numpy()
-        limits = (values.min() / 1.3, values.max() * 1.3)
+        if rows["median"].isna().all():
+            ax.plot(rows["survey"], rows["lower"], "^", ms=3, color=ORANGE, label="Lower bound")
+        else:
+            faint, label = 0.6 if len(rows) < 30 else 0.12, "Median, with 95% interval"
+            ax.vlines(rows["survey"], rows["lower"], rows["upper"], color=BLUE, alpha=faint, lw=0.8)
+            ax.plot(rows["survey"], rows["median"], "o", ms=2.5, color=BLUE, label=label)
+        values = rows[["survey", "lower", "upper"]].to_numpy()
+        limits = (np.nanmin(values) / 1.3, np.nanmax(values) * 1.3)
         ax.plot(limits, limits, color=INK, linestyle="--", linewidth=0.8, label="Agreement")
         ax.set(
             xscale="log", yscale="log", xlim=limits, ylim=limits, xlabel="Survey (% of residents)"
@@ -132,7 +116,7 @@ def against_surveys(studies: Mapping[str, pd.DataFrame]) -> Figure:
         for axis in (ax.xaxis, ax.yaxis):
             axis.set_major_formatter("{x:g}")
             axis.set_minor_formatter(NullFormatter())
-    figure.supylabel("Estimate, without the survey (%)")
+    figure.supylabel("What we state, without that survey (% of residents)")
     style.legend_below(figure)
     return figure
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from sihc_ext.evaluation.chances import ABROAD, IN_STATES
 from sihc_ext.evaluation.hub_scores import HUB_SCORES, NOWCAST_HUB_ENSEMBLE
-from sihc_ext.evaluation.level import ALL_COUNTS
+from sihc_ext.evaluation.level import NOTHING
 from sihc_ext.evaluation.reopening.forecasts import DEFAULT
 from sihc_ext.evaluation.rt_scores import UNSEEN
-from sihc_ext.region.answer.record import ABROAD, IN_STATES
 
 SMALL = 0.2  # A score under this is given a third decimal.
 OVER_BASELINE = "WIS over the baseline's"
@@ -135,17 +135,21 @@ def _reopenings(tables: Path) -> Iterator[Line]:
 
 
 def _level(tables: Path) -> Iterator[Line]:
-    table = pd.read_csv(tables / "level_summary.csv", index_col=["study", "counts"])
-    for study, counts, truth, seen in (
-        ("US rounds", ALL_COUNTS, "CDC antibody surveys of 2020, in the scored states", IN_DESIGN),
-        ("US spring", ALL_COUNTS, "Statewide antibody surveys of spring 2020", YES),
-        ("England", "cases and deaths", "ONS PCR survey of 2020, in English regions", IN_DESIGN),
-        ("Other countries", "cases and deaths", "National antibody surveys of 2020", NO),
-    ):
-        row = table.loc[study, counts]
-        scores = row.off_by, row.gu_off_by, row.coverage_95
-        peer = "" if math.isnan(row.gu_off_by) else "Youyang Gu's estimates"
-        yield Line("The real level", truth, "Typical factor off", *scores, seen, peer)
+    truths = {
+        "US rounds": ("CDC antibody surveys of 2020, in the scored states", IN_DESIGN),
+        "US spring": ("Statewide antibody surveys of spring 2020", YES),
+        "England": ("ONS PCR survey of 2020, in English regions", IN_DESIGN),
+        "Other countries": ("National antibody surveys of 2020", IN_DESIGN),
+    }
+    for row in pd.read_csv(tables / "level_summary.csv").itertuples():
+        truth, seen = truths[row.study]
+        if row.given == NOTHING:
+            claim, score = "The real level's lower bound", "Typical survey over the bound"
+            ours = row.over_lower
+        else:
+            claim, score = f"The real level, given {row.given}", "Typical factor off"
+            ours = row.off_by
+        yield Line(claim, truth, score, ours, coverage_95=row.held, settings_had_seen=seen)
 
 
 def _reproduction_number(tables: Path) -> Iterator[Line]:
