@@ -20,6 +20,7 @@ class Reading:
     hints: list[str] = field(default_factory=list)
     delimiter: str = ","
     title: str = ""  # The name of the file and of its sheet.
+    header_row: int = 0  # Its number, if the file has one.
     captions: tuple[str, ...] = ()  # The cells above the header.
     counts_days_from_1904: bool = False
     are_estimates: bool = False  # Whether counts may have decimals.

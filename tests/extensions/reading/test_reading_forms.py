@@ -88,9 +88,11 @@ def test_round_trip(tmp_path_factory, daily, start, style, encoding, marks, case
         path.write_bytes(text.getvalue().encode(encoding))
     # Nothing in a wide table says that it is daily.
     counts = "daily" if flags["wide"] and flags["daily"] else None
-    # One accent is too little to tell this code page by.
-    given = encoding if encoding == "mac_roman" else None
-    series = sihc.read_cases(path, "Québec", counts=counts, encoding=given)
+    try:
+        series = sihc.read_cases(path, "Québec", counts=counts)
+    except sihc.InputError as error:  # One accent does not always show a code page.
+        assert encoding in ("cp1252", "mac_roman") and "--encoding" in str(error)
+        series = sihc.read_cases(path, "Québec", counts=counts, encoding=encoding)
     assert list(series.dates) == list(dates) and list(series.cumulative) == list(totals)
 
 

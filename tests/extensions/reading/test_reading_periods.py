@@ -137,3 +137,43 @@ def test_a_falling_share_of_hospitals_is_doubted(read):
 def test_counts_headed_as_a_week_are_not_taken_for_its_number(read):
     table = pd.DataFrame({"MMWR Year": 2025, "MMWR WEEK": range(1, 17), "Current week": weeks(9)})
     assert read(table, cases_column="Current week").cumulative[-1] == weeks(9).sum()
+
+
+@pytest.mark.parametrize("step", [1, -1, 7])
+@pytest.mark.parametrize(("one", "other"), [(10, 18), (10, 11), (5, 60), (0, 40), (30, 97)])
+def test_two_swapped_rows_are_no_fault(read, step, one, other):
+    dates = pd.date_range(DAYS[0], periods=len(DAYS), freq=f"{abs(step)}D")
+    table = pd.DataFrame({"date": dates, "total_cases": FLAT.cumsum()})[:: np.sign(step)]
+    table.iloc[[one, other]] = table.iloc[[other, one]].to_numpy()
+    assert list(read(table).cumulative) == list(FLAT.cumsum())
+
+
+@pytest.mark.parametrize(
+    "style",
+    [
+        "%Y.%m.%d.09", "%Y-%m-%d 9", "%Y-%m-%dT23", "%Y/%m/%d 9 AM", "%Y-%m-%d-09-30", "%Y%m%d09",
+        "%Y%m%d_0930", "%Y%m%d 09:30", "%d.%m.%Y 9 Uhr", "%d/%m/%Y 14h30", "%Y.%m.%d. 00시",
+        "%Y년 %m월 %d일 00시", "%Y年%m月%d日9時",
+    ],
+)  # fmt: skip
+def test_an_hour_after_the_date_is_dropped(read, style):
+    table = pd.DataFrame({"date": [day.strftime(style) for day in DAYS], "new_cases": FLAT})
+    assert list(read(table).dates) == list(DAYS)
+
+
+@pytest.mark.parametrize("heading", ["Incidence", "daily_incidence", "Inzidenz"])
+def test_whole_numbers_headed_as_incidence_are_read_on_request(read, heading):
+    table = pd.DataFrame({"date": DAYS, heading: FLAT})
+    with pytest.raises(sihc.InputError, match=f"If '{heading}' does count.*--cases-column"):
+        read(table)
+    series = read(table, cases_column=heading)
+    assert series.cumulative[-1] == FLAT.sum() and not series.doubts
+
+
+@pytest.mark.parametrize("quiet", [0, 3, 12])
+@pytest.mark.parametrize("size", [1, 4])
+def test_the_generations_of_an_outbreak_are_no_overlapping_sums(read, quiet, size):
+    waves = size * np.array([1, 5, 9, 31, 58, 25, 7, 24, 49, 21, 6, 12, 20, 8, 2])
+    new = np.pad(waves, quiet)
+    dates = pd.date_range(SATURDAYS[0], periods=len(new), freq="7D")
+    assert not read(pd.DataFrame({"date": dates, "new_cases": new})).doubts

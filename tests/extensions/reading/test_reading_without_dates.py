@@ -72,8 +72,12 @@ def test_a_region_keeps_the_files_day_numbers(read):
 @pytest.mark.parametrize(
     ("lines", "message"),
     [
-        (["new", "4", "6", "", "5"], "before row 5 is empty"),
+        (["new", "4", "6", "", "5"], "Is row 4 a day"),
+        (["new", "", "4", "6", "5"], "Is row 2 a day"),
+        (["new", "-", "4", "6", "5"], "Is row 2 a day"),
+        (["new", "about 4", "6", "5", "7"], "mistyped count"),
         (["I", "4", "six", "5", "7", "2"], "mistyped count"),
+        (["day,new", "NA,4", "2,6", "3,5"], "Row 2 has a count, but no day"),
         (["day,new", "29,4", "30,6", "31,5", "1,7", "2,3"], "starts again in row 5"),
         (["month,day,new", "3,1,4", "4,2,6"], "No column holds dates"),
         (["wann,new", "erster,4", "zweiter,6"], "No column holds dates"),

@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 
 from sihc.data.series import DAY, as_date
@@ -42,16 +43,29 @@ def _numbers(cells: pd.Series) -> pd.Series:
     return cells.str.extract(f"{DAY_NUMBER.pattern}$", expand=False).astype(float)
 
 
-def _check_one_run(days: pd.Series, name: str | None) -> None:
-    """Neither a new month nor an empty row may move the later counts to other days."""
-    steps = days.drop_duplicates().diff().dropna()
-    if name is None and (steps > 1).any():
+def _check_rows(table: pd.DataFrame, reading: Reading) -> None:
+    """Where each row is a day, one too many or too few would move all the later counts."""
+    heading, skips = table.columns[0], np.diff(table.index, prepend=reading.header_row) > 1
+    if skips.any() or table.iloc[0, 0] == "-":
         raise InputError(
-            f"The file has no dates, and the row before row {(steps > 1).idxmax()} is empty. "
-            "Delete it, or write 0 or NA there if it is a day."
+            f"Is row {table.index[skips.argmax()] - skips.any()} a day? It has no count. Delete it, "
+            "or write 0 or NA there, or add a column of day numbers."
         )
+    above = [x for x in reading.captions if looks_like_number(x) or vocabulary.names_counts(x)]
+    if above and not vocabulary.names_counts(heading):
+        raise InputError(f"{heading!r} stands under {above[-1]!r}. Is it a mistyped count?")
+
+
+def _check_numbers(days: pd.Series, texts: pd.Series, others: pd.DataFrame) -> None:
+    """They must not be the days of a month, and each count needs one."""
+    steps = days.drop_duplicates().diff().dropna()
     if (steps == 1).sum() == len(steps) - 1 > 1 and steps.min() <= 1 - SHORTEST_MONTH:
-        raise InputError(f"{name!r} starts again in row {steps.idxmin()}. Write whole dates.")
+        raise InputError(f"{texts.name!r} starts again in row {steps.idxmin()}. Write whole dates.")
+    for row in days.index[days.isna()]:
+        if others.loc[row].map(looks_like_number).any() and not vocabulary.names_a_total(
+            texts[row]
+        ):
+            raise InputError(f"Row {row} has a count, but no day number in {texts.name!r}.")
 
 
 def dates_from_start(table: pd.DataFrame, reading: Reading) -> DateColumn | None:
@@ -68,9 +82,10 @@ def dates_from_start(table: pd.DataFrame, reading: Reading) -> DateColumn | None
         return None
     texts = table[name] if name else table.index.to_series().astype(str).rename("row")
     days = _numbers(texts.where(texts.str.fullmatch(DAY_NUMBER.pattern)))
-    _check_one_run(days, name)
-    if name is None and any(map(looks_like_number, reading.captions)):
-        raise InputError(f"There are numbers above {table.columns[0]!r}. Is that a mistyped count?")
+    if name is None:
+        _check_rows(table, reading)
+    elif options.counts != "rows":
+        _check_numbers(days, texts, table[others])
     how = f"{name!r} numbers the days" if name else "each row is a day"
     if options.start is None:
         raise InputError(

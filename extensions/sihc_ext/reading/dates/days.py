@@ -12,9 +12,9 @@ from sihc.errors import InputError
 from sihc_ext.reading.options import settle
 
 # A time of day is dropped, not converted: a report belongs to the day written on it.
-_HOUR = r"[-T ,_./:]+(?:[01]?\d|2[0-4])(?:[-:.h]?[0-5]\d){0,2} ?(?i:[ap]m|h|z|uhr|[時时시])?"
+_HOUR = r"(?:[-T ,_./:]+|(?<=[日일]))(?:[01]?\d|2[0-4])(?:[-:.h]?[0-5]\d){0,2} ?(?i:[ap]m|h|z|uhr|[時时시])?"
 _TIME = rf"(?:[T ,_]+\d\d?[:.]\d\d.*|{_HOUR})?"
-_YEAR_FIRST = re.compile(rf"(\d{{4}})[-/. 年]+(\d\d?)[-/. 月]+(\d\d?)[.日]?{_TIME}")
+_YEAR_FIRST = re.compile(rf"(\d{{4}})[-/. 年년]+(\d\d?)[-/. 月월]+(\d\d?)[.日일]?{_TIME}")
 _COMPACT = re.compile(rf"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:\.0+|T\d.*|(?:[0-5]\d){{1,3}}|{_TIME})")
 _YEAR_LAST = re.compile(rf"[X_]?(\d\d?)[-/._] ?(\d\d?)[-/._] ?(\d{{4}}|\d\d){_TIME}")
 _MONTH_NAME = re.compile(r"(?i)(?<![a-z])(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)")

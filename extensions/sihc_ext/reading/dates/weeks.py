@@ -77,12 +77,9 @@ def _numbering(weeks: set[Week], heading: str, example: str) -> tuple[str, str]:
 
 def _week_53_error(weeks: dict[int, Week], numbering: str) -> InputError:
     """`weeks` are by row. The other numbering is advised only if it has all of them."""
-    first_rows: dict[int, int] = {}
-    for row, week in weeks.items():
-        if week.year and week.number == 53:
-            first_rows.setdefault(week.year, row)
+    first_rows = {x.year: row for row, x in reversed(weeks.items()) if x.year and x.number == 53}
     lacking = {x: [y for y in first_rows if not _last_day(y, 53, x)] for x in LAST_DAYS}
-    year, other = lacking[numbering][0], "mmwr" if numbering == "iso" else "iso"
+    year, other = min(lacking[numbering]), "mmwr" if numbering == "iso" else "iso"
     remedy = "Correct it." if lacking[other] else settle("week_numbering", other)
     if lacking[other] and (split := [x for x in first_rows if x - 1 in first_rows]):
         remedy = (

@@ -138,6 +138,7 @@ def find_table(grid: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         and all(above for above, cell in zip(top[at - 1], top[at], strict=True) if cell)
     ):
         at -= 1  # What we found is a row of units.
+    reading.header_row = grid.index[at]
     if at:
         reading.captions = tuple(cell for row in top[:at] for cell in row if cell)
         reading.note(

@@ -12,20 +12,18 @@ from sihc_ext.reading.files.header import CELLS_AT_ONCE
 from sihc_ext.reading.options import settle
 
 DELIMITERS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar"}
-# A table has few letters to judge by, and among all encodings "Fälle" passes for Thai.
-ENCODINGS = (
-    "ascii utf-8 utf-8-sig utf-16 utf-16-le utf-16-be utf-32 utf-32-le utf-32-be cp1250 cp1251 "
-    "cp1252 cp1253 cp1254 cp1255 cp1256 cp850 mac-roman cp932 euc-jp cp949 gb18030"
-)
+IN_USE = chardet.EncodingEra.MODERN_WEB | chardet.EncodingEra.LEGACY_MAC
 SPARE_COLUMNS = 2  # So that a row with an unquoted 1,234 is read, and can be named.
 SAMPLED_LINES, SAMPLED_BYTES = 100, 50_000
 NOT_A_TABLE = "The file is not a table of a kind that can be read. Save it as CSV or xlsx."
 
 
 def guess_encoding(content: bytes) -> str:
-    found = chardet.detect(
-        content, max_bytes=len(content) + 1, include_encodings=ENCODINGS.split(), compat_names=False
-    )["encoding"]
+    """The encoding that the distinct words suggest. Numbers and repeats would drown their letters."""
+    accent = re.search(rb"[\x80-\xff]", content)
+    first = max(accent.start() // 4 * 4 - 100, 0) if accent else 0  # UTF-32 comes in fours.
+    words = dict.fromkeys(re.split(rb"[\t\r\n -@|]{4,}", content[first : first + SAMPLED_BYTES]))
+    found = chardet.detect(b" ".join(words), encoding_era=IN_USE, compat_names=False)["encoding"]
     if found is None:
         raise InputError(f"{NOT_A_TABLE} If it is text: {settle('encoding')}")
     return "utf-8" if found == "ascii" else found
@@ -51,7 +49,7 @@ def read_text(content: bytes, reading: Reading) -> pd.DataFrame:
     content = _as_utf8(content, encoding)
     if not encoding.startswith("utf-8"):
         reading.hints.append(f"The file was read as {encoding}. If it is not: {settle('encoding')}")
-    if b"\0" in content or re.match(rb"(?i)\s*(<[!?]|<html|<table|\{|\[\s*[\[{])", content):
+    if b"\0" in content or re.match(rb"(?i)\s*(<[!?]|<html|<table|%PDF|\{|\[\s*[\[{])", content):
         raise InputError(NOT_A_TABLE)
     head = content[: content.find(b"\n", SAMPLED_BYTES) + 1 or None]
     lines = head.decode().split("\n")[:SAMPLED_LINES]
