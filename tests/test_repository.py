@@ -27,7 +27,7 @@ BESIDE = {  # What each folder of the extensions may import of the others.
     "region": ["common", "reading", "stated"],
     "rt": ["common", "reading", "region"],
     "network": ["common", "reading"],
-    "workplace": ["common", "reading"],
+    "workplace": ["common", "reading", "region"],
     "evaluation": ["common", "reading", "region", "rt", "stated"],
 }
 

@@ -228,14 +228,14 @@ def _batch(arguments: argparse.Namespace) -> None:
 
 
 def _workplace(arguments: argparse.Namespace) -> None:
-    from sihc_ext.workplace.report import FILES, write_workplace
+    from sihc_ext.workplace.report import FILES, report_file, write_workplace
     from sihc_ext.workplace.settings import read_workplace
 
     check_writable(arguments.out, FILES, _files(arguments))
     given = chosen(arguments, ("on_site", "remote", "carriers", "outside_per_1000", "days"))
     workplace = read_workplace(arguments.settings, **given)
     print(*write_workplace(workplace, arguments.out, arguments.fit), sep="\n")
-    _tell(f"The tables and figures are in {arguments.out}.")
+    _tell(f"Open {report_file(arguments.out)}. The tables and figures are beside it.")
 
 
 def main(argv: Sequence[str] | None = None) -> int:

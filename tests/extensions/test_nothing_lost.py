@@ -154,7 +154,10 @@ def test_a_file_in_the_way_of_a_folder_is_named(commands, no_fits, tmp_path, cap
     assert capsys.readouterr().err.count(".finished is not a folder") == 2
 
 
-SOMETIMES_WRITTEN = {"fit": {"reopening.png"}, "workplace": {"chance.csv", "mondays.csv"}}
+SOMETIMES_WRITTEN = {
+    "fit": {"reopening.png"},
+    "workplace": {"chance.csv", "mondays.csv", "workplace.html"},
+}
 
 
 @pytest.mark.parametrize("command", ["fit", "batch", "rt", "workplace"])
@@ -200,6 +203,15 @@ def test_a_rerun_works_beside_a_users_files(commands, tmp_path):
         assert cli.main([*lines[command], "--out", str(out)]) == 0
     assert (out / "regions.csv").read_text() == "region,status,message,"
     assert (out / "parameters.csv").exists() and (out / "rt.csv").exists()
+
+
+def test_a_workplace_in_the_folder_of_its_fit_spares_the_fits_report(commands, tmp_path):
+    lines, folder = commands
+    out = shutil.copytree(folder / "fit", tmp_path / "out")
+    before = contents(out)
+    assert cli.main([*lines["workplace"], "--fit", str(out), "--out", str(out)]) == 0
+    assert (out / "report.html").read_bytes() == before[out / "report.html"]
+    assert (out / "workplace.html").exists()
 
 
 def test_a_file_that_appears_during_the_fit_is_kept(tmp_path):

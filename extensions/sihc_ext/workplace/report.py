@@ -21,6 +21,7 @@ from sihc_ext.workplace.mondays import READY, Mondays, coming_mondays, recommend
 SMALL_WORKPLACE = 1000  # Up to this many people on site, chance is simulated too.
 FILES = (  # All that the command can write.
     "report.html",
+    "workplace.html",
     "workplace.csv",
     "scenarios.csv",
     "plans.csv",
@@ -71,6 +72,11 @@ def _named_plans(workplace: Workplace, tables: dict[str, pd.DataFrame]) -> pd.Da
     return named.merge(tables["chance"], on="scenario") if "chance" in tables else named
 
 
+def report_file(folder: Path) -> Path:
+    """The page to write. In the folder of a fit, report.html is the fit's."""
+    return folder / ("workplace.html" if (folder / "posterior.nc").exists() else "report.html")
+
+
 def write_workplace(workplace: Workplace, folder: Path, fit_path: Path | None = None) -> list[str]:
     """Write everything, once it has all been computed, and return the answer's lines."""
     fit = _regions_fit(fit_path) if fit_path else None
@@ -112,8 +118,8 @@ def write_workplace(workplace: Workplace, folder: Path, fit_path: Path | None = 
     )
     files = {f"{name}.csv": csv_text(table, digits=12).encode() for name, table in tables.items()}
     files |= {f"{name}.png": content for name, content in pictures.items()}
-    files["report.html"] = page.encode()
-    with together(folder, outdated=[name for name in FILES if name not in files]) as scratch:
+    files[report_file(folder).name] = page.encode()
+    with together(folder, outdated=set(FILES) - {"report.html"}) as scratch:
         for name, content in files.items():
             (scratch / name).write_bytes(content)
     lines = [*answer, *(f"Warning: {text}" for text in warnings), OPTIMISTIC]
