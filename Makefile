@@ -266,7 +266,6 @@ backtest: $(INSTALLED) $(VERIFIED) ## Score 4,692 forecasts of each model (SCHED
 
 reliability: $(INSTALLED) $(VERIFIED) ## Score nowcasts, thinned series and the stated chances
 	@$(PAPERMILL) notebooks/32_reliability.ipynb $(RUN)/32_reliability.ipynb scope=all
-	@$(PYTHON) -m sihc_ext.evaluation.record
 
 validate: $(INSTALLED) $(VERIFIED) ## Score the estimated level against surveys
 	@$(PAPERMILL) notebooks/33_level.ipynb $(RUN)/33_level.ipynb scope=all

@@ -11,7 +11,7 @@ HALF_LIFE = 10.0  # Days for growth to halve.
 SURPRISE = 0.09  # The median sd of log R(t).
 SURPRISE_SPREAD = 0.5  # The sd of its log, which gives forecasts heavy tails.
 REOPENED_RT = 1.5  # About what the paper's four states had before their orders.
-REOPENING_RISE = 3.0  # Percent of R(t), beyond the usual rebound. docs/models.md says why.
+REOPENING_RISE = 3.0  # Percent of the compartments' R, beyond the usual rebound.
 RISING_DAYS = 42
 
 

@@ -1,6 +1,6 @@
 """Score the probabilities of being under the threshold against what followed."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,19 +10,21 @@ import pandas as pd
 from sihc.data.series import DAY, CaseSeries
 from sihc.models.base import PER
 from sihc.models.dynamics import DAYS_TO_CONFIRM
-from sihc.posterior.decisions import PAPER_SCALE, SAFE_LEVEL
-from sihc.posterior.fit import Fit
+from sihc.posterior.decisions import PAPER_SCALE, SAFE_LEVEL, mondays
 from sihc.posterior.summaries import trajectories
 from sihc_ext.common.jobs import Result
-from sihc_ext.evaluation.backtest import Region
+from sihc_ext.evaluation.backtest import states
 from sihc_ext.evaluation.countries import countries
 from sihc_ext.evaluation.defaults import default_fit
 from sihc_ext.evaluation.moments import FEWEST_CASES, Moment, at_each
 from sihc_ext.evaluation.resampling import with_intervals
-from sihc_ext.region.answer.record import BINS
+from sihc_ext.evaluation.surveys import us_places
+from sihc_ext.region.fitted import RegionFit
 
 SCORED_DATES = pd.date_range("2020-04-26", "2022-04-24", freq="35D")  # Sundays.
 LOWEST_LEVEL = 1.0  # Under this, a country is too far from the threshold to test anything.
+BINS = (0, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98, 1)  # Of the chance. Each holds its upper edge.
+IN_STATES, ABROAD = "US states, 2020 to 2022", "Countries, 2020 to 2022"
 LAST_WEEK, LIKELY = 8, (0.5, 0.98)
 
 
@@ -30,6 +32,17 @@ def level_seen(series: CaseSeries, population: int) -> pd.Series:
     """I per 100,000 on the paper's scale, in hindsight: D_C times the centred 7-day mean of cases."""
     totals = pd.Series(series.cumulative, series.dates).asfreq("D").ffill()
     return DAYS_TO_CONFIRM * totals.diff().rolling(7, center=True).mean() * PER / population
+
+
+def in_states(tuning: bool = False) -> list[Moment]:
+    """On each of SCORED_DATES, the states that are scored, or those kept for `tuning`."""
+    places = us_places()
+    return [
+        Moment(replace(series, region=name), population, date)
+        for name, (series, population, _) in states().items()
+        if places.loc[name, "tuning"] == tuning
+        for date in SCORED_DATES
+    ]
 
 
 def abroad(tuning: bool = False) -> list[Moment]:
@@ -48,12 +61,15 @@ def abroad(tuning: bool = False) -> list[Moment]:
     ]
 
 
-def chances_of(fit: Fit) -> Result:
-    """The table of `Fit.chances`, with the forecast level's interval on each Monday."""
-    until = fit.model.series.end + (7 * LAST_WEEK + 1) * DAY
-    table = fit.chances(until)
-    levels = trajectories(fit.paths(until), [PAPER_SCALE])[["date", "lower", "upper"]]
-    return table.merge(levels, how="left").astype({"date": str}).to_dict("list")
+def chances_of(fit: RegionFit) -> Result:
+    """Each Monday's chance, be it stated or withheld, with the forecast level's interval."""
+    end = fit.model.series.end
+    days = mondays(end, end + (7 * LAST_WEEK + 1) * DAY)
+    levels = trajectories(fit.paths(days[-1]), [PAPER_SCALE])[["date", "lower", "upper"]]
+    table = levels[levels["date"].isin(days)].astype({"date": str})
+    return table.assign(probability=fit.chances_under(days, PAPER_SCALE, SAFE_LEVEL)).to_dict(
+        "list"
+    )
 
 
 def chances(series: CaseSeries, population: int) -> Result:
@@ -61,7 +77,7 @@ def chances(series: CaseSeries, population: int) -> Result:
 
 
 def beside_outcomes(moments: Sequence[Moment], results: Sequence[Result]) -> pd.DataFrame:
-    """One row for each moment, scenario and Monday from one to eight weeks on."""
+    """One row for each moment and Monday from one to eight weeks on."""
     places = {x.series.region: x for x in moments}
     levels, tables = {name: level_seen(x.series, x.population) for name, x in places.items()}, []
     for (series, _, date), result in zip(moments, results, strict=True):
@@ -79,22 +95,8 @@ def score_moments(moments: Sequence[Moment], folder: Path | None = None) -> pd.D
     return beside_outcomes(moments, at_each(chances, moments, folder))
 
 
-def score_chances(
-    regions: Mapping[str, Region],
-    dates: Iterable[pd.Timestamp] = SCORED_DATES,
-    folder: Path | None = None,
-) -> pd.DataFrame:
-    """`score_moments`, for each region on each date."""
-    moments = [
-        Moment(replace(series, region=name), people, date)
-        for date in dates
-        for name, (series, people, _) in regions.items()
-    ]
-    return score_moments(moments, folder)
-
-
 def measures(scores: pd.DataFrame) -> dict[str, float]:
-    """Of one scenario's rows. A likely chance is one of 50 to 98%."""
+    """A likely chance is one of 50 to 98%."""
     likely = scores[scores["probability"].between(*LIKELY, inclusive="right")]
     last = scores[scores["weeks"] == LAST_WEEK]
     return {
@@ -108,21 +110,21 @@ def measures(scores: pd.DataFrame) -> dict[str, float]:
 
 
 def summarise_chances(studies: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """The forecast's measures in each study, with intervals that resample places and dates."""
-    tables = {}
-    for places, scores in studies.items():
-        rows = scores[scores["scenario"] == "forecast"]
-        tables[places] = with_intervals(rows, measures, rows["made"]).assign(forecasts=len(rows))
+    """The measures of each study, with intervals that resample places and dates."""
+    tables = {
+        places: with_intervals(rows, measures, rows["made"]).assign(forecasts=len(rows))
+        for places, rows in studies.items()
+    }
     return pd.concat(tables, names=["places", None]).reset_index("places").reset_index(drop=True)
 
 
 def reliability(scores: pd.DataFrame) -> pd.DataFrame:
-    """How often the level was under the threshold, for each scenario and band of probability."""
+    """How often the level was under the threshold, for each band of probability."""
     bands = pd.cut(scores["probability"], BINS, include_lowest=True)
-    table = scores.groupby(["scenario", bands], observed=True).agg(
+    table = scores.groupby(bands, observed=True).agg(
         stated=("probability", "mean"), happened=("under", "mean"), forecasts=("under", "size")
     )
-    return table.droplevel(1).reset_index()
+    return table.reset_index(drop=True)
 
 
 def brier_scores(scores: pd.DataFrame) -> pd.DataFrame:
@@ -132,7 +134,7 @@ def brier_scores(scores: pd.DataFrame) -> pd.DataFrame:
         brier=(scores["probability"] - scores["under"]) ** 2,
         brier_of_no_change=scores["under_before"] != scores["under"],
     )
-    groups = scores.groupby(["start", "scenario"])
+    groups = scores.groupby("start")
     return (
         groups[["brier", "brier_of_no_change"]].mean().assign(forecasts=groups.size()).reset_index()
     )

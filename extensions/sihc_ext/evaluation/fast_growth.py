@@ -67,8 +67,7 @@ def score(moments: Sequence[Moment], folder: Path | None = None) -> pd.DataFrame
     """
     results = at_each(_forecast, moments, folder)
     fitted = [moment for moment, result in zip(moments, results, strict=True) if result]
-    scores = beside_outcomes(fitted, [result for result in results if result])
-    return scores[scores["scenario"] == "forecast"]
+    return beside_outcomes(fitted, [result for result in results if result])
 
 
 def summarise(studies: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

@@ -48,24 +48,18 @@ def scores(by_horizon: pd.DataFrame, by_date: pd.DataFrame, hub: Mapping[str, Hu
 
 
 @styled
-def reliability(table: pd.DataFrame, abroad: pd.DataFrame | None = None) -> Figure:
+def reliability(states: pd.DataFrame, abroad: pd.DataFrame) -> Figure:
     """Stated probabilities against how often the event happened. A larger dot is more forecasts."""
-    titles = {"The forecast": "forecast", "If transmission stays steady": "steady"}
-    figure, axes = style.panels(list(titles), height=3.3, sharey=True)
-    for title, ax in axes.items():
-        ax.fill_between([0, 100], [0, 100], color=RED, alpha=0.07, linewidth=0, label="Too hopeful")
-        ax.plot(
-            [0, 100], [0, 100], color=GREY, linestyle="--", linewidth=1, label="Perfectly reliable"
+    figure, ax = style.single(4.0)
+    ax.fill_between([0, 100], [0, 100], color=RED, alpha=0.07, linewidth=0, label="Too hopeful")
+    ax.plot([0, 100], [0, 100], color=GREY, linestyle="--", linewidth=1, label="Perfectly reliable")
+    for label, bands, shade in (("US states", states, BLUE), ("Countries", abroad, ORANGE)):
+        stated, happened = 100 * bands["stated"], 100 * bands["happened"]
+        ax.plot(stated, happened, color=shade, linewidth=1, label=label)
+        ax.scatter(
+            stated, happened, 10 + 150 * bands["forecasts"] / bands["forecasts"].max(), shade
         )
-        for label, bands, shade in (("US states", table, BLUE), ("Countries", abroad, ORANGE)):
-            if bands is not None:
-                rows = bands[bands["scenario"] == titles[title]]
-                stated, happened = 100 * rows["stated"], 100 * rows["happened"]
-                ax.plot(stated, happened, color=shade, linewidth=1, label=label)
-                sizes = 10 + 150 * rows["forecasts"] / bands["forecasts"].max()
-                ax.scatter(stated, happened, sizes, color=shade)
-        ax.set_xlabel("Stated chance of being under 20 (%)")
-    figure.supylabel("How often it was (%)")
+    ax.set(xlabel="Stated chance of being under 20 (%)", ylabel="How often it was (%)")
     style.legend_below(figure)
     return figure
 

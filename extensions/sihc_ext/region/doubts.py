@@ -42,10 +42,10 @@ def nearly_all_infected(fitted: Paths) -> list[Concern]:
         return []
     confirmed = 100 * np.median(fitted.confirmed[:, -1]) / fitted.population
     text = (
-        f"The cases amount to {confirmed:.0f}% of the {fitted.population:,} people, and the model "
+        f"The cases amount to {confirmed:.3g}% of the {fitted.population:,} people, and the model "
         f"has over {MOST_INFECTED_PERCENT:.0f}% infected, which is hardly plausible. Check "
-        "--population. If it is right, many are reinfections, and the level and the forecast's fall "
-        "may be far off."
+        "--population, and any --fatality or old survey. If they are right, many are reinfections, "
+        "and the level and the forecast's fall may be far off."
     )
     return [Concern("nearly all infected", text, "population", Cost.DATE)]
 

@@ -4,10 +4,10 @@ import warnings
 from dataclasses import replace
 from typing import Any
 
+from sihc.data.concerns import allow_level
 from sihc.data.series import CaseSeries
 from sihc.data.suitable import from_first_case
 from sihc.errors import FitWarning, InputError
-from sihc.models.dynamics import GENERATION_DAYS
 from sihc.posterior.run import REGION_RUN, estimate_carefully
 from sihc.sampling.chains import Run
 from sihc.support.imports import source_hash
@@ -40,7 +40,13 @@ from sihc_ext.region.preparing import (
     doubt_newest,
     paper_model,
 )
-from sihc_ext.region.subject import GENERATION_TIMES, disease_of, is_seasonal, with_subject
+from sihc_ext.region.subject import (
+    INFECTIOUS_DAYS,
+    disease_of,
+    generation_of,
+    is_seasonal,
+    with_subject,
+)
 
 
 def bind_adaptive(
@@ -63,21 +69,22 @@ def bind_adaptive(
         series, people, weeks, surveys[0] if surveys and not by_evidence else None
     )
     disease = disease_of(series, options)
-    # Growth and forecasts hardly depend on it, so COVID-19's stands in where none is known.
-    usual = GENERATION_TIMES.get(disease or "covid", GENERATION_DAYS)
-    model = replace(model, generation_days=options.generation_days or usual)
+    infectious_days = INFECTIOUS_DAYS.get(disease or "covid", model.infectious_days)
+    model = replace(
+        model, infectious_days=infectious_days, generation=generation_of(series, options)
+    )
     model, hypotheses = allow_for_newest(model, options.incomplete_days)
     whole = from_first_case(series)
     if is_seasonal(series, options):
         model = with_usual_growth(model, series, waves_of(disease), shared)
     if not model.usual_g and series.measure == "cases" and disease in (None, "covid"):
         model = with_rebound(model, whole, hypotheses[-1].chance)
-    history = binding.history_of(model, whole)
+    history = binding.history_of(model, whole, hypotheses[-1].chance)
     model = replace(model, series=model.series.noting(*testing_collapsed(history)))
     if not by_evidence:
         return model, hypotheses, None
     model, share = binding.with_evidence(model, history, surveys, options.fatality)
-    return model, hypotheses, share
+    return model, hypotheses, share if allow_level(series.concerns) else None
 
 
 def fit_with(
@@ -101,7 +108,7 @@ def fit_with(
         result = estimate_hypotheses(model, hypotheses, run, options.target_acceptance)
         if share:
             result = with_level(result, share, run, options.target_acceptance)
-            basis = binding.basis(share, bool(options.surveys))
+            basis = binding.basis(share, options.has_evidence)
     else:
         check_still_reporting(series)
         series = series.noting(*testing_collapsed(History.of(series)))
@@ -110,7 +117,11 @@ def fit_with(
         result = estimate_carefully(paper, run, options.target_acceptance)
     threshold = options.threshold and float(options.threshold)
     return RegionFit.of(result).amended(
-        threshold=threshold, basis=basis, disease=options.disease, code_hash=source_hash(__file__)
+        threshold=threshold,
+        basis=basis,
+        disease=options.disease,
+        estimates_level=bool(basis) and options.has_evidence,
+        code_hash=source_hash(__file__),
     )
 
 
@@ -157,7 +168,8 @@ def fit(
     result = fit_with(series, population, FitOptions(model, **options), run)
     for text in result.warnings:
         warnings.warn(text, FitWarning, stacklevel=2)
-    result.warn_if_withheld()
+    if result.is_of_covid_cases and not result.gives_level:
+        warnings.warn(result.why_no_level, FitWarning, stacklevel=2)
     return result
 
 

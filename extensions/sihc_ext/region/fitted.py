@@ -2,25 +2,27 @@
 
 import html
 import json
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+import numpy as np
 import pandas as pd
 
 from sihc.data.concerns import Concern, Cost, allow_date, allow_level, allow_rt, texts, with_texts
 from sihc.data.series import Date
-from sihc.errors import FitWarning, InputError
+from sihc.errors import InputError
 from sihc.models import paper
-from sihc.models.base import Reopening
+from sihc.models.base import Paths, Reopening
+from sihc.posterior.decisions import PAPER_SCALE
 from sihc.posterior.fit import Fit
 from sihc.posterior.summaries import QUANTITIES, TRENDS, trajectories
 from sihc.support.lazy import resolve
 from sihc_ext.region import doubts
 from sihc_ext.region.adaptive import model as adaptive
+from sihc_ext.region.adaptive.calibration import calibrated
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,7 +31,16 @@ LEVEL_PARAMETERS = ("D_C", "D_I", "never_confirmed_percent", "I_1", "infections_
 SCALES = dict.fromkeys(("D_C", "I_1"), "paper") | dict.fromkeys(
     ("infections_per_case", "never_confirmed_percent", "H_1"), "real"
 )
-ANSWER_FIELDS = ("cautions", "threshold", "basis", "disease")  # Format 1 has none of them.
+OF_THE_REAL_LEVEL = tuple(x for x in QUANTITIES if x not in (*TRENDS, PAPER_SCALE))
+# Format 1 has none of these, and formats 2 and 3 lack the last.
+ANSWER_FIELDS = ("cautions", "threshold", "basis", "disease", "estimates_level")
+NO_UPPER_BOUND = Concern(
+    "no upper bound",
+    "No chance of being under your threshold is given, since the real level has no upper bound. Give "
+    "a survey or --fatality, or judge it on the scale of Tian et al. with --level paper.",
+    "serosurvey",
+    Cost.CHANCE,
+)
 # For notebooks. They are slow to import, and are themselves built on this module.
 ANSWER, OVERVIEW = "sihc_ext.region.answer.answer:Answer", "sihc_ext.region.answer.report:overview"
 
@@ -48,6 +59,8 @@ class RegionFit(Fit):
         Sentences on what the level rests on.
     disease
         The one that the user named.
+    estimates_level
+        Whether a survey or a fatality ratio gives the real level a median and an upper bound.
 
     Examples
     --------
@@ -60,6 +73,7 @@ class RegionFit(Fit):
     threshold: float | None = None
     basis: tuple[str, ...] = ()
     disease: str | None = None
+    estimates_level: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "cautions", texts(self._of_the_data, Cost.CAUTION))
@@ -91,15 +105,15 @@ class RegionFit(Fit):
         return same
 
     @property
-    def _taken_for_covid(self) -> bool:
-        """Whether the model computed a level, be it withheld or not."""
+    def is_of_covid_cases(self) -> bool:
+        """Whether the counts are taken for confirmed cases of COVID-19, as a level needs."""
         return self.model.series.measure == "cases" and self.disease in (None, "covid")
 
     @property
     def _of_the_data(self) -> tuple[Concern, ...]:
         series = self.model.series
         found = with_texts(series.concerns, Cost.CAUTION, self.cautions or None)
-        if self._taken_for_covid:
+        if self.is_of_covid_cases:
             return found
         text = (
             f"These counts of {series.measure} give a trend and a forecast, but no level of "
@@ -109,11 +123,12 @@ class RegionFit(Fit):
 
     @cached_property
     def _of_the_level(self) -> tuple[Concern, ...]:
-        model = self.model
-        late = model.completeness.log_share if isinstance(model, adaptive.AdaptiveModel) else ()
+        shares = self.draws.get("completeness")
+        late = () if shares is None else np.log(shares).mean(axis=0)
         return (
             *doubts.nearly_all_infected(self._shared_paths(None)),
-            *doubts.fast_growth(model.series, late),
+            *doubts.fast_growth(self.model.series, late),
+            *([NO_UPPER_BOUND] if self.threshold and self.bounds_level else []),
         )
 
     @property
@@ -148,7 +163,7 @@ class RegionFit(Fit):
     @property
     def scales(self) -> dict[str, str]:
         """Each parameter's scale: "paper", "real" or "both". Empty if the fit has no real level."""
-        if "multiplier" not in self.posterior:
+        if "multiplier" not in self.posterior or not self.gives_level:
             return {}
         return {name: SCALES.get(name, "both") for name in self.posterior}
 
@@ -156,7 +171,8 @@ class RegionFit(Fit):
     def parameters(self) -> pd.DataFrame:
         """The rows of `summary` that the data support."""
         table, hidden = self._parameter_table, () if self.gives_level else LEVEL_PARAMETERS
-        return table[~table["parameter"].isin(hidden)].reset_index(drop=True)
+        table = table[~table["parameter"].isin(hidden)].reset_index(drop=True)
+        return self._stated(table, table["parameter"].map(SCALES) == "real")
 
     @property
     def quantities(self) -> tuple[str, ...]:
@@ -165,40 +181,72 @@ class RegionFit(Fit):
             return QUANTITIES
         return tuple(x for x in TRENDS if x != "rt" or allow_rt(self._of_the_data))
 
-    def warn_if_withheld(self) -> None:
-        """Warn if the level is withheld. The commands leave it out, but Python still returns it.
+    @property
+    def bounds_level(self) -> bool:
+        """Whether the real level has only a lower bound, for want of a survey or a fatality ratio."""
+        return self.gives_level and "multiplier" in self.posterior and not self.estimates_level
+
+    def _stated(self, table: pd.DataFrame, of_the_level: pd.Series) -> pd.DataFrame:
+        """`table`, with no median or upper bound in the rows of a level that is only bounded."""
+        if self.bounds_level:
+            table.loc[of_the_level, ["median", "upper"]] = np.nan
+        return table
+
+    def chances_under(
+        self, dates: Iterable[pd.Timestamp], quantity: str, level: float
+    ) -> list[float]:
+        """Give the chance that `quantity` is under `level` on each date after the data.
+
+        It does not ask whether the chance may be stated, as `chances` does.
 
         Examples
         --------
         >>> from sihc_ext.region.example import example_fit
-        >>> example_fit().warn_if_withheld()
+        >>> fit = example_fit()
+        >>> fit.chances_under([fit.model.series.end], "paper_scale_per_100k", 1e5)
+        [1.0]
         """
-        if self._taken_for_covid and not self.gives_level:
-            text = f"{self.why_no_level} Do not use the level that Python still returns."
-            warnings.warn(text, FitWarning, stacklevel=3)
+        dates, end = list(dates), self.model.series.end
+        paths = self._shared_paths(max(dates, default=end))
+        shares = [float(np.mean(paths.on(date, quantity) < level)) for date in dates]
+        if self.model.name != "adaptive":
+            return shares
+        days = [(date - end).days for date in dates]
+        return [calibrated(*x, self.model.population) for x in zip(shares, days, strict=True)]
 
     def _need_level(self) -> None:
-        if not self._taken_for_covid:
+        if not self.gives_level:
             raise InputError(self.why_no_level)
-        self.warn_if_withheld()
 
-    # These four leave out, or warn of, what the data cannot support. `Fit` documents them.
+    # These five leave out what the data cannot support. `Fit` documents them.
 
     def summary(self) -> pd.DataFrame:
-        self.warn_if_withheld()
-        table = super().summary() if self._taken_for_covid else self.parameters
+        table = self.parameters
         return table.assign(scale=table["parameter"].map(self.scales)) if self.scales else table
+
+    def paths(self, until: Date | None = None, reopen: Date | Reopening | None = None) -> Paths:
+        paths, blanked = super().paths(until, reopen), set()
+        if self.bounds_level or not self.gives_level:
+            blanked |= {"infectious", "healed", "new_infections", "alpha", "reinfections"}
+        blanked |= {"paper_scale"} if not self.gives_level else set()
+        blanked |= {"rt"} - set(self.quantities)
+        for name in blanked:
+            if (values := getattr(paths, name)) is not None:
+                values[:] = np.nan
+        return paths
 
     def forecast(
         self, until: Date | None = None, reopen: Date | Reopening | None = None
     ) -> pd.DataFrame:
-        self.warn_if_withheld()
-        quantities = QUANTITIES if self._taken_for_covid else self.quantities
-        return trajectories(self._shared_paths(until, reopen), quantities)
+        table = trajectories(self._shared_paths(until, reopen), self.quantities)
+        return self._stated(table, table["quantity"].isin(OF_THE_REAL_LEVEL))
 
     def chances(self, until: Date) -> pd.DataFrame:
         self._need_level()
-        return super().chances(until)
+        table = super().chances(until)
+        if not self.gives_dates:
+            return table.head(0)
+        return table.assign(probability=self.chances_under(table["date"], *self.criterion))
 
     def reopening_cost(
         self, dates: Iterable[Date | Reopening], until: Date, within: int | None = None
@@ -211,8 +259,7 @@ class RegionFit(Fit):
         return super()._attributes() | {"answer": json.dumps(answer)}
 
     def _answer(self) -> Any:
-        with warnings.catch_warnings(action="ignore", category=FitWarning):  # The answer says them.
-            return resolve(ANSWER).of(self)
+        return resolve(ANSWER).of(self)
 
     def plot(self) -> "Figure":
         """Draw the counts, the level and R(t), over the data and eight weeks on.

@@ -55,20 +55,25 @@ class FitOptions:
         choices=("evidence", "paper"),
     )
     fatality: float | None = option(
-        "the percent of infections that end in a reported death; default: that of COVID-19 before "
-        "vaccines, in a population as old as America's",
+        "the percent of infections that end in a death that the file records; without it or a "
+        "survey, the real level has only a lower bound",
         "PERCENT",
         type=float,
     )
     threshold: float | None = option(
-        "the safe level of the infectious per 100,000, on the real level; default: 20 on the "
-        "paper's scale",
+        "the safe level of the infectious per 100,000, on the real level, which needs a survey or "
+        "--fatality, or with --level paper on the paper's scale; default: 20 on the paper's scale",
         "PER_100K",
         type=float,
     )
     generation_days: float | None = option(
-        "the mean generation time; default: the disease's, which is 3.3 for COVID-19",
-        "X",
+        "the mean generation time, for R(t); default: the disease's published one",
+        "MEAN",
+        type=float,
+    )
+    generation_sd: float | None = option(
+        "its standard deviation; without it, R(t) spans sds of 30 to 70% of the mean that you give",
+        "SD",
         type=float,
     )
     incomplete_days: int | None = option(
@@ -124,6 +129,13 @@ class FitOptions:
         _check_within("threshold", self.threshold, 0.001, 100_000)
         _check_within("fatality, in percent,", self.fatality, 0.001, 100)
         _check_within("generation_days", self.generation_days, 1.5, 20)
+        _check_within("generation_sd", self.generation_sd, 0.1, 20)
+        if self.generation_sd and not self.generation_days:
+            raise InputError("--generation-sd needs the mean too. Give it with --generation-days.")
+        if self.generation_sd:
+            from sihc_ext.common.lags import gamma_lags
+
+            gamma_lags("generation", self.generation_days, self.generation_sd, shortest=1)
         adaptive_only = (
             self.surveys,
             self.weeks is not None,
@@ -145,6 +157,11 @@ class FitOptions:
 
         antibodies = Survey.all_of("serosurvey", self.serosurvey)
         return antibodies + Survey.all_of("prevalence survey", self.prevalence)
+
+    @property
+    def has_evidence(self) -> bool:
+        """Whether the real level can be estimated. Counts alone give it only a lower bound."""
+        return bool(self.surveys or self.fatality)
 
     @property
     def is_covid(self) -> bool:

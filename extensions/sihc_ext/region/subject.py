@@ -9,12 +9,12 @@ import pandas as pd
 
 from sihc.data.concerns import NO_GENERATION_TIME, ONLY_A_TREND, Concern, Cost
 from sihc.data.series import CaseSeries
-from sihc.models.dynamics import GENERATION_DAYS
+from sihc_ext.region.adaptive.renewal import OTHER_DISEASES, GenerationTime, usual_generation
 from sihc_ext.region.options import FitOptions
 
-# Days. COVID-19 has the paper's. The others are mean serial intervals from Vink et al.
-# (doi:10.1093/aje/kwu209), with influenza's between those of H3N2 and H1N1.
-GENERATION_TIMES = {"covid": GENERATION_DAYS, "flu": 2.5, "rsv": 7.5}
+# The compartments' D_I, where it is not the paper's: serial intervals from Vink et al.
+# (doi:10.1093/aje/kwu209). It shapes how growth fades, and the forecasts were tuned with it.
+INFECTIOUS_DAYS = {"flu": 2.5, "rsv": 7.5}
 FIRST_COVID_YEAR = 2020
 LAST_TESTED_DAY = pd.Timestamp("2022-06-30")  # Then home tests took over, and few were reported.
 
@@ -24,6 +24,13 @@ def disease_of(series: CaseSeries, options: FitOptions) -> str | None:
     if named := options.disease or series.disease:
         return named
     return "other" if series.end.year < FIRST_COVID_YEAR else None
+
+
+def generation_of(series: CaseSeries, options: FitOptions) -> GenerationTime:
+    """The user's, or else the disease's. Where neither is known, R(t) is withheld."""
+    if options.generation_days:
+        return GenerationTime(options.generation_days, options.generation_sd)
+    return usual_generation(disease_of(series, options), series.end)
 
 
 def is_seasonal(series: CaseSeries, options: FitOptions) -> bool:
@@ -64,9 +71,10 @@ def with_subject(series: CaseSeries, options: FitOptions) -> CaseSeries:
         if disease not in (None, "covid") and series.end.year >= FIRST_COVID_YEAR:
             text = f"The series is not of COVID-19. {ONLY_A_TREND}"
             concerns.append(Concern("other disease", text, "disease", Cost.LEVEL))
-    if disease and disease not in GENERATION_TIMES and not options.generation_days:
-        text = "R(t) needs the disease's mean generation time: give it with --generation-days, "
-        text += "which takes it as exponential, or use sihc rt."
+    if disease not in (None, "covid", *OTHER_DISEASES) and not options.generation_days:
+        text = (
+            "R(t) needs the disease's generation time: give --generation-days and --generation-sd."
+        )
         text += " The paper's model takes none, so use the adaptive one." * (
             options.model == "paper"
         )

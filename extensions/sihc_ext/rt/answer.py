@@ -14,9 +14,9 @@ from sihc.plots import style
 from sihc.plots.style import styled
 from sihc.sampling.diagnostics import Convergence
 from sihc.support.compiling import Array
+from sihc_ext.common.lags import growth_rate, mean_days, sd_days
 from sihc_ext.common.replacing import together
 from sihc_ext.region.answer.spoken import amount, percent, with_span
-from sihc_ext.rt.timing import growth_rate, mean_days, sd_days
 
 LEVEL_DAYS = 365  # A slower doubling or halving is called no change.
 
@@ -62,8 +62,20 @@ class RtEstimate:
             f"{'doubling' if rate > 0 else 'halving'} every {amount(math.log(2) / abs(rate))} days"
         )
 
+    def _of_observed_days(self, firm: pd.DataFrame) -> list[str]:
+        last = firm.iloc[-1]
+        paces = [self._pace(last[level]) for level in ("median", "lower", "upper")]
+        # By the bounds, so that a day with few cases is neither.
+        highest, lowest = firm.loc[firm["lower"].idxmax()], firm.loc[firm["upper"].idxmin()]
+        return [
+            f"R is {_on(last)}, with its 95% interval. The chance that it is over 1 is "
+            f"{percent(last['probability_growing'])}.",
+            "That means {}, and the interval runs from {} to {}.".format(*paces),
+            f"Its clearest high was {_on(highest)}, and its clearest low {_on(lowest)}.",
+        ]
+
     def summary(self) -> str:
-        """Give the answer in a few lines.
+        """Give the answer in a few lines, for the last day whose infections are nearly all reported.
 
         Returns
         -------
@@ -77,23 +89,13 @@ class RtEstimate:
         >>> "dated by report" in found.summary()
         True
         """
-        now, firm = self.table.iloc[-1], self.table[~self.table["partly_observed"]]
-        paces = [self._pace(now[level]) for level in ("median", "lower", "upper")]
-        lines = [
-            f"{self.series.region + ': ' if self.series.region else ''}R is {_on(now)}, with its 95% "
-            f"interval. The chance that it is over 1 is {percent(now['probability_growing'])}.",
-            "That means {}, and the interval runs from {} to {}.".format(*paces),
-        ]
+        firm = self.table[~self.table["partly_observed"]]
+        lines = self._of_observed_days(firm) if len(firm) else ["No day has a firm R yet."]
+        lines[0] = f"{self.series.region}: {lines[0]}" if self.series.region else lines[0]
         if partial := len(self.table) - len(firm):
             lines.append(
                 f"The last {partial} days are only partly observed, as some of their infections are "
-                "still to be reported."
-                + (f" Before them, R was {_on(firm.iloc[-1])}." if len(firm) else "")
-            )
-        if len(firm):  # By the bounds, so that a day with few cases is neither.
-            highest, lowest = firm.loc[firm["lower"].idxmax()], firm.loc[firm["upper"].idxmin()]
-            lines.append(
-                f"Its clearest high was {_on(highest)}, and its clearest low {_on(lowest)}."
+                "still to be reported. The table has their R, which is partly a forecast."
             )
         lines.append(f"This assumes a generation time of {_described(self.generation)}. ")
         if len(self.delay) > 1:

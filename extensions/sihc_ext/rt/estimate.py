@@ -15,12 +15,13 @@ from sihc.sampling.diagnostics import Convergence
 from sihc.sampling.nuts import sample_nuts
 from sihc.sampling.steps import Limits
 from sihc.support.compiling import Array
+from sihc_ext.common.lags import mean_days
 from sihc_ext.common.options import showing
 from sihc_ext.rt import counts
 from sihc_ext.rt.answer import RtEstimate
 from sihc_ext.rt.model import RenewalModel
 from sihc_ext.rt.options import SETTINGS, RtOptions
-from sihc_ext.rt.timing import distribution, mean_days
+from sihc_ext.rt.timing import distribution
 
 WARMUP, HALVINGS, STEP_BUDGET = 150, 3, 150
 THINNINGS = (4, 12, 36)  # Trajectories per draw, in each attempt. The day of a jump mixes slowly.

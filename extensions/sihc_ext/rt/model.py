@@ -9,9 +9,9 @@ import pandas as pd
 from sihc.data.series import DAY
 from sihc.models.base import Target
 from sihc.support.compiling import Array
+from sihc_ext.common.lags import mean_days
 from sihc_ext.rt.density import BLOCK_DAYS, BLOCKS, Data, log_density, renewal
 from sihc_ext.rt.smoothing import draw_levels
-from sihc_ext.rt.timing import mean_days
 
 UNSEEN_IMPORTS = 0.001  # A day. Without them, a case after a long silence would need an infinite R.
 LEAST_NOISE_SD = 0.13  # Of log I(t). Transmission varies by the day, however many are infected.

@@ -197,8 +197,7 @@ class StatedModel:
         days = infectious_days(self.statement(), self.parameters(draws), len(self.series), len(x))
         return draws | {"D_I": days} | latent
 
-    def simulator(self, draws: Draws, days: int, seed: int, steady: bool = False) -> Simulator:
-        """See `Model.simulator`. Transmission always follows the statement, so `steady` is ignored."""
+    def simulator(self, draws: Draws, days: int, seed: int) -> Simulator:
         return Projection(self, draws, days, seed)
 
     def likelihood(self, draws: Draws) -> tuple[pd.DataFrame, Array, Array | None]:

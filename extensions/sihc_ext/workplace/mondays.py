@@ -10,7 +10,8 @@ from scipy.signal import lfilter
 from sihc.data.concerns import Cost, allow_date, texts
 from sihc.data.series import DAY
 from sihc.errors import InputError
-from sihc.posterior.decisions import SAFE_LEVEL, mondays
+from sihc.models.base import PER
+from sihc.posterior.decisions import PAPER_SCALE, SAFE_LEVEL, mondays
 from sihc.posterior.fit import Fit
 from sihc_ext.region.answer.spoken import percent
 from sihc_ext.region.fitted import RegionFit
@@ -42,7 +43,7 @@ class Mondays(NamedTuple):
 def coming_mondays(workplace: Workplace, fit: Fit, seed: int = 1) -> Mondays:
     """For each coming Monday: is the region ready, and which plan is best for the next four weeks?
 
-    Staff start with the region's share of I as carriers, on the real level where the fit has one.
+    Staff start with the region's share of I as carriers, on the real level if the fit estimates it.
     Readiness is by the fit's own threshold. The outside prevalence must be like the workplace's
     C + Q, so it is I plus the confirmed cases who are still ill.
     """
@@ -52,10 +53,11 @@ def coming_mondays(workplace: Workplace, fit: Fit, seed: int = 1) -> Mondays:
     end, people, region = fit.model.series.end, fit.model.population, RegionFit.of(fit)
     quantity, threshold = region.criterion
     paths = fit.paths(end + (7 * WEEKS_AHEAD + JUDGED_DAYS) * DAY)
-    some = np.linspace(0, len(paths.infectious) - 1, DRAWS, dtype=int)
+    some = np.linspace(0, len(paths.confirmed) - 1, DRAWS, dtype=int)
     still_ill = np.exp(-PARAMETERS["gamma"].value - PARAMETERS["delta"].value)
     ill = lfilter([1], [1, -still_ill], np.nan_to_num(paths.expected_cases[some]), axis=1)
-    infectious, level = paths.infectious[some] / people, getattr(paths, quantity)[some]
+    scale = "infectious_per_100k" if region.estimates_level else PAPER_SCALE
+    infectious = getattr(paths, scale)[some] / PER
     rows, advice = [], []
     for monday in mondays(end, end + 7 * WEEKS_AHEAD * DAY):
         day = paths.dates.get_loc(monday)
@@ -72,12 +74,14 @@ def coming_mondays(workplace: Workplace, fit: Fit, seed: int = 1) -> Mondays:
         rows.append(
             {
                 "date": monday,
-                "probability_under_20": np.mean(paths.paper_scale_per_100k[some, day] < SAFE_LEVEL),
+                "probability_under_20": region.chances_under([monday], PAPER_SCALE, SAFE_LEVEL)[0],
                 "carriers": month.carriers,
                 **{x: best.get(x) for x in ("plan", "probability_feasible", "mean_net_profit")},
                 "threshold": threshold,
                 "scale": "real" if region.threshold and region.basis else "paper",
-                "probability_under_threshold": np.mean(level[:, day] < threshold),
+                "probability_under_threshold": region.chances_under([monday], quantity, threshold)[
+                    0
+                ],
                 **{x: best.get(x) for x in ("cost", "in_words")},
             }
         )

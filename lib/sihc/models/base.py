@@ -200,12 +200,10 @@ class Model(Protocol):
     def unpack(self, x: Array) -> Draws:
         """Points of the target, [draw, k], as named quantities."""
 
-    def simulator(self, draws: Draws, days: int, seed: int, steady: bool = False) -> Simulator:
+    def simulator(self, draws: Draws, days: int, seed: int) -> Simulator:
         """The function that simulates the first `days` days of each draw, under any scenario.
 
         The scenarios have common random numbers, so that they differ only by their reopening.
-
-        With `steady`, transmission stays as it has lately been.
         """
 
     def likelihood(self, draws: Draws) -> tuple[pd.DataFrame, Array, Array | None]:

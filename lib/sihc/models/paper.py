@@ -102,8 +102,7 @@ class PaperModel:
     def unpack(self, x: Array) -> Draws:
         return self.name_draws(self.constrain(x))
 
-    def simulator(self, draws: Draws, days: int, seed: int, steady: bool = False) -> Simulator:
-        """See `Model.simulator`. Transmission is already steady after its fall, so that is ignored."""
+    def simulator(self, draws: Draws, days: int, seed: int) -> Simulator:
         thetas = np.ascontiguousarray(np.column_stack([*(draws[x] for x in OMEGA), draws["I"]]))
         noise = np.random.default_rng(seed).standard_normal((days, len(thetas), 2))
         dates = pd.date_range(self.series.start, periods=days)

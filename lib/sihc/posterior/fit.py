@@ -223,24 +223,18 @@ class Fit:
         Returns
         -------
         pandas.DataFrame
-            Columns date, scenario, threshold (per 100,000) and probability. The scenarios are
-            "forecast", and "steady", in which transmission stays as it has lately been.
+            Columns date, scenario (always "forecast"), threshold (per 100,000) and probability.
 
         Examples
         --------
         >>> from sihc.paper.example import example_fit
-        >>> list(example_fit().chances("2020-06-01")["scenario"])
-        ['forecast', 'forecast', 'steady', 'steady']
+        >>> list(example_fit().chances("2020-06-01")["threshold"])
+        [20.0, 20.0]
         """
-        forecast, (quantity, level) = self._shared_paths(until), self._criterion
-        simulate = self.model.simulator(self.draws, len(forecast.dates), self.seed, steady=True)
-        steady = simulate(None, brief=quantity == PAPER_SCALE)
-        days = mondays(self.model.series.end, forecast.dates[-1])
-        tables = [
-            probability_under(paths, level, days, quantity).assign(scenario=name, threshold=level)
-            for name, paths in (("forecast", forecast), ("steady", steady))
-        ]
-        return pd.concat(tables, ignore_index=True).reindex(columns=CHANCES)
+        paths, (quantity, level) = self._shared_paths(until), self._criterion
+        days = mondays(self.model.series.end, paths.dates[-1])
+        table = probability_under(paths, level, days, quantity)
+        return table.assign(scenario="forecast", threshold=level).reindex(columns=CHANCES)
 
     def reopening_cost(
         self, dates: Iterable[Date | Reopening], until: Date, within: int | None = None
@@ -254,8 +248,9 @@ class Fit:
         until
             The day up to which cases are counted. A later reopening has less time to add any.
         within
-            A number of days, which adds two quantities. excess_cases_equal_time counts that long
-            after each reopening, and excess_percent_of_new is a percent of the cases still to come.
+            A number of days, over which dates can be compared. It adds excess_cases_equal_time and
+            excess_percent_equal_time, of the new cases in that many days from each reopening, and
+            excess_percent_of_new, of the new cases up to `until`.
 
         Returns
         -------
@@ -290,6 +285,8 @@ class Fit:
                 to_come = total - closed.on(self.model.series.end, "confirmed")
                 costs["excess_cases_equal_time"] = by_its_end
                 costs["excess_percent_of_new"] = 100 * excess / np.maximum(to_come, 1)
+                anyway = closed.on(end, "confirmed") - closed.on(reopening.date, "confirmed")
+                costs["excess_percent_equal_time"] = 100 * by_its_end / np.maximum(anyway, 1)
             rows += [{"date": reopening.date, "quantity": x} | interval(costs[x]) for x in costs]
         return pd.DataFrame(rows, columns=["date", "quantity", *LEVELS])
 

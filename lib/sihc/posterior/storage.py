@@ -24,7 +24,7 @@ from sihc.models.base import Draws, Model
 from sihc.posterior.pointwise import Pointwise, pointwise
 from sihc.support.files import write_bytes
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 # Fields of the series. Format 1 has none of them, and format 2 has `doubts` in place of `concerns`.
 READING = ("measure", "absent", "concerns")
 DATE_UNITS = "days since "

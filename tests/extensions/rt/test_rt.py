@@ -7,10 +7,11 @@ from scipy import stats
 
 import sihc
 from sihc_ext.cli import main
+from sihc_ext.common.lags import growth_rate
 from sihc_ext.evaluation.outbreaks import DISEASES, by_day, cori, simulate
 from sihc_ext.rt import smoothing
 from sihc_ext.rt.model import RenewalModel
-from sihc_ext.rt.timing import distribution, growth_rate
+from sihc_ext.rt.timing import distribution
 
 TIMING = {"generation_days": 5, "generation_sd": 2.5}
 DELAY = {"delay_days": 7, "delay_sd": 3.5}

@@ -6,7 +6,8 @@ import pytest
 from scipy import stats
 
 import sihc
-from sihc_ext.rt.timing import distribution, mean_days, sd_days
+from sihc_ext.common.lags import mean_days, sd_days
+from sihc_ext.rt.timing import distribution
 
 WEIGHTS = [0, 0.1, 0.25, 0.3, 0.2, 0.1, 0.05]
 

@@ -25,7 +25,7 @@ from sihc_ext.region.adaptive.projection import Courses
 from sihc_ext.region.adaptive.pull import building
 from sihc_ext.region.adaptive.tuning import FAST_GROWTH, Tuning
 
-LATELY_DAYS = 7  # A trend, or the steady scenario, is the mean over these last days.
+LATELY_DAYS = 7  # A trend is the mean over these last days.
 
 
 class Expected(NamedTuple):

@@ -9,20 +9,20 @@ import numpy as np
 import pandas as pd
 from scipy.special import softmax
 
+from sihc.data.concerns import allow_level
 from sihc.data.series import CaseSeries
 from sihc.models.base import Draws, Histories, Paths, Simulator, Target
 from sihc.models.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL, GENERATION_DAYS, PRIOR_WIDTH
 from sihc.support.compiling import Array
 from sihc_ext.common.counts import TYPICAL_SIZE, WEEKDAY_CONTRASTS
-from sihc_ext.common.fading import REOPENING_RISE
 from sihc_ext.region.adaptive import coordinates as layout
 from sihc_ext.region.adaptive import future
 from sihc_ext.region.adaptive.completeness import Completeness
 from sihc_ext.region.adaptive.coordinates import WEEKDAYS, WEIGHTS
 from sihc_ext.region.adaptive.density import Data
 from sihc_ext.region.adaptive.guide import guided
-from sihc_ext.region.adaptive.projection import Courses, retrace
-from sihc_ext.region.adaptive.scaled_afterwards import scaled_afterwards
+from sihc_ext.region.adaptive.projection import retrace
+from sihc_ext.region.adaptive.renewal import COVID_IN_2020, GenerationTime, usual_generation
 from sihc_ext.region.adaptive.simulation import Simulation
 from sihc_ext.region.adaptive.tuning import Tuning, bases
 
@@ -36,28 +36,28 @@ class AdaptiveModel:
     `survey` is for the paper's scale only: the log of infections per case, with its sd.
     `log_testing` is the log of the share confirmed on each day, over its last value.
     `usual_g` is added to g, by day, past the data too, where its first error has `usual_sd`.
-    `one_epidemic` is whether that level sets S and R(t), or is only multiplied on afterwards.
+    `infectious_days` is D_I at the prior's centre. `generation` only turns the fitted curve into R(t).
     """
 
     name: ClassVar[str] = "adaptive"
     nearly_normal: ClassVar[bool] = True  # In the coordinates of `coordinates.py`.
+    reopening_rise: ClassVar[float] = 5.0  # Percent of R(t). docs/models.md says why.
 
     series: CaseSeries
     population: int
     survey: tuple[float, float] | None = None
     tuning: Tuning = field(default_factory=Tuning)
     completeness: Completeness = field(default_factory=Completeness)
-    generation_days: float = GENERATION_DAYS
+    infectious_days: float = GENERATION_DAYS
+    generation: GenerationTime = COVID_IN_2020
     log_testing: tuple[float, ...] = ()
     usual_g: tuple[float, ...] = ()
     usual_sd: float = 0.0
-    one_epidemic: bool = False
-    reopening_rise: float | None = REOPENING_RISE
 
     @property
     def stretch(self) -> float:
-        """D_C and D_H grow with the generation time, which leaves the share confirmed alone."""
-        return self.generation_days / GENERATION_DAYS
+        """D_C and D_H grow with the infectious period, which leaves the share confirmed alone."""
+        return self.infectious_days / GENERATION_DAYS
 
     @property
     def _heal_rate(self) -> float:
@@ -141,29 +141,28 @@ class AdaptiveModel:
             )
         return draws
 
-    def simulator(self, draws: Draws, days: int, seed: int, steady: bool = False) -> Simulator:
-        dates = pd.date_range(self.series.start, periods=days)
+    def simulator(self, draws: Draws, days: int, seed: int) -> Simulator:
+        dates, known = pd.date_range(self.series.start, periods=days), len(self.confirmed)
         expected = future.Expected(dates, self._usual(days), self.usual_sd, self._testing(days))
         courses = future.courses(draws, expected, self.tuning, self._heal_rate, seed)
-        simulation = self._on_paper_scale(draws, courses, expected)
-        if "multiplier" in draws and self.one_epidemic:
-            simulation = simulation.on_real_level(draws, self.tuning.half_life)
-        if steady:
-            simulation = simulation.steady()
-        if "multiplier" in draws and not self.one_epidemic:
-            return scaled_afterwards(simulation, draws, simulation.testing)
-        return simulation
-
-    def _on_paper_scale(
-        self, draws: Draws, courses: Courses, expected: future.Expected
-    ) -> Simulation:
-        known, testing = len(self.confirmed), np.exp(expected.log_testing)
+        testing = np.exp(expected.log_testing)
         out = Histories.blank(len(courses.log_rt), known)
         first_i, d_c = (np.ascontiguousarray(draws[name]) for name in ("I_1", "D_C"))
         last_s = retrace(courses, first_i, d_c, self.confirmed, float(self.population), out)
         out.expected_cases[:, 1:] *= testing[: known - 1]
-        past = Paths(expected.dates[:known], self.population, **out._asdict())
-        return Simulation(expected.dates, past, last_s, courses, testing, testing / self.stretch)
+        simulation = Simulation(
+            dates=dates,
+            past=Paths(dates[:known], self.population, **out._asdict()),
+            susceptible=last_s,
+            courses=courses,
+            testing=testing,
+            to_case_model=np.ones((1, days)),
+            to_paper_scale=testing / self.stretch,
+            generation=self.generation,
+        )
+        if "multiplier" in draws and allow_level(self.series.concerns):
+            return simulation.on_real_level(draws, self.tuning.half_life)
+        return simulation
 
     def likelihood(self, draws: Draws) -> tuple[pd.DataFrame, Array, Array]:
         """The regular reports, as `_log_reports` has them."""
@@ -185,30 +184,31 @@ class AdaptiveModel:
             "survey": self.survey,
             "tuning": asdict(self.tuning),
             "completeness": asdict(self.completeness),
-            "generation_days": self.generation_days,
+            "infectious_days": self.infectious_days,
+            "generation": asdict(self.generation),
             "log_testing": self.log_testing,
             "usual_g": self.usual_g,
             "usual_sd": self.usual_sd,
-            "one_epidemic": self.one_epidemic,
-            "reopening_rise": self.reopening_rise,
         }
 
 
 def from_settings(series: CaseSeries, population: int, settings: dict[str, Any]) -> AdaptiveModel:
-    """A setting that an older format lacks gets the value with which it forecasts as it did."""
-    tuning = Tuning(**settings["tuning"])
-    if tuning.overshoot and "overshoot_sd" not in settings["tuning"]:
-        tuning = tuning.for_covid_cases()  # Such a fit was nearly sure of how a fast wave ends.
+    """The model of a stored fit. A setting that its format lacks takes today's default."""
+    generation = usual_generation(series.disease, series.end)
+    mean = settings.get("generation_days", GENERATION_DAYS)  # Formats 2 and 3 have it for both.
+    if "generation" in settings:
+        generation = GenerationTime(**settings["generation"])
+    elif mean != GENERATION_DAYS:
+        generation = GenerationTime(mean, None)
     return AdaptiveModel(
         series,
         population,
         survey=settings["survey"] and tuple(settings["survey"]),
-        tuning=tuning,
+        tuning=Tuning(**settings["tuning"]),
         completeness=Completeness(**settings.get("completeness", {})),
-        generation_days=settings.get("generation_days", GENERATION_DAYS),
+        infectious_days=settings.get("infectious_days", mean),
+        generation=generation,
         log_testing=tuple(settings.get("log_testing", ())),
         usual_g=tuple(settings.get("usual_g", ())),
         usual_sd=settings.get("usual_sd", 0.0),
-        one_epidemic=settings.get("one_epidemic", False),
-        reopening_rise=settings.get("reopening_rise"),
     )

@@ -1,4 +1,7 @@
-"""Step each draw through the SIHC equations: first over the data, and then beyond them."""
+"""Step each draw through the SIHC equations: first over the data, and then beyond them.
+
+R(t) here is the compartments' own, alpha D_I S / N. `renewal.py` has the one that is reported.
+"""
 
 import math
 from typing import NamedTuple
@@ -37,10 +40,10 @@ class Start(NamedTuple):
 
 
 class Setting(NamedTuple):
-    """What all draws share."""
+    """The scenario."""
 
     population: float
-    imposed: Array  # The R(t) that a reopening imposes on each day, or NaN.
+    imposed: Array  # The R(t) that a reopening imposes, [draw, day], or NaN.
     raise_only: bool  # Whether an R(t) that is higher already is left alone.
     conserve: bool  # Whether the compartments must add up, whatever the noise or R(t) imposed.
 
@@ -96,8 +99,8 @@ def project(courses: Courses, start: Start, setting: Setting, out: Histories) ->
             rt = math.exp(courses.log_rt[n, t] - slowing) * s / start.susceptible[n]
             all_left = MOST_IN_A_DAY * s / ((confirm_rate + heal_rate) * i) if i > 0 else math.inf
             rt = max(rt, min(math.exp(courses.log_rt[n, t] - courses.most_slowing[n, t]), all_left))
-            if setting.imposed[t] > (rt if setting.raise_only else -1.0):
-                rt = setting.imposed[t]
+            if setting.imposed[n, t] > (rt if setting.raise_only else -1.0):
+                rt = setting.imposed[n, t]
             if setting.conserve:  # An imposed R(t) can run out of people.
                 rt = min(rt, all_left)
             contact, k = (confirm_rate + heal_rate) * rt / s, t - last

@@ -8,9 +8,10 @@ import pandas as pd
 from sihc.models.base import Draws, Histories, Paths, Reopening
 from sihc.support.compiling import Array
 from sihc_ext.common.fading import REOPENED_RT, rise_in_log_rt
-from sihc_ext.region.adaptive.future import LATELY_DAYS, continued
+from sihc_ext.region.adaptive.future import continued
 from sihc_ext.region.adaptive.projection import Courses, Setting, Start, project
-from sihc_ext.region.adaptive.real_level import between_days, real_past, real_rt
+from sihc_ext.region.adaptive.real_level import LEAST_RT, between_days, real_past, real_rt
+from sihc_ext.region.adaptive.renewal import GenerationTime
 
 FLOWS = ("new_infections", "expected_cases", "new_cases")
 
@@ -24,7 +25,9 @@ class Simulation:
     susceptible: Array  # On the last day of data.
     courses: Courses  # For all of `dates`.
     testing: Array  # By day: the factor from a step's cases to the expected reports.
-    to_paper_scale: Array  # The factor on I, by day or [draw, day].
+    to_case_model: Array  # The factor from this I to the case model's, [draw, day].
+    to_paper_scale: Array  # By day: the factor from the case model's I to the paper's.
+    generation: GenerationTime
 
     def on_real_level(self, draws: Draws, half_life: float) -> "Simulation":
         """The same cases, out of m(t) times as many infections. m's trend fades as growth does."""
@@ -42,38 +45,45 @@ class Simulation:
             factors=self.courses.factors / self.testing,
         )
         past, susceptible = real_past(self.past, ratio[:, :known], draws)
-        to_paper_scale = self.to_paper_scale / ratio[:, :days]
-        return Simulation(self.dates, past, susceptible, courses, np.ones(days), to_paper_scale)
-
-    def steady(self) -> "Simulation":
-        """Transmission stays as it has lately been, and nobody grows more cautious."""
-        log_rt, known = self.courses.log_rt.copy(), len(self.past.dates)
-        log_rt[:, known:] = log_rt[:, known - LATELY_DAYS : known].mean(axis=1, keepdims=True)
-        courses = self.courses._replace(
-            log_rt=log_rt,
-            most_slowing=np.full(log_rt.shape, np.inf),
-            caution=0 * self.courses.caution,
+        return replace(
+            self,
+            past=past,
+            susceptible=susceptible,
+            courses=courses,
+            testing=np.ones(days),
+            to_case_model=1 / ratio[:, :days],
         )
-        return replace(self, courses=courses)
 
     def __call__(self, reopening: Reopening | None, brief: bool = False) -> Paths:
-        """With `brief`, the paths start on the last day of data."""
+        """With `brief`, the paths start on the last day of data, and have no R(t)."""
         paths = self._beyond(reopening)
         if not brief:
             paths = self._after_the_past(paths)
-        factor = self.to_paper_scale[..., -len(paths.dates) :]
-        return replace(paths, paper_scale=paths.infectious * factor)
+        days = len(paths.dates)
+        curve = paths.infectious * self.to_case_model[:, -days:]
+        rt = np.full(curve.shape, np.nan) if brief else self.generation.rt(curve)
+        return replace(paths, rt=rt, paper_scale=curve * self.to_paper_scale[-days:])
+
+    def _imposed(self, shock: Reopening, d_i: Array) -> Array:
+        """The compartments' R, [draw, day], at which cases grow as the shock's R(t) implies."""
+        first, imposed = self.dates.get_loc(shock.date), np.full(self.courses.log_rt.shape, np.nan)
+        steps = slice(first, min(first + shock.days, len(self.dates) - 1))
+        drift = np.diff(np.log(self.to_case_model), axis=1)[:, steps]
+        growth = self.generation.growth_rate(shock.rt or REOPENED_RT) - drift
+        imposed[:, steps] = np.maximum(1 + d_i * growth, LEAST_RT)
+        return imposed
 
     def _beyond(self, reopening: Reopening | None) -> Paths:
         past, last = self.past, len(self.past.dates) - 1
-        courses, imposed = self.courses, np.full(len(self.dates), np.nan)
+        courses, imposed = self.courses, np.full(self.courses.log_rt.shape, np.nan)
+        d_i = 1 / (courses.confirm_rate[:, :1] + courses.heal_rate[:, :1])
         if reopening and reopening.rise is not None:
             since = (self.dates - reopening.date).days.to_numpy()
-            rise = rise_in_log_rt(reopening.rise, since, courses.rise_deviates)
+            growth = self.generation.growth_rate(1 + reopening.rise / 100)
+            rise = rise_in_log_rt(100 * d_i.mean() * growth, since, courses.rise_deviates)
             courses = courses._replace(log_rt=courses.log_rt + rise)
         elif reopening:
-            first = self.dates.get_loc(reopening.date)
-            imposed[first : first + reopening.days] = reopening.rt or REOPENED_RT
+            imposed = self._imposed(reopening, d_i)
         setting = Setting(
             population=float(past.population),
             imposed=imposed,

@@ -10,14 +10,13 @@ import pandas as pd
 from sihc.data.concerns import Cost, texts
 from sihc.data.series import DAY
 from sihc.models.base import PER
-from sihc.models.dynamics import GENERATION_DAYS
-from sihc.posterior.decisions import PAPER_SCALE, SAFE_LEVEL
+from sihc.posterior.decisions import PAPER_SCALE
 from sihc.posterior.summaries import interval
+from sihc_ext.region.adaptive.model import AdaptiveModel
 from sihc_ext.region.adaptive.pull import weekly_counts
-from sihc_ext.region.answer import record
 from sihc_ext.region.answer.outlook import Outlook
 from sihc_ext.region.answer.reopening import WhatIf
-from sihc_ext.region.answer.spoken import count, percent, with_span
+from sihc_ext.region.answer.spoken import amount, count, percent, with_span
 
 LINE_WIDTH = 100
 REAL_LEVEL = "infectious_per_100k"
@@ -43,7 +42,6 @@ STANDINGS = {
 REVERSAL = 1.2  # The forecast is said to turn if its median moves back by this factor.
 PAPER = "Tian et al. (2020)"
 PAPERS_RECORD = "This model allows no second wave, so its chances have been far too hopeful."
-EXPONENTIAL = "This R(t) assumes an exponential generation time. For one to quote, use sihc rt."
 
 
 def _in_words(chance: float, words: dict[str, float]) -> str:
@@ -52,7 +50,7 @@ def _in_words(chance: float, words: dict[str, float]) -> str:
 
 @dataclass(frozen=True)
 class Answer(Outlook):
-    """What is true now, then what may come. The level to quote is on the scale of the threshold."""
+    """What is true now, then what may come. A level is judged on the scale of its threshold."""
 
     @property
     def on_real_level(self) -> bool:
@@ -70,8 +68,10 @@ class Answer(Outlook):
         )
 
     def criterion(self) -> str:
-        scale = "the real level" if self.on_real_level else f"the scale of {PAPER}"
-        return f"{self.fit.criterion[1]:g} per 100,000 on {scale}"
+        scale = (
+            "per 100,000 on the real level" if self.on_real_level else f"on the index of {PAPER}"
+        )
+        return f"{self.fit.criterion[1]:g} {scale}"
 
     def withheld(self) -> list[str]:
         if not self.fit.gives_level:
@@ -94,33 +94,51 @@ class Answer(Outlook):
         )
         return f"{past}Expect {with_span(self.next_week, count)} in the next 7 days."
 
-    def _level(self) -> list[str]:
-        level = self.now(self.fit.criterion[0])
-        people = count(level["median"] * self.fit.model.population / PER)
-        threshold = f"{self.fit.criterion[1]:g}" + f", from {PAPER}" * (not self.fit.threshold)
-        # A fit that is in doubt must not call a place safe.
-        standing = f"That is {_in_words(self.under_now, STANDINGS)} the threshold of {threshold}."
+    def _standing(self) -> str:
+        """How the level stands to its threshold. A fit that is in doubt must not call a place safe."""
+        quantity, level = self.fit.criterion
+        threshold = f"{'your' if self.fit.threshold else 'their'} threshold of {level:g}"
         if not self.fit.sound:
-            standing = f"The threshold is {threshold}."
-        return [
-            f"About {people} people are infectious but not yet identified: {with_span(level)} per "
-            "100,000.",
-            " ".join([standing, *self.other_scale()]),
-        ]
+            return f"against {threshold}"
+        if self.on_real_level and self.fit.bounds_level:
+            is_over = self.now(quantity)["lower"] > level
+            return f"{'over' if is_over else 'which may be under or over'} {threshold}"
+        return f"{_in_words(self.under_now, STANDINGS)} {threshold}"
 
-    def rt_caveat(self) -> list[str]:
-        """Where the generation time is not the paper's, whose compartments give it its shape."""
-        days = getattr(self.fit.model, "generation_days", GENERATION_DAYS)
-        return [EXPONENTIAL] if days != GENERATION_DAYS and "rt" in self.fit.quantities else []
+    def _real_level(self) -> str:
+        """How many people are infectious, as far as the evidence can say."""
+        level = self.now(REAL_LEVEL)
+        people = level * self.fit.model.population / PER
+        if self.fit.bounds_level:
+            return (
+                f"At least {count(people['lower'])} people ({amount(level['lower'])} per 100,000) "
+                "are infectious but unidentified, perhaps far more"
+            )
+        return (
+            f"About {count(people['median'])} people are infectious but unidentified: "
+            f"{with_span(level)} per 100,000"
+        )
+
+    def _level(self) -> list[str]:
+        index = f"Tian et al.'s index, not a count of people, is {with_span(self.now(PAPER_SCALE))}"
+        if not self.fit.basis:
+            return [f"{index}, {self._standing()}.", *self.basis()]
+        if self.on_real_level:
+            return [f"{self._real_level()}, {self._standing()}.", f"{index}."]
+        return [f"{self._real_level()}.", f"{index}, {self._standing()}."]
+
+    def rt_meaning(self) -> str:
+        """Which infections R(t) speaks of, and what it assumes. The paper's model has its own R."""
+        if not isinstance(model := self.fit.model, AdaptiveModel):
+            return ""
+        return f"for the infections reported that day, with a generation time of {model.generation}"
 
     def _direction(self) -> list[str]:
         way = _in_words(self.growing, DIRECTIONS)
         opening = f"The epidemic {way} ({percent(self.growing)} chance of growth)"
         if "rt" in self.fit.quantities:
-            return [
-                f"{opening}: R(t) is {with_span(self.now('rt'), '{:.2f}'.format)}.",
-                *self.rt_caveat(),
-            ]
+            rt = f"R(t) is {with_span(self.now('rt'), '{:.2f}'.format)} {self.rt_meaning()}"
+            return [f"{opening}: {rt.strip()}."]
         growth = pd.Series(self.weekly_growth)
         days = 7 * np.log(2) / np.abs(np.log1p(growth / 100))
         verb = "double" if growth["median"] > 0 else "halve"
@@ -131,22 +149,6 @@ class Answer(Outlook):
         return [
             f"{opening}: {with_span(growth, count)} percent a week.",
             f"At that rate, counts {verb} every {count(days['median'])} days ({spread}).",
-        ]
-
-    def other_scale(self) -> list[str]:
-        """Which of the two levels to quote, and what the other one is."""
-        if not self.fit.gives_level:
-            return []
-        if not self.fit.basis:
-            return self.basis()
-        if self.on_real_level:
-            return [
-                f"Quote this level: it allows for missed infections. Taking 65% of them as "
-                f"confirmed, as {PAPER} do, gives {with_span(self.now(PAPER_SCALE))}."
-            ]
-        return [
-            "Quote this level: like the threshold, it takes 65% of infections as confirmed. The real "
-            f"level may be {with_span(self.now(REAL_LEVEL))}."
         ]
 
     def state_now(self) -> list[str]:
@@ -184,7 +186,7 @@ class Answer(Outlook):
         return [
             f"The chance of being under {self.fit.criterion[1]:g} is {two} in two weeks, {four} in "
             f"four and {eight} in eight.",
-            *self.track_record(),
+            *self.papers_record(),
         ]
 
     def ahead(self) -> list[str]:
@@ -193,47 +195,12 @@ class Answer(Outlook):
     def headline(self) -> list[str]:
         return [*self.state_now(), *self.ahead()]
 
-    def track_record(self, pooled: bool = False) -> list[str]:
-        """How the furthest chance that favours safety has fared, or with `pooled` all such chances."""
-        if not (hopeful := [chance for chance in self.chances_ahead if chance > 0.5]):
-            return []
-        if self._by_papers_model:
-            return [PAPERS_RECORD]
-        if pooled:
-            return [record.sentence("over 50%", (0.5, 1))]
-        return [record.sentence(f"like that {percent(hopeful[-1])}", record.band_of(hopeful[-1]))]
-
     def papers_record(self) -> list[str]:
-        """To go with a table of chances by the paper's model, which has no record by band."""
+        """To go with any hopeful chance by the paper's model."""
         hopeful = self._by_papers_model and (self.chances["probability"] > 0.5).any()
         return [PAPERS_RECORD] if hopeful else []
 
-    def record_by_band(self) -> list[tuple[str, str, float, float]]:
-        """For each scenario and band of its chances over 50%: the shares that came true."""
-        hopeful = self.chances[self.chances["probability"] > 0.5]
-        bands = {(row.scenario, record.band_of(row.probability)) for row in hopeful.itertuples()}
-        return [
-            (scenario, f"{100 * band[0]:.0f} to {band[1]:.0%}", *record.came_true(band, scenario))
-            for scenario, band in sorted(bands)
-            if not self._by_papers_model
-        ]
-
     # ---- What qualifies it ----
-
-    def hollow_safety(self) -> list[str]:
-        """A sentence when the paper's criterion is met, but the real level is over its number."""
-        if self.fit.threshold or not (self.fit.basis and self.fit.gives_dates):
-            return []
-        paper, real = (
-            self.quantity(name)["median"][self.fit.model.series.end :]
-            for name in (PAPER_SCALE, REAL_LEVEL)
-        )
-        if not ((paper < SAFE_LEVEL) & (real >= SAFE_LEVEL)).any():
-            return []
-        return [
-            f"Being under {SAFE_LEVEL:g} on their scale does not put the real level under "
-            f"{SAFE_LEVEL:g}. --threshold sets a threshold on the real level."
-        ]
 
     def safe_date(self) -> str:
         if withheld := self.withheld():
@@ -256,10 +223,19 @@ class Answer(Outlook):
             return [
                 f"By {source}, {share:.0%} of infections are never confirmed. Counts cannot show it."
             ]
+        per_case, infected = (
+            interval(self.fit.draws["infections_per_case"]),
+            self.now("infected_percent"),
+        )
+        if self.fit.bounds_level:
+            least = (
+                f"Each confirmed case now stands for at least {amount(per_case['lower'])} infections, "
+                f"and at least {amount(infected['lower'])}% of residents have been infected."
+            )
+            return [least, *self.fit.basis]
         sentences = [
-            f"Each confirmed case now stands for "
-            f"{with_span(interval(self.fit.draws['infections_per_case']))} infections, and "
-            f"{with_span(self.now('infected_percent'))} percent of residents have been infected."
+            f"Each confirmed case now stands for {with_span(per_case)} infections, and "
+            f"{with_span(infected)} percent of residents have been infected."
         ]
         if self.reinfected_percent["upper"] > 0:
             sentences.append(
@@ -275,15 +251,7 @@ class Answer(Outlook):
         if not self.scenarios:
             return None
         peaks = (turn := self._turn()) is not None and turn[0] == "peak"
-        return WhatIf(self.scenarios[0], self.costs, self.until, self._by_papers_model, peaks)
-
-    def what_if(self) -> str:
-        return self.reopening.question() if self.reopening else ""
-
-    def cost_table(self) -> list[tuple[str, ...]]:
-        """Its headings, and then a row for each date."""
-        rows = self.reopening.table() if self.reopening else []
-        return [("Reopening on", "More new cases", "As a number"), *rows]
+        return WhatIf(self.scenarios[0], self.costs, self._by_papers_model, peaks)
 
     def reopenings(self) -> list[str]:
         return self.reopening.lines() if self.reopening else []

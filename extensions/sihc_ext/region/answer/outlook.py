@@ -13,7 +13,7 @@ from sihc.data.series import DAY, Date
 from sihc.errors import InputError
 from sihc.models.base import Paths, Reopening
 from sihc.posterior.fit import CHANCES, Fit
-from sihc.posterior.summaries import LEVELS, interval, trajectories
+from sihc.posterior.summaries import LEVELS, interval
 from sihc.support.compiling import Array
 from sihc_ext.region.answer.scenarios import planned
 from sihc_ext.region.fitted import RegionFit
@@ -49,11 +49,10 @@ class Outlook:
         last, scenarios, within = planned(
             end, usual_rise, until, reopen, reopen_days, reopen_rt, reopen_rise
         )
+        curves = fit.forecast(last)
         if not fit.gives_level:
-            curves = trajectories(fit.paths(last), fit.quantities)
             return cls(fit, curves, curves.head(0), [])
-        costs = fit.reopening_cost(scenarios, last, within)
-        return cls(fit, fit.forecast(last), costs, scenarios)
+        return cls(fit, curves, fit.reopening_cost(scenarios, last, within), scenarios)
 
     @property
     def until(self) -> pd.Timestamp:
@@ -76,13 +75,10 @@ class Outlook:
         if not self.fit.gives_dates:
             return []
         days = [self.fit.model.series.end + 7 * weeks * DAY for weeks in WEEKS_AHEAD]
-        paths, (quantity, level) = self.fit.paths(days[-1]), self.fit.criterion
-        return [float(np.mean(paths.on(day, quantity) < level)) for day in days]
+        return self.fit.chances_under(days, *self.fit.criterion)
 
-    def chances_by_monday(self) -> list[tuple[str, float, float]]:
-        """Rows of the date, and its probability in the forecast and in the steady scenario."""
-        by_date = self.chances.groupby("date")["probability"]
-        return [(f"{date:%Y-%m-%d}", pair.iloc[0], pair.iloc[1]) for date, pair in by_date]
+    def chances_by_monday(self) -> list[tuple[str, float]]:
+        return [(f"{row.date:%Y-%m-%d}", row.probability) for row in self.chances.itertuples()]
 
     @cached_property
     def nowcast(self) -> pd.DataFrame:
@@ -92,22 +88,28 @@ class Outlook:
     def _week_ahead(self) -> Paths:
         return self.fit.paths(self.fit.model.series.end + 7 * DAY)
 
+    @cached_property
+    def _weekly_factors(self) -> Array:
+        """The fitted cases of the last day, over those of a week before."""
+        paths, end = self._week_ahead, self.fit.model.series.end
+        return paths.on(end, "expected_cases") / paths.on(end - 7 * DAY, "expected_cases")
+
     @property
     def growing(self) -> float:
-        """The probability that R(t) is over 1 on the last day."""
+        """The probability that R(t) is over 1 on the last day, or without R(t) that cases rose."""
+        if "rt" not in self.fit.quantities:
+            return float(np.mean(self._weekly_factors > 1))
         return float(np.mean(self._week_ahead.on(self.fit.model.series.end, "rt") > 1))
 
     @property
     def under_now(self) -> float:
         """The probability of being under the threshold on the last day."""
-        quantity, level = self.fit.criterion
-        return float(np.mean(self._week_ahead.on(self.fit.model.series.end, quantity) < level))
+        return self.fit.chances_under([self.fit.model.series.end], *self.fit.criterion)[0]
 
     @property
     def weekly_growth(self) -> dict[str, Array]:
-        """In percent, on the last day. Unlike R(t), it needs no generation time."""
-        rt = self._week_ahead.on(self.fit.model.series.end, "rt")
-        return interval(100 * np.expm1(7 * (rt - 1) / self.fit.draws["D_I"]))
+        """In percent, over the last week. Unlike R(t), it needs no generation time."""
+        return interval(100 * (self._weekly_factors - 1))
 
     @property
     def next_week(self) -> dict[str, Array]:
@@ -141,6 +143,7 @@ class Outlook:
         """Each report as cases per day, so that a week's count is never drawn as a day's."""
         table = self.fit.model.series.reports.merge(self.nowcast[["date", *LEVELS]], how="left")
         moving = (table["upper"] - table["cases"]).abs() > WORTH_DRAWING * table["cases"]
+        moving &= any(x.option == "incomplete_days" for x in self.fit.concerns)  # As it warns.
         counts = (
             table[["cases", *LEVELS]]
             .div(table["days"], axis=0)

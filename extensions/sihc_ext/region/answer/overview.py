@@ -10,6 +10,7 @@ from matplotlib.ticker import FixedLocator, NullLocator
 
 from sihc.plots import style
 from sihc.plots.style import BLUE, GREY, INK, ORANGE, RED, styled
+from sihc.posterior.decisions import PAPER_SCALE
 from sihc_ext.region.answer.spoken import amount
 
 PAGE_WIDTH = 4.8  # Inches. Narrow, so that the labels can be read on a phone.
@@ -84,13 +85,11 @@ def _reports(ax: Axes, reported: pd.DataFrame) -> None:
 def overview(
     curves: pd.DataFrame,
     reported: pd.DataFrame,
-    level: float,
+    threshold: float | None,
     region: str,
     warned: bool,
-    measure: str = "cases",
-    judged: str = "infectious_per_100k",
-    two_scales: bool = False,
-    end: pd.Timestamp | None = None,
+    measure: str,
+    end: pd.Timestamp,
 ) -> Figure:
     """Daily counts, I and R(t), from the first day of data to the end of the forecast.
 
@@ -100,35 +99,33 @@ def overview(
         As from `Fit.forecast`. Columns lower_50 and upper_50, if it has them, give an inner band.
     reported
         As from `Answer.reported`.
-    level, judged
-        The threshold, and the quantity that it is for.
+    threshold
+        That of the level in `curves`, if it has one.
     region, warned, measure
         For the titles: the name, whether the fit is in doubt, and what is counted.
-    two_scales
-        Whether the fit has a real level apart from that on the paper's scale. Only `judged` is drawn.
     end
-        The last day of data, if it is later than the last report.
+        The last day of data.
 
     Returns
     -------
     A figure with a panel for each of those quantities that `curves` has.
     """
-    judged = judged if two_scales else "infectious_per_100k"
     rows = dict(list(curves.groupby("quantity")))
     titles = {
         "expected_cases": "Confirmed cases" if measure == "cases" else measure.capitalize(),
-        judged: "Infectious but not yet identified",
+        "infectious_per_100k": "Infectious but unidentified",
+        PAPER_SCALE: "The index of Tian et al.",
         "rt": "Reproduction number",
     }
     units = {
         "expected_cases": "Per day (log scale)",
-        judged: "Per 100,000 (log scale)",
+        "infectious_per_100k": "Per 100,000 (log scale)",
+        PAPER_SCALE: "Index (log scale)",
         "rt": "R(t)",
     }
     titles = {name: title for name, title in titles.items() if name in rows}
     figure, axes = style.panels(list(titles.values()), columns=1, height=1.95, sharex=True)
     figure.set_size_inches(PAGE_WIDTH, figure.get_figheight() + 0.4)
-    end = reported["date"].max() if end is None else end
     for name, ax in zip(titles, axes.values(), strict=True):
         _nested_bands(ax, own := rows[name])
         style.mark_end_of_data(ax, end)
@@ -143,11 +140,12 @@ def overview(
         if name == "rt":
             ax.axhline(1, color=GREY, linestyle="--", linewidth=1)
             ax.set_ylim(max(min(values.min(), 1) - 0.1, 0), max(values.max(), 1) + 0.1)
+        elif threshold is None:
+            _log_axis(ax, values, now)
         else:
-            ax.axhline(
-                level, color=RED, linestyle="--", linewidth=1, label=f"Threshold of {level:g}"
-            )
-            _log_axis(ax, np.append(values, level), min(now, level))
+            label = f"Threshold of {threshold:g}"
+            ax.axhline(threshold, color=RED, linestyle="--", linewidth=1, label=label)
+            _log_axis(ax, np.append(values, threshold), min(now, threshold))
         ax.plot(end, now, "o", color=BLUE, markersize=5)
         ax.set_title(f"now {now:.2f}" if name == "rt" else f"now {amount(now)}", loc="right")
     heading(figure, region, warned)

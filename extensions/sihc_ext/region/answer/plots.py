@@ -9,24 +9,14 @@ from matplotlib.ticker import MaxNLocator
 
 from sihc.plots import style
 from sihc.plots.style import BLUE, GREY, INK, ORANGE, RED, WIDTH, band, observed_points, styled
-from sihc_ext.region.answer.overview import (
-    MARKS,
-    PAGE_WIDTH,
-    ROOM_ABOVE,
-    fix_margins,
-    heading,
-    overview,
-)
+from sihc_ext.region.answer.overview import PAGE_WIDTH, fix_margins, heading
 from sihc_ext.region.answer.reopening import PERCENT
-
-__all__ = ["MARKS", "ROOM_ABOVE", "overview", "reopening_costs", "small_multiples", "two_models"]
 
 
 @styled
-def reopening_costs(costs: pd.DataFrame, until: pd.Timestamp, region: str, warned: bool) -> Figure:
-    """The percent more cases under each date. A count would mostly show the forecast's own spread."""
-    of_new = PERCENT in set(costs["quantity"])
-    rows = costs[costs["quantity"] == (PERCENT if of_new else "excess_percent")]
+def reopening_costs(costs: pd.DataFrame, days: int, region: str, warned: bool) -> Figure:
+    """The percent more cases in the `days` after each date. A count would mostly show the forecast."""
+    rows = costs[costs["quantity"] == PERCENT]
     figure, ax = style.single(0.7 + 0.35 * len(rows))
     figure.set_figwidth(PAGE_WIDTH)
     places = np.arange(len(rows))
@@ -35,9 +25,7 @@ def reopening_costs(costs: pd.DataFrame, until: pd.Timestamp, region: str, warne
     ax.set_yticks(places, rows["date"].dt.strftime("%Y-%m-%d"))
     ax.set(ylim=(len(rows) - 0.5, -0.5), ylabel="Reopening on")
     ax.set_xlim(left=min(0, ax.dataLim.x0))
-    ax.set_xlabel(
-        f"More {'new ' * of_new}cases by {until:%Y-%m-%d} than if closed\n(median and 95% interval)"
-    )
+    ax.set_xlabel(f"More cases in the next {days} days than if closed\n(median and 95% interval)")
     ax.xaxis.set_major_locator(MaxNLocator(5))
     ax.xaxis.set_major_formatter("{x:,g}%")
     heading(figure, region, warned)

@@ -9,10 +9,12 @@ from matplotlib.figure import Figure
 
 from sihc.data.writing import csv_text
 from sihc.plots.style import render, stamp, styled
+from sihc.posterior.decisions import PAPER_SCALE
 from sihc_ext.common.replacing import together
 from sihc_ext.region.answer import plots
 from sihc_ext.region.answer.answer import Answer
 from sihc_ext.region.answer.files import OF_A_BATCH, OF_A_FIT
+from sihc_ext.region.answer.overview import overview as overview_figure
 from sihc_ext.region.answer.spoken import percent, three_figures, with_span
 from sihc_ext.region.answer.tables import tables
 
@@ -25,9 +27,9 @@ MEANINGS = {
     "D_I": "Mean days spent infectious",
     "never_confirmed_percent": "Percent of infections never confirmed",
     "infections_per_case": "Infections for each confirmed case",
-    "I_1": "People infectious on the first fitted day, on Tian et al.’s scale",
+    "I_1": "I on the first fitted day, on Tian et al.’s scale",
     "H_1": "People who had recovered unconfirmed by the first fitted day",
-    "volatility": "How far R(t) wanders from 1, as the sd of its log",
+    "volatility": "How far transmission wanders from the steady rate, as the sd of its log",
     "size": "How steady the daily counts are: the smaller, the noisier",
 }
 PAGES = jinja2.Environment(
@@ -53,22 +55,30 @@ def _marked(figure: Figure, answer: Answer) -> Figure:
 def overview(answer: Answer) -> Figure:
     """The figure of the counts, the level and R(t)."""
     fit, (judged, level) = answer.fit, answer.fit.criterion
-    series = fit.model.series
-    judged = judged if fit.basis else "infectious_per_100k"
+    series, threshold = fit.model.series, None
+    if not (answer.on_real_level and fit.estimates_level):
+        judged = PAPER_SCALE
+    if not (answer.on_real_level and fit.bounds_level):  # Else it is of a level that is not drawn.
+        threshold = level
     curves = answer.with_quartiles(["expected_cases", judged, "rt"])
-    figure = plots.overview(
-        curves, answer.reported(), level, series.region, not fit.sound, series.measure, judged,
-        bool(fit.basis), series.end,
-    )  # fmt: skip
+    figure = overview_figure(
+        curves,
+        answer.reported(),
+        threshold,
+        series.region,
+        not fit.sound,
+        series.measure,
+        series.end,
+    )
     return _marked(figure, answer)
 
 
 def figures(answer: Answer) -> dict[str, Figure]:
     """The overview and, if there is a cost of reopening, its figure, by the names of their files."""
     drawn, fit = {"overview": overview(answer)}, answer.fit
-    if len(answer.costs):
+    if answer.reopening:
         costs = plots.reopening_costs(
-            answer.costs, answer.until, fit.model.series.region, not fit.sound
+            answer.costs, answer.reopening.days, fit.model.series.region, not fit.sound
         )
         drawn["reopening"] = _marked(costs, answer)
     return drawn

@@ -1,5 +1,6 @@
 """Numbers as they would be read aloud."""
 
+import math
 from typing import Any
 
 
@@ -35,4 +36,7 @@ def span(estimate: Any, form: Any = amount) -> str:
 
 
 def with_span(estimate: Any, form: Any = amount) -> str:
+    """The median and its interval, or the lower bound of an estimate that has nothing else."""
+    if math.isnan(estimate["upper"]):
+        return f"at least {form(estimate['lower'])}"
     return f"{form(estimate['median'])} {span(estimate, form)}"

@@ -143,12 +143,13 @@ def answer_region(
             [(day - series.end).days, round(x, 2)]
             for day, x in zip(reported["date"], reported["per_day"], strict=True)
         ],
-        "basis": answer.basis()[-1:] + answer.rt_caveat(),
+        "basis": answer.basis()[-1:],
+        "rt_meaning": answer.rt_meaning(),
         "withheld": fit.why_no_level,
-        "judged": fit.criterion[0] if fit.basis else PAPER_SCALE,
+        "judged": fit.criterion[0] if fit.estimates_level else PAPER_SCALE,
         "criterion": answer.criterion(),
         "chances_ahead": answer.chances_ahead,
-        "track_record": answer.track_record(pooled=True),
+        "papers_record": answer.papers_record(),
         "caution": task and caution_of(fit, task),
         "quantiles": task
         and weekly_quantiles(fit, list(task.weeks.values()), task.levels).tolist(),

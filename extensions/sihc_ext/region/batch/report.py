@@ -20,7 +20,10 @@ from sihc_ext.region.answer.spoken import three_figures
 from sihc_ext.region.answer.tables import TABLES
 from sihc_ext.region.batch.many import Batch
 
-SCALES = {PAPER_SCALE: "the scale of Tian et al. (2020)", REAL_LEVEL: "the real level"}
+SCALES = {
+    PAPER_SCALE: "the index of Tian et al. (2020)",
+    REAL_LEVEL: "the unidentified infectious per 100,000",
+}
 TRENDS = {"rt": "R(t)", "weekly_growth_percent": "growth"}  # To rank by, where there is no level.
 LIKELY = 0.7
 MOST_PICTURES = 120
@@ -82,19 +85,19 @@ def warning_lines(batch: Batch) -> list[str]:
 
 def _scales(batch: Batch, fitted: pd.DataFrame) -> list[str]:
     """The levels that every region has. The first is the one that its chances are judged on."""
-    known, judged = fitted.dropna(axis=1), next(iter(batch.results.values()))["judged"]
-    if judged not in known:
+    if PAPER_SCALE not in fitted or fitted[PAPER_SCALE].isna().any():
         return []
-    if known[PAPER_SCALE].equals(known[REAL_LEVEL]):
+    if np.allclose(fitted[PAPER_SCALE], fitted[REAL_LEVEL]):
         return [PAPER_SCALE]
-    return sorted(SCALES, key=lambda scale: scale != judged)
+    judged = {result["judged"] for result in batch.results.values()}
+    return [REAL_LEVEL, PAPER_SCALE] if judged == {REAL_LEVEL} else [PAPER_SCALE, REAL_LEVEL]
 
 
 def _highest(batch: Batch, sound: pd.DataFrame) -> str:
     """The region that is worst off for its size. By its count, that would be the largest one."""
     if scales := _scales(batch, sound):
         column, per_head = scales[0], pd.Series(1, sound.index)
-        what = f"unidentified infectious per 100,000, on {SCALES[column]}"
+        what = f"for {SCALES[column]}"
     else:
         column, per_head = "next_week", 100_000 / sound["population"]
         what = "per 100,000 to expect in the next 7 days"
@@ -125,7 +128,7 @@ def headline(batch: Batch) -> list[str]:
             f"More likely than not to be under {judged[0]['criterion']}: {two:,} in two weeks, "
             f"{four:,} in four and {eight:,} in eight."
         )
-        lines += dict.fromkeys(sentence for x in judged for sentence in x["track_record"])
+        lines += dict.fromkeys(sentence for x in judged for sentence in x["papers_record"])
     return lines
 
 
@@ -143,9 +146,10 @@ def write_batch(batch: Batch, folder: Path) -> None:
         lines=summary_lines(batch),
         ranked=fitted.to_dict("records"),
         headline=headline(batch),
-        ranking=TRENDS.get(ranking) or f"the unidentified infectious, on {SCALES[ranking]}",
+        ranking=TRENDS.get(ranking) or SCALES[ranking],
         scales={scale: SCALES[scale] for scale in scales},
         has_rt="rt" in known,
+        rt_meanings=sorted({x["rt_meaning"] for x in batch.results.values()} - {""}),
         pictures={x: _picture(batch.results[x]) for x in fitted["region"][:MOST_PICTURES]},
         warnings=warning_lines(batch),
         messages=table.query("message != '' and status != 'unmatched'").to_dict("records"),

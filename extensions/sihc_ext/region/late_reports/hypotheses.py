@@ -1,7 +1,7 @@
 """The hypotheses that the newest reports may tell, each with its chance.
 
-One snapshot cannot tell a real turn from late reports, or a surge from a backlog. So the file is
-believed, a guess joins it when it is plausible, and the fit then carries both.
+One snapshot cannot tell a real turn from late reports, or a surge from a backlog. So the fit
+carries both readings, each by its chance, unless one is too unlikely to matter.
 """
 
 import math
@@ -22,11 +22,12 @@ from sihc_ext.region.late_reports.revisions import Ladder, from_revisions
 from sihc_ext.region.late_reports.shape import Evidence, weigh_tail
 
 # Prior chances that the newest reports are well short. docs/incomplete-reports.md has the reasons.
-USUALLY, SOMETIMES, SELDOM = 0.9, 0.1, 0.005
+USUALLY, SOMETIMES, NOW_AND_THEN, SELDOM = 0.9, 0.1, 0.05, 0.005
 BACKLOG_CHANCE = 0.01
 SUREST_OF_BACKLOG = 0.9  # An outbreak can start more abruptly than any bend allows.
 SUREST_OF_SPREAD = 0.5  # Of a backlog over several days. In the tuning countries, most were surges.
-PLAUSIBLE = 0.2  # A guess with a lower chance is dropped.
+PLAUSIBLE = 0.2  # From this chance on, a guess is named in a warning.
+WORTH_CARRYING = 0.04  # A shortfall this likely moves the 95% interval, so it is fitted too.
 RULED_OUT = 0.025  # The file's own hypothesis is kept while it could move a 95% interval.
 
 RELATIVE_SD, NEWEST_SD, OLDEST_SD = 0.35, 0.3, 0.1  # Of a guessed log share: see `_loosely`.
@@ -121,7 +122,7 @@ def chance_of_shortfall(series: CaseSeries) -> float:
     weekly = series.regular_reports["days"].iloc[-1] >= WEEKLY_DAYS
     if weekly and series.measure == "admissions":
         return SELDOM  # They are usually nine tenths in, and a tenth is within a week's noise.
-    return SOMETIMES if series.from_new_counts else SELDOM
+    return SOMETIMES if series.from_new_counts else NOW_AND_THEN
 
 
 def _with_guess(known: Verdict, guess: Hypothesis) -> tuple[Hypothesis, ...]:
@@ -141,6 +142,8 @@ def _late_or_turning(
         _with_guess(known, guess),
         regular[log_share <= max(WORTH_NAMING, log_share[-1])],
     )
+    if chance < PLAUSIBLE:
+        return Verdict(hypotheses)
     if len(hypotheses) == 1:
         text = (
             f"The counts of {_span(short)} look incomplete: they dip faster than epidemics do, to "
@@ -180,17 +183,18 @@ def _backlog_or_surge(
 
 
 def _by_shape(series: CaseSeries, known: Verdict) -> Verdict:
-    """Add the likelier guess to what is `known`, if it is plausible."""
+    """Add the likelier guess to what is `known`, if it is likely enough."""
     evidence = weigh_tail(series.regular_reports)
-    late = 0.0
+    late, prior = 0.0, chance_of_shortfall(series)
     if not known.concerns:  # Or the dip is explained already.
-        late = float(expit(logit(chance_of_shortfall(series)) + evidence.for_shortfall))
+        late = float(expit(logit(prior) + evidence.for_shortfall))
     backlog = min(float(expit(logit(BACKLOG_CHANCE) + evidence.for_jump)), SUREST_OF_BACKLOG)
-    if max(late, backlog) < PLAUSIBLE:
-        return known
-    if late >= backlog:
+    if backlog >= PLAUSIBLE and backlog > late:
+        return _backlog_or_surge(series, known, evidence, backlog)
+    # Where a shortfall is seldom due, the counts alone have to make it plausible.
+    if late >= (PLAUSIBLE if prior == SELDOM else WORTH_CARRYING):
         return _late_or_turning(series, known, evidence, late)
-    return _backlog_or_surge(series, known, evidence, backlog)
+    return known
 
 
 def _stale(series: CaseSeries) -> tuple[Concern, ...]:
