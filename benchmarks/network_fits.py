@@ -3,7 +3,7 @@
     python benchmarks/network_fits.py east Maryland "New Jersey,Connecticut"
 
 "east" is the study's full model of 91 counties. Any other argument names states, whose counties are
-linked by distance. It imports only released names, so PYTHONPATH can point at an earlier lib/.
+linked by distance.
 """
 
 import resource

@@ -5,8 +5,8 @@ import pytest
 
 from helpers import ROOT
 from sihc.paper.published import RECOMMENDED_DATES, published
+from sihc_ext.evaluation.chances import ABROAD, IN_STATES
 from sihc_ext.evaluation.scorecard import scorecard
-from sihc_ext.region.answer.record import ABROAD, IN_STATES
 from sihc_ext.stated.variants import VARIANTS
 
 README = " ".join((ROOT / "README.md").read_text().split())

@@ -9,7 +9,6 @@ import yaml
 
 import sihc
 from helpers import ROOT
-from sihc.support import old_paths
 from sihc.support.files import atomic
 
 SOURCES = {
@@ -26,7 +25,7 @@ BESIDE = {  # What each folder of the extensions may import of the others.
     "stated": [],
     "region": ["common", "reading", "stated"],
     "rt": ["common", "reading", "region"],
-    "network": ["common", "reading"],
+    "network": ["common", "reading", "region"],
     "workplace": ["common", "reading", "region"],
     "evaluation": ["common", "reading", "region", "rt", "stated"],
 }
@@ -101,13 +100,6 @@ def test_no_folders_import_one_another(depth):
         if folder(module):
             sorter.add(folder(module), *{folder(x) for x in imported} - {folder(module), None})
     assert len(list(sorter.static_order())) > 10
-
-
-def test_the_projects_own_code_uses_no_old_path():
-    for path in (*SOURCES.values(), *ROOT.glob("notebooks/*.ipynb")):
-        for module, names in re.findall(r"from (sihc[\w.]*) import ([\w, ]*)", path.read_text()):
-            paths = {module, *(f"{module}.{name.strip()}" for name in names.split(","))}
-            assert paths.isdisjoint(old_paths.HOMES), path
 
 
 def test_the_stub_has_every_public_name():

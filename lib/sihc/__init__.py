@@ -14,11 +14,8 @@ The names in `__all__` are the stable interface. Some come from the package of e
 from typing import Any
 
 from sihc.errors import FitWarning, InputError
-from sihc.support import old_paths
 from sihc.support.lazy import resolve
 from sihc.version import __version__ as __version__
-
-old_paths.install()
 
 # Each is imported on first use, so the paper needs no extension, and `sihc --help` is quick.
 # `__init__.pyi` repeats them for editors and type checkers.

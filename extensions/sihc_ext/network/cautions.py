@@ -1,9 +1,13 @@
-"""Regions of a network whose estimates deserve less trust than the others'."""
+"""Faults in a network's counts, which would make some or all of its regions look too safe."""
 
 import numpy as np
 
+from sihc.data.series import DAY, CaseSeries
+from sihc.data.suitable import FEWEST_USABLE
+from sihc.errors import InputError
 from sihc_ext.network.inputs import Network
 from sihc_ext.reading.names import listing
+from sihc_ext.region.late_reports.hypotheses import judge_newest
 
 BUSY_WEEK = 20  # Cases. An outbreak seldom goes from this to none in a week.
 
@@ -15,6 +19,21 @@ def _stopped(network: Network) -> np.ndarray:
     for region, last, covered, cases in reports[reports[:, 3] > 0]:  # In time order.
         stopped[region] = last < newest and 7 * cases >= BUSY_WEEK * covered
     return stopped
+
+
+def check_complete(network: Network) -> None:
+    """Refuse last days that are probably short. The model would take them for a fall."""
+    totals = network.cases.ffill().fillna(0).sum(axis=1).round()
+    series = CaseSeries(totals.index, totals.to_numpy())
+    if len(series.regular_reports) < FEWEST_USABLE:
+        return
+    guess = judge_newest(series).hypotheses[-1]
+    if guess.name == "incomplete" and guess.chance > 0.5:
+        first = guess.completeness.newest(series.regular_reports).iloc[0]
+        raise InputError(
+            "The last days' cases, summed over the regions, are probably incomplete, and a network "
+            f"cannot allow for that. End the cases on {first['date'] - first['days'] * DAY:%Y-%m-%d}."
+        )
 
 
 def cautions(network: Network) -> list[str]:

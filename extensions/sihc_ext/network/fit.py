@@ -24,7 +24,7 @@ from sihc.support.compiling import Array
 from sihc.support.imports import source_hash
 from sihc.support.progress import explain_compiling
 from sihc_ext.network import storage
-from sihc_ext.network.cautions import cautions
+from sihc_ext.network.cautions import cautions, check_complete
 from sihc_ext.network.inputs import check_names, make_network
 from sihc_ext.network.model import NetworkModel, NetworkPaths
 from sihc_ext.network.sampling import sample_network
@@ -263,6 +263,7 @@ def fit_network(
     if progress:
         explain_compiling()
     model = NetworkModel(make_network(regions, cases, flows, transmission, confirmation))
+    check_complete(model.network)
     run = replace(RUN, draws=draws, seed=seed, progress=progress)
     earlier = None
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 import pandas as pd
 
-from sihc.data.concerns import Concern, Cost, allow_date, allow_level, allow_rt, texts, with_texts
+from sihc.data.concerns import Concern, Cost, allow_date, allow_rt, texts, with_texts
 from sihc.data.series import Date
 from sihc.errors import InputError
 from sihc.models import paper
@@ -137,11 +137,6 @@ class RegionFit(Fit):
         return (*super().concerns, *(self._of_the_level if self.gives_level else ()))
 
     @property
-    def gives_level(self) -> bool:
-        """Whether it says how many are infected. Admissions and other diseases give only a trend."""
-        return allow_level(self._of_the_data)
-
-    @property
     def why_no_level(self) -> str:
         """The reasons for which the level is withheld, if it is."""
         return " ".join(texts(self._of_the_data, Cost.LEVEL))
@@ -198,6 +193,15 @@ class RegionFit(Fit):
         """Give the chance that `quantity` is under `level` on each date after the data.
 
         It does not ask whether the chance may be stated, as `chances` does.
+
+        Parameters
+        ----------
+        dates, quantity, level
+            The days, the name of a quantity of `forecast`, and the threshold for it.
+
+        Returns
+        -------
+        list of float
 
         Examples
         --------

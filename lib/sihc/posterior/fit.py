@@ -12,7 +12,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
-from sihc.data.concerns import Concern, Cost, texts, warnings_of
+from sihc.data.concerns import Concern, Cost, allow_level, texts, warnings_of
 from sihc.data.series import DAY, Date
 from sihc.errors import InputError
 from sihc.models.base import PER, Draws, Model, Paths, Reopening
@@ -24,7 +24,6 @@ from sihc.posterior.misfit import recent_misfit
 from sihc.posterior.projector import Projector, each_array
 from sihc.posterior.summaries import LEVELS, interval, parameter_table, trajectories
 from sihc.sampling.diagnostics import Convergence
-from sihc.support.old_paths import with_released_members
 
 RARE_DIVERGENCES = 0.005  # As a share of the draws.
 CHECKED_DAYS = 8  # Of each latent series, evenly spaced, for convergence.
@@ -33,7 +32,6 @@ CHANCES = ["date", "scenario", "threshold", "probability"]
 _projectors: "WeakKeyDictionary[Fit, Projector]" = WeakKeyDictionary()
 
 
-@with_released_members
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
     """Posterior draws, with the model and the data that gave them.
@@ -121,6 +119,11 @@ class Fit:
     def sound(self) -> bool:
         """Whether its estimates can be used: the chains have mixed, and the model fits the data."""
         return not texts(self.concerns, Cost.DATE)
+
+    @property
+    def gives_level(self) -> bool:
+        """Whether it says how many are infected. Admissions and other diseases give only a trend."""
+        return allow_level(self._of_the_data)
 
     def summary(self) -> pd.DataFrame:
         """Summarise each parameter that is not fixed.

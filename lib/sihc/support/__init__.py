@@ -5,5 +5,5 @@ imports.py       which source files a piece of code depends on, which keys every
 files.py         where files live, and atomic writes
 memory.py        the one setting of the garbage collector
 progress.py      progress bars and notices
-lazy.py          import a name on first use; old_paths.py does so for those of earlier releases
+lazy.py          import a name on first use
 """

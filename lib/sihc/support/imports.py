@@ -10,8 +10,6 @@ from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
-from sihc.support.old_paths import HOMES
-
 _IMPORT = re.compile(r"^\s*(?:from|import) (sihc[\w.]*)(?: import (\([^)]*\)|.*))?", re.MULTILINE)
 _ON_FIRST_USE = re.compile(r'"(sihc[\w.]*):\w+"')  # As `lazy.resolve` takes it.
 
@@ -33,8 +31,7 @@ def imported_files(code: str) -> frozenset[Path]:
     modules = set(_ON_FIRST_USE.findall(code))
     for module, names in _IMPORT.findall(code):
         modules |= {module, *(f"{module}.{name}" for name in re.findall(r"\b[a-z_]+\b", names))}
-    homes = (home for module in modules for home in HOMES.get(module, [module]))
-    return frozenset(filter(None, map(_file_of, homes)))
+    return frozenset(filter(None, map(_file_of, modules)))
 
 
 def source_files(code: str) -> list[Path]:

@@ -26,6 +26,6 @@ def test_sums_end_on_each_lag():
 
 def test_reliability_and_brier():
     scores = pd.DataFrame({"probability": [0.0, 0.8, 0.8], "under": [False, True, False]})
-    scores = scores.assign(scenario="steady", under_before=False)
+    scores = scores.assign(under_before=False)
     assert reliability(scores)[["stated", "happened"]].to_numpy().tolist() == [[0, 0], [0.8, 0.5]]
     assert brier_scores(scores)["brier"][0] == pytest.approx((0.04 + 0.64) / 3)

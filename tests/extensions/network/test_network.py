@@ -12,6 +12,7 @@ from helpers import ROOT, assert_gradient
 from sihc.models.dynamics import step
 from sihc_ext.cli import main
 from sihc_ext.network import guide
+from sihc_ext.network.cautions import check_complete
 from sihc_ext.network.coordinates import place
 from sihc_ext.network.density import SCALARS
 from sihc_ext.network.dynamics import C, Rates, run
@@ -254,3 +255,18 @@ def test_a_falling_week_is_left_out_and_a_missing_one_is_merged(world):
 def test_bad_tables(world, table, change, message):
     with pytest.raises(sihc.InputError, match=message):
         sihc.fit_network(**world[0] | {table: change(world[0][table])}, transmission=["age"])
+
+
+def test_last_days_that_are_short_are_refused_with_a_day_that_works():
+    dates, rng = pd.date_range("2020-03-01", periods=57), np.random.default_rng(1)
+    shares = np.pad([0.8, 0.5, 0.2, 0.05], (53, 0), constant_values=1)
+    cases = pd.concat(
+        pd.DataFrame({"date": dates, "region": x, "cases": rng.poisson(300 * shares).cumsum()})
+        for x in "AB"
+    )
+    regions = pd.DataFrame({"region": ["A", "B"], "population": 1e6})
+    with pytest.raises(sihc.InputError, match="probably incomplete") as refusal:
+        sihc.fit_network(regions, cases, None)
+    last = pd.Timestamp(str(refusal.value)[-11:-1])
+    assert dates[-12] <= last <= dates[-5]
+    check_complete(make_network(regions, cases[cases["date"] <= last], None))

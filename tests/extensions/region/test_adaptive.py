@@ -12,6 +12,7 @@ from sihc.sampling.chains import Run
 from sihc_ext.common.counts import log_negative_binomial
 from sihc_ext.region.adaptive.coordinates import SIZE
 from sihc_ext.region.adaptive.model import AdaptiveModel
+from sihc_ext.region.adaptive.renewal import COVID_IN_2020
 from sihc_ext.region.adaptive.two_waves import POPULATION, two_waves
 from sihc_ext.region.preparing import adaptive_model
 
@@ -63,6 +64,7 @@ def test_intervals_cover_the_truth_of_two_waves(weeks):
     covered = {"rt": [], "infectious": []}
     for seed in range(40):
         series, truth = two_waves(seed)
+        truth["rt"] = COVID_IN_2020.rt(truth["infectious"].to_numpy()[None])[0]
         model = adaptive_model(series, POPULATION, weeks)
         paths = estimate(model, Run(150, 250, progress=False), warn=False).paths()
         for quantity, found in covered.items():
@@ -101,7 +103,7 @@ def test_brief_paths_are_the_last_days_of_the_whole_ones(fitted, reopening):
     simulate = fitted.model.simulator(fitted.draws, 120, seed=1)
     whole, brief = simulate(reopening), simulate(reopening, brief=True)
     assert (brief.dates[0], brief.dates[-1]) == (SERIES.end, whole.dates[-1])
-    for quantity in ("confirmed", "paper_scale_per_100k", "rt"):
+    for quantity in ("confirmed", "paper_scale_per_100k"):
         found = getattr(brief, quantity)
         np.testing.assert_array_equal(found, getattr(whole, quantity)[:, -len(brief.dates) :])
 
@@ -155,13 +157,16 @@ def test_refusals(options, message):
         fit_adaptive(SERIES, **options)
 
 
-@pytest.mark.parametrize("which", ["fit", "fitted"], ids=["paper", "adaptive"])
-def test_a_reopening_has_the_users_length_and_level(request, which):
-    paths = request.getfixturevalue(which).paths(
-        "2020-09-01", sihc.Reopening("2020-08-01", 10, 1.7)
+def test_a_reopening_has_the_users_length_and_level(fit, fitted):
+    scenario = "2020-09-01", sihc.Reopening("2020-08-01", 10, 1.7)
+    days, paper, adaptive = (
+        pd.date_range("2020-08-01", periods=10),
+        *(x.paths(*scenario) for x in (fit, fitted)),
     )
-    raised = np.isclose(paths.rt, 1.7).all(axis=0)
-    assert list(paths.dates[raised]) == list(pd.date_range("2020-08-01", periods=10))
+    assert list(paper.dates[np.isclose(paper.rt, 1.7).all(axis=0)]) == list(days)
+    growth = np.median(np.diff(np.log(adaptive.infectious)), axis=0)
+    raised = np.isclose(growth, COVID_IN_2020.growth_rate(1.7), rtol=0.01)
+    assert list(adaptive.dates[:-1][raised]) == list(days)
 
 
 def test_isolated_first_cases_are_dropped():

@@ -74,7 +74,7 @@ def test_fit_writes_the_documented_files(file, tmp_path, capsys):
     reopen = ["--reopen", "2020-06-01", "2020-06-08"]
     assert main(["fit", file, *PAPER, "--region", "=1+1", *reopen, "--out", str(tmp_path)]) == 0
     out = capsys.readouterr().out
-    assert all(x in out for x in ("per 100,000", "R(t)", "being under 20", "   2020-06-08\n"))
+    assert all(x in out for x in ("index", "R(t)", "being under 20", "   2020-06-08\n"))
     for name, columns in {
         "parameters": "parameter,median,lower,upper,ess,r_hat",
         "trajectories": "date,quantity,median,lower,upper",

@@ -9,9 +9,9 @@ import pytest
 import sihc
 from helpers import ROOT
 from sihc_ext.cli import main
-from sihc_ext.evaluation.record import record_text
+from sihc_ext.region.adaptive.calibration import calibrated
 from sihc_ext.region.adaptive.pull import rebound
-from sihc_ext.region.answer import Answer, record
+from sihc_ext.region.answer import Answer
 from sihc_ext.region.answer.spoken import amount, count, points
 
 pytestmark = pytest.mark.filterwarnings("ignore::sihc.FitWarning")
@@ -37,9 +37,20 @@ def test_the_same_recent_counts_rebound_more_after_a_wave(flat):
         for day in (DATES[-1], UNTIL)
     )
     assert now[1] == pytest.approx(now[0], rel=0.03) and later[1] > 1.8 * later[0]
-    paths, stated = after.paths(UNTIL), after.chances(UNTIL).query("scenario == 'forecast'")
-    for day, chance in zip(stated["date"], stated["probability"], strict=True):
-        assert chance == np.mean(paths.on(day, "paper_scale_per_100k") < 20)
+
+
+def test_a_small_places_chances_are_lower_than_the_share_of_its_draws(flat):
+    paths, stated = flat.paths(UNTIL), flat.chances(UNTIL)
+    shares = [np.mean(paths.on(day, "paper_scale_per_100k") < 20) for day in stated["date"]]
+    assert set(stated["scenario"]) == {"forecast"} and (stated["probability"] < shares).all()
+    assert (stated["probability"][1:] < np.subtract(shares[1:], 0.15)).all()
+
+
+def test_calibration_keeps_certainty_order_today_and_large_places():
+    chances = [calibrated(share, 28, PEOPLE) for share in np.linspace(0, 1, 11)]
+    assert chances == sorted(chances) and (chances[0], chances[-1]) == (0, 1)
+    assert calibrated(0.7, 0, PEOPLE) == pytest.approx(0.7)
+    assert calibrated(0.7, 28, 100_000_000) == pytest.approx(0.7, abs=0.01)
 
 
 def test_the_pull_knows_no_absolute_level_and_no_backlog():
@@ -56,28 +67,20 @@ def test_another_disease_is_not_pulled_back():
 
 def test_a_bare_date_is_a_gradual_lasting_and_uncertain_rise(flat):
     closed = flat.paths(UNTIL)
-    for reopen, size in (("2020-11-02", 3), (sihc.Reopening("2020-11-02", rise=10), 10)):
+    for reopen, size in (("2020-11-02", 5), (sihc.Reopening("2020-11-02", rise=10), 10)):
         rise = 100 * (flat.paths(UNTIL, reopen).rt / closed.rt - 1)
         median = pd.Series(np.median(rise, axis=0), closed.dates)
         assert not median[:"2020-11-01"].any()
-        assert median["2020-11-22"] == pytest.approx(size / 2, rel=0.2)
+        assert median["2020-11-25"] == pytest.approx(size / 2, rel=0.2)
         assert median[UNTIL] == pytest.approx(size, rel=0.35)  # Less what the infections take.
         cost = flat.reopening_cost([reopen], UNTIL).iloc[0]
         assert cost["lower"] == 0 < cost["median"]
 
 
-def test_a_saved_fit_keeps_its_meaning_of_a_date(flat, tmp_path):
-    older = replace(flat, model=replace(flat.model, reopening_rise=None))
-    for fit, shocked in ((flat, False), (older, True)):
-        fit.save(tmp_path / "fit.nc")
-        rt = sihc.load(tmp_path / "fit.nc").paths(UNTIL, "2020-11-02").on("2020-11-03", "rt")
-        assert (rt.min() >= 1.5) == shocked
-
-
 @pytest.mark.parametrize(
     ("options", "said"),
     [
-        ({}, "climbs about 3%"),
+        ({}, "climbs about 5%"),
         ({"reopen_rise": 12.5}, "climbs about 12.5%"),
         ({"reopen_days": 7}, "R(t) at 1.5 or more for 7 days"),
         ({"reopen_rt": 1.2}, "R(t) at 1.2 for 7 days"),
@@ -111,55 +114,44 @@ def test_the_printed_answer_fits_on_one_screen(tmp_path, capsys):
     flags = f"--population {PEOPLE} --draws 300 --out {tmp_path}".split()
     assert main(["fit", str(tmp_path / "cases.csv"), *flags]) == 0
     lines = capsys.readouterr().out.splitlines()
-    assert len(lines) <= 15 and max(map(len, lines)) <= 100
+    assert len(lines) <= 13 and max(map(len, lines)) <= 100
     said = (
         f"population {PEOPLE:,}",
         f"{FLAT[-7:].sum()} cases in the last 7",
         "R(t)",
-        "infectious",
+        "generation time",
+        "At least",
+        "not a count of people",
     )
     assert all(text in line for text, line in zip(said, lines, strict=False))
-    assert "under the threshold of 20, from Tian et al." in lines[4] and "Quote this" in lines[4]
-    assert sum("came true" in line for line in lines) == sum("real level" in x for x in lines) == 1
+    assert "under their threshold of 20" in lines[5]
 
 
 def test_a_date_says_until_when_it_holds(flat):
-    assert "under 90% on every Monday" in Answer.of(flat.amended(threshold=5.0)).safe_date()
-    lasting = Answer.of(flat.amended(threshold=5000.0)).safe_date()
-    assert lasting.endswith("90% or more from 2020-11-02 to 2020-12-28.")
-    answer = Answer.of(flat.amended(threshold=100.0))
-    sure = [date for date, chance, _ in answer.chances_by_monday() if round(chance, 2) >= 0.9]
-    assert answer.safe_date().endswith(f"from {sure[0]} to {sure[-1]}. After that it is lower.")
+    def answer(threshold):
+        return Answer.of(replace(flat, threshold=threshold, estimates_level=True))
+
+    assert "under 90% on every Monday" in answer(5.0).safe_date()
+    assert answer(50_000.0).safe_date().endswith("90% or more from 2020-11-02 to 2020-12-28.")
+    between = answer(200.0)
+    sure = [date for date, chance in between.chances_by_monday() if round(chance, 2) >= 0.9]
+    assert between.safe_date().endswith(f"from {sure[0]} to {sure[-1]}. After that it is lower.")
 
 
-def test_the_record_is_that_of_chances_like_the_one_stated(flat):
-    assert record.RECORD.read_text() == record_text(ROOT / "data/processed")
-    scored = pd.read_csv(ROOT / "data/processed/reliability_chances.csv")
-    surest = scored.groupby("scenario")["happened"].last()
-    answer = Answer.of(flat.amended(threshold=50_000.0))
-    assert f"like that >99% came true {surest['forecast']:.0%} of the" in answer.track_record()[0]
-    assert {row[0]: row[2] for row in answer.record_by_band()} == pytest.approx(dict(surest))
-    assert [record.band_of(x) for x in (0, 0.7, 0.71, 1)] == [
-        (0, 0.02),
-        (0.5, 0.7),
-        (0.7, 0.9),
-        (0.98, 1),
-    ]
-
-
-def test_after_a_wave_the_rebound_is_said_and_waiting_still_gains():
+def test_after_a_wave_the_rebound_is_said_and_waiting_is_not_called_cheaper():
     fall = np.round(FLAT * np.exp(0.04 * np.minimum(DAYS[::-1], 70)))
     answer = Answer.of(sihc.fit(series(fall), PEOPLE, draws=300, progress=False))
     assert "assumes a rebound" in answer.assumption()[0] and len(answer.lines()) <= 15
     costs = answer.costs.pivot(index="date", columns="quantity", values="median")
     assert costs["excess_percent_of_new"].is_monotonic_decreasing
-    first, last = costs["excess_percent_of_new"].iloc[[0, -1]]
-    assert (
-        f"cuts the extra from {first:.0f}% to {last:.0f}%. This is a what-if" in answer.lines()[-1]
-    )
-    closed, opened = (answer.fit.paths(answer.until, x) for x in (None, costs.index[0]))
-    closed, opened = (x.confirmed[:, -1] - fall.sum() for x in (closed, opened))
-    assert first == pytest.approx(np.median(100 * (opened / closed - 1)))
+    first, last = costs["excess_cases_equal_time"].iloc[[0, -1]]
+    assert last > first and "cuts" not in answer.summary()
+    assert f"{count(first)} more for the first date, and {count(last)} for" in answer.lines()[-1]
+    day, end = costs.index[-1], costs.index[-1] + pd.Timedelta(days=56)
+    closed, opened = (answer.fit.paths(end, x) for x in (None, day))
+    closed, opened = (x.on(end, "confirmed") - x.on(day, "confirmed") for x in (closed, opened))
+    percent = np.median(100 * (opened / closed - 1))
+    assert costs["excess_percent_equal_time"].iloc[-1] == pytest.approx(percent)
 
 
 def test_the_present_can_be_read_from_the_overview(flat):

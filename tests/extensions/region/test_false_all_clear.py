@@ -12,7 +12,6 @@ from helpers import assert_gradient
 from sihc.posterior.attempts import last_of_each
 from sihc_ext.cli import main
 from sihc_ext.region.answer.answer import Answer
-from sihc_ext.region.late_reports.hypotheses import Verdict
 from sihc_ext.region.late_reports.nowcast import nowcast
 from sihc_ext.region.preparing import adaptive_model, allow_for_newest
 
@@ -86,7 +85,9 @@ def test_the_user_has_the_last_word(control):
 def test_a_real_steep_decline_is_not_called_incomplete():
     growth = np.interp(np.arange(77), [35, 60], [0.04, -0.09])
     counts = np.random.default_rng(1).poisson(FLAT * np.exp(np.cumsum(growth)))
-    assert verdict(counts)[1] == Verdict().hypotheses
+    model, (believed, *_) = verdict(counts)
+    assert believed.name == "as reported" and believed.chance > 0.8
+    assert not any(concern.kind == "incomplete" for concern in model.series.concerns)
 
 
 def test_the_papers_model_withholds_its_date():
@@ -230,7 +231,7 @@ def test_the_report_leads_with_the_warning_and_the_answer(tmp_path, capsys):
     chances = run(table(ending(LATE)), tmp_path)["chances"]
     assert "incomplete" in capsys.readouterr().err
     assert list(chances) == ["date", "scenario", "threshold", "probability"]
-    assert chances.groupby("scenario").size().to_dict() == {"forecast": 9, "steady": 9}
+    assert chances.groupby("scenario").size().to_dict() == {"forecast": 9}
     assert set(pd.to_datetime(chances["date"]).dt.day_name()) == {"Monday"}
     page = (tmp_path / "report.html").read_text()
     places = [
@@ -239,10 +240,14 @@ def test_the_report_leads_with_the_warning_and_the_answer(tmp_path, capsys):
     assert places == sorted(places)
 
 
-def test_the_steady_scenario_keeps_a_decline_that_the_forecast_fades():
-    fit = fitted(table(FLAT * np.exp(0.025 * np.arange(76, -1, -1))), 2_000_000)
-    last = fit.chances("2021-05-17").groupby("scenario")["probability"].last()
-    assert last["steady"] > 0.6 and last["steady"] > last["forecast"] + 0.15
+def test_a_mild_shortfall_widens_the_interval_without_a_warning():
+    frame = table(np.cumsum(ending([0.95, 0.85, 0.72])), column="cumulative_cases")
+    both, believed = fitted(frame), fitted(frame, incomplete_days=0)
+    assert [x.story for x in last_of_each(both.attempts)][:2] == ["as reported", "incomplete"]
+    assert not both.warnings and both.gives_dates
+    ours, theirs = (Answer.of(x).next_week for x in (both, believed))
+    assert ours["upper"] > theirs["upper"]
+    assert ours["median"] == pytest.approx(theirs["median"], rel=0.03)
 
 
 def test_in_a_flat_epidemic_a_later_reopening_is_no_cheaper(control):

@@ -1,5 +1,6 @@
 """The real level, on simulated epidemics whose infections are known."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from sihc.sampling.chains import Run
 from sihc_ext.cli import main
 from sihc_ext.evaluation.surveys import us_series
 from sihc_ext.region.answer.answer import Answer
+from sihc_ext.region.answer.report import write_answer
 from sihc_ext.region.level.history import History
 from sihc_ext.region.level.sampling import sample_level
 from sihc_ext.region.level.share import Share
@@ -43,7 +45,9 @@ def fitted(series, people=PEOPLE, **options):
 
 
 def bounds(fit, quantity, date=None):
-    return np.quantile(fit.paths().on(date or fit.model.series.end, quantity), [0.025, 0.5, 0.975])
+    """Of the draws themselves, whether or not they are stated."""
+    draws = sihc.Fit.paths(fit).on(date or fit.model.series.end, quantity)
+    return np.quantile(draws, [0.025, 0.5, 0.975])
 
 
 def share(series, surveys=(), **options):
@@ -62,13 +66,33 @@ def from_cases():
 
 def test_cases_alone_give_a_wide_level_and_leave_the_cases_alone(from_cases):
     lower, _, upper = bounds(from_cases, "infectious_per_100k")
-    assert upper / lower > 2.5 and "Cases alone" in " ".join(from_cases.basis)
+    assert upper / lower > 2.5
     paper = fitted(simulated(0.1, fatality=0), level="paper")
     for ours, theirs in (("paper_scale_per_100k", "infectious_per_100k"), ("expected_cases",) * 2):
         np.testing.assert_allclose(
             getattr(from_cases.paths(), ours), getattr(paper.paths(), theirs)
         )
     assert bounds(from_cases, "rt")[1] == pytest.approx(bounds(paper, "rt")[1], abs=0.01)
+
+
+def test_without_evidence_the_level_has_no_median_or_upper_bound(from_cases, tmp_path):
+    write_answer(Answer.of(from_cases), tmp_path)
+    real = "infect|unconfirmed|never_confirmed|H_1|alpha"
+    for table in (
+        from_cases.summary(),
+        from_cases.forecast().drop(columns="date"),
+        pd.read_csv(tmp_path / "parameters.csv"),
+        pd.read_csv(tmp_path / "trajectories.csv").drop(columns="date"),
+    ):
+        bounded = table.iloc[:, 0].str.contains(real)
+        assert bounded.any() and table["lower"].notna().all()
+        assert table["upper"].isna().equals(bounded) and table["median"].isna().equals(bounded)
+    assert np.isnan(from_cases.paths().infectious).all()
+    assert Answer.of(from_cases).now("infectious_per_100k")["lower"] < LEVEL
+    assert "At least" in (tmp_path / "summary.txt").read_text()
+    assert not re.search(
+        r"\bnan\b", re.sub('src="[^"]*"', "", (tmp_path / "report.html").read_text())
+    )
 
 
 def test_each_parameter_names_its_scale(from_cases):
@@ -112,10 +136,6 @@ def test_deaths_and_the_fatality_ratio_move_the_level():
 def test_the_default_fatality_ratio_is_not_applied_where_it_cannot_hold(series, reason):
     assert not share(series).measured and reason in share(series).unused[0]
     assert share(series, fatality=0.05).measured
-
-
-def test_later_dates_are_said_to_be_unvalidated():
-    assert "not been validated" in fitted(simulated(0.3, start="2022-01-01")).basis[-1]
 
 
 def surveys():
@@ -185,25 +205,22 @@ def test_the_draws_agree_with_a_long_independent_chain(state, end):
     assert shares == pytest.approx([0.05, 0.5, 0.95], abs=0.035)
 
 
-def test_the_generation_time_is_its_own_setting(from_cases):
-    low_share = fitted(simulated(0.1))
-    assert np.median(low_share.draws["D_I"]) == pytest.approx(3.3, abs=0.05)
-    rising = simulated(0.1, fatality=0).between(end="2020-07-05")
-    short, long = fitted(rising), fitted(rising, generation_days=6.6)
-    assert bounds(long, "rt")[1] - 1 == pytest.approx(2 * (bounds(short, "rt")[1] - 1), rel=0.2)
-    for quantity, ratio in (("infectious", 2), ("paper_scale_per_100k", 1)):
-        assert bounds(long, quantity)[1] == pytest.approx(
-            ratio * bounds(short, quantity)[1], rel=0.12
-        )
-
-
 def test_the_threshold_and_the_workplace_use_the_right_scale():
-    fit = fitted(simulated(0.05))  # 7.6 on the paper's scale, and 99 in truth.
+    series = simulated(0.05)  # 7.6 on the paper's scale, and 99 in truth.
+    fit = fitted(series, fatality=0.6)
     assert fit.chances("2020-12-21")["probability"].min() > 0.95
-    assert "does not put the real level under" in Answer.of(fit).hollow_safety()[0]
     assert fit.amended(threshold=20.0).chances("2020-12-21")["probability"].max() < 0.05
     monday = monday_plans(Workplace(on_site=100_000), fit).iloc[0]
     assert monday["probability_under_20"] > 0.95 and monday["carriers"] > 40
+
+
+def test_a_lower_bound_never_calls_a_place_under_a_threshold():
+    fit = fitted(simulated(0.05), threshold=5000)
+    said = " ".join(Answer.of(fit).lines())
+    assert (
+        fit.chances("2020-12-21").empty and "may be under or over" in said and "--fatality" in said
+    )
+    assert "more, over your threshold" in " ".join(Answer.of(replace(fit, threshold=1.0)).lines())
 
 
 def test_the_command_and_the_saved_fit(tmp_path, capsys):
@@ -217,7 +234,11 @@ def test_the_command_and_the_saved_fit(tmp_path, capsys):
         flags += [f"--{one.kind.split()[0]}", f"{one.date:%Y-%m-%d}", *map(str, one[2:])]
     assert main(["fit", str(tmp_path / "cases.csv"), *flags, "--out", str(tmp_path)]) == 0
     out, page = capsys.readouterr().out, (tmp_path / "report.html").read_text()
-    assert "it allows for missed infections" in " ".join(out.split()) and "under 150 is" in out
+    assert (
+        "your threshold of 150" in " ".join(out.split())
+        and "About" in out
+        and "under 150 is" in out
+    )
     assert all(x in page for x in ("2 serosurveys", "deaths to", "tests that were positive"))
     written = pd.read_csv(tmp_path / "trajectories.csv")
     loaded = sihc.load(tmp_path / "posterior.nc")

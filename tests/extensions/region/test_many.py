@@ -16,7 +16,6 @@ from sihc_ext.evaluation.real_time import known_for
 from sihc_ext.reading.many import find_places
 from sihc_ext.reading.options import Options
 from sihc_ext.region.adaptive.expected_growth import SHARP, with_usual_growth
-from sihc_ext.region.answer import record
 from sihc_ext.region.batch.report import headline, summary_lines, warning_lines, write_batch
 from sihc_ext.region.batch.shared_trend import shared_trend
 from sihc_ext.region.preparing import adaptive_model
@@ -138,10 +137,9 @@ def test_a_total_that_fell_and_stood_still_is_not_ok(days_since):
     assert row.status == "caution" and "fell by 40,000 on 2021-04-30" in row.message
 
 
-def test_hopeful_chances_come_with_their_record_once():
+def test_the_headline_counts_those_that_are_likely_to_be_under_the_threshold():
     people = PEOPLE.assign(Population=50_000_000)
-    lines = headline(sihc.fit_many(cases(), people, progress=False))
-    assert "2 in two weeks" in lines[-2] and lines[-1] == record.sentence("over 50%", (0.5, 1))
+    assert "2 in two weeks" in headline(sihc.fit_many(cases(), people, progress=False))[-1]
 
 
 def test_a_batch_without_a_fit_replaces_nothing(local, tmp_path):

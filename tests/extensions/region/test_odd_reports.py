@@ -116,7 +116,7 @@ def test_a_collapse_in_testing_is_a_doubt(options):
     series = read(times([0.4] * 14), new_tests=times([0.3] * 14, counts=np.full(84, 4000)))
     found = answer(series, **options)
     assert "fewer tests" in kinds(found.fit) and found.chances.empty
-    assert "under the threshold" not in " ".join(found.lines())
+    assert "under their threshold" not in " ".join(found.lines())
 
 
 def test_fewer_tests_in_an_epidemic_that_is_ending_are_no_doubt():
@@ -156,8 +156,8 @@ def test_new_yorks_first_wave_has_small_costs_that_are_not_shown_as_none(tmp_pat
     found = Answer.of(sihc.fit(series, 19_453_561, progress=False))
     write_answer(found, tmp_path)
     page = (tmp_path / "report.html").read_text()
-    assert "+0." in page and "+0%" not in page and "it assumes a peak" in page
-    assert "(-" in found.cost_table()[1][2] and "can be under zero" in page
+    assert "(-0." in page and "+0%" not in page and "what-if assumes a peak" in page
+    assert "(-" in found.reopening.table()[0][2] and "can be under zero" in page
 
 
 @pytest.mark.real_data

@@ -38,16 +38,17 @@ def fits():
 @pytest.mark.parametrize("reopen", [None, "2020-11-16", sihc.Reopening("2020-11-16")])
 @pytest.mark.parametrize("name", GIVEN)
 def test_every_draw_obeys_the_equations(fits, name, reopen):
-    paths, d_i = fits[name].paths(UNTIL, reopen), fits[name].draws["D_I"][:, None]
-    susceptible = PEOPLE * paths.rt / (paths.alpha * d_i)  # As the dynamics have it.
-    np.testing.assert_allclose(susceptible + paths.infected, PEOPLE + paths.reinfections)
-    for people in (susceptible, paths.infectious, paths.healed, paths.new_infections[:, 1:]):
+    paths, d_i = sihc.Fit.paths(fits[name], UNTIL, reopen), fits[name].draws["D_I"][:, None]
+    susceptible = PEOPLE + paths.reinfections - paths.infected
+    assert susceptible.min() > -1e-6  # The subtraction rounds.
+    susceptible = np.maximum(susceptible, 1e-6)
+    for people in (paths.infectious, paths.healed, paths.new_infections[:, 1:]):
         assert people.min() >= 0
     np.testing.assert_allclose(np.diff(paths.infected), paths.new_infections[:, 1:], atol=1e-6)
 
-    # Within a day, R(t) falls as S does. I's growth must lie between those of its two ends.
+    # Within a day, the compartments' R falls as S does. So I's growth must lie between those of its two ends.
     implied = 1 + d_i * np.diff(np.log(paths.infectious))
-    at_dawn = paths.rt[:, :-1]
+    at_dawn = (paths.alpha * d_i * susceptible / PEOPLE)[:, :-1]
     at_dusk = at_dawn * (1 - paths.new_infections[:, 1:] / susceptible[:, :-1])
     assert (implied < at_dawn + 0.01).all() and (implied > at_dusk - 0.01).all()
 
@@ -77,5 +78,5 @@ def test_a_level_that_is_withheld_does_not_move_the_forecast():
     withheld, paper = (
         sihc.fit(later, PEOPLE, level=level, draws=300, progress=False) for level in (None, "paper")
     )
-    assert not withheld.gives_level and "multiplier" in withheld.posterior
+    assert not withheld.gives_level and "multiplier" not in withheld.posterior
     assert np.array_equal(withheld.paths("2026-01-01").rt, paper.paths("2026-01-01").rt)

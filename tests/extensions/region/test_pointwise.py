@@ -27,7 +27,7 @@ def adaptive():
         series,
         POPULATION,
         completeness=Completeness((-0.1, -0.5), (0.1, 0.2)),
-        generation_days=5.0,
+        infectious_days=5.0,
         log_testing=tuple(np.linspace(-0.4, 0, days)),
         usual_g=tuple(0.1 * np.sin(np.arange(days) / 9)),
     )

@@ -68,15 +68,13 @@ def test_growth_does_not_depend_on_the_generation_time():
 @pytest.mark.parametrize(
     "counts", [series("2025-03-01"), replace(series("2021-03-01"), disease="other")]
 )
-def test_python_calls_that_worked_still_return_with_a_warning(counts):
+def test_a_level_that_is_withheld_is_absent_from_python_too(counts):
     until = counts.end + pd.Timedelta(days=30)
     with pytest.warns(sihc.FitWarning, match="no level"):
         fit = fitted(counts)
-    for ask in (
-        lambda: fit.chances(until),
-        lambda: fit.reopening_cost([counts.end], until),
-        lambda: fit.forecast(until).query("quantity == 'infectious_per_100k'"),
-        lambda: fit.summary().query("parameter == 'infections_per_case'"),
-    ):
-        with pytest.warns(sihc.FitWarning, match="no level"):
-            assert len(ask())
+    for ask in (lambda: fit.chances(until), lambda: fit.reopening_cost([counts.end], until)):
+        with pytest.raises(sihc.InputError, match="no level"):
+            ask()
+    assert not fit.forecast(until)["quantity"].str.contains("infect|paper").any()
+    assert set(fit.summary()["parameter"]) == {"volatility", "size"}
+    assert np.isnan([fit.paths().infectious, fit.paths().paper_scale_per_100k]).all()

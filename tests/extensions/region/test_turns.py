@@ -93,7 +93,7 @@ def test_what_the_file_says_of_itself_weighs_the_hypotheses():
     counts = np.append(np.random.default_rng(1).negative_binomial(60, 0.2, 60), [200, 160])
     new, by_specimen = read(counts, "D"), read(counts, "D", dated="specimen_date")
     totals = read(np.cumsum(counts), "D", column="cumulative_cases")
-    assert new.from_new_counts and judge_newest(totals) == Verdict()
+    assert new.from_new_counts and judge_newest(totals).hypotheses[0].chance > 0.5
     assert judge_newest(by_specimen).hypotheses[-1].chance > 0.5
 
 

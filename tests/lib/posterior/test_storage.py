@@ -42,38 +42,62 @@ def test_arviz_checks_it(fit, saved):
     arviz.plot_ppc(data, num_pp_samples=2, ax=Figure().subplots())
 
 
-@pytest.mark.parametrize("name", ["paper_format1", "adaptive_format1", "adaptive_format2"])
-@pytest.mark.parametrize("saved_again", [False, True])
-def test_fits_of_formats_1_and_2_forecast_as_they_did(name, saved_again, tmp_path):
-    """The files in stored/ come from simulated data, and must never be regenerated."""
-    fit = sihc.load(path := ROOT / f"tests/stored/{name}.nc")
-    if saved_again:
-        fit.save(tmp_path / "again.nc")
-        fit = sihc.load(tmp_path / "again.nc")
-        assert np.isfinite(arviz.from_netcdf(tmp_path / "again.nc").log_likelihood.new_cases).all()
-    forecast = fit.forecast("2020-04-20", reopen="2020-04-06")
-    expected = pd.read_csv(path.with_suffix(".csv")).set_index("quantity").drop(columns="date")
-    found = forecast[forecast.date == "2020-04-20"].set_index("quantity")
-    pd.testing.assert_frame_equal(found.loc[expected.index, list(expected)], expected, rtol=1e-6)
+@pytest.fixture(params=["as stored", "saved again"])
+def stored(request, tmp_path):
+    """Opens a file of stored/. Those come from simulated data, and must never be regenerated."""
+
+    def opened(name):
+        fit = sihc.load(path := ROOT / f"tests/stored/{name}.nc")
+        if request.param == "saved again":
+            fit.save(tmp_path / "again.nc")
+            fit = sihc.load(tmp_path / "again.nc")
+            assert np.isfinite(
+                arviz.from_netcdf(tmp_path / "again.nc").log_likelihood.new_cases
+            ).all()
+        with h5py.File(path) as file:
+            kept = {name: x[:] for name, x in file["posterior"].items() if x.ndim > 1}
+        np.testing.assert_equal(fit.posterior, kept)
+        return fit
+
+    return opened
 
 
-@pytest.mark.parametrize("saved_again", [False, True])
-def test_a_fit_of_format_3_keeps_its_draws_and_summary(saved_again, tmp_path):
-    """Its forecast takes any later correction, so only its fitted days are compared."""
-    fit = sihc.load(path := ROOT / "tests/stored/adaptive_format3.nc")
-    if saved_again:
-        fit.save(tmp_path / "again.nc")
-        fit = sihc.load(tmp_path / "again.nc")
-    with h5py.File(path) as file:
-        assert all(np.array_equal(x, file["posterior"][name]) for name, x in fit.posterior.items())
-    summary, fitted = (
-        pd.read_csv(f"{path.with_suffix('')}_{x}.csv") for x in ("summary", "fitted")
-    )
-    pd.testing.assert_frame_equal(fit.summary(), summary, rtol=1e-6, check_dtype=False)
-    forecast = fit.forecast("2020-05-25", reopen="2020-04-06")
-    found = forecast[forecast.date == "2020-03-29"].reset_index(drop=True)
-    pd.testing.assert_frame_equal(found.iloc[:, 1:], fitted.iloc[:, 1:], rtol=1e-6)
-    assert np.isfinite(forecast["upper"]).all() and fit.threshold == 50
+def expected(name, index="quantity"):
+    return pd.read_csv(ROOT / f"tests/stored/{name}.csv", index_col=index)
+
+
+def on(forecast, date):
+    return forecast[forecast.date == date].set_index("quantity").drop(columns="date")
+
+
+def test_the_papers_fit_of_format_1_forecasts_as_it_did(stored):
+    found = on(stored("paper_format1").forecast("2020-04-20", reopen="2020-04-06"), "2020-04-20")
+    then = expected("paper_format1").drop(columns="date")
+    pd.testing.assert_frame_equal(found.loc[then.index], then, rtol=1e-6)
+
+
+@pytest.mark.parametrize(("name", "rt"), [("adaptive_format1", 2.12), ("adaptive_format2", 1.6)])
+def test_an_adaptive_fit_of_format_1_or_2_is_forecast_by_todays_rules(stored, name, rt):
+    """Its shock had the compartments' R at 1.5. `rt` has the same growth, for its generation time."""
+    forecast = stored(name).forecast("2020-04-20", sihc.Reopening("2020-04-06", rt=rt))
+    cases = ["confirmed", "expected_cases"]
+    then = expected(name).loc[cases, "median"]
+    pd.testing.assert_series_equal(on(forecast, "2020-04-20").loc[cases, "median"], then, rtol=0.1)
+
+
+def test_a_fit_of_format_3_keeps_all_that_is_still_stated(stored):
+    """It had no survey, so its real level keeps only the lower bound. R(t) has today's meaning."""
+    fit = stored("adaptive_format3")
+    days = on(fit.forecast("2020-05-25", reopen="2020-04-06"), "2020-03-29")
+    for found, then in (
+        (fit.summary().set_index("parameter"), expected("adaptive_format3_summary", "parameter")),
+        (days.drop("rt"), expected("adaptive_format3_fitted").drop(index="rt", columns="date")),
+    ):
+        assert found["lower"].notna().all() and found["upper"].count() >= 5
+        pd.testing.assert_frame_equal(
+            found, then.where(found.notna()), rtol=1e-6, check_dtype=False
+        )
+    assert fit.threshold == 50
     assert {attempt.story for attempt in fit.attempts} >= {"incomplete", "level"}
     assert list(fit.model.series.reports["kind"]).count("backlog") == 1
 
@@ -113,9 +137,9 @@ def test_a_seed_too_long_to_save_is_refused_before_the_fit(model):
 @pytest.mark.parametrize("name", ["paper_format1", "adaptive_format1", "adaptive_format2"])
 def test_an_answer_does_not_depend_on_what_was_asked_before(name):
     fresh, used = (sihc.load(ROOT / f"tests/stored/{name}.nc") for _ in range(2))
-    expected = fresh.forecast("2020-04-20")
+    first = fresh.forecast("2020-04-20")
     used.paths("2020-06-01").infectious[:] = 0
-    assert used.forecast("2020-04-20").equals(expected)
+    assert used.forecast("2020-04-20").equals(first)
 
 
 def test_an_older_fit_still_leaves_out_the_last_report_that_it_took_for_a_backlog(tmp_path):

@@ -8,8 +8,6 @@ import pandas as pd
 from sihc.data.series import CaseSeries
 from sihc.models.dynamics import DAYS_TO_HEAL
 from sihc.paper import readable as text
-from sihc.paper.audit.judging import AER_TOLERANCE as AER_TOLERANCE  # Both were released here.
-from sihc.paper.audit.judging import Z_95 as Z_95
 from sihc.paper.audit.judging import judge
 from sihc.paper.published import published
 from sihc.paper.reproduction import Fits, beside_published, by_state, forecast_error

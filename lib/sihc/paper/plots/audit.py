@@ -129,7 +129,10 @@ def against_serosurveys(curves: Mapping[str, pd.DataFrame], surveys: pd.DataFram
     """The percent ever infected under each labelled fit, with the surveys."""
     figure, ax = style.single(3.3)
     for (label, curve), shade in zip(curves.items(), (style.GREEN, style.PURPLE), strict=False):
-        band(ax, curve, shade, label=label)
+        if curve["upper"].isna().all():
+            ax.plot(curve["date"], curve["lower"], "--", color=shade, label=f"{label}: at least")
+        else:
+            band(ax, curve, shade, label=label)
     reach = [surveys["estimate"] - surveys["lower"], surveys["upper"] - surveys["estimate"]]
     ax.errorbar(surveys["date"], surveys["estimate"], reach, fmt="o", c=INK, label="Serosurveys")
     style.date_axis(ax)
