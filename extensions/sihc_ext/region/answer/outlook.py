@@ -49,10 +49,11 @@ class Outlook:
         last, scenarios, within = planned(
             end, usual_rise, until, reopen, reopen_days, reopen_rt, reopen_rise
         )
-        curves = fit.forecast(last)
         if not fit.gives_level:
+            curves = fit.forecast(last)
             return cls(fit, curves, curves.head(0), [])
-        return cls(fit, curves, fit.reopening_cost(scenarios, last, within), scenarios)
+        costs = fit.reopening_cost(scenarios, last, within)  # First: the rest reuse its projection.
+        return cls(fit, fit.forecast(last), costs, scenarios)
 
     @property
     def until(self) -> pd.Timestamp:
@@ -86,7 +87,7 @@ class Outlook:
 
     @cached_property
     def _week_ahead(self) -> Paths:
-        return self.fit.paths(self.fit.model.series.end + 7 * DAY)
+        return self.fit._shared_paths(self.fit.model.series.end + 7 * DAY)
 
     @cached_property
     def _weekly_factors(self) -> Array:
@@ -128,7 +129,7 @@ class Outlook:
 
     def with_quartiles(self, names: Sequence[str]) -> pd.DataFrame:
         """The trajectories of these quantities, with columns lower_50 and upper_50 too."""
-        paths, tables = self.fit.paths(self.until), []
+        paths, tables = self.fit._shared_paths(self.until), []
         for name in names:
             lower, upper = np.quantile(getattr(paths, name), [0.25, 0.75], axis=0)
             columns = {"date": paths.dates, "quantity": name, "lower_50": lower, "upper_50": upper}
