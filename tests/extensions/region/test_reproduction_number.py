@@ -49,7 +49,7 @@ def test_a_given_generation_time_changes_r_alone_and_agrees_with_sihc_rt():
     one, other = (x.forecast("2020-06-01").query("quantity != 'rt'") for x in (usual, given))
     pd.testing.assert_frame_equal(one, other)
     said = " ".join(Answer.of(given).lines())
-    assert "infections reported that day, with a generation time of 12 days (sd 3)" in said
+    assert "reported on 2020-05-03, with a generation time of 12 days (sd 3)" in said
 
 
 @pytest.mark.parametrize("level", ["evidence", "paper"])

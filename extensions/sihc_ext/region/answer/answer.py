@@ -127,17 +127,18 @@ class Answer(Outlook):
             return [f"{self._real_level()}, {self._standing()}.", f"{index}."]
         return [f"{self._real_level()}.", f"{index}, {self._standing()}."]
 
-    def rt_meaning(self) -> str:
+    def rt_meaning(self, day: str = "that day") -> str:
         """Which infections R(t) speaks of, and what it assumes. The paper's model has its own R."""
         if not isinstance(model := self.fit.model, AdaptiveModel):
             return ""
-        return f"for the infections reported that day, with a generation time of {model.generation}"
+        return f"for the infections reported {day}, with a generation time of {model.generation}"
 
     def _direction(self) -> list[str]:
         way = _in_words(self.growing, DIRECTIONS)
         opening = f"The epidemic {way} ({percent(self.growing)} chance of growth)"
         if "rt" in self.fit.quantities:
-            rt = f"R(t) is {with_span(self.now('rt'), '{:.2f}'.format)} {self.rt_meaning()}"
+            meaning = self.rt_meaning(f"on {self.fit.model.series.end:%Y-%m-%d}")
+            rt = f"R(t) is {with_span(self.now('rt'), '{:.2f}'.format)} {meaning}"
             return [f"{opening}: {rt.strip()}."]
         growth = pd.Series(self.weekly_growth)
         days = 7 * np.log(2) / np.abs(np.log1p(growth / 100))

@@ -40,7 +40,9 @@ def with_both_readings(fit: Fit, weeks: Array) -> Array:
 def weekly_cases(fit: Fit) -> Array:
     """Draws of new cases in each of the four weeks, [draw, horizon]."""
     days = 7 * len(HORIZONS)
-    daily = fit._shared_paths(reference_date(fit.model.series.end) + days * DAY).new_cases[:, -days:]
+    daily = fit._shared_paths(reference_date(fit.model.series.end) + days * DAY).new_cases[
+        :, -days:
+    ]
     # The paper's noise on the cumulative count can make a week's sum negative.
     return with_both_readings(fit, np.maximum(daily.reshape(-1, len(HORIZONS), 7).sum(axis=2), 0))
 
