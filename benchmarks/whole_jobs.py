@@ -1,6 +1,6 @@
 """Time whole jobs in two checkouts, one after the other, each from an empty cache.
 
-    python benchmarks/whole_jobs.py BEFORE AFTER [all] [paper] [fit] [test]
+    python benchmarks/whole_jobs.py BEFORE AFTER [all] [audit] [paper] [fit] [test]
 
 BEFORE and AFTER are commits. Each is cloned and installed first, outside the timing.
 """

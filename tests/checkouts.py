@@ -24,7 +24,7 @@ def run(root, *command, **settings):
     inherited = {
         k: v
         for k, v in os.environ.items()
-        if not k.startswith(("MAKE", "SIHC_DATA", "SIHC_WARM")) and k not in ("DATA", "SEED")
+        if not k.startswith(("MAKE", "SIHC_DATA")) and k not in ("DATA", "SEED")
     }
     settings |= {
         "PYTHONPATH": f"{root / 'lib'}{os.pathsep}{root / 'extensions'}",

@@ -6,12 +6,10 @@ import pytest
 from hypothesis import settings
 
 from sihc.support.memory import collect_garbage_seldom
-from sihc.support.progress import NOTICE_FILE
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)
 settings.load_profile("seeded")
 os.environ["SIHC_OFFLINE"] = "1"  # make has collected the data. Tests use loopback only.
-os.environ.pop(NOTICE_FILE, None)  # Each test's process is to speak for itself.
 collect_garbage_seldom()
 
 

@@ -11,6 +11,7 @@ import sihc
 from helpers import ROOT
 from sihc.pipeline import catalogue
 from sihc_ext.cli import main
+from sihc_ext.evaluation.scorecard import scorecard
 from sihc_ext.region.adaptive.two_waves import two_waves
 
 PAGES = [ROOT / "README.md", ROOT / "notebooks/README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -82,6 +83,13 @@ def test_a_folder_of_results_lists_every_file_with_its_notebook(kind):
         assert re.sub("(?<=backtest_by_).*", "", name) in code or (
             number and re.search(rf"(figure_name\(|number=)\W*{number[1]}\b", code)
         ), name
+
+
+def test_the_manual_holds_the_scorecard_of_the_committed_studies():
+    tables = ROOT / "data/processed"
+    assert (tables / "scorecard.md").read_text().strip() in (ROOT / "docs/trust.md").read_text()
+    committed = pd.read_csv(tables / "scorecard.csv")
+    assert list(scorecard(tables).ours) == pytest.approx(list(committed.ours), rel=1e-5)
 
 
 def test_the_guide_names_every_notebook():

@@ -44,7 +44,7 @@ def test_a_make_setting_has_its_effect(name, monkeypatch):
         target, value, effect = OF_MAKE[name]
         assert effect in make("-n", "-B", "DATA=real", target, f"{name}={value}")
     elif name == "SCHEDULER":
-        assert "scheduler=tcp://a:1" in make("states", "SCHEDULER=tcp://a:1")
+        assert "-r scheduler tcp://a:1" in make("states", "SCHEDULER=tcp://a:1")
     else:
         value, effect = OF_REGION[name]
         passed = make("region", "FILE=a.csv", "POPULATION=9", f"{name}={value}")

@@ -107,18 +107,6 @@ def test_the_stub_has_every_public_name():
     assert sorted(stub) == sorted([*sihc.__all__, "__version__"])
 
 
-def test_the_readme_gives_the_sizes_of_the_folders():
-    readme = (ROOT / "README.md").read_text()
-    rows = re.findall(r"^\| (\[`[^|]*) \|.*\| ([\d,]+) \|$", readme, re.M)
-    assert len(rows) >= 3
-    for links, stated in rows:
-        files = [
-            x for name in re.findall(r"\]\((.*?)\)", links) for x in ROOT.glob(f"{name}/**/*.py")
-        ]
-        lines = sum(len(path.read_text().splitlines()) for path in files)
-        assert int(stated.replace(",", "")) == pytest.approx(lines, rel=0.1), links
-
-
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
 def test_notebooks_are_committed_whole(path):
     """nbval never compares a cell that has no execution count."""

@@ -26,7 +26,7 @@ NEEDS = {
     "21_all_states": (POLICIES,),
     "30_adaptive_model": (TIMES, SURVEYS),
     "31_backtest": (TIMES, POLICIES),
-    "32_reliability": (TIMES, POLICIES, "germany_reporting_triangle.rda"),
+    "32_reliability": (TIMES, POLICIES, "hub_locations.csv", "germany_reporting_triangle.rda"),
     "33_level": (
         SURVEYS,
         *DEATHS_AND_TESTS,

@@ -9,8 +9,6 @@ from typing import Any
 import papermill
 
 from sihc.errors import InputError
-from sihc.pipeline.run_notebook import execute
-from sihc.pipeline.warm import socket_folder
 from sihc.support.files import checkout, slug
 from sihc.support.progress import print_any_text
 from sihc_ext import cli
@@ -48,8 +46,7 @@ def main() -> None:
     print_any_text()
     parameters, folder = _parameters()
     source = (checkout() or Path.cwd()) / "notebooks" / "20_your_region.ipynb"
-    with socket_folder() as scratch:
-        execute(source, parameters, Path(scratch))
+    papermill.execute_notebook(source, None, parameters, cwd=source.parent, progress_bar=False)
     print((folder / "summary.txt").read_text(encoding="utf-8"))
     print(f"The report is {folder / 'report.html'}")
 

@@ -24,7 +24,6 @@ found = lambda name: name != "geojson-counties-fips.json" or sources.collect(
     sources.sources()[name], sources.Path("data/raw"))
 sources.fetch, sys.argv = found, sys.argv[2:]
 runpy.run_module(sys.argv[0], run_name="__main__")' "$@" ;;
-*.warm\\ serve) shift 3; exec "$@" ;;
 *) echo "$SIHC_DATA $*" ;;
 esac
 """
@@ -61,10 +60,17 @@ def test_all_skips_only_the_notebook_that_lacks_a_file(make):
     for _ in range(2):  # Before the paper's files are known to be there, and after.
         result = make("all")
         assert result.returncode == 0 and "Cannot get geojson" in result.stderr
-        assert re.search("^real .*notebooks/14_audit", result.stdout, re.M)
+        assert re.search("^real .*notebooks/12_july", result.stdout, re.M)
         assert "notebooks/11_county_maps" not in result.stdout
-        assert re.search("pipeline.verdict .*14_audit", result.stdout)
-        assert "SKIPPED, for want of a download: 11_county_maps\n" in result.stdout
+        assert re.search("pipeline.verdict .*12_july", result.stdout)
+        assert "SKIPPED for want of a download: 11_county_maps." in result.stdout
+
+
+def test_the_audit_has_its_own_command_and_verdict(make):
+    every, audit = (make(target).stdout for target in ("all", "audit"))
+    judged = re.search("pipeline.verdict (.*)", audit)[1].split()[1:]
+    assert sorted(name[:2] for name in judged) == ["14", "15", "30", "51"]
+    assert all(f"notebooks/{name}" in audit and name not in every for name in judged)
 
 
 def test_test_skips_them_too(make):
@@ -84,7 +90,7 @@ def test_the_fallback_reports_no_error(make):
     result = make("all", no_paper=1)
     assert (result.returncode, result.stderr) == (0, "") and "SIMULATED DATA" in result.stdout
     assert re.search("^simulated .*notebooks/04_table1", result.stdout, re.M)
-    assert "notebooks/14_audit" not in result.stdout
+    assert "notebooks/11_county" not in result.stdout
     assert "NO VERDICT" in result.stdout and "pipeline.verdict" not in result.stdout
 
 

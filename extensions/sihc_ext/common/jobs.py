@@ -13,8 +13,7 @@ import joblib
 import pandas as pd
 
 from sihc.errors import InputError
-from sihc.support.files import slug, write_text
-from sihc.support.imports import source_hash
+from sihc.support.files import slug, source_hash, write_text
 from sihc.support.memory import collect_garbage_seldom
 from sihc.support.progress import progress_bar
 from sihc_ext.common.memory import OUT_OF_MEMORY

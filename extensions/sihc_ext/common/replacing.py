@@ -22,28 +22,34 @@ NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
 
 
 def check_writable(
-    folder: Path, names: Iterable[str] = (), inputs: Iterable[str | PathLike[str] | None] = ()
+    folder: Path,
+    names: Iterable[str] = (),
+    inputs: Iterable[str | PathLike[str] | None] = (),
+    elsewhere: str = "choose another --out",
 ) -> None:
     """Refuse a folder in which writing `names` would fail, or lose a user's file or an input.
 
     Call it before any long work. `together` checks again, since a file can change meanwhile.
+    `elsewhere` tells the user how to get another folder.
     """
     nearest = next(x for x in (folder, *folder.absolute().parents) if os.path.lexists(x))
     if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
-        raise InputError(f"{nearest} is not a folder that can be written to. Choose another --out.")
-    present = [folder / name for name in sorted(names) if os.path.lexists(folder / name)]
+        raise InputError(f"{nearest} is not a folder that can be written to, so {elsewhere}.")
+    present = [name for name in sorted(names) if os.path.lexists(folder / name)]
     read = {Path(x).resolve() for x in inputs if x}
-    if lost := [x for x in present if x.resolve() in read]:
-        raise InputError(f"The results would replace your input {lost[0]}. Choose another --out.")
-    manifest = _read_manifest(folder)
+    if lost := [name for name in present if (folder / name).resolve() in read]:
+        raise InputError(
+            f"The results would replace your input {folder / lost[0]}, so {elsewhere}."
+        )
+    manifest = read_manifest(folder)
     if foreign := [
-        f"{x} ({'changed since sihc wrote it' if x.name in manifest else 'not one that sihc wrote'})"
+        f"{folder / x} ({'changed since sihc wrote it' if x in manifest else 'not one that sihc wrote'})"
         for x in present
-        if not _is_as_written(x, manifest)
+        if not _is_as_written(folder / x, manifest.get(x))
     ]:
         raise InputError(
             f"The results would replace {', '.join(foreign)}. Move or delete "
-            f"{'it' if len(foreign) == 1 else 'them'}, or choose another --out."
+            f"{'it' if len(foreign) == 1 else 'them'}, or {elsewhere}."
         )
 
 
@@ -58,10 +64,11 @@ def together(folder: Path, outdated: Iterable[str] = ()) -> Iterator[Path]:
     try:
         scratch.mkdir(parents=True)
         yield scratch
-        written = {file.name: _checksum(file) for file in scratch.iterdir()}
+        files = filter(Path.is_file, scratch.rglob("*"))
+        written = {file.relative_to(scratch).as_posix(): _checksum(file) for file in files}
         check_writable(folder, written)
-        earlier = _read_manifest(folder)
-        removed = {name for name in outdated if _is_as_written(folder / name, earlier)}
+        earlier = read_manifest(folder)
+        removed = {name for name in outdated if _is_as_written(folder / name, earlier.get(name))}
         manifest = {name: earlier[name] for name in earlier.keys() - removed} | written
         (scratch / MANIFEST).write_text(json.dumps({"sha256": manifest}, indent=1, sort_keys=True))
         _replace_all(folder, scratch, [*sorted({*removed, *written}), MANIFEST])
@@ -81,8 +88,8 @@ def _checksum(file: Path) -> str:
         return hashlib.file_digest(opened, "sha256").hexdigest()
 
 
-def _read_manifest(folder: Path) -> dict[str, str]:
-    """The checksum of each file that sihc has written into `folder`, by its name."""
+def read_manifest(folder: Path) -> dict[str, str]:
+    """The checksum of each file that sihc has written into `folder`, by its path from there."""
     file = folder / MANIFEST
     try:
         return dict(json.loads(file.read_bytes())["sha256"]) if os.path.lexists(file) else {}
@@ -93,9 +100,9 @@ def _read_manifest(folder: Path) -> dict[str, str]:
         ) from None
 
 
-def _is_as_written(file: Path, manifest: dict[str, str]) -> bool:
+def _is_as_written(file: Path, checksum: str | None) -> bool:
     is_plain = file.is_file() and not file.is_symlink()
-    return is_plain and file.name in manifest and manifest[file.name] == _checksum(file)
+    return is_plain and checksum is not None and checksum == _checksum(file)
 
 
 def _replace_all(folder: Path, new: Path, names: list[str]) -> None:
@@ -105,6 +112,7 @@ def _replace_all(folder: Path, new: Path, names: list[str]) -> None:
     try:
         for name in names:
             if (folder / name).exists():
+                (old / name).parent.mkdir(parents=True, exist_ok=True)
                 shutil.copy2(folder / name, old / name)
         for name in names:
             _move(new / name, folder / name)
@@ -131,6 +139,7 @@ def _replace_all(folder: Path, new: Path, names: list[str]) -> None:
 def _move(source: Path, target: Path) -> None:
     """Without a source, there is to be no target."""
     if source.exists():
+        target.parent.mkdir(parents=True, exist_ok=True)
         source.replace(target)
     else:
         target.unlink(missing_ok=True)

@@ -21,7 +21,7 @@ from sihc.posterior.summaries import interval, parameter_table
 from sihc.sampling.chains import Run
 from sihc.sampling.diagnostics import Convergence
 from sihc.support.compiling import Array
-from sihc.support.imports import source_hash
+from sihc.support.files import source_hash
 from sihc.support.progress import explain_compiling
 from sihc_ext.network import storage
 from sihc_ext.network.cautions import cautions, check_complete

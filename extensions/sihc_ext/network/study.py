@@ -12,8 +12,7 @@ import pandas as pd
 from sihc.data.states import END
 from sihc.errors import FitWarning
 from sihc.posterior.storage import opened
-from sihc.support.files import atomic, slug
-from sihc.support.imports import source_hash
+from sihc.support.files import atomic, slug, source_hash
 from sihc_ext.network import storage
 from sihc_ext.network.fit import RUN, NetworkFit, fit_network
 from sihc_ext.network.inputs import make_network

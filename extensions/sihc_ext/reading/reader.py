@@ -16,6 +16,7 @@ from sihc_ext.common.options import showing
 from sihc_ext.reading import words
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.counts import coverage, kinds, rolling
+from sihc_ext.reading.counts.columns_of_places import settle_columns
 from sihc_ext.reading.counts.companion_sources import Cases
 from sihc_ext.reading.counts.companions import with_companions
 from sihc_ext.reading.counts.grid import ALL_ZERO, Counted, Grid, check_has_counts, tabulate
@@ -34,7 +35,6 @@ from sihc_ext.reading.refusals import NotCountsError, RefusalError
 from sihc_ext.reading.rows import line_lists, outlines, overlaps
 from sihc_ext.reading.rows.selection import Selection, select_rows
 from sihc_ext.reading.subject import count_columns, diseases, measures, unlike
-from sihc_ext.reading.subject.columns_of_places import settle_columns
 from sihc_ext.reading.subject.visits import read_visits
 
 __all__ = ["Source", "opened", "read_cases", "series_of"]

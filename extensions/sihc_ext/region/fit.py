@@ -10,7 +10,7 @@ from sihc.data.suitable import from_first_case
 from sihc.errors import FitWarning, InputError
 from sihc.posterior.run import REGION_RUN, estimate_carefully
 from sihc.sampling.chains import Run
-from sihc.support.imports import source_hash
+from sihc.support.files import source_hash
 from sihc_ext.common.options import showing
 from sihc_ext.region.adaptive.expected_growth import (
     SharedTrend,

@@ -7,8 +7,7 @@ from functools import cache
 import pandas as pd
 
 from sihc.data.sources import fetch, sources
-from sihc.support.files import cache_folder, write_text
-from sihc.support.imports import source_hash
+from sihc.support.files import cache_folder, source_hash, write_text
 
 # In order of preference. A state with no stay-at-home order takes the next that it has.
 ORDERS = {

@@ -50,7 +50,8 @@ def read_study(source: Source) -> Version:
         return _study("changed", paper | dict(source), Path.cwd())
     path = _found(source, "study", Path.cwd())
     try:
-        return _study(path.stem, tomllib.loads(path.read_text(encoding="utf-8-sig")), path.parent)
+        keys = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        return replace(_study(path.stem, keys, path.parent), file=path.resolve())
     except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
         raise InputError(f"{path.name} is not TOML in UTF-8: {error}") from None
     except InputError as error:
@@ -197,6 +198,8 @@ def _study(name: str, given: Mapping[str, Any], folder: Path) -> Version:
     if (model := keys.get("model")) is not None:  # A file, or in a notebook the class itself.
         model = model if isinstance(model, type) else _found(model, "model", folder)
         model = resolve(regions.STATED["read"])(model)
+    if not isinstance(invented := keys.get("invented", False), bool):
+        raise InputError(f"invented must be true or false, without quotes, not {invented!r}.")
     version = replace(
         SEPTEMBER,
         name=name,
@@ -207,7 +210,7 @@ def _study(name: str, given: Mapping[str, Any], folder: Path) -> Version:
         priors=_priors(keys.get("priors", {}), model),
         model=model,
         cases=_cases(keys["cases"], folder) if "cases" in keys else (),
-        invented=bool(keys.get("invented")),
+        invented=invented,
     )
     version = with_regions(_period(keys, version), names, keys.get("region", {}))
     first = str(regions.model_of(version, version.benchmark).series.start.date())

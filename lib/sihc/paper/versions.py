@@ -47,6 +47,7 @@ class Version:
     populations: Mapping[str, int] = field(default_factory=dict)  # If not the authors'.
     cases: tuple[tuple[str, Any], ...] = ()  # The arguments of `read_cases`, for a user's counts.
     model: Any = None  # A subclass of `Compartments`, in place of the paper's model.
+    file: Path | None = None  # That of a user's study.
     invented: bool = False
     is_paper: bool = False  # Only the paper has published values, and expected numbers.
     fixed_m: float | None = None

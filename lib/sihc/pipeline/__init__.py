@@ -1,4 +1,4 @@
 """What the notebooks and the Makefile need: where inputs come from and outputs go.
 
-Read `workspace.py` first, and then `run_notebook.py`.
+Read `workspace.py` first, and then `study.py`.
 """

@@ -1,20 +1,36 @@
-"""Write an executed notebook as one web page, without its code, that needs no network.
+"""Write the executed report as one web page that travels: it needs no network and no other file.
 
-python -m sihc.pipeline.export NOTEBOOK PAGE
+    python -m sihc.pipeline.export NOTEBOOK PAGE
+
+The code of the notebooks that it links to is folded away at its end.
 """
 
-import os
 import re
 import sys
 from pathlib import Path
 
+import nbformat
 from jinja2 import Template
 from nbconvert import HTMLExporter
 
-from sihc.support.files import checkout, write_text
+from sihc.support.files import PACKAGE, checkout, write_text
+
+PAPER_ONLY = "paper-only"  # The tag of the cells that are left out for any other study.
+FIGURES = PACKAGE / "paper" / "plots" / "epidemic.py"
 
 
-def main(notebook: Path, page: Path) -> None:
+def _without_tagged(path: Path, tag: str | None) -> nbformat.NotebookNode:
+    notebook = nbformat.read(path, 4)
+    notebook.cells = [x for x in notebook.cells if tag not in x.metadata.get("tags", ())]
+    return notebook
+
+
+def export(report: Path, page: Path, is_paper: bool = True) -> None:
+    """Write the page. Its links to notebooks 01 to 07 lead to their code, and others become text."""
+    left_out = None if is_paper else PAPER_ONLY
+    notebook = _without_tagged(report, left_out)
+    for cell in (x for x in notebook.cells if x.cell_type == "code"):
+        cell.outputs = [out for out in cell.outputs if out.get("name") != "stderr"]
     # nbconvert's full templates fetch scripts from the web, so we take its bare cells alone.
     exporter = HTMLExporter(
         template_name="basic",
@@ -22,20 +38,24 @@ def main(notebook: Path, page: Path) -> None:
         exclude_output_prompt=True,
         exclude_anchor_links=True,
     )
-    cells = exporter.from_filename(str(notebook))[0]
+    sources = {
+        path.name: "\n\n".join(
+            x.source for x in _without_tagged(path, left_out).cells if x.cell_type == "code"
+        )
+        for path in sorted((checkout() or Path.cwd()).glob("notebooks/0[1-7]_*.ipynb"))
+    } | {FIGURES.name: FIGURES.read_text(encoding="utf-8")}
 
     def relinked(link: re.Match[str]) -> str:
-        """The notebook's links start from notebooks/. A user's study has its own runs of some."""
-        target = (checkout() or Path.cwd()) / "notebooks" / link[1]
-        if (own := notebook.parent / link[1]).with_suffix(".inputs").exists():
-            target = own
-        return f'href="{Path(os.path.relpath(target, page.resolve().parent)).as_posix()}'
+        return f'<a href="#{link[1]}">{link[2]}</a>' if link[1] in sources else link[2]
 
-    cells = re.sub(r'href="(?!https?:|#)([^"]*)', relinked, cells)
+    cells = exporter.from_notebook_node(notebook)[0]
+    cells = re.sub(r'<a href="(?!https?:|#)([^"]*)">(.*?)</a>', relinked, cells, flags=re.S)
     title = re.search(r"<h1[^>]*>(.*?)</h1>", cells)
     frame = Template(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
-    write_text(page, frame.render(title=title[1] if title else "Report", cells=cells))
+    write_text(
+        page, frame.render(title=title[1] if title else "Report", cells=cells, sources=sources)
+    )
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), Path(sys.argv[2]))
+    export(Path(sys.argv[1]), Path(sys.argv[2]))

@@ -143,10 +143,10 @@ class Report(Study):
 
     def show_provenance(self) -> None:
         """Show the commit, the seed, the versions and the checksums of the data."""
-        seeds = [path.name.removeprefix("seed-") for path in self._run.glob("seed-*")]
+        seed = self._run / "seed"
         rows = {
             "Commit": _commit(self.root),
-            "Seed": seeds[0] if seeds else "No run yet",
+            "Seed": seed.read_text(encoding="utf-8").strip() if seed.exists() else "No run yet",
             "Python": f"{platform.python_version()}, on {platform.system()} {platform.machine()}",
             "Versions": ", ".join(
                 [f"sihc {__version__}", *(f"{name} {version(name)}" for name in LIBRARIES)]

@@ -1,6 +1,8 @@
 """One study, which may be a version of the paper: its data, its posteriors and its results."""
 
+import hashlib
 import json
+import os
 import textwrap
 from collections.abc import Callable
 from contextlib import suppress
@@ -24,15 +26,31 @@ from sihc.pipeline.workspace import Workspace
 from sihc.plots.style import MOST_COLOURS, colours_of
 from sihc.posterior.fit import Fit
 from sihc.posterior.run import DEFAULT_RUN, code_hash, estimate_carefully
-from sihc.support.files import plain_name
+from sihc.support.files import checkout, plain_name
 
 TARGET_ACCEPTANCE = 0.85
 LONGEST_LABEL = 24  # Characters in one line of a panel's title.
+OWNER = ".study"  # The file, in a study's folder, that says whose results those are.
+STAGING = "SIHC_STAGING"  # Names the folder in which `make study` gathers results until all are in.
+
+
+def owner_of(version: Version) -> str:
+    """The path of a study's file, from the top of the repository if it lies there."""
+    root = checkout() or Path.cwd()
+    file = version.file or root
+    return (file.relative_to(root) if file.is_relative_to(root) else file).as_posix()
 
 
 def folder_of(version: Version) -> Path:
-    """Where the results of a user's study go, from the top of the repository."""
-    return Path("build", "studies", plain_name(version.name))
+    """Where the results of a user's study go, from the top of the repository.
+
+    It bears the file's name, with a digest of its path if another file of that name came first.
+    """
+    folder, owner = Path("build", "studies", plain_name(version.name)), owner_of(version)
+    marker = (checkout() or Path.cwd()) / folder / OWNER
+    if marker.is_file() and marker.read_bytes() != owner.encode():
+        return folder.with_name(f"{folder.name}-{hashlib.sha256(owner.encode()).hexdigest()[:6]}")
+    return folder
 
 
 def flag_of(fit: Fit) -> str:
@@ -62,7 +80,8 @@ class Study(Workspace):
         self, version: Source = "september", publish: bool = False, seed: int | str = 1
     ) -> None:
         self.version = read_study(version)
-        super().__init__(publish, None if self.version.is_paper else folder_of(self.version))
+        folder = Path(os.environ.get(STAGING) or folder_of(self.version))
+        super().__init__(publish, None if self.version.is_paper else folder)
         if self.version.invented:
             self._mark_as("invented")
         self.states, self.seed = self.version.states, int(seed)
@@ -111,7 +130,7 @@ class Study(Workspace):
     def store(self, fit: Fit) -> None:
         """Keep a fit for the later notebooks, if results are being written."""
         if self.publish:
-            fit.save(self.record(self._posterior_file(fit.model.series.region)))
+            fit.save(self._posterior_file(fit.model.series.region))
 
     def fit(self, state: str) -> Fit:
         """The estimation notebook's posterior, or a new one if that is missing or out of date."""
@@ -195,8 +214,6 @@ class Study(Workspace):
         """
         name, present = number and self.figure_name(number), list(tables[0]["state"].unique())
         states = self.states if set(present) <= set(self.states) else present
-        for stale in self.figures.glob(f"{name}_page*") if self.publish and name else ():
-            stale.unlink()
         pages = [states[k : k + MOST_COLOURS] for k in range(0, len(states), MOST_COLOURS)]
         for k, page in enumerate(x for x in pages if set(x) & set(present)):
             colours = colours_of(page)

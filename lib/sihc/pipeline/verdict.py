@@ -1,4 +1,4 @@
-"""The end of `make paper` and `make all`: did the run reproduce the expected numbers?
+"""The end of `make paper`, `make all` and `make audit`: did the run reproduce the expected numbers?
 
     python -m sihc.pipeline.verdict FOLDER NOTEBOOK ...
 
@@ -81,7 +81,8 @@ def _published_lines(tables: Path) -> list[str]:
 def main(folder: str, *notebooks: str) -> int:
     root = checkout() or Path.cwd()
     verdict = judge_run(root, Path(folder), list(notebooks))
-    published = _published_lines((root / expected.FILE).parent)
+    has_report = "08_report" in notebooks
+    published = _published_lines((root / expected.FILE).parent) if has_report else []
     if verdict.differing.empty:
         (root / DIFFERENCES).unlink(missing_ok=True)
         lines = [f"REPRODUCED: {verdict.sentence()}", *published, LAST_DIGITS]
@@ -91,9 +92,14 @@ def main(folder: str, *notebooks: str) -> int:
             f"NOT REPRODUCED: {verdict.sentence()} {DIFFERENCES} lists them.",
             *(f"  {text}." for text in expected.describe(verdict.differing.head(NAMED))),
             f"Last digits differ between processors, but not by this much. {IF_MEANT}",
-            published[0],
+            *published[:1],
         ]
-    print("", *lines, "Every output is written. The report is build/report.html", sep="\n")
+    print(
+        "",
+        *lines,
+        "Every output is written." + " The report is build/report.html" * has_report,
+        sep="\n",
+    )
     return 0 if verdict.differing.empty else 1
 
 

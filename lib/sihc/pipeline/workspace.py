@@ -15,10 +15,8 @@ from sihc.paper.readable import escaped
 from sihc.pipeline.mode import use_simulated_data
 from sihc.plots.style import PRINT_DPI, render, stamp
 from sihc.support.files import checkout, write_bytes, write_text
-from sihc.support.progress import explain_compiling
 
 SCREEN_DPI = 110
-OUTPUT_LOG = "SIHC_OUTPUT_LOG"  # Names a file that lists what was written, for the Makefile.
 NUMBERS_FILE = "SIHC_NUMBERS"  # Names the file for the numbers that a notebook checks.
 NUMBERS_ONLY = "SIHC_NUMBERS_ONLY"  # Set by `make expected`, which must leave the results alone.
 
@@ -53,8 +51,6 @@ class Workspace:
 
     def __init__(self, publish: bool = False, folder: Path | None = None) -> None:
         self.publish = publish
-        if publish:
-            explain_compiling()
         self.simulated = folder is None and use_simulated_data()
         self.root = checkout() or Path.cwd()
         home = self.root / "build" / "simulated" if self.simulated else self.root
@@ -72,15 +68,6 @@ class Workspace:
         self._stamp = word
         say(f"> **{word.upper()} DATA.** Nothing below describes a real epidemic.")
 
-    def record(self, path: Path) -> Path:
-        if log := os.environ.get(OUTPUT_LOG):
-            with Path(log).open("a", encoding="utf-8") as file:
-                file.write(Path(os.path.relpath(path, self.root)).as_posix() + "\n")
-        return path
-
-    def write_bytes(self, path: Path, content: bytes) -> None:
-        write_bytes(self.record(path), content)
-
     def figure(self, figure: Figure, name: str | None = None) -> Image | None:
         """Show a figure. One with a name is also published, as PNG and PDF."""
         if self._numbers_only:
@@ -91,7 +78,7 @@ class Workspace:
             return picture(figure)
         files = {kind: render(figure, kind) for kind in ("png", "pdf")}
         for kind, content in files.items():
-            self.write_bytes(self.figures / f"{name}.{kind}", content)
+            write_bytes(self.figures / f"{name}.{kind}", content)
         return picture(figure, files["png"])
 
     def table(
@@ -107,7 +94,7 @@ class Workspace:
                 ("md", markdown),
                 ("tex", text.to_latex(index=False, escape=True)),
             ):
-                write_text(self.record(self.tables / f"{name}.{kind}"), content)
+                write_text(self.tables / f"{name}.{kind}", content)
         return Markdown(markdown)
 
     def check(self, *results: pd.DataFrame) -> None:
@@ -125,7 +112,7 @@ class Workspace:
             return
         found = pd.concat(results, ignore_index=True)
         if self.publish and (file := os.environ.get(NUMBERS_FILE)):
-            write_text(self.record(Path(file)), found.to_csv(index=False))
+            write_text(Path(file), found.to_csv(index=False))
         if not self._numbers_only:
             print(self._comparison(found))
 

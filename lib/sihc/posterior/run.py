@@ -16,7 +16,7 @@ from sihc.sampling.diagnostics import Convergence
 from sihc.sampling.gibbs import sample_gibbs
 from sihc.sampling.nuts import sample_nuts
 from sihc.sampling.steps import Limits
-from sihc.support.imports import source_hash
+from sihc.support.files import source_hash
 from sihc.support.progress import explain_compiling
 
 DEFAULT_RUN = Run(warmup=300, draws=2500)  # For the paper's tables, which quote tail quantiles.

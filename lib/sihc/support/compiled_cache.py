@@ -20,8 +20,7 @@ from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime import rtsys
 
-from sihc.support.files import cache_folder, write_bytes
-from sihc.support.imports import source_hash
+from sihc.support.files import cache_folder, source_hash, write_bytes
 from sihc.support.progress import note_compiling, note_no_cache
 
 CHECKSUM_BYTES = 32

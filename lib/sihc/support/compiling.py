@@ -69,7 +69,7 @@ def kernel(function: Function, inner: bool = False) -> Function:
     """Compile with numba, releasing the GIL so that chains can run in threads.
 
     numba's own cache misses an edit to a called function in another file. So each kernel is
-    cached in a folder named after a hash of every source file that it can reach. There is no
+    cached in a folder named after a hash of all the sources. There is no
     fast-math: one seed on one machine must always give the same draws.
 
     A kernel whose name starts with an underscore can be called only by other kernels.

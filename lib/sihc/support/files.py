@@ -6,6 +6,7 @@ import re
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 
 import platformdirs
@@ -21,6 +22,18 @@ def checkout() -> Path | None:
 
 def cache_folder() -> Path:
     return Path(os.environ.get("SIHC_CACHE") or platformdirs.user_cache_path("sihc"))
+
+
+@cache
+def source_hash(*paths: str) -> str:
+    """A digest of this package's source code, and of the whole package around each of `paths`.
+
+    It keys compiled code, stored posteriors and resumed jobs, so any edit makes them anew.
+    """
+    files = {Path(path).resolve() for path in paths}
+    packages = {x for file in files for x in file.parents if (x / "__init__.py").exists()}
+    files |= {file for package in {PACKAGE, *packages} for file in package.rglob("*.py")}
+    return hashlib.sha256(b"".join(sorted(x.read_bytes() for x in files))).hexdigest()[:16]
 
 
 @contextmanager

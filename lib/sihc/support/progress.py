@@ -3,13 +3,9 @@
 import io
 import os
 import sys
-from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 QUIET = "SIHC_NO_BARS"  # Set for a notebook that make runs, whose output goes to a shared log.
-# Names a file. Of the notebooks that one make runs, only the first to create it prints the notice.
-NOTICE_FILE = "SIHC_COMPILING_NOTICE"
 _notice = {"wanted": False, "given": False, "no cache": False}
 
 
@@ -41,10 +37,7 @@ def explain_compiling() -> None:
 def note_compiling() -> None:
     if _notice["wanted"] and not _notice["given"]:
         _notice["given"] = True
-        with suppress(OSError):
-            if shared := os.environ.get(NOTICE_FILE):
-                Path(shared).touch(exist_ok=False)
-            print("Compiling for the first run. Later runs skip this.", file=sys.stderr, flush=True)
+        print("Compiling for the first run. Later runs skip this.", file=sys.stderr, flush=True)
 
 
 def note_no_cache(numba_version: str, error: Exception) -> None:

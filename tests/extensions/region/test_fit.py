@@ -1,4 +1,3 @@
-import inspect
 import warnings
 
 import numpy as np
@@ -7,7 +6,7 @@ import pytest
 
 import sihc
 from sihc.paper.simulation import Epidemic
-from sihc.support.imports import source_files, source_hash
+from sihc.support.files import source_hash
 from sihc_ext.network import fit as network_fit
 from sihc_ext.network.example import example_fit as network_example
 from sihc_ext.region import fit as region_fit
@@ -85,5 +84,3 @@ def test_a_saved_fits_code_hash_covers_the_code_that_made_it(tmp_path):
     for module, example in ((region_fit, example_fit), (network_fit, network_example)):
         example().save(tmp_path / "fit.nc")
         assert sihc.load(tmp_path / "fit.nc").code_hash == source_hash(module.__file__)
-    covered = {x.parent.name for x in source_files(inspect.getsource(region_fit))}
-    assert covered >= {"adaptive", "level", "late_reports", "sampling"}

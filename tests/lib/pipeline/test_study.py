@@ -2,18 +2,22 @@
 
 import json
 import re
+import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
 
+import sihc
 from checkouts import copy_of_the_repository, edited, make
 from helpers import ROOT
 from sihc.paper.check import expected
 from sihc.paper.plots import epidemic
 from sihc.paper.simulation import Epidemic
+from sihc.pipeline import study as pipeline_study
 from sihc.pipeline.study import Study
 from sihc.pipeline.verdict import read_numbers
+from sihc_ext import make_study
 
 ODD = "<b>$(touch ran)</b> `touch ran`; 100% |a| $x^"
 FILE = "a $(shell touch ran) 'b'.toml"
@@ -26,7 +30,7 @@ def copy(tmp_path_factory):
 
 def ran(result):
     assert result.returncode == 0, result.stderr
-    return {name[:2] for name in re.findall(r"^(\d\d_\S+) +[\d.]+ s$", result.stdout, re.M)}
+    return set(re.findall(r"^Running (\d\d)_", result.stdout, re.M))
 
 
 def test_a_study_of_other_counts(copy):
@@ -61,13 +65,68 @@ def test_a_study_of_other_counts(copy):
         assert list(rows["flag"].notna()) == list(rows["state"] == ODD), table
         assert dated["flag"][0] in table.with_suffix(".md").read_text(), table
     page = re.sub(r'src="[^"]*"', "", (folder / "report.html").read_text())
+    page = page.partition("<h2>The code</h2>")[0]
     assert "<b>" not in page and "&lt;b&gt;$(touch ran)" in page.replace("&#36;", "$")
     assert "It missed in" in page and "no date" in page
     assert not re.search(r"California|New York|2020(?![.\d])|verdict", page)
 
-    assert ran(make(copy, "study", f"STUDY={FILE}")) == set()
-    with edited(copy / FILE, "[2027-11-15]", "[2027-11-22]"):
-        assert ran(make(copy, "study", f"STUDY={FILE}")) == {"07", "08"}
+    with edited(folder / "table2.md", "Alpha", "Beta"):
+        result = make(copy, "study", f"STUDY={FILE}")
+    assert "table2.md (changed since" in result.stderr and "Running" not in result.stdout
+
+
+@pytest.fixture
+def studies(tmp_path, monkeypatch):
+    """Runs `make study` with stand-ins for the notebooks, and gives the names of those that ran."""
+    for module in (make_study, pipeline_study):
+        monkeypatch.setattr(module, "checkout", lambda: tmp_path)
+    monkeypatch.setattr(make_study, "ROOT", tmp_path)
+    monkeypatch.setattr(make_study, "export", lambda *_, **__: None)
+    shutil.copytree(ROOT / "examples", tmp_path / "a")
+    shutil.copytree(ROOT / "examples", tmp_path / "b")
+    (tmp_path / "notebooks").symlink_to(ROOT / "notebooks")
+
+    def run(file):
+        names = []
+
+        def notebook(name, target, study, **_):
+            names.append(name)
+            (target.parents[1] / "recommended_dates.md").write_text(study)
+
+        monkeypatch.setattr(make_study, "_papermill", notebook)
+        make_study.main(str(tmp_path / file), seed="1", jobs=1)
+        return names
+
+    return run
+
+
+def test_a_study_always_reruns_and_has_a_folder_of_its_own(studies, tmp_path):
+    first = studies("a/islands.toml")
+    assert (
+        studies("b/islands.toml") == studies("a/islands.toml") == first
+        and "06_figure6_table2" in first
+    )
+    plain, other = sorted(tmp_path.glob("build/studies/*"))
+    assert plain.name == "islands"
+    for folder, file in ((plain, "a/islands.toml"), (other, "b/islands.toml")):
+        assert (folder / "recommended_dates.md").read_text() == str(tmp_path / file)
+
+
+@pytest.mark.parametrize("name", ["report.html", "table2.csv", "figures/figure6.png"])
+def test_a_strangers_file_in_a_studys_folder_is_kept(studies, tmp_path, name):
+    (own := tmp_path / "build/studies/islands" / name).parent.mkdir(parents=True)
+    own.write_text("mine")
+    with pytest.raises(sihc.InputError, match="not one that sihc wrote"):
+        studies("a/islands.toml")
+    assert own.read_text() == "mine"
+
+
+def test_invented_is_true_or_false(studies, tmp_path):
+    with (
+        edited(tmp_path / "a/islands.toml", "invented = true", 'invented = "false"'),
+        pytest.raises(sihc.InputError, match="true or false, without quotes"),
+    ):
+        studies("a/islands.toml")
 
 
 def test_a_bad_study_runs_no_notebook(copy):

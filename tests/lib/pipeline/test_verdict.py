@@ -66,5 +66,6 @@ def test_an_error_in_the_reopening_fails_make_with_every_output_written(copy):
     assert "Not reproduced" in page and "<strong>Seed:</strong> 1" in page
     assert page.count('src="data:image/png') == page.count("src=") == 4
     assert "<script" not in page and "report.show" not in page
-    for link in re.findall(r'href="(?!http)([^"]+)', page):
-        assert (copy / "build" / link).exists(), link
+    links = re.findall(r'href="(?!http)([^"]+)', page)  # They must work wherever the page is sent.
+    assert "#07_figure7.ipynb" in links and "fit.reopening_cost(" in page
+    assert all(f'id="{link.removeprefix("#")}"' in page for link in links)

@@ -230,7 +230,7 @@ class Answer(Outlook):
         )
         if self.fit.bounds_level:
             least = (
-                f"Each confirmed case now stands for at least {amount(per_case['lower'])} infections, "
+                f"Each confirmed case now stands for at least {amount(float(per_case['lower']))} infections, "
                 f"and at least {amount(infected['lower'])}% of residents have been infected."
             )
             return [least, *self.fit.basis]
