@@ -1,43 +1,36 @@
 # Notebooks in, tables and figures out. `make` lists the commands. Works with GNU Make 3.81.
 
-.DEFAULT_GOAL := help
 .DELETE_ON_ERROR:
 .SUFFIXES:
-.PHONY: help all paper audit study region test lint lab states backtest reliability validate realtime scores spatial expected notebooks bench clean FORCE
+.PHONY: help all paper audit study region test lint lab clean FORCE
 MAKEFLAGS += --no-print-directory
 
 help: ## List these commands
-	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "  make %-12s %s\n", $$1, $$2}' Makefile
+	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "  make %-12s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
 	@echo "  DATA=real fails if a download is missing. DATA=simulated does without any."
 	@echo "  SEED=n gives make all, paper, audit and study other random numbers."
 
-# ---- Python: the conda environment of environment.yml if it is active, or else .venv ----
+# ---- Python: the conda environment of environment.yml if it is active (as on Binder), or .venv ----
 
-# Binder builds that environment under a name of its own, at NB_PYTHON_PREFIX.
 BINDER := $(if $(NB_PYTHON_PREFIX),$(wildcard $(NB_PYTHON_PREFIX)/lib/python3*/site-packages/sihc-*))
-ifneq ($(SIHC_CONDA)$(filter sihc,$(CONDA_DEFAULT_ENV))$(BINDER),)
-PYTHON := python
-INSTALLED :=
-else
+CONDA := $(SIHC_CONDA)$(filter sihc,$(CONDA_DEFAULT_ENV))$(BINDER)
 SYSTEM_PYTHON ?= python3
-PYTHON := .venv/bin/python
-INSTALLED := .venv/installed
-endif
+PYTHON := $(if $(CONDA),python,.venv/bin/python)
+INSTALLED := $(if $(CONDA),,.venv/installed)
 
-# pip would byte-compile on one core. We use them all, and, as pip does, pass over a file that fails.
 .venv/installed: requirements.txt pyproject.toml
-	@$(SYSTEM_PYTHON) lib/sihc/pipeline/check_python.py
+	@$(SYSTEM_PYTHON) notebooks/sihc_paper/check_python.py
 	$(SYSTEM_PYTHON) -m venv .venv
 	$(PYTHON) -m pip install --quiet --no-compile --only-binary :all: --requirement requirements.txt
 	$(PYTHON) -m pip install --quiet --no-deps --editable .
-	$(PYTHON) -m compileall -qq -j 0 .venv/lib lib $(wildcard extensions) || true
+	$(PYTHON) -m compileall -qq -j 0 .venv/lib || true
 	@touch $@
 
 # ---- Settings ----
 
 DATA ?= auto
-JOBS ?= $(shell n=$$(getconf _NPROCESSORS_ONLN 2>/dev/null || echo 2); echo $$((n < 8 ? n : 8)))
 SEED := 1
+JOBS ?= $(shell n=$$(getconf _NPROCESSORS_ONLN 2>/dev/null || echo 2); echo $$((n < 8 ? n : 8)))
 # Users' text reaches Python through the environment, so neither make nor the shell reads it.
 TEXTS := SEED STUDY SCHEDULER FILE REGION POPULATION MODEL INTERVENTION START END UNTIL REOPEN OPTIONS OUT
 $(foreach name,$(TEXTS),$(eval unexport $(name)) \
@@ -46,23 +39,19 @@ $(foreach name,$(TEXTS),$(eval unexport $(name)) \
 export JUPYTER_PREFER_ENV_PATH := 1
 # Notebooks and chains already fill the cores, where idle BLAS threads would only spin.
 export OPENBLAS_NUM_THREADS ?= 1
-ifneq ($(wildcard ../shared/data),)
-export SIHC_DATA_MIRROR ?= $(CURDIR)/../shared/data
-endif
+export SIHC_DATA_MIRROR ?= $(if $(wildcard ../shared/data),$(CURDIR)/../shared/data)
 
 # ---- Data: real when it can be had, or else simulated ----
 
-ifeq ($(filter auto real simulated,$(DATA)),)
-$(error DATA must be auto, real or simulated)
-endif
+$(if $(filter auto real simulated,$(DATA)),,$(error DATA must be auto, real or simulated))
 VERIFIED := data/raw/VERIFIED
 export SIHC_DATA := $(if $(filter auto,$(DATA)),$(if $(wildcard $(VERIFIED)),real,auto),$(DATA))
 SIMULATED := $(filter simulated,$(SIHC_DATA))
 BUILD := build$(if $(SIMULATED),/simulated)
 INPUTS := $(INSTALLED) $(if $(SIMULATED),,$(VERIFIED))
 
-COLLECT = $(PYTHON) -m sihc.pipeline.mode && touch $(VERIFIED)
-$(VERIFIED): lib/sihc/data/sources.toml | $(INSTALLED)
+COLLECT = $(PYTHON) -m sihc_paper.data && touch $(VERIFIED)
+$(VERIFIED): notebooks/sihc_paper/sources.toml | $(INSTALLED)
 	@$(COLLECT)
 
 # ---- The notebooks. papermill runs each into $(RUN), and 03 once for each state. ----
@@ -78,19 +67,18 @@ NEED_DOWNLOADS := 11_county_maps 14_audit 15_real_reopenings 21_all_states 30_ad
 
 RUN := $(BUILD)/notebooks
 runs = $(patsubst %,$(RUN)/%.ipynb,$(1))
-PAPERMILL = $(PYTHON) -m papermill --cwd notebooks --log-level ERROR
+PAPERMILL = $(PYTHON) -m papermill --engine sockets --cwd notebooks --log-level ERROR
 PUBLISH = echo Running $(basename $(@F)) && SIHC_NUMBERS="$$PWD/$(@:.ipynb=.csv)" $(PAPERMILL) $< $@ \
-    --no-progress-bar -p publish True -r seed "$$SIHC_MAKE_SEED"
+    --no-progress-bar -p publish True -p seed "$$SIHC_MAKE_SEED"
 
 # When in doubt, rerun: after any edit to the code, another seed, or the loss of a committed result.
 SOURCES := $(INPUTS) $(RUN)/seed $(wildcard examples/models/*.py examples/workplace.toml) \
-    $(shell find lib $(wildcard extensions) -name '*.py' -o -name '*.toml') \
+    $(shell find lib notebooks/sihc_paper $(wildcard extensions) -name '*.py') \
     $(if $(shell git ls-files --deleted figures data/processed 2>/dev/null),FORCE)
 
 $(RUN)/seed: FORCE
 	@case "$$SIHC_MAKE_SEED" in ''|*[!0-9]*) echo 'SEED must be a whole number, 0 or more' >&2; exit 1;; esac
 	@mkdir -p $(RUN) && echo "$$SIHC_MAKE_SEED" | cmp -s - $@ || echo "$$SIHC_MAKE_SEED" > $@
-
 $(RUN)/%.ipynb: notebooks/%.ipynb $(SOURCES)
 	@$(PUBLISH)
 $(RUN)/03_september_%.ipynb: notebooks/03_estimate.ipynb $(SOURCES)
@@ -99,9 +87,10 @@ $(RUN)/03_may_%.ipynb: notebooks/03_estimate.ipynb $(SOURCES)
 	@$(PUBLISH) -r version may -r state "$(subst _, ,$*)"
 $(RUN)/14_audit.ipynb: notebooks/14_audit.ipynb $(SOURCES)
 	@$(PUBLISH) -p chains 16
-$(BUILD)/report.html: $(call runs,08_report) lib/sihc/pipeline/page.html
-	@$(PYTHON) -m sihc.pipeline.export $< $@
+$(BUILD)/report.html: $(call runs,08_report) notebooks/sihc_paper/report/page.html
+	@$(PYTHON) -m sihc_paper.report.export $< $@
 
+$(call runs,$(FITS)): $(call runs,01_collect_data)
 $(call runs,$(RESULTS) 12_july_version 14_audit 15_real_reopenings 51_workplace_plans): $(call runs,$(FITS))
 $(call runs,13_may_version 14_audit): $(call runs,$(MAY_FITS))
 $(call runs,08_report): $(call runs,$(RESULTS)) notebooks/captions.toml $(wildcard data/processed/expected.csv)
@@ -125,15 +114,13 @@ SIDE_BY_SIDE = $(MAKE) $(if $(findstring -j,$(MAKEFLAGS)),,-j$(JOBS)) SIHC_NO_BA
 define run_and_judge
 @+$(SIDE_BY_SIDE) --silent $(call runs,$(filter-out $(SKIPPED),$(NOTEBOOKS))) $(1)
 $(NOTICE)
-@$(if $(SIMULATED),echo 'NO VERDICT: simulated data have no expected numbers.',$(PYTHON) -m sihc.pipeline.catalogue \
-    && $(PYTHON) -m sihc.pipeline.verdict $(RUN) $(filter-out $(SKIPPED),$(NOTEBOOKS)))
+@$(PYTHON) -m sihc_paper.check.verdict $(RUN) $(filter-out $(SKIPPED),$(NOTEBOOKS))
 endef
 
 ifeq ($(SIHC_DATA),auto)
 # Not known yet. Try for the real files, then start again with the answer.
 all paper audit test: $(INSTALLED)
-	@$(COLLECT) || true
-	@if [ -f $(VERIFIED) ]; then $(MAKE) $@; else $(MAKE) $@ DATA=simulated; fi
+	@if $(COLLECT); then $(MAKE) $@; else $(MAKE) $@ DATA=simulated; fi
 else
 all: build/skipped-all ## Regenerate every paper table and figure, and check the numbers
 	$(call run_and_judge,$(BUILD)/report.html)
@@ -141,7 +128,6 @@ paper: $(INPUTS) ## The same for the final paper alone: notebooks 01 to 08
 	$(call run_and_judge,$(BUILD)/report.html)
 audit: build/skipped-audit ## Test the paper's conclusions: notebooks 14, 15, 30 and 51
 	$(call run_and_judge)
-# A spare worker keeps the cores busy while another waits for compiled code.
 test: build/skipped-test ## Run pytest, and nbval on every notebook
 	$(PYTHON) -m pytest tests notebooks -n $$(($(JOBS) > 1 ? $(JOBS) + 1 : 1)) --dist loadfile --nbval-current-env \
 	    $(if $(SIMULATED),--nbval-lax,--nbval) $(SKIPPED:%=--ignore=notebooks/%.ipynb)
@@ -149,61 +135,14 @@ test: build/skipped-test ## Run pytest, and nbval on every notebook
 endif
 
 study: $(INSTALLED) ## The paper's analysis for other regions or assumptions: STUDY=FILE.toml
-	@$(PYTHON) -m sihc_ext.make_study $(JOBS)
+	@$(PYTHON) -m sihc_ext.study.make $(JOBS)
 region: $(INSTALLED) ## Your own data as an HTML report: FILE=... REGION=... POPULATION=...
 	@$(PYTHON) -m sihc_ext.make_region
-
-# Each of these long studies fills the cores, and resumes if it is interrupted.
-in_full = mkdir -p $(RUN) $(foreach name,$(1),&& $(PAPERMILL) notebooks/$(name).ipynb $(RUN)/$(name).ipynb \
-    -p publish True -r scope all -r scheduler "$$SIHC_MAKE_SCHEDULER")
-states backtest reliability validate realtime scores spatial expected notebooks: $(INSTALLED) $(VERIFIED)
-states: ## Fit the 50 states and DC (SCHEDULER=address for Dask)
-	@$(call in_full,21_all_states)
-backtest: ## Score 4,692 forecasts of each model (SCHEDULER=address)
-	@$(call in_full,31_backtest)
-reliability: ## Score nowcasts, thinned series and the stated chances
-	@$(call in_full,32_reliability)
-validate: ## Score the level against surveys
-	@$(call in_full,33_level)
-realtime: ## Score forecasts from the data as first published
-	@$(call in_full,34_real_time)
-scores: ## Run every study, and write the scorecard
-	@$(call in_full,22_reproduction_number 31_backtest 32_reliability 33_level 34_real_time \
-	    35_turning_points 36_after_reopening 38_fast_growth 37_scorecard)
-spatial: ## Fit and compare the county network models
-	@$(call in_full,40_county_network)
-
-# The paper's notebooks are quick, so they get more seeds than the rest, and tighter tolerances.
-CHECKED := $(RESULTS) 12_july_version 13_may_version 14_audit 15_real_reopenings 50_workplace 51_workplace_plans
-numbers_of = for seed in $$(seq $(2)); do echo "Seed $$seed"; SIHC_NUMBERS_ONLY=1 $(SIDE_BY_SIDE) DATA=real \
-    SEED=$$seed RUN=build/expected/$$seed $(1:%=build/expected/$$seed/%.ipynb) >/dev/null || exit; done
-expected: ## Remake the numbers that a run must reproduce. It resumes.
-	@$(PYTHON) -m sihc_ext.downloads --strict $(CHECKED) >/dev/null
-	@+$(call numbers_of,$(CHECKED),1001 1020)
-	@+$(call numbers_of,$(RESULTS),1021 1050)
-	@$(PYTHON) -m sihc.pipeline.make_expected $(addprefix build/expected/,$(shell seq 1001 1050))
-
-notebooks: ## Refresh the outputs stored in notebooks/
-	@+$(SIDE_BY_SIDE) DATA=real $(patsubst notebooks/%.ipynb,refresh-%,$(wildcard notebooks/*.ipynb))
-refresh-%:
-	@mkdir -p build/refreshed && $(PAPERMILL) --no-progress-bar notebooks/$*.ipynb build/refreshed/$*.ipynb
-	@$(PYTHON) -m sihc.pipeline.tidy build/refreshed/$*.ipynb notebooks/$*.ipynb && echo Refreshed $*
-
-lint: $(INSTALLED) ## Run ruff on everything and mypy on lib/ and extensions/
-	$(PYTHON) -m ruff check .
-	$(PYTHON) -m ruff format --check .
-	$(PYTHON) -m mypy
-
 lab: $(INSTALLED) ## Open the notebooks in JupyterLab
-	$(PYTHON) -m jupyterlab --LabApp.default_url=/lab/tree/notebooks/README.md \
-	    --LabApp.app_settings_dir=.jupyter
-
-bench: $(INSTALLED) ## Measure the samplers against NumPyro
-	$(PYTHON) -m pip install --quiet --constraint requirements.txt --editable '.[bench]'
-	rm -rf build/bench-cache
-	SIHC_CACHE=build/bench-cache $(PYTHON) benchmarks/samplers.py
-	$(PYTHON) benchmarks/network.py
-	$(PYTHON) benchmarks/workplace.py
-
+	$(PYTHON) -m jupyterlab --LabApp.default_url=/lab/tree/notebooks/README.md --LabApp.app_settings_dir=.jupyter
+lint: $(INSTALLED) ## Run ruff on everything, and mypy on the packages
+	$(PYTHON) -m ruff check . && $(PYTHON) -m ruff format --check . && $(PYTHON) -m mypy
 clean: ## Remove build/ and the stored posteriors
-	rm -rf build data/processed/posteriors
+	rm -rf build data/interim data/processed/posteriors
+
+-include extensions/long_jobs.mk

@@ -11,9 +11,8 @@ import sys
 import time
 import warnings
 
-from sihc.pipeline.county_study import Area
-
 import sihc
+from sihc_ext.network.study import Area
 
 EAST = ("New York", "New Jersey", "Connecticut")
 

@@ -11,9 +11,9 @@ import numpy as np
 from joblib import cpu_count
 from numpyro.infer import NUTS
 
-from sihc.models.paper import PaperModel
-from sihc.models.paper_density import STEEPNESS
-from sihc.support.compiling import Array
+from sihc.compiling import Array
+from sihc.density import STEEPNESS
+from sihc.model import PaperModel
 
 jax.config.update("jax_enable_x64", True)
 

@@ -10,8 +10,8 @@ import time
 
 import pandas as pd
 
-from sihc.data.sources import fetch
-from sihc.data.states import TIMES_FINAL
+from sihc_paper.data import TIMES_FINAL
+from sihc_paper.sources import fetch
 
 STATES = ("Colorado", "Maryland", "Ohio", "Texas")
 TIMING = "--generation-days 5 --generation-sd 2.5 --delay-days 7 --delay-sd 3.5"

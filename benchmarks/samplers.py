@@ -14,25 +14,25 @@ import pandas as pd
 import psutil
 
 import numpyro_peer
-from sihc.data.states import authors_series
-from sihc.data.writing import csv_text
-from sihc.models.paper import PaperModel
-from sihc.paper.simulation import Epidemic
-from sihc.sampling.chains import Run
-from sihc.sampling.diagnostics import ess, r_hat
-from sihc.sampling.gibbs import sample_gibbs, sweep
-from sihc.sampling.nuts import sample_nuts
-from sihc.sampling.whitening import whiten
-from sihc.support.compiling import Array
-from sihc.support.files import write_text
+from sihc.chains import Run
+from sihc.compiling import Array
+from sihc.diagnostics import ess, r_hat
+from sihc.files import write_text
+from sihc.gibbs import sample_gibbs, sweep
+from sihc.model import PaperModel
+from sihc.nuts import sample_nuts
+from sihc.whitening import whiten
 from sihc_ext.stated import read_model
 from sihc_ext.stated.model import StatedModel
+from sihc_paper.data import authors_series
+from sihc_paper.readable import csv_text
+from sihc_paper.simulation import Epidemic
 from timing import seconds_per_gradient
 
 ONE_FIT = """
-from sihc.posterior.run import estimate
-from sihc.data.states import authors_series
-from sihc.models.paper import PaperModel
+from sihc.fitting import estimate
+from sihc_paper.data import authors_series
+from sihc.model import PaperModel
 estimate(PaperModel(*authors_series("New York"), d=8))
 """
 

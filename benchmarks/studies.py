@@ -11,7 +11,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from sihc.data.policies import state_policies
+from sihc_ext.common.us_states import state_policies
 
 ROOT = Path(__file__).resolve().parents[1]
 

@@ -6,8 +6,8 @@ from typing import Any
 import numba
 import numpy as np
 
-from sihc.models.base import Target
-from sihc.support.compiling import Array
+from sihc.chains import Target
+from sihc.compiling import Array
 
 
 @numba.njit

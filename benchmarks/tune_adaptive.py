@@ -11,8 +11,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from sihc.data.series import CaseSeries
-from sihc.posterior.run import BATCH_RUN, estimate
+from sihc.fitting import BATCH_RUN, estimate
 from sihc_ext.common.jobs import Result, run_batch
 from sihc_ext.common.scoring import QUANTILES, score
 from sihc_ext.evaluation.backtest import backtest, states
@@ -20,6 +19,7 @@ from sihc_ext.evaluation.defaults import weekly_totals
 from sihc_ext.region.adaptive.tuning import Tuning
 from sihc_ext.region.answer.weekly_forecast import weekly_cases
 from sihc_ext.region.preparing import WEEKS, adaptive_model
+from sihc_ext.series.case_series import CaseSeries
 
 TUNING_DATES = pd.date_range("2021-02-06", "2022-04-30", freq="21D")
 

@@ -16,7 +16,6 @@ from unittest.mock import patch
 import joblib
 import pandas as pd
 
-from sihc.data.series import CaseSeries
 from sihc.errors import InputError
 from sihc_ext.evaluation import chances, fast_growth
 from sihc_ext.evaluation.defaults import default_fit
@@ -27,6 +26,7 @@ from sihc_ext.region.adaptive.expected_growth import with_rebound
 from sihc_ext.region.adaptive.model import AdaptiveModel
 from sihc_ext.region.fitted import RegionFit
 from sihc_ext.region.preparing import from_first_case
+from sihc_ext.series.case_series import CaseSeries
 
 THINNING = 6
 

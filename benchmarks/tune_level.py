@@ -18,10 +18,10 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, stats
 
-from sihc.models.dynamics import GENERATION_DAYS
-from sihc.posterior.summaries import interval
-from sihc.sampling.chains import Run
-from sihc.sampling.whitening import whiten
+from sihc.chains import Run
+from sihc.dynamics import GENERATION_DAYS
+from sihc.summaries import interval
+from sihc.whitening import whiten
 from sihc_ext.evaluation import level, surveys
 from sihc_ext.region.level.beliefs import WITH_EVIDENCE, Beliefs
 from sihc_ext.region.level.evidence import DAYS_TO_ANTIBODIES, ever_infected

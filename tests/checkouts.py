@@ -27,7 +27,7 @@ def run(root, *command, **settings):
         if not k.startswith(("MAKE", "SIHC_DATA")) and k not in ("DATA", "SEED")
     }
     settings |= {
-        "PYTHONPATH": f"{root / 'lib'}{os.pathsep}{root / 'extensions'}",
+        "PYTHONPATH": os.pathsep.join(str(root / x) for x in ("lib", "notebooks", "extensions")),
         "SIHC_CONDA": "1",
     }
     return subprocess.run(

@@ -5,7 +5,7 @@ import os
 import pytest
 from hypothesis import settings
 
-from sihc.support.memory import collect_garbage_seldom
+from sihc_ext.common.memory import collect_garbage_seldom
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)
 settings.load_profile("seeded")
@@ -20,7 +20,7 @@ def pytest_configure(config):
 
 
 def pytest_runtest_setup(item):
-    from sihc.pipeline.mode import use_simulated_data
+    from sihc_paper.data import use_simulated_data
 
     if item.get_closest_marker("real_data") and use_simulated_data():
         pytest.skip("needs the real case counts")
@@ -28,17 +28,19 @@ def pytest_runtest_setup(item):
 
 @pytest.fixture(scope="session")
 def model():
-    from sihc.models.paper import PaperModel
-    from sihc.paper.simulation import Epidemic
+    from sihc import CaseSeries
+    from sihc.model import PaperModel
+    from sihc_paper.simulation import Epidemic
 
     truth = Epidemic()
-    return PaperModel(truth.series(days=60), truth.population, truth.d)
+    return PaperModel(CaseSeries.of(truth.series(days=60)), truth.population, truth.d)
 
 
 @pytest.fixture(scope="session")
 def fit(model):
     """One small fit, shared by many tests. Its data end on 2020-05-11."""
-    from sihc.posterior.run import estimate
-    from sihc.sampling.chains import Run
+    from sihc.chains import Run
+    from sihc.fitting import estimate
+    from sihc_ext.common.fit import Fit
 
-    return estimate(model, Run(200, 500, progress=False))
+    return Fit.of(estimate(model, Run(200, 500, progress=False)))

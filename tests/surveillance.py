@@ -3,6 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from sihc import read_cases
+from sihc_ext.evaluation.real_time import _as_a_file, file_for
+
 SATURDAYS = pd.date_range("2025-09-06", periods=16, freq="7D")
 DAYS = pd.date_range("2020-08-01", periods=98)
 
@@ -74,3 +77,12 @@ def split_week_53():
     """The week around New Year has a row in each year."""
     years, numbers = [2025] * 8 + [2026] * 8, [*range(46, 54), 53, *range(1, 8)]
     return pd.DataFrame({"year": years, "epiweek": numbers, "cases": weeks(200)})
+
+
+def known_for(table, reference):
+    """Each place's series in the file that a scored round reads."""
+    file = _as_a_file(file_for(table, reference))
+    return {
+        str(code): read_cases(rows, str(code), signal="admissions", counts="daily")
+        for code, rows in file.groupby("location")
+    }

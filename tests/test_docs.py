@@ -9,13 +9,14 @@ import pytest
 
 import sihc
 from helpers import ROOT
-from sihc.pipeline import catalogue
 from sihc_ext.cli import main
 from sihc_ext.evaluation.scorecard import scorecard
 from sihc_ext.region.adaptive.two_waves import two_waves
+from sihc_ext.upkeep import listings
+from sihc_paper.report import catalogue
 
 PAGES = [ROOT / "README.md", ROOT / "notebooks/README.md", *sorted(ROOT.glob("docs/*.md"))]
-PAGES += [ROOT / folder / "README.md" for folder in catalogue.FOLDERS.values()]
+PAGES += [ROOT / folder / "README.md" for folder in listings.FOLDERS.values()]
 EXAMPLES = [
     pytest.param(language, code, id=f"{page.stem}-{language}")
     for page in PAGES
@@ -69,19 +70,19 @@ def test_every_figure_of_the_papers_is_named_for_its_number(paper, numbers):
     assert found == {f"{paper}_figure{number}" for number in numbers.split()}
 
 
-@pytest.mark.parametrize("kind", catalogue.FOLDERS)
+@pytest.mark.parametrize("kind", listings.FOLDERS)
 def test_a_folder_of_results_lists_every_file_with_its_notebook(kind):
-    folder = ROOT / catalogue.FOLDERS[kind]
+    folder = ROOT / listings.FOLDERS[kind]
     page = (folder / "README.md").read_text()
-    assert page == catalogue.readme(ROOT, kind)
+    assert page == listings.readme(kind)
     files = {path.name for path in folder.glob("*.*")} - {"README.md"}
     assert files == set(re.findall(r"\]\(([^/)]+)\)", page))
-    for name, entry in catalogue.entries(ROOT, kind).items():
+    for name, entry in catalogue.entries(kind).items():
         code = (ROOT / "notebooks" / f"{entry.notebook}.ipynb").read_text()
         number = re.fullmatch(r"tian2020_[a-z]+_(?:figure)?(\w+)", name)
         assert list(folder.glob(f"{name}.*")), name
         assert re.sub("(?<=backtest_by_).*", "", name) in code or (
-            number and re.search(rf"(figure_name\(|number=)\W*{number[1]}\b", code)
+            number and re.search(rf"figure_name\(\w+, \W*{number[1]}\b", code)
         ), name
 
 

@@ -10,8 +10,8 @@ import yaml
 from packaging.requirements import Requirement
 
 from helpers import ROOT
-from sihc.pipeline import check_python
 from sihc_ext.cli import main
+from sihc_paper import check_python
 
 
 @pytest.mark.parametrize("system", ["darwin", "linux", "win32"])

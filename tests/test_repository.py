@@ -9,25 +9,28 @@ import yaml
 
 import sihc
 from helpers import ROOT
-from sihc.support.files import atomic
+from sihc.files import atomic
 
+PACKAGES = {"sihc": "lib", "sihc_paper": "notebooks", "sihc_ext": "extensions"}
 SOURCES = {
     ".".join(path.relative_to(ROOT / root).with_suffix("").parts): path
-    for root in ("lib", "extensions")
-    for path in (ROOT / root).rglob("*.py")
+    for package, root in PACKAGES.items()
+    for path in (ROOT / root / package).rglob("*.py")
 }
-# Each folder of lib/ imports only those before it.
-LAYERS = ["support", "data", "models", "sampling", "posterior", "plots", "paper", "pipeline"]
-BESIDE = {  # What each folder of the extensions may import of the others.
+BESIDE = {  # What each folder of the extensions may import of the others, besides series and common.
+    "series": [],
     "common": [],
-    "reading": ["common"],
+    "reading": [],
     "background": [],
     "stated": [],
-    "region": ["common", "reading", "stated"],
-    "rt": ["common", "reading", "region"],
-    "network": ["common", "reading", "region"],
-    "workplace": ["common", "reading", "region"],
-    "evaluation": ["common", "reading", "region", "rt", "stated"],
+    "audit": [],
+    "upkeep": [],
+    "study": ["reading", "stated"],
+    "region": ["reading", "stated"],
+    "rt": ["reading", "region"],
+    "network": ["reading", "region"],
+    "workplace": ["reading", "region", "loading"],
+    "evaluation": ["reading", "region", "rt", "stated"],
 }
 
 
@@ -65,14 +68,14 @@ def test_conda_and_pip_lists_are_in_step():
     assert set(pins.values()) == wanted
 
 
-def test_lib_imports_no_extension():
-    assert not [name for name in imported_by("sihc") if name.startswith("sihc_ext")]
+def test_each_package_imports_only_those_above_it():
+    assert {name.split(".")[0] for name in imported_by("sihc")} == {"sihc"}
+    assert {name.split(".")[0] for name in imported_by("sihc_paper")} == {"sihc", "sihc_paper"}
 
 
-@pytest.mark.parametrize("folder", LAYERS)
-def test_the_imports_of_lib_run_one_way(folder):
-    allowed = {"errors", "version", *LAYERS[: LAYERS.index(folder) + 1]}
-    assert {name.split(".")[1] for name in imported_by(f"sihc.{folder}")} <= allowed
+def test_only_the_first_file_of_lib_names_an_extension():
+    naming = [x.name for x in ROOT.glob("lib/sihc/*.py") if "sihc_ext" in x.read_text()]
+    assert naming == ["__init__.py"]
 
 
 @pytest.mark.parametrize(
@@ -80,7 +83,7 @@ def test_the_imports_of_lib_run_one_way(folder):
 )
 def test_the_extensions_keep_apart(folder):
     others = {x.split(".")[1] for x in imported_by(f"sihc_ext.{folder}") if "_ext" in x}
-    assert others <= {folder, *BESIDE[folder]}
+    assert others <= {folder, "series", "common", *BESIDE[folder]}
 
 
 def test_no_modules_import_one_another():
@@ -104,7 +107,7 @@ def test_no_folders_import_one_another(depth):
 
 def test_the_stub_has_every_public_name():
     stub = re.findall(r" as (\w+)", (ROOT / "lib/sihc/__init__.pyi").read_text())
-    assert sorted(stub) == sorted([*sihc.__all__, "__version__"])
+    assert sorted(stub) == sorted(sihc.__all__)
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
@@ -120,7 +123,7 @@ def test_notebooks_are_committed_whole(path):
 def test_every_notebook_can_fail(path):
     """By an assertion, or by a check whose output nbval compares and which passed when stored."""
     code = [cell for cell in json.loads(path.read_text())["cells"] if cell["cell_type"] == "code"]
-    checks = [cell for cell in code if ".check(" in "".join(cell["source"])]
+    checks = [cell for cell in code if re.search(r"^check\(", "".join(cell["source"]), re.M)]
     for cell in checks:
         assert not cell["metadata"].get("tags")
         assert "numbers are as expected" in "".join(cell["outputs"][0]["text"])

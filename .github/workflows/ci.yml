@@ -21,6 +21,6 @@ jobs:
       - uses: actions/cache@v5
         with:
           path: data/raw
-          key: data-${{ hashFiles('lib/sihc/data/sources.toml') }}
+          key: data-${{ hashFiles('notebooks/sihc_paper/sources.toml') }}
           restore-keys: data- # Every file is checked again, so an older cache is safe.
       - run: bash .ci/run

@@ -9,19 +9,20 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sihc.data.concerns import Cost, texts, warnings_of
+from sihc import __version__
+from sihc.compiling import explain_compiling
 from sihc.errors import FitWarning, InputError
-from sihc.support.progress import explain_compiling, print_any_text
-from sihc.version import __version__
+from sihc_ext.common.console import print_any_text
 from sihc_ext.common.memory import OUT_OF_MEMORY
 from sihc_ext.common.replacing import check_writable
 from sihc_ext.reading.options import SETTINGS, flag
 from sihc_ext.region import options as fitting
 from sihc_ext.region.options import OUTLOOK
 from sihc_ext.rt.options import SETTINGS as OF_RT
+from sihc_ext.series.concerns import Cost, texts, warnings_of
 
 if TYPE_CHECKING:
-    from sihc.data.series import CaseSeries
+    from sihc_ext.series.case_series import CaseSeries
 
 READING = tuple(SETTINGS)
 FITTING = tuple(name for name in fitting.SETTINGS if name != "signal")  # The series carries that.

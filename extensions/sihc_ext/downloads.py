@@ -8,8 +8,7 @@ collects them, and prints the notebooks that must be skipped. With --strict it f
 import sys
 from collections.abc import Iterable
 
-from sihc.data.sources import fetch
-from sihc.errors import DataUnavailableError
+from sihc_paper.sources import DataUnavailableError, fetch
 
 TIMES, POLICIES, SURVEYS = "us-states-2023-03-23.csv", "CUSP_3_30_2022.xlsx", "serosurveys_all.csv"
 COUNTIES = ("time_series_covid19_confirmed_US.csv", "geojson-counties-fips.json")

@@ -9,9 +9,9 @@ from typing import Any
 import papermill
 
 from sihc.errors import InputError
-from sihc.support.files import checkout, slug
-from sihc.support.progress import print_any_text
 from sihc_ext import cli
+from sihc_ext.common.console import print_any_text
+from sihc_paper.folders import ROOT, slug
 
 USAGE = """Usage: make region FILE=cases.csv REGION=Iowa POPULATION=3155070
 Optional: MODEL, INTERVENTION, START, END, UNTIL, REOPEN (dates, with spaces between), OUT (a
@@ -45,8 +45,10 @@ def _parameters() -> tuple[dict[str, Any], Path]:
 def main() -> None:
     print_any_text()
     parameters, folder = _parameters()
-    source = (checkout() or Path.cwd()) / "notebooks" / "20_your_region.ipynb"
-    papermill.execute_notebook(source, None, parameters, cwd=source.parent, progress_bar=False)
+    source = ROOT / "notebooks" / "20_your_region.ipynb"
+    papermill.execute_notebook(
+        source, None, parameters, cwd=source.parent, progress_bar=False, engine_name="sockets"
+    )
     print((folder / "summary.txt").read_text(encoding="utf-8"))
     print(f"The report is {folder / 'report.html'}")
 

@@ -2,28 +2,11 @@
 
 
 class InputError(ValueError):
-    """A file or a setting cannot be used. The message names the cause.
-
-    Examples
-    --------
-    >>> import sihc
-    >>> sihc.Reopening("June 1")
-    Traceback (most recent call last):
-    sihc.errors.InputError: The reopening date 'June 1' is not a date of the form YYYY-MM-DD.
-    """
-
-
-class DataUnavailableError(InputError):
-    """A public data file is neither on disk nor downloadable."""
+    """A file or a setting cannot be used. The message names the cause."""
 
 
 class FitWarning(UserWarning):
     """A fit finished, but its answers should not be trusted. `Fit.warnings` has the same texts.
 
-    Examples
-    --------
-    To stop a program at any such fit:
-
-    >>> import sihc, warnings
-    >>> warnings.simplefilter("error", sihc.FitWarning)
+    To stop a program at any such fit, use `warnings.simplefilter("error", sihc.FitWarning)`.
     """

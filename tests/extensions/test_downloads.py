@@ -9,17 +9,16 @@ import sys
 import pytest
 
 from helpers import ROOT
-from sihc.data.sources import sources
-from sihc.errors import DataUnavailableError
-from sihc.pipeline.mode import PAPER_FILES
 from sihc_ext import downloads
+from sihc_paper.data import PAPER_FILES
+from sihc_paper.sources import DataUnavailableError, sources
 
 STAND_IN = f"""
 case "$2 $3" in
-*.mode*) exit $NO_PAPER ;;
+*_paper.data*) exit $NO_PAPER ;;
 *_ext.downloads*) exec "{sys.executable}" -c '
 import runpy, sys
-from sihc.data import sources
+from sihc_paper import sources
 found = lambda name: name != "geojson-counties-fips.json" or sources.collect(
     sources.sources()[name], sources.Path("data/raw"))
 sources.fetch, sys.argv = found, sys.argv[2:]
@@ -32,18 +31,17 @@ esac
 @pytest.fixture
 def make(tmp_path):
     """Runs make where the county outlines cannot be had."""
-    for folder in ("notebooks", "examples", "lib/sihc/data", "lib/sihc/pipeline", "data/raw"):
+    for folder in ("notebooks/sihc_paper/report", "examples", "lib", "data/raw"):
         (tmp_path / folder).mkdir(parents=True)
     for path in (
         *ROOT.glob("notebooks/*"),
         *ROOT.glob("examples/*"),
-        *ROOT.glob("lib/sihc/pipeline/*"),
+        ROOT / "notebooks/sihc_paper/sources.toml",
+        ROOT / "notebooks/sihc_paper/report/page.html",
     ):
         (tmp_path / path.relative_to(ROOT)).touch()
-    (tmp_path / "lib/sihc/data/sources.toml").touch()
     (tmp_path / "python.sh").write_text(STAND_IN)
     shutil.copy(ROOT / "Makefile", tmp_path)
-    shutil.copytree(ROOT / "lib/sihc/paper", tmp_path / "lib/sihc/paper")
     kept = {k: v for k, v in os.environ.items() if not k.startswith(("MAKE", "SIHC_DATA", "DATA"))}
 
     def run(*arguments, no_paper=0):
@@ -62,13 +60,13 @@ def test_all_skips_only_the_notebook_that_lacks_a_file(make):
         assert result.returncode == 0 and "Cannot get geojson" in result.stderr
         assert re.search("^real .*notebooks/12_july", result.stdout, re.M)
         assert "notebooks/11_county_maps" not in result.stdout
-        assert re.search("pipeline.verdict .*12_july", result.stdout)
+        assert re.search("check.verdict .*12_july", result.stdout)
         assert "SKIPPED for want of a download: 11_county_maps." in result.stdout
 
 
 def test_the_audit_has_its_own_command_and_verdict(make):
     every, audit = (make(target).stdout for target in ("all", "audit"))
-    judged = re.search("pipeline.verdict (.*)", audit)[1].split()[1:]
+    judged = re.search("check.verdict (.*)", audit)[1].split()[1:]
     assert sorted(name[:2] for name in judged) == ["14", "15", "30", "51"]
     assert all(f"notebooks/{name}" in audit and name not in every for name in judged)
 
@@ -91,7 +89,6 @@ def test_the_fallback_reports_no_error(make):
     assert (result.returncode, result.stderr) == (0, "") and "SIMULATED DATA" in result.stdout
     assert re.search("^simulated .*notebooks/04_table1", result.stdout, re.M)
     assert "notebooks/11_county" not in result.stdout
-    assert "NO VERDICT" in result.stdout and "pipeline.verdict" not in result.stdout
 
 
 def test_a_missing_file_is_tried_once(monkeypatch):

@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import sihc
-from sihc.support.files import checkout
+from sihc.files import checkout
 from sihc_ext import cli
 from sihc_ext.common.replacing import together
 from sihc_ext.region.batch.example import example_tables

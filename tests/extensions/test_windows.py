@@ -10,12 +10,13 @@ import pandas as pd
 import pytest
 
 import sihc
-from sihc.paper.simulation import Epidemic
-from sihc.support.files import write_text
+from sihc import fit_many
+from sihc.files import write_text
 from sihc_ext.cli import main
 from sihc_ext.common.replacing import MANIFEST, together
-from sihc_ext.region.batch.example import example_batch
+from sihc_ext.region.batch.example import example_tables
 from sihc_ext.region.batch.report import write_batch
+from sihc_paper.simulation import Epidemic
 
 
 @pytest.fixture
@@ -86,7 +87,10 @@ def test_a_workplace_with_an_open_file_changes_nothing(tmp_path, lock, capsys, m
 
 
 def test_a_batch_with_an_open_file_changes_nothing(tmp_path, lock):
-    batch = replace(example_batch(), submission=("hub.csv", pd.DataFrame({"value": [1]})))
+    batch = replace(
+        fit_many(*example_tables(), progress=False),
+        submission=("hub.csv", pd.DataFrame({"value": [1]})),
+    )
     before = earlier(tmp_path, "hub.csv", "regions.csv")
     lock(tmp_path / "regions.csv")
     with pytest.raises(sihc.InputError, match=r"regions\.csv"):

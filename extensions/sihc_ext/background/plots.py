@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from sihc.plots import style
-from sihc.plots.style import GREY, INK, PURPLE, SKY, STATE_COLOURS, WIDTH, colour, styled
+from sihc_paper.plots import style
+from sihc_paper.plots.style import GREY, INK, PURPLE, SKY, STATE_COLOURS, WIDTH, colour, styled
 
 
 @styled

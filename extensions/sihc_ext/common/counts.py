@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from sihc.models.special import log_gamma_and_slope
-from sihc.support.compiling import Array, inner_kernel, kernel
+from sihc.compiling import Array, inner_kernel, kernel
+from sihc.special import log_gamma_and_slope
 
 TYPICAL_SIZE = 15.0  # The prior median of a day's negative binomial size.
 # Six orthonormal contrasts, so that the seven log weekday effects sum to zero.

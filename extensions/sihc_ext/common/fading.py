@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from sihc.support.compiling import Array
+from sihc.compiling import Array
 
 # docs/forecasts.md says how the first three were chosen.
 HALF_LIFE = 10.0  # Days for growth to halve.

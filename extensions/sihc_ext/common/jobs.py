@@ -12,11 +12,11 @@ from typing import Any
 import joblib
 import pandas as pd
 
+from sihc.chains import progress_bar
 from sihc.errors import InputError
-from sihc.support.files import slug, source_hash, write_text
-from sihc.support.memory import collect_garbage_seldom
-from sihc.support.progress import progress_bar
-from sihc_ext.common.memory import OUT_OF_MEMORY
+from sihc.files import source_hash, write_text
+from sihc_ext.common.memory import OUT_OF_MEMORY, collect_garbage_seldom
+from sihc_paper.folders import slug
 
 CLUSTER_SECONDS = 10  # To wait for a scheduler, and again for its first worker.
 Result = dict[str, Any]  # Anything that JSON can hold.

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import gammainc, logsumexp
 
+from sihc.compiling import Array
 from sihc.errors import InputError
-from sihc.support.compiling import Array
 
 LONGEST_MEAN, LONGEST_LAG = 60, 365
 NEGLIGIBLE = 1e-4  # The probability in the tail that is cut off.

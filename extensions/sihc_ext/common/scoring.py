@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sihc.support.compiling import Array
+from sihc.compiling import Array
 
 QUANTILES = np.array([0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975])  # Those of the Hub's case scores.
 WEEKS = 4

@@ -6,15 +6,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from sihc.data.policies import state_policies
-from sihc.data.series import DAY, CaseSeries
-from sihc.data.states import TIMES_FINAL, times_series
-from sihc.sampling.diagnostics import MAX_R_HAT
+from sihc.counts import DAY
+from sihc.diagnostics import MAX_R_HAT
 from sihc_ext.common.jobs import Result, run_every_job
 from sihc_ext.common.scoring import QUANTILES, damped_growth, hub_baseline, score
+from sihc_ext.common.us_states import state_policies, times_series
 from sihc_ext.evaluation.defaults import default_fit, weekly_totals
 from sihc_ext.evaluation.paper_forecasts import fit_forecast, paper_forecast
 from sihc_ext.region.answer.weekly_forecast import HORIZONS
+from sihc_ext.series.case_series import CaseSeries
+from sihc_paper.data import TIMES_FINAL
 
 SCORED_DATES = pd.date_range("2020-07-25", "2020-12-26", freq="7D")
 MODELS = ("adaptive", "paper", "damped_growth", "baseline")

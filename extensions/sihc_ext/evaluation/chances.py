@@ -7,11 +7,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from sihc.data.series import DAY, CaseSeries
-from sihc.models.base import PER
-from sihc.models.dynamics import DAYS_TO_CONFIRM
-from sihc.posterior.decisions import PAPER_SCALE, SAFE_LEVEL, mondays
-from sihc.posterior.summaries import trajectories
+from sihc.counts import DAY
+from sihc.dynamics import DAYS_TO_CONFIRM
+from sihc.projection import PER
+from sihc.summaries import PAPER_SCALE, SAFE_LEVEL, mondays, trajectories
 from sihc_ext.common.jobs import Result
 from sihc_ext.evaluation.backtest import states
 from sihc_ext.evaluation.countries import countries
@@ -20,6 +19,7 @@ from sihc_ext.evaluation.moments import FEWEST_CASES, Moment, at_each
 from sihc_ext.evaluation.resampling import with_intervals
 from sihc_ext.evaluation.surveys import us_places
 from sihc_ext.region.fitted import RegionFit
+from sihc_ext.series.case_series import CaseSeries
 
 SCORED_DATES = pd.date_range("2020-04-26", "2022-04-24", freq="35D")  # Sundays.
 LOWEST_LEVEL = 1.0  # Under this, a country is too far from the threshold to test anything.

@@ -6,11 +6,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from sihc.data.series import DAY, CaseSeries
-from sihc.posterior.run import REGION_RUN
+from sihc.counts import DAY
+from sihc.fitting import REGION_RUN
 from sihc_ext.common.jobs import Result, run_batch
 from sihc_ext.evaluation import defaults
 from sihc_ext.evaluation.backtest import Region
+from sihc_ext.series.case_series import CaseSeries
 
 DAILY_DATES = ("2020-05-24", "2020-12-06", "2021-06-20", "2022-02-13")
 WEEKLY_DATES = ("2020-08-15", "2021-04-17")

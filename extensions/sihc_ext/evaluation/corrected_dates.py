@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from sihc.models.base import Paths
-from sihc.models.dynamics import GENERATION_DAYS
-from sihc.posterior.fit import Fit
-from sihc.posterior.run import REGION_RUN
+from sihc.dynamics import GENERATION_DAYS
+from sihc.fitting import REGION_RUN
+from sihc.projection import Paths
+from sihc_ext.common.fit import Fit
 from sihc_ext.evaluation.surveys import us_series
 from sihc_ext.region.level.history import History
 from sihc_ext.region.level.sampling import sample_level

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from sihc.data.series import CaseSeries
-from sihc.data.sources import fetch
 from sihc_ext.evaluation.r_files import r_table
+from sihc_ext.series.case_series import CaseSeries
+from sihc_paper.sources import fetch
 
 FEWEST_PEOPLE = 1_000_000
 

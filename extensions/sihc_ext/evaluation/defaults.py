@@ -5,12 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from sihc.data.series import DAY, CaseSeries
+from sihc.compiling import Array
+from sihc.counts import DAY
 from sihc.errors import FitWarning
-from sihc.posterior.fit import Fit
-from sihc.support.compiling import Array
+from sihc_ext.common.fit import Fit
 from sihc_ext.region.fit import fit
 from sihc_ext.region.fitted import RegionFit
+from sihc_ext.series.case_series import CaseSeries
 
 DRAWS = 300  # For each chain.
 

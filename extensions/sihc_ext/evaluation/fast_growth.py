@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from sihc.data.series import CaseSeries
 from sihc.errors import InputError
 from sihc_ext.common.jobs import Result
 from sihc_ext.evaluation.backtest import states
@@ -13,6 +12,7 @@ from sihc_ext.evaluation.chances import LAST_WEEK, beside_outcomes, chances_of
 from sihc_ext.evaluation.countries import countries
 from sihc_ext.evaluation.defaults import default_fit
 from sihc_ext.evaluation.moments import FEWEST_CASES, Moment, at_each
+from sihc_ext.series.case_series import CaseSeries
 
 _SUNDAYS = pd.date_range("2020-03-01", "2022-04-24", freq="7D")
 _FACTOR = 3.0
@@ -52,18 +52,9 @@ def _forecast(series: CaseSeries, population: int) -> Result:
 
 
 def score(moments: Sequence[Moment], folder: Path | None = None) -> pd.DataFrame:
-    """Fit at each moment, and set the forecast beside what came.
+    """A row for each moment and Monday: the chance, whether it was `stated`, and the outcome.
 
-    Parameters
-    ----------
-    moments
-        The places and dates. Those that `sihc.fit` refuses are left out.
-    folder
-        Where to keep finished fits, so that an interrupted run resumes.
-
-    Returns
-    -------
-    One row for each moment and Monday, with the chance, whether it was `stated`, and the outcome.
+    Moments that `sihc.fit` refuses are left out. `folder` keeps finished fits, so that a run resumes.
     """
     results = at_each(_forecast, moments, folder)
     fitted = [moment for moment, result in zip(moments, results, strict=True) if result]
@@ -71,17 +62,10 @@ def score(moments: Sequence[Moment], folder: Path | None = None) -> pd.DataFrame
 
 
 def summarise(studies: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """One row for each study.
+    """A row for each table from `score`, by the name of its places.
 
-    Parameters
-    ----------
-    studies
-        Tables from `score`, by the name of their places.
-
-    Returns
-    -------
-    The number of `fits`. The numbers of chances of 70% or more that were `stated` and `withheld`, and
-    the share of each that came true. `coverage_95`, for the level's interval at eight weeks.
+    It counts the `fits`, and the chances of 70% or more that were `stated` and `withheld`, with the
+    share of each that came true. `coverage_95` is for the level's interval at eight weeks.
     """
     rows = []
     for places, scores in studies.items():

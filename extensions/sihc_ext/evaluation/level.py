@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from sihc.data.series import DAY, CaseSeries
-from sihc.data.sources import fetch
-from sihc.posterior.fit import Fit
-from sihc.posterior.summaries import interval
+from sihc.counts import DAY
+from sihc.summaries import interval
+from sihc_ext.common.fit import Fit
 from sihc_ext.common.jobs import Result, run_every_job
 from sihc_ext.evaluation import surveys
 from sihc_ext.evaluation.countries import countries
@@ -19,6 +18,8 @@ from sihc_ext.evaluation.serosurveys import national_serosurveys
 from sihc_ext.region.level.beliefs import Beliefs
 from sihc_ext.region.level.evidence import DAYS_TO_ANTIBODIES
 from sihc_ext.region.level.surveys import Z_95, Survey
+from sihc_ext.series.case_series import CaseSeries
+from sihc_paper.sources import fetch
 
 NOTHING, A_SURVEY, A_RATIO = "nothing", "an earlier survey", "a fatality ratio"
 ENGLISH_DATES = pd.date_range("2020-05-03", "2020-12-31", freq="14D")

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from sihc.data.series import DAY, CaseSeries
+from sihc.counts import DAY
 from sihc_ext.common.jobs import Result, run_every_job
+from sihc_ext.series.case_series import CaseSeries
 
 FEWEST_CASES = 50  # In the week before. With fewer, a country has no epidemic to forecast.
 

@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from sihc.data.series import CaseSeries
 from sihc_ext.common.jobs import Result, run_every_job
 from sihc_ext.common.scoring import QUANTILES, score
 from sihc_ext.evaluation.defaults import default_fit
 from sihc_ext.evaluation.r_files import r_table
 from sihc_ext.region.late_reports.nowcast import final_counts
+from sihc_ext.series.case_series import CaseSeries
 
 SCORED_DAYS = pd.date_range("2021-11-22", "2022-04-29")
 GERMANY = 83_000_000

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from sihc.support.compiling import Array
+from sihc.compiling import Array
 
 TUNED = ("steps", "a wave", "a random walk")  # The priors were chosen on these, with other seeds.
 SHAPES = (*TUNED, "steps on a slope", "two waves", "straight drifts")
@@ -52,16 +52,8 @@ def course(shape: str, generation_days: float, rng: np.random.Generator) -> Arra
 def simulate(log_rt: Array, disease: tuple[float, ...], typical: float, seed: Any) -> Epidemic:
     """Poisson infections, of which some are reported: late, unevenly over the week, and with noise.
 
-    Parameters
-    ----------
-    log_rt, disease
-        On each reported day, and a row of `DISEASES`. Before those days R has its first value.
-    typical, seed
-        The median of the expected daily cases, and the seed of the random numbers.
-
-    Returns
-    -------
-    Epidemic
+    `log_rt` has a value for each reported day, and its first one holds before them. `disease` is a
+    row of `DISEASES`, and `typical` the median of the expected daily cases.
     """
     rng, rt = np.random.default_rng(seed), np.exp(np.pad(log_rt, (RUN_IN, 0), "edge"))
     generation, delay = by_day(disease[0], disease[1], 1), by_day(disease[2], disease[3], 0)

@@ -9,14 +9,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from sihc.data.series import CaseSeries
-from sihc.data.states import START
-from sihc.models.paper import PaperModel
-from sihc.posterior.fit import Fit
-from sihc.posterior.run import BATCH_RUN, estimate
+from sihc.fitting import BATCH_RUN, estimate
+from sihc.model import PaperModel
+from sihc_ext.common.fit import Fit
 from sihc_ext.common.jobs import Result
 from sihc_ext.common.scoring import QUANTILES
 from sihc_ext.region.answer.weekly_forecast import weekly_cases
+from sihc_ext.series.case_series import CaseSeries
+from sihc_paper.settings import SEPTEMBER
 
 CHAINS = 2  # With up to 293 unknowns, four would double the backtest's time.
 
@@ -31,6 +31,6 @@ def fit_forecast(fit: Fit) -> Result:
 
 
 def paper_forecast(known: CaseSeries, population: int, intervention: pd.Timestamp) -> Result:
-    known = known.between(max(known.start, pd.Timestamp(START)))
+    known = known.between(max(known.start, pd.Timestamp(SEPTEMBER.start)))
     model = PaperModel(known, population, d=(intervention - known.start).days + 1)
-    return fit_forecast(estimate(model, replace(BATCH_RUN, chains=CHAINS), warn=False))
+    return fit_forecast(Fit.of(estimate(model, replace(BATCH_RUN, chains=CHAINS), warn=False)))

@@ -7,9 +7,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-from sihc.plots import style
-from sihc.plots.style import BLUE, GREY, INK, ORANGE, PURPLE, RED, SKY, styled
 from sihc_ext.evaluation.hub_scores import HubScore
+from sihc_paper.plots import style
+from sihc_paper.plots.style import BLUE, GREY, INK, ORANGE, PURPLE, RED, SKY, styled
 
 MODELS = {
     "adaptive": ("Adaptive model", BLUE),

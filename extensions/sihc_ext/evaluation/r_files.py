@@ -4,7 +4,7 @@ import warnings
 
 import pandas as pd
 
-from sihc.data.sources import fetch
+from sihc_paper.sources import fetch
 
 
 def r_table(name: str) -> pd.DataFrame:

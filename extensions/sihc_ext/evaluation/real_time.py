@@ -8,22 +8,22 @@ import joblib
 import numpy as np
 import pandas as pd
 
-from sihc.data.series import DAY, CaseSeries
-from sihc.data.sources import fetch
+from sihc.counts import DAY
 from sihc.errors import InputError
-from sihc.posterior.run import BATCH_RUN
+from sihc.fitting import BATCH_RUN
 from sihc_ext.common.jobs import Result, run_every_job
 from sihc_ext.common.scoring import hub_baseline, score
 from sihc_ext.evaluation.defaults import DRAWS
 from sihc_ext.evaluation.hub_scores import ADMISSIONS_2025
 from sihc_ext.evaluation.surveys import us_places
-from sihc_ext.reading.reader import read_cases
 from sihc_ext.region.adaptive.expected_growth import SharedTrend
 from sihc_ext.region.answer.weekly_forecast import HORIZONS, HUB_QUANTILES
 from sihc_ext.region.batch.many import fit_many
 from sihc_ext.region.batch.submission import weekly_quantiles
 from sihc_ext.region.fit import fit_with
 from sihc_ext.region.options import FitOptions
+from sihc_ext.series.case_series import CaseSeries
+from sihc_paper.sources import fetch
 
 ROUNDS = {  # Reference dates.
     "covid": pd.date_range("2025-11-22", "2026-05-30", freq="7D"),
@@ -53,15 +53,6 @@ def file_for(table: pd.DataFrame, reference: pd.Timestamp) -> pd.DataFrame:
     end = reference - 7 * DAY
     as_of = table.loc[~table["visits"] & (table["date"] == end), "as_of"].min()
     return table[(table["as_of"] <= as_of) & (table["date"] <= end)]
-
-
-def known_for(table: pd.DataFrame, reference: pd.Timestamp) -> dict[str, CaseSeries]:
-    """Each place's series in that file, for a look at one of them."""
-    file = _as_a_file(file_for(table, reference))
-    return {
-        str(code): read_cases(rows, str(code), signal="admissions", counts="daily")
-        for code, rows in file.groupby("location")
-    }
 
 
 def forecast(

@@ -6,14 +6,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from sihc.data.series import DAY, CaseSeries
-from sihc.data.sources import fetch
+from sihc.counts import DAY
 from sihc_ext.common.jobs import run_every_job
 from sihc_ext.common.scoring import score
 from sihc_ext.evaluation.backtest import adaptive_forecast
 from sihc_ext.evaluation.hub_scores import REAL_TIME_2020
 from sihc_ext.evaluation.r_files import r_table
 from sihc_ext.evaluation.surveys import us_places, us_population
+from sihc_ext.series.case_series import CaseSeries
+from sihc_paper.sources import fetch
 
 SUNDAYS = pd.date_range("2020-07-26", "2020-11-15", freq="7D")
 

@@ -8,11 +8,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from sihc.errors import FitWarning
-from sihc.plots import style
-from sihc.plots.style import styled
 from sihc_ext.common.jobs import Result, run_every_job
 from sihc_ext.evaluation.outbreaks import DISEASES, SHAPES, TUNED, Epidemic, at_random, cori
 from sihc_ext.rt.estimate import estimate_rt
+from sihc_paper.plots import style
+from sihc_paper.plots.style import styled
 
 FIRST_SEED, TYPICAL_CASES = 1000, (15, 100, 500)
 UNSEEN = "All unseen shapes"

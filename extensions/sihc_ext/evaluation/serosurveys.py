@@ -3,7 +3,7 @@
 import pandas as pd
 from scipy.stats import binomtest
 
-from sihc.data.sources import fetch
+from sihc_paper.sources import fetch
 
 
 def _read(rows: pd.DataFrame) -> pd.DataFrame:

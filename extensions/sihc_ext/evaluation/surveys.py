@@ -5,11 +5,11 @@ from functools import cache
 
 import pandas as pd
 
-from sihc.data.series import CaseSeries
-from sihc.data.sources import fetch
 from sihc_ext.evaluation.r_files import r_table
 from sihc_ext.evaluation.serosurveys import serosurveys
 from sihc_ext.region.level.surveys import Survey
+from sihc_ext.series.case_series import CaseSeries
+from sihc_paper.sources import fetch
 
 COLUMNS = ["region", "date", "estimate", "lower", "upper"]
 SPRING_STATES = ("Connecticut", "Louisiana", "Missouri", "Utah")  # Those with statewide rows.

@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from sihc.data.series import DAY, CaseSeries
+from sihc.counts import DAY
 from sihc_ext.common.jobs import Result, run_every_job
 from sihc_ext.common.scoring import QUANTILES, score
 from sihc_ext.evaluation.backtest import Region
 from sihc_ext.evaluation.defaults import default_fit, weekly_totals, weeks_ahead
+from sihc_ext.series.case_series import CaseSeries
 
 SCORED_DATES = pd.date_range("2020-05-05", "2020-12-22", freq="33D")  # They fall on all weekdays.
 # The share reported, against the delay as a share of the thinned days.
@@ -45,7 +46,7 @@ def next_week(series: CaseSeries, population: int) -> Result:
     fit = default_fit(series, population)
     return {
         "quantiles": np.quantile(weeks_ahead(fit, 1), QUANTILES).tolist(),
-        "said_incomplete": any(attempt.story == "incomplete" for attempt in fit.attempts),
+        "said_incomplete": any(attempt.posterior == "incomplete" for attempt in fit.attempts),
     }
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.signal import find_peaks
 
-from sihc.data.series import DAY, CaseSeries
+from sihc.counts import DAY
 from sihc.errors import InputError
 from sihc_ext.common.jobs import Result
 from sihc_ext.common.scoring import QUANTILES, WEEKS, score
@@ -16,6 +16,7 @@ from sihc_ext.evaluation.countries import countries
 from sihc_ext.evaluation.defaults import default_fit, weekly_totals, weeks_ahead
 from sihc_ext.evaluation.moments import Moment, at_each
 from sihc_ext.evaluation.real_time import score_rounds
+from sihc_ext.series.case_series import CaseSeries
 
 SPRING_SUNDAYS = pd.date_range("2020-03-22", "2020-05-03", freq="7D")
 FLU_ROUNDS = pd.date_range("2022-11-19", "2022-12-31", freq="7D")  # The peak was on December 3.

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from sihc.data.series import DAY, CaseSeries
-from sihc.data.suitable import FEWEST_USABLE
+from sihc.counts import DAY
 from sihc.errors import InputError
 from sihc_ext.network.inputs import Network
 from sihc_ext.reading.names import listing
 from sihc_ext.region.late_reports.hypotheses import judge_newest
+from sihc_ext.series.case_series import CaseSeries
+from sihc_ext.series.suitable import FEWEST_USABLE
 
 BUSY_WEEK = 20  # Cases. An outbreak seldom goes from this to none in a week.
 

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sihc.support.compiling import Array, kernel
+from sihc.compiling import Array, kernel
 from sihc_ext.network import density
 
 SCALES = 4  # They are the first elements of x.

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sihc.data.sources import fetch
+from sihc_paper.sources import fetch
 
 Outlines = dict[str, list[NDArray[np.float64]]]
 FIRST_SPECIAL_CODE = 80_000  # From here on, the codes are "Unassigned" and "Out of state" rows.

@@ -2,8 +2,8 @@
 
 from matplotlib.figure import Figure
 
-from sihc.plots.diagrams import arrow, box, canvas
-from sihc.plots.style import BLUE, GREEN, GREY, RED, styled
+from sihc_paper.plots.diagrams import arrow, box, canvas
+from sihc_paper.plots.style import BLUE, GREEN, GREY, RED, styled
 
 
 @styled

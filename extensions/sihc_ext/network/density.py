@@ -16,10 +16,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sihc.models.base import HIGHEST_RT
-from sihc.models.dynamics import DAYS_TO_CONFIRM, GENERATION_DAYS, PRIOR_WIDTH
-from sihc.models.special import log_gamma_and_slope
-from sihc.support.compiling import Array, kernel
+from sihc.compiling import Array, kernel
+from sihc.dynamics import DAYS_TO_CONFIRM, GENERATION_DAYS, PRIOR_WIDTH
+from sihc.projection import HIGHEST_RT
+from sihc.special import log_gamma_and_slope
 from sihc_ext.common.counts import log_negative_binomial
 from sihc_ext.network.dynamics import C, H, I, Rates, S, run, run_adjoint
 from sihc_ext.network.exchange import Links

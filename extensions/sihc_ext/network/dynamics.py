@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sihc.models.dynamics import step, step_adjoint
-from sihc.support.compiling import Array, inner_kernel, kernel
+from sihc.compiling import Array, inner_kernel, kernel
+from sihc.dynamics import step, step_adjoint
 from sihc_ext.network.exchange import LANES, Links, exchange
 
 S, I, H, C = range(4)  # noqa: E741 (the paper's letters)

@@ -4,8 +4,8 @@ from functools import cache
 
 import pandas as pd
 
-from sihc.paper.simulation import Epidemic
 from sihc_ext.network.fit import NetworkFit, fit_network
+from sihc_paper.simulation import Epidemic
 
 TOWNS = ("North", "Middle", "South")
 

@@ -10,7 +10,7 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 from scipy import sparse
 
-from sihc.support.compiling import Array, inner_kernel
+from sihc.compiling import Array, inner_kernel
 
 LANES = 4
 

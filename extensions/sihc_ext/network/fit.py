@@ -10,24 +10,22 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from sihc.data.series import Date
+from sihc.attempts import Plan, until_converged
+from sihc.chains import Draws, Run
+from sihc.compiling import Array, explain_compiling
+from sihc.counts import Date
+from sihc.diagnostics import Convergence
 from sihc.errors import FitWarning
-from sihc.models.base import PER, Draws, Reopening
-from sihc.posterior.attempts import Plan, until_converged
-from sihc.posterior.decisions import SAFE_LEVEL
-from sihc.posterior.horizon import check_horizon
-from sihc.posterior.storage import opened
-from sihc.posterior.summaries import interval, parameter_table
-from sihc.sampling.chains import Run
-from sihc.sampling.diagnostics import Convergence
-from sihc.support.compiling import Array
-from sihc.support.files import source_hash
-from sihc.support.progress import explain_compiling
+from sihc.files import source_hash
+from sihc.posterior import check_horizon
+from sihc.projection import PER, Reopening
+from sihc.summaries import SAFE_LEVEL, interval, parameter_table
 from sihc_ext.network import storage
 from sihc_ext.network.cautions import cautions, check_complete
 from sihc_ext.network.inputs import check_names, make_network
 from sihc_ext.network.model import NetworkModel, NetworkPaths
 from sihc_ext.network.sampling import sample_network
+from sihc_paper.storage import opened
 
 RUN = Run(warmup=100, draws=2000)
 MOST_ATTEMPTS = 2  # Each takes minutes.
@@ -83,35 +81,14 @@ class NetworkFit:
         return unconverged + cautions(self.model.network)
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the fit as a netCDF file, which `sihc.load` and ArviZ open.
-
-        Parameters
-        ----------
-        path
-            The file. It is replaced only once the new one is whole, and holds the case counts.
-
-        Examples
-        --------
-        >>> from sihc_ext.network.example import example_fit
-        >>> example_fit().save("network.nc")
-        """
+        """Write the fit, with its counts, as a netCDF file that `sihc.load` and ArviZ open."""
         run = self.divergences, self.seed, self.stats, self.code_hash
         storage.write(Path(path), self.model, self.x, *run)
 
     def summary(self) -> pd.DataFrame:
-        """Summarise the parameters that the regions share.
+        """The parameters that the regions share: parameter, median, lower, upper, ess and r_hat.
 
-        Returns
-        -------
-        pandas.DataFrame
-            Columns parameter, median, lower, upper, ess and r_hat. A coefficient is the change in
-            a log for one sd of its covariate.
-
-        Examples
-        --------
-        >>> from sihc_ext.network.example import example_fit
-        >>> list(example_fit().summary())
-        ['parameter', 'median', 'lower', 'upper', 'ess', 'r_hat']
+        A coefficient is the change in a log for one sd of its covariate.
         """
         return parameter_table(self.model.name_draws(self.x))
 
@@ -127,23 +104,9 @@ class NetworkFit:
         reopen: Date | Reopening | None = None,
         regions: Iterable[Hashable] | None = None,
     ) -> NetworkPaths:
-        """Simulate the epidemic once for each of about a thousand draws.
+        """The infectious and the cumulative cases, [draw, day, region], for about a thousand draws.
 
-        Parameters
-        ----------
-        until, reopen, regions
-            As for `forecast`.
-
-        Returns
-        -------
-        NetworkPaths
-            The dates, and the infectious and the cumulative cases, each [draw, day, region].
-
-        Examples
-        --------
-        >>> from sihc_ext.network.example import example_fit
-        >>> example_fit().paths("2020-05-01").infectious.shape[2]
-        3
+        The arguments are those of `forecast`.
         """
         network = self.model.network
         last, reopening = check_horizon(network.end, until, reopen, self.model.reopening_rise)

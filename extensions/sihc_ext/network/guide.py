@@ -5,9 +5,9 @@ import math
 import numpy as np
 from scipy import linalg
 
-from sihc.models.base import Target
-from sihc.sampling.whitening import find_mode
-from sihc.support.compiling import Array
+from sihc.chains import Target
+from sihc.compiling import Array
+from sihc.whitening import find_mode
 from sihc_ext.network.coordinates import FEATURES, SCALES, Coordinates, features
 from sihc_ext.network.density import LEVEL_SD, OWN_LEVEL, SIZE, WOBBLE_SD, Data, expected_reports
 

@@ -15,9 +15,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 from PIL import Image
 
-from sihc.plots import style
-from sihc.plots.style import styled
 from sihc_ext.network.counties import Outlines
+from sihc_paper.plots import style
+from sihc_paper.plots.style import styled
 
 CASES_LABEL = "Cumulative confirmed cases (grey: none)"
 

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from sihc.models.base import Draws, Reopening, Target
-from sihc.models.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL, GENERATION_DAYS, PRIOR_WIDTH
-from sihc.support.compiling import Array
+from sihc.chains import Draws, Target
+from sihc.compiling import Array
+from sihc.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL, GENERATION_DAYS, PRIOR_WIDTH
+from sihc.projection import Reopening
 from sihc_ext.common.counts import TYPICAL_SIZE
 from sihc_ext.common.fading import (
     HALF_LIFE,
@@ -71,7 +72,7 @@ def _seed_priors(reports: np.ndarray, population: Array) -> tuple[float, Array]:
 @dataclass(frozen=True, eq=False)
 class NetworkModel:
     network: Network
-    reopening_rise: float | None = REOPENING_RISE  # None in fits that were saved without one.
+    reopening_rise: float = REOPENING_RISE
 
     @cached_property
     def data(self) -> Data:

@@ -3,8 +3,8 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from sihc.plots import style
-from sihc.plots.style import BLUE, INK, ORANGE, PURPLE, colour, styled
+from sihc_paper.plots import style
+from sihc_paper.plots.style import BLUE, INK, ORANGE, PURPLE, colour, styled
 
 COVARIATES = {
     "transmission: aged_65": "Transmission: share aged 65+",

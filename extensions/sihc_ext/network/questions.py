@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from sihc.data.series import Date
-from sihc.models.base import Reopening
-from sihc.posterior.summaries import interval
+from sihc.counts import Date
+from sihc.projection import Reopening
+from sihc.summaries import interval
 from sihc_ext.common.scoring import QUANTILES, hub_baseline, score
 from sihc_ext.network.fit import NetworkFit
 

@@ -4,20 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from sihc.chains import Run, Samples, Target, one_blas_thread
+from sihc.compiling import Array
 from sihc.errors import InputError
-from sihc.models.base import Target
-from sihc.sampling.chains import Run, Samples, one_blas_thread
-from sihc.sampling.nuts import sample_nuts
-from sihc.sampling.steps import Limits
-from sihc.sampling.whitening import Whitening
-from sihc.support.compiling import Array
+from sihc.integrators import Limits
+from sihc.nuts import sample_nuts
+from sihc.whitening import Whitening
 from sihc_ext.network import guide
 from sihc_ext.network.coordinates import Coordinates, log_density, place
 from sihc_ext.network.model import NetworkModel
 
 PILOT_WARMUP, PILOT_DRAWS = 25, (25, 25, 60, 200)
 PILOT_ACCEPTANCE = 0.8
-LIMITS, PILOT_LIMITS = Limits(halvings=8), Limits(doublings=6, halvings=3)
+LIMITS, PILOT_LIMITS = Limits(halvings=8), Limits(max_num_doublings=6, halvings=3)
 
 
 def in_coordinates(target: Target, space: Coordinates) -> Target:

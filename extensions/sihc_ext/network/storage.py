@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from sihc.chains import Draws
+from sihc.compiling import Array
 from sihc.errors import InputError
-from sihc.models.base import Draws
-from sihc.posterior import storage
-from sihc.support.compiling import Array
 from sihc_ext.network.inputs import Network
 from sihc_ext.network.model import NetworkModel
+from sihc_paper import storage
 
 MODEL = "network"
 COVARIATES = ("transmission", "confirmation")
@@ -70,7 +70,6 @@ def write(
         "seed": storage.storable(seed),
         "divergences": divergences,
         "code_hash": code_hash,
-        "reopening_rise": json.dumps(model.reopening_rise),
         "input_sha256": fingerprint(model.network),
         "posterior_sha256": storage.checksum(posterior),
     }
@@ -105,7 +104,7 @@ def read(file: h5netcdf.File, path: Path) -> tuple[NetworkModel, Array, int, int
     storage.check_sums(path, about, fingerprint(network), posterior)
     stats = storage.read_group(file, "sample_stats")
     return (
-        NetworkModel(network, json.loads(about.get("reopening_rise", "null"))),
+        NetworkModel(network),
         posterior["x"],
         int(about["divergences"]),
         int(about["seed"]),

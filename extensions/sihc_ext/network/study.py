@@ -9,14 +9,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from sihc.data.states import END
 from sihc.errors import FitWarning
-from sihc.posterior.storage import opened
-from sihc.support.files import atomic, slug, source_hash
+from sihc.files import atomic, source_hash
 from sihc_ext.network import storage
 from sihc_ext.network.fit import RUN, NetworkFit, fit_network
 from sihc_ext.network.inputs import make_network
 from sihc_ext.network.us_counties import county_tables
+from sihc_paper.folders import slug
+from sihc_paper.settings import SEPTEMBER
+from sihc_paper.storage import opened
 
 FIRST_DAY = "2020-03-15"  # Ten whole weeks before the last day of data.
 AREAS = {
@@ -36,11 +37,11 @@ class Area:
 
     @classmethod
     def of(cls, name: str, states: tuple[str, ...]) -> "Area":
-        return cls(name, *county_tables(states, tested_by=END))
+        return cls(name, *county_tables(states, tested_by=SEPTEMBER.end))
 
     def fit(self, variant: str, draws: int, folder: Path | None = None) -> tuple[NetworkFit, float]:
         """One of VARIANTS, and the minutes that its sampling took."""
-        cases = self.cases[self.cases["date"].between(FIRST_DAY, END)]
+        cases = self.cases[self.cases["date"].between(FIRST_DAY, SEPTEMBER.end)]
         tables = (self.regions, cases, None if variant == "no movement" else self.flows)
         on_alpha, on_d_c = [], []
         if variant != "no covariates":

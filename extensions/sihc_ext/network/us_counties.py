@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from sihc.data.sources import fetch
 from sihc_ext.network.counties import county_cases
+from sihc_paper.sources import fetch
 
 FEWEST_COMMUTERS = 25  # Smaller survey estimates are mostly sampling noise.
 

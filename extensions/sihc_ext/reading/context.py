@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from sihc.data.concerns import Concern, Cost
-from sihc.data.series import as_date
+from sihc.counts import as_date
 from sihc_ext.reading.options import Options
+from sihc_ext.series.concerns import Concern, Cost
 
 
 @dataclass

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from sihc.data.concerns import Concern
-from sihc.data.series import DAY, CaseSeries
-from sihc.data.suitable import missing_days, some_dates, weekly_reports
+from sihc.counts import DAY
+from sihc_ext.series.case_series import CaseSeries
+from sihc_ext.series.concerns import Concern
+from sihc_ext.series.suitable import missing_days, some_dates, weekly_reports
 
 
 def irregularities(series: CaseSeries) -> list[Concern]:

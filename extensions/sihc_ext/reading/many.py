@@ -8,7 +8,6 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from sihc.data.series import CaseSeries
 from sihc.errors import InputError
 from sihc_ext.reading.cell_text import is_numeric
 from sihc_ext.reading.context import Reading
@@ -19,6 +18,7 @@ from sihc_ext.reading.options import Options, settle
 from sihc_ext.reading.reader import series_of
 from sihc_ext.reading.rows.labels import key, label_columns
 from sihc_ext.reading.words import names_a_code, plain, spaced
+from sihc_ext.series.case_series import CaseSeries
 
 Column = TypeVar("Column")
 POPULATION = r"\b((tot)?pop|residents|inhabitants|einwohner|popolazione|poblacion)\b|population"

@@ -10,7 +10,6 @@ from typing import Any
 
 import pandas as pd
 
-from sihc.data.series import CaseSeries
 from sihc.errors import InputError
 from sihc_ext.common.options import showing
 from sihc_ext.reading import words
@@ -36,6 +35,7 @@ from sihc_ext.reading.rows import line_lists, outlines, overlaps
 from sihc_ext.reading.rows.selection import Selection, select_rows
 from sihc_ext.reading.subject import count_columns, diseases, measures, unlike
 from sihc_ext.reading.subject.visits import read_visits
+from sihc_ext.series.case_series import CaseSeries
 
 __all__ = ["Source", "opened", "read_cases", "series_of"]
 

@@ -3,9 +3,9 @@
 from numbers import Real
 from typing import Any
 
-from sihc.data.series import CaseSeries
-from sihc.data.suitable import FEWEST_USABLE
 from sihc.errors import InputError
+from sihc_ext.series.case_series import CaseSeries
+from sihc_ext.series.suitable import FEWEST_USABLE
 
 LONGEST_SILENCE_DAYS = 28
 MOST_PEOPLE = 20_000_000_000

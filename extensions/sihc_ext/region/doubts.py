@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sihc.data.concerns import Concern, Cost
-from sihc.data.series import CaseSeries
-from sihc.models.base import Paths
+from sihc.projection import Paths
 from sihc_ext.region.level.history import POSITIVITY_RANGE, History
 from sihc_ext.region.trusted import totals_by_day
+from sihc_ext.series.case_series import CaseSeries
+from sihc_ext.series.concerns import Concern, Cost
 
 # Cases that grow by this factor in a week. The scores are for 3, and 2 leaves a margin.
 FAST_FACTOR = 2.0

@@ -5,10 +5,10 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sihc.data.concerns import INVENTED, Concern, Cost
-from sihc.data.series import CaseSeries
 from sihc.errors import FitWarning
 from sihc_ext.reading.reader import read_cases
+from sihc_ext.series.case_series import CaseSeries
+from sihc_ext.series.concerns import INVENTED, Concern, Cost
 
 if TYPE_CHECKING:
     from sihc_ext.region.fitted import RegionFit

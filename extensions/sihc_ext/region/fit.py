@@ -4,13 +4,12 @@ import warnings
 from dataclasses import replace
 from typing import Any
 
-from sihc.data.concerns import allow_level
-from sihc.data.series import CaseSeries
-from sihc.data.suitable import from_first_case
+from sihc.chains import Run
+from sihc.counts import Counts
 from sihc.errors import FitWarning, InputError
-from sihc.posterior.run import REGION_RUN, estimate_carefully
-from sihc.sampling.chains import Run
-from sihc.support.files import source_hash
+from sihc.files import source_hash
+from sihc.fitting import REGION_RUN, estimate_carefully
+from sihc.posterior import FittedModel
 from sihc_ext.common.options import showing
 from sihc_ext.region.adaptive.expected_growth import (
     SharedTrend,
@@ -47,6 +46,9 @@ from sihc_ext.region.subject import (
     is_seasonal,
     with_subject,
 )
+from sihc_ext.series.case_series import CaseSeries
+from sihc_ext.series.concerns import allow_level
+from sihc_ext.series.suitable import from_first_case
 
 
 def bind_adaptive(
@@ -95,17 +97,17 @@ def fit_with(
     shared: SharedTrend | None = None,
 ) -> RegionFit:
     """As `fit`, without its warnings. `shared` is the trend of the other regions in a batch."""
-    if not isinstance(series, CaseSeries):
+    if not isinstance(series, Counts):
         raise InputError("fit needs a CaseSeries. sihc.read_cases makes one from a file or table.")
     run, people = (
         replace(run, draws=options.draws, seed=options.seed),
         checked_population(population),
     )
-    series = with_subject(series, options)
+    series = with_subject(CaseSeries.of(series), options)
     basis: tuple[str, ...] = ()
     if options.model == "adaptive":
         model, hypotheses, share = bind_adaptive(series, people, options, shared)
-        result = estimate_hypotheses(model, hypotheses, run, options.target_acceptance)
+        result: FittedModel = estimate_hypotheses(model, hypotheses, run, options.target_acceptance)
         if share:
             result = with_level(result, share, run, options.target_acceptance)
             basis = binding.basis(share, options.has_evidence)

@@ -4,36 +4,46 @@ import html
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
+from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from sihc.data.concerns import Concern, Cost, allow_date, allow_rt, texts, with_texts
-from sihc.data.series import Date
+from sihc import model as paper
+from sihc.counts import Date
 from sihc.errors import InputError
-from sihc.models import paper
-from sihc.models.base import Paths, Reopening
-from sihc.posterior.decisions import PAPER_SCALE
-from sihc.posterior.fit import Fit
-from sihc.posterior.summaries import QUANTITIES, TRENDS, trajectories
-from sihc.support.lazy import resolve
+from sihc.projection import Paths, Reopening
+from sihc.summaries import PAPER_SCALE, QUANTITIES, trajectories
+from sihc_ext.common.fit import Fit
 from sihc_ext.region import doubts
 from sihc_ext.region.adaptive import model as adaptive
 from sihc_ext.region.adaptive.calibration import calibrated
+from sihc_ext.series.case_series import CaseSeries
+from sihc_ext.series.concerns import (
+    Concern,
+    Cost,
+    allow_date,
+    allow_rt,
+    texts,
+)
+from sihc_paper import storage
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+# The quantities that are known without a level.
+TRENDS = ("confirmed", "confirmed_per_100k", "expected_cases", "new_cases", "rt")
 LEVEL_PARAMETERS = ("D_C", "D_I", "never_confirmed_percent", "I_1", "infections_per_case", "H_1")
 SCALES = dict.fromkeys(("D_C", "I_1"), "paper") | dict.fromkeys(
     ("infections_per_case", "never_confirmed_percent", "H_1"), "real"
 )
 OF_THE_REAL_LEVEL = tuple(x for x in QUANTITIES if x not in (*TRENDS, PAPER_SCALE))
 # Format 1 has none of these, and formats 2 and 3 lack the last.
-ANSWER_FIELDS = ("cautions", "threshold", "basis", "disease", "estimates_level")
+ANSWER_FIELDS = ("threshold", "basis", "disease", "estimates_level")
 NO_UPPER_BOUND = Concern(
     "no upper bound",
     "No chance of being under your threshold is given, since the real level has no upper bound. Give "
@@ -51,8 +61,6 @@ class RegionFit(Fit):
 
     Parameters
     ----------
-    cautions
-        The texts of those of the series' concerns that the model allows for.
     threshold
         The user's safe level, per 100,000 of the real level.
     basis
@@ -69,50 +77,20 @@ class RegionFit(Fit):
     True
     """
 
-    cautions: tuple[str, ...] = ()
     threshold: float | None = None
     basis: tuple[str, ...] = ()
     disease: str | None = None
     estimates_level: bool = False
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "cautions", texts(self._of_the_data, Cost.CAUTION))
-
-    @classmethod
-    def of(cls, fit: Fit) -> Self:
-        """Take any fit as a region's, with the checks that it has made already.
-
-        Parameters
-        ----------
-        fit
-            A fit of one region.
-
-        Returns
-        -------
-        RegionFit
-
-        Examples
-        --------
-        >>> from sihc.paper.example import example_fit
-        >>> RegionFit.of(example_fit()).criterion
-        ('paper_scale_per_100k', 20.0)
-        """
-        if isinstance(fit, cls):
-            return fit
-        same = object.__new__(cls)
-        vars(same).update(vars(fit))
-        same.__post_init__()
-        return same
-
     @property
     def is_of_covid_cases(self) -> bool:
         """Whether the counts are taken for confirmed cases of COVID-19, as a level needs."""
-        return self.model.series.measure == "cases" and self.disease in (None, "covid")
+        return self.series.measure == "cases" and self.disease in (None, "covid")
 
     @property
     def _of_the_data(self) -> tuple[Concern, ...]:
-        series = self.model.series
-        found = with_texts(series.concerns, Cost.CAUTION, self.cautions or None)
+        series = self.series
+        found = series.concerns
         if self.is_of_covid_cases:
             return found
         text = (
@@ -127,13 +105,13 @@ class RegionFit(Fit):
         late = () if shares is None else np.log(shares).mean(axis=0)
         return (
             *doubts.nearly_all_infected(self._shared_paths(None)),
-            *doubts.fast_growth(self.model.series, late),
+            *doubts.fast_growth(self.series, late),
             *([NO_UPPER_BOUND] if self.threshold and self.bounds_level else []),
         )
 
     @property
     def concerns(self) -> tuple[Concern, ...]:
-        """All that was found of the data, of the fit to them, and of the level that it gives."""
+        """All that was found of the data, the fit to them, the chains, and the level that it gives."""
         return (*super().concerns, *(self._of_the_level if self.gives_level else ()))
 
     @property
@@ -190,25 +168,9 @@ class RegionFit(Fit):
     def chances_under(
         self, dates: Iterable[pd.Timestamp], quantity: str, level: float
     ) -> list[float]:
-        """Give the chance that `quantity` is under `level` on each date after the data.
+        """The chance that a `quantity` of `forecast` is under `level`, on each date after the data.
 
         It does not ask whether the chance may be stated, as `chances` does.
-
-        Parameters
-        ----------
-        dates, quantity, level
-            The days, the name of a quantity of `forecast`, and the threshold for it.
-
-        Returns
-        -------
-        list of float
-
-        Examples
-        --------
-        >>> from sihc_ext.region.example import example_fit
-        >>> fit = example_fit()
-        >>> fit.chances_under([fit.model.series.end], "paper_scale_per_100k", 1e5)
-        [1.0]
         """
         dates, end = list(dates), self.model.series.end
         paths = self._shared_paths(max(dates, default=end))
@@ -258,31 +220,16 @@ class RegionFit(Fit):
         self._need_level()
         return super().reopening_cost(dates, until, within)
 
-    def _attributes(self) -> dict[str, Any]:
+    def save(self, path: str | PathLike[str]) -> None:
         answer = {name: getattr(self, name) for name in ANSWER_FIELDS}
-        return super()._attributes() | {"answer": json.dumps(answer)}
+        storage.save(self, Path(path), answer=json.dumps(answer))
 
     def _answer(self) -> Any:
-        return resolve(ANSWER).of(self)
+        return resolve_name(ANSWER).of(self)
 
     def plot(self) -> "Figure":
-        """Draw the counts, the level and R(t), over the data and eight weeks on.
-
-        Returns
-        -------
-        matplotlib.figure.Figure
-            The overview of `sihc fit`. A notebook shows it, and its `savefig` writes it.
-
-        Examples
-        --------
-        >>> from sihc_ext.region.example import example_fit
-        >>> example_fit().plot().savefig("overview.png")
-        """
-        from sihc.plots.style import render
-
-        figure = resolve(OVERVIEW)(self._answer())
-        vars(figure)["_repr_png_"] = partial(render, figure, dpi=110)  # It needs no pyplot then.
-        return figure
+        """The overview of `sihc fit`: the counts, the level and R(t), over the data and eight weeks on."""
+        return resolve_name(OVERVIEW)(self._answer())
 
     def _repr_html_(self) -> str:
         text = self._answer().summary()
@@ -291,4 +238,12 @@ class RegionFit(Fit):
 
 def read_fit(path: Path) -> RegionFit:
     """Open the saved fit of a region, with either model."""
-    return RegionFit.read(path, {"paper": paper.from_settings, "adaptive": adaptive.from_settings})
+    models: storage.Builders = {"paper": paper.from_settings, "adaptive": adaptive.from_settings}
+    fitted, about = storage.load(path, models, CaseSeries)
+    answer = json.loads(about.get("answer", "{}"))
+    fields = {
+        name: tuple(x) if isinstance(x := answer[name], list) else x
+        for name in ANSWER_FIELDS
+        if answer.get(name)
+    }
+    return RegionFit.of(fitted).amended(**fields)

@@ -120,7 +120,7 @@ class FitOptions:
         if not (isinstance(self.seed, Integral) and self.seed >= 0):
             raise InputError(f"seed must be a whole number, 0 or more, not {self.seed!r}.")
         if self.intervention is not None:
-            from sihc.data.series import as_date
+            from sihc.counts import as_date
 
             as_date(self.intervention, "intervention date")
         _check_within("draws", self.draws, 4, 1_000_000)

@@ -3,11 +3,9 @@
 from dataclasses import replace
 from numbers import Integral
 
-from sihc.data.concerns import Concern, Cost
-from sihc.data.series import DAY, CaseSeries, Date, as_date
-from sihc.data.suitable import check_for_paper_model, check_series, from_first_case
+from sihc.counts import DAY, Date, as_date
 from sihc.errors import InputError
-from sihc.models.paper import PaperModel
+from sihc.model import PaperModel
 from sihc_ext.region.adaptive.model import AdaptiveModel
 from sihc_ext.region.checks import (
     check_still_reporting,
@@ -15,6 +13,9 @@ from sihc_ext.region.checks import (
 )
 from sihc_ext.region.late_reports.hypotheses import Hypothesis, judge_newest
 from sihc_ext.region.level.surveys import Survey
+from sihc_ext.series.case_series import CaseSeries
+from sihc_ext.series.concerns import Concern, Cost
+from sihc_ext.series.suitable import check_for_paper_model, check_series, from_first_case
 
 FEW_CASES = 50
 TAPERED_REPORTS = 4
@@ -82,8 +83,8 @@ def allow_for_newest(
 
 def doubt_newest(model: PaperModel, incomplete_days: int | None = None) -> PaperModel:
     """The paper's model cannot allow for incomplete reports, so they withhold its date."""
-    check_usable_reports(model.series)
-    concerns = judge_newest(model.series, incomplete_days).concerns
+    check_usable_reports(series := CaseSeries.of(model.series))
+    concerns = judge_newest(series, incomplete_days).concerns
     if any(concern.kind in ("incomplete", "jump") for concern in concerns):
         text = (
             "The newest counts may be incomplete, or hold a backlog, and the paper's model takes "
@@ -91,4 +92,4 @@ def doubt_newest(model: PaperModel, incomplete_days: int | None = None) -> Paper
             "give --incomplete-days 0."
         )
         concerns = (Concern("incomplete", text, "incomplete_days", Cost.DATE),)
-    return replace(model, series=model.series.noting(*concerns))
+    return replace(model, series=series.noting(*concerns))

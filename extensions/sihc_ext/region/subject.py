@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import pandas as pd
 
-from sihc.data.concerns import NO_GENERATION_TIME, ONLY_A_TREND, Concern, Cost
-from sihc.data.series import CaseSeries
 from sihc_ext.region.adaptive.renewal import OTHER_DISEASES, GenerationTime, usual_generation
 from sihc_ext.region.options import FitOptions
+from sihc_ext.series.case_series import CaseSeries
+from sihc_ext.series.concerns import NO_GENERATION_TIME, ONLY_A_TREND, Concern, Cost
 
 # The compartments' D_I, where it is not the paper's: serial intervals from Vink et al.
 # (doi:10.1093/aje/kwu209). It shapes how growth fades, and the forecasts were tuned with it.

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from sihc.data.series import CaseSeries
+from sihc_ext.series.case_series import CaseSeries
 
 
 def trusted_totals(series: CaseSeries) -> pd.Series:

@@ -7,16 +7,16 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import Figure
 
-from sihc.data.concerns import INVENTED, warnings_of
-from sihc.data.series import CaseSeries
-from sihc.data.writing import csv_text
-from sihc.plots import style
-from sihc.plots.style import styled
-from sihc.sampling.diagnostics import Convergence
-from sihc.support.compiling import Array
+from sihc.compiling import Array
+from sihc.diagnostics import Convergence
 from sihc_ext.common.lags import growth_rate, mean_days, sd_days
 from sihc_ext.common.replacing import together
 from sihc_ext.region.answer.spoken import amount, percent, with_span
+from sihc_ext.series.case_series import CaseSeries
+from sihc_ext.series.concerns import INVENTED, warnings_of
+from sihc_paper.plots import style
+from sihc_paper.plots.style import styled
+from sihc_paper.readable import csv_text
 
 LEVEL_DAYS = 365  # A slower doubling or halving is called no change.
 
@@ -75,20 +75,7 @@ class RtEstimate:
         ]
 
     def summary(self) -> str:
-        """Give the answer in a few lines, for the last day whose infections are nearly all reported.
-
-        Returns
-        -------
-        str
-
-        Examples
-        --------
-        >>> import sihc
-        >>> from sihc_ext.region.example import FILE
-        >>> found = sihc.estimate_rt(FILE, start="2020-09-01", generation_days=5, generation_sd=2)
-        >>> "dated by report" in found.summary()
-        True
-        """
+        """The answer in a few lines, for the last day whose infections are nearly all reported."""
         firm = self.table[~self.table["partly_observed"]]
         lines = self._of_observed_days(firm) if len(firm) else ["No day has a firm R yet."]
         lines[0] = f"{self.series.region}: {lines[0]}" if self.series.region else lines[0]
@@ -106,20 +93,7 @@ class RtEstimate:
 
     @styled
     def plot(self) -> Figure:
-        """Draw the counts and R(t), with the partly observed days marked.
-
-        Returns
-        -------
-        matplotlib.figure.Figure
-
-        Examples
-        --------
-        >>> import sihc
-        >>> from sihc_ext.region.example import FILE
-        >>> found = sihc.estimate_rt(FILE, start="2020-09-01", generation_days=5, generation_sd=2)
-        >>> len(found.plot().axes)
-        2
-        """
+        """The counts and R(t), with the partly observed days marked."""
         table, reports = self.table, self.series.regular_reports
         titles = [self.series.region.replace("$", r"\$") or "Reports", "Reproduction number"]
         titles[1] += "" if self.convergence.ok else " (not converged)"

@@ -6,9 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sihc.data.concerns import Concern, Cost
-from sihc.data.series import DAY, CaseSeries
-from sihc.data.suitable import FEWEST_USABLE, from_first_case, weekly_reports
+from sihc.counts import DAY
 from sihc.errors import InputError
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.options import Options
@@ -17,6 +15,9 @@ from sihc_ext.region.late_reports.hypotheses import STALE_DAYS, judge_newest
 from sihc_ext.rt.imports.split import Counts, split
 from sihc_ext.rt.imports.totals import within
 from sihc_ext.rt.options import RtOptions
+from sihc_ext.series.case_series import CaseSeries
+from sihc_ext.series.concerns import Concern, Cost
+from sihc_ext.series.suitable import FEWEST_USABLE, from_first_case, weekly_reports
 
 FEWEST_GENERATIONS = 2
 SMALL_OUTBREAK = 1000  # Cases in all.

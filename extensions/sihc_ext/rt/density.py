@@ -17,8 +17,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sihc.models.special import log_gamma_and_slope
-from sihc.support.compiling import Array, kernel
+from sihc.compiling import Array, kernel
+from sihc.special import log_gamma_and_slope
 from sihc_ext.common.counts import add_weekday_gradient, log_negative_binomial, weekday_factors
 from sihc_ext.rt.smoothing import filter_and_smooth
 

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sihc.data.series import DAY
+from sihc.chains import Run
+from sihc.compiling import Array
+from sihc.counts import DAY
+from sihc.diagnostics import Convergence
 from sihc.errors import FitWarning
-from sihc.sampling.chains import Run
-from sihc.sampling.diagnostics import Convergence
-from sihc.sampling.nuts import sample_nuts
-from sihc.sampling.steps import Limits
-from sihc.support.compiling import Array
+from sihc.integrators import Limits
+from sihc.nuts import sample_nuts
 from sihc_ext.common.lags import mean_days
 from sihc_ext.common.options import showing
 from sihc_ext.rt import counts

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sihc.data.series import DAY
-from sihc.models.base import Target
-from sihc.support.compiling import Array
+from sihc.chains import Target
+from sihc.compiling import Array
+from sihc.counts import DAY
 from sihc_ext.common.lags import mean_days
 from sihc_ext.rt.density import BLOCK_DAYS, BLOCKS, Data, log_density, renewal
 from sihc_ext.rt.smoothing import draw_levels

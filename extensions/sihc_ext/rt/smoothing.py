@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from sihc.support.compiling import Array, kernel
+from sihc.compiling import Array, kernel
 
 FIRST_SD = 1.5  # Of log R on the first day, around 0.
 PERSISTENCE = 0.9  # The share of a day's drift that goes on into the next.

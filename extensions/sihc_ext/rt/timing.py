@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from sihc.compiling import Array
 from sihc.errors import InputError
-from sihc.support.compiling import Array
 from sihc_ext.common.lags import LONGEST_LAG, ROUNDING, gamma_lags, without_tail
 from sihc_ext.rt.lag_tables import read_lags
 
@@ -63,20 +63,10 @@ def _table(source: Any, is_generation: bool) -> Array:
 
 
 def distribution(name: str, mean: float | None, sd: float | None, table: Any) -> Array:
-    """Read a distribution that is given in one of two ways.
+    """The probabilities by lag from 0: of a gamma with this `mean` and `sd` in days, or from `table`.
 
-    Parameters
-    ----------
-    name
-        "generation", which is at least a day, or "delay", which is none unless it is given.
-    mean, sd
-        Of a gamma distribution, in days.
-    table
-        In their place, the columns day and probability or bare weights from day 0: see `read_lags`.
-
-    Returns
-    -------
-    The probabilities by lag, from 0.
+    `name` is "generation", which is at least a day, or "delay", which is none unless it is given.
+    `read_lags` describes a table.
     """
     shortest = int(name == "generation")
     if not shortest and table is None and not mean and not sd:

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.special import expit, gammaln, logit
 
+from sihc.compiling import Array, kernel
 from sihc.errors import InputError
-from sihc.models.special import poisson_from_normal
-from sihc.support.compiling import Array, kernel
+from sihc.special import poisson_from_normal
 
 
 @dataclass(frozen=True)

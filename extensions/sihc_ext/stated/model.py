@@ -12,12 +12,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, gammaln
 
-from sihc.data.series import CaseSeries
+from sihc.chains import Draws, Target
+from sihc.compiling import Array
+from sihc.counts import Counts
+from sihc.dynamics import DAYS_TO_HEAL
 from sihc.errors import InputError
-from sihc.models.base import Draws, Paths, Simulator, Target
-from sihc.models.dynamics import DAYS_TO_HEAL
-from sihc.models.paper import OMEGA, PaperModel
-from sihc.support.compiling import Array
+from sihc.model import OMEGA, PaperModel, Simulator
+from sihc.projection import Paths
 from sihc_ext.stated.distributions import FLAT, Beta, LogNormal, Prior
 from sihc_ext.stated.projection import Projection, settled
 from sihc_ext.stated.statement import (
@@ -56,7 +57,7 @@ class StatedModel:
     nearly_normal: ClassVar[bool] = True  # So NUTS may take split steps, and halve them at a bend.
 
     statement: type[Compartments]
-    series: CaseSeries
+    series: Counts
     population: int
     d: int
     D_H: float = DAYS_TO_HEAL
@@ -206,16 +207,8 @@ class StatedModel:
     def simulate(self, values: Mapping[str, float], runs: int = 1, seed: int = 1) -> Paths:
         """Epidemics over the days of the data, of which they are given only the first count.
 
-        Parameters
-        ----------
-        values
-            Values for some parameters. The rest are drawn from their priors, once for each run.
-        runs, seed
-            How many to simulate, and the seed of the random numbers.
-
-        Returns
-        -------
-        Their paths. With no `values`, `new_cases` has the prior predictive counts.
+        Parameters that `values` lacks are drawn from their priors, once for each run. With none
+        given, `new_cases` has the prior predictive counts.
         """
         if unknown := set(values) - set(self.priors):
             raise InputError(f"{self.statement.__name__} has no parameter {', '.join(unknown)}.")

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from sihc.models.base import Paths
-from sihc.plots import style
-from sihc.plots.style import BLUE, GREY, band, observed_points, styled
+from sihc.projection import Paths
+from sihc_paper.plots import style
+from sihc_paper.plots.style import BLUE, GREY, band, observed_points, styled
 
 
 @styled
@@ -25,19 +25,7 @@ def prior_predictive(paths: Paths) -> Figure:
 
 @styled
 def daily_counts(curves: Mapping[str, pd.DataFrame], observed: pd.DataFrame) -> Figure:
-    """Each model's predicted daily counts, against the reported ones.
-
-    Parameters
-    ----------
-    curves
-        By each model's name, its `new_cases` from `reproduction.curves`.
-    observed
-        One state's counts, from `reproduction.observed`.
-
-    Returns
-    -------
-    A figure with one panel for each model.
-    """
+    """A panel for each model's `new_cases` from `tables.curves`, against one state's reports."""
     figure, axes = style.panels(list(curves), height=2.8, sharey=True)
     for name, ax in axes.items():
         band(

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sihc.chains import Draws
+from sihc.compiling import Array
 from sihc.errors import InputError
-from sihc.models.base import Draws, Histories, Paths, Reopening
-from sihc.support.compiling import Array
+from sihc.projection import Histories, Paths, Reopening
 from sihc_ext.stated.statement import Values, explaining, infectious_days, noise_of, one_day
 
 

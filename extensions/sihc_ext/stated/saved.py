@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, ClassVar, NoReturn
 
-from sihc.data.series import CaseSeries
 from sihc.errors import FitWarning, InputError
-from sihc.posterior.fit import Fit
+from sihc_ext.common.fit import Fit
+from sihc_ext.series.case_series import CaseSeries
 from sihc_ext.stated.model import StatedModel
 from sihc_ext.stated.statement import Compartments, read_model
 

@@ -17,8 +17,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from sihc.errors import InputError
-from sihc.support.files import checkout
 from sihc_ext.stated.distributions import Beta, LogNormal, Noise, Prior
+from sihc_paper.folders import ROOT
 
 Values = dict[str, Any]
 Flows = dict[tuple[str, ...], Any]  # People a day, by (from, to).
@@ -190,9 +190,8 @@ def read_model(path: str | PathLike[str] | type[Compartments]) -> type[Compartme
             raise InputError(f"{path.__name__} must be a subclass of Compartments.")
         return path
     caller = Path(inspect.stack(0)[1].frame.f_globals.get("__file__", "in_a_notebook"))
-    root = checkout() or Path.cwd()
     files = [
-        folder / path for folder in (caller.parent, Path.cwd(), root, root / "examples" / "models")
+        folder / path for folder in (caller.parent, Path.cwd(), ROOT, ROOT / "examples" / "models")
     ]
     if not (
         file := next((x for x in files if x.is_file() and x.resolve() != caller.resolve()), None)

@@ -12,10 +12,10 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from sihc.chains import Target
+from sihc.compiling import Array, inner_kernel, kernel
 from sihc.errors import InputError
-from sihc.models.base import Target
-from sihc.models.special import log_gamma_and_slope
-from sihc.support.compiling import Array, inner_kernel, kernel
+from sihc.special import log_gamma_and_slope
 
 SUM, PRODUCT, RECIPROCAL, EXP, LOG, LOG_SUM_EXP, LOG_GAMMA, SINE, MAXIMUM = range(9)
 # Each operation takes two operands, each an earlier slot times a constant, and fills the next slot.

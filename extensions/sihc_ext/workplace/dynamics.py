@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sihc.support.compiling import Array, inner_kernel, kernel
+from sihc.compiling import Array, inner_kernel, kernel
 
 COMPARTMENTS = ("S", "C", "Q", "R", "D")
 S, C, Q, R, D = range(5)

@@ -7,8 +7,8 @@ from numbers import Real
 
 import numpy as np
 
+from sihc.compiling import Array
 from sihc.errors import InputError
-from sihc.support.compiling import Array
 from sihc_ext.workplace import miao
 from sihc_ext.workplace.dynamics import C, Q, R, S, solve
 from sihc_ext.workplace.miao import GUIDELINES, PARAMETERS

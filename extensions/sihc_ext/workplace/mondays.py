@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from sihc.data.concerns import Cost, allow_date, texts
-from sihc.data.series import DAY
+from sihc.counts import DAY
 from sihc.errors import InputError
-from sihc.models.base import PER
-from sihc.posterior.decisions import PAPER_SCALE, SAFE_LEVEL, mondays
-from sihc.posterior.fit import Fit
+from sihc.posterior import FittedModel
+from sihc.projection import PER
+from sihc.summaries import PAPER_SCALE, SAFE_LEVEL, mondays
+from sihc_ext.common.fit import Fit
 from sihc_ext.region.answer.spoken import percent
 from sihc_ext.region.fitted import RegionFit
+from sihc_ext.series.concerns import Cost, allow_date, texts
 from sihc_ext.workplace.advice import Advice
 from sihc_ext.workplace.miao import PARAMETERS
 from sihc_ext.workplace.model import Workplace
@@ -40,14 +41,14 @@ class Mondays(NamedTuple):
         return self.advice[places[0]] if places else None
 
 
-def coming_mondays(workplace: Workplace, fit: Fit, seed: int = 1) -> Mondays:
+def coming_mondays(workplace: Workplace, fitted: FittedModel, seed: int = 1) -> Mondays:
     """For each coming Monday: is the region ready, and which plan is best for the next four weeks?
 
     Staff start with the region's share of I as carriers, on the real level if the fit estimates it.
     Readiness is by the fit's own threshold. The outside prevalence must be like the workplace's
     C + Q, so it is I plus the confirmed cases who are still ill.
     """
-    if not allow_date(fit.concerns):
+    if not allow_date((fit := Fit.of(fitted)).concerns):
         reason = " ".join(texts(fit.concerns, Cost.LEVEL)) or fit.warnings[0]
         raise InputError(f"No date can be given from this fit. {reason}")
     end, people, region = fit.model.series.end, fit.model.population, RegionFit.of(fit)

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from sihc.support.compiling import Array
+from sihc.compiling import Array
 from sihc_ext.workplace.dynamics import C, Q, R, S
 from sihc_ext.workplace.miao import GUIDELINES, WORDS
 from sihc_ext.workplace.model import TABLE_1, Plan, Workplace, adjusted, feasible, transmission

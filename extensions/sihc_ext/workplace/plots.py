@@ -6,10 +6,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sihc.plots import style
-from sihc.plots.diagrams import arrow, box, canvas
-from sihc.plots.style import BLUE, GREEN, GREY, INK, ORANGE, PALETTE, RED, SKY, WIDTH, styled
-from sihc.support.compiling import Array
+from sihc.compiling import Array
+from sihc_paper.plots import style
+from sihc_paper.plots.diagrams import arrow, box, canvas
+from sihc_paper.plots.style import BLUE, GREEN, GREY, INK, ORANGE, PALETTE, RED, SKY, WIDTH, styled
 
 SYMBOLS = {"outside": r"$\beta_O \kappa$"} | {
     name: f"$\\{name}$" for name in ("alpha", "beta_A", "beta_P", "tau", "omega", "gamma", "delta")

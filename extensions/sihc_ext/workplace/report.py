@@ -5,18 +5,18 @@ from pathlib import Path
 
 import pandas as pd
 
-from sihc.data.writing import csv_text
 from sihc.errors import InputError
-from sihc.loading import load
-from sihc.plots.style import render
-from sihc.posterior.fit import Fit
+from sihc_ext.common.fit import Fit
 from sihc_ext.common.replacing import together
+from sihc_ext.loading import load
 from sihc_ext.region.answer.report import PAGES, PICTURE_DPI
 from sihc_ext.region.answer.spoken import amount
 from sihc_ext.workplace import miao, plans, plots, scenarios
 from sihc_ext.workplace.advice import Advice, advise, dollars
 from sihc_ext.workplace.model import Workplace
 from sihc_ext.workplace.mondays import READY, Mondays, coming_mondays, recommendation
+from sihc_paper.plots.style import render
+from sihc_paper.readable import csv_text
 
 SMALL_WORKPLACE = 1000  # Up to this many people on site, chance is simulated too.
 FILES = (  # All that the command can write.

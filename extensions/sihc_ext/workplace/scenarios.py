@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from sihc.posterior.summaries import interval
-from sihc.support.compiling import Array
+from sihc.compiling import Array
+from sihc.summaries import interval
 from sihc_ext.workplace import miao
 from sihc_ext.workplace.dynamics import COMPARTMENTS, D, S, simulate
 from sihc_ext.workplace.model import TABLE_1, Plan, Workplace, adjusted, feasible, transmission

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.stats import qmc, rankdata
 
-from sihc.support.compiling import Array
+from sihc.compiling import Array
 from sihc_ext.workplace.dynamics import COMPARTMENTS, S
 from sihc_ext.workplace.miao import PARAMETERS
 from sihc_ext.workplace.model import TABLE_1, Workplace

@@ -2,10 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sihc.data.series import CaseSeries
 from sihc_ext.common.scoring import hub_baseline, score
 from sihc_ext.evaluation.backtest import backtest, summarise
 from sihc_ext.region.adaptive.two_waves import POPULATION, two_waves
+from sihc_ext.series.case_series import CaseSeries
 
 DATE, ORDER = pd.Timestamp("2020-05-23"), pd.Timestamp("2020-03-20")
 

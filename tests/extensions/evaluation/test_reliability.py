@@ -2,10 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sihc.data.series import CaseSeries
 from sihc_ext.evaluation.chances import brier_scores, level_seen, reliability
 from sihc_ext.evaluation.nowcasts import weekly_sums
 from sihc_ext.evaluation.thinning import CURVES, thinned
+from sihc_ext.series.case_series import CaseSeries
 
 SERIES = CaseSeries(pd.date_range("2020-06-01", periods=40), 1000 * np.arange(40))
 

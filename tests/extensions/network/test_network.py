@@ -9,7 +9,7 @@ from scipy.integrate import solve_ivp
 
 import sihc
 from helpers import ROOT, assert_gradient
-from sihc.models.dynamics import step
+from sihc.dynamics import step
 from sihc_ext.cli import main
 from sihc_ext.network import guide
 from sihc_ext.network.cautions import check_complete

@@ -11,8 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import sihc
-from sihc.data.sources import fetch
-from sihc.errors import DataUnavailableError
+from sihc_paper.sources import DataUnavailableError, fetch
 
 DATE_STYLES = [
     "%Y-%m-%d", "%m/%d/%Y", "%d/%m/%Y", "%d.%m.%Y", "%m/%d/%y", "%y-%m-%d", "%Y%m%d", "%d-%b-%Y",

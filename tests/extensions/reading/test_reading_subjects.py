@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import sihc
-from sihc.data.concerns import allow_level
+from sihc_ext.series.concerns import allow_level
 from surveillance import DAYS, hospitals, noisy, pathogens, stacked, weekly, weeks, written
 
 

@@ -5,10 +5,10 @@ from scipy import stats
 
 import sihc
 from helpers import assert_gradient
-from sihc.models.special import log_gamma_and_slope
-from sihc.posterior.run import estimate
-from sihc.posterior.summaries import interval
-from sihc.sampling.chains import Run
+from sihc.chains import Run
+from sihc.fitting import estimate
+from sihc.special import log_gamma_and_slope
+from sihc.summaries import interval
 from sihc_ext.common.counts import log_negative_binomial
 from sihc_ext.region.adaptive.coordinates import SIZE
 from sihc_ext.region.adaptive.model import AdaptiveModel

@@ -2,10 +2,10 @@ import pytest
 from distributed import LocalCluster
 
 from sihc.errors import InputError
-from sihc.paper.simulation import Epidemic
 from sihc_ext.cli import main
 from sihc_ext.common.jobs import run_batch
 from sihc_ext.region.batch.all_states import fit_region
+from sihc_paper.simulation import Epidemic
 
 JOBS = {
     "North": (Epidemic().series(80, seed=1), 9_000_000, "2020-03-20"),

@@ -12,11 +12,11 @@ import pytest
 import sihc
 from helpers import ROOT
 from sihc.errors import InputError
-from sihc.paper.simulation import Epidemic
-from sihc.support.files import slug
 from sihc_ext.cli import main
-from sihc_ext.region.answer import Answer
+from sihc_ext.region.answer.answer import Answer
 from sihc_ext.region.answer.report import figures
+from sihc_paper.folders import slug
+from sihc_paper.simulation import Epidemic
 
 PAPER = ["--model", "paper", "--intervention", "2020-03-20", "--population", "9,000,000"]
 NAMES = [

@@ -11,8 +11,9 @@ from helpers import ROOT
 from sihc_ext.cli import main
 from sihc_ext.region.adaptive.calibration import calibrated
 from sihc_ext.region.adaptive.pull import rebound
-from sihc_ext.region.answer import Answer
+from sihc_ext.region.answer.answer import Answer
 from sihc_ext.region.answer.spoken import amount, count, points
+from sihc_ext.series.concerns import Concern, Cost
 
 pytestmark = pytest.mark.filterwarnings("ignore::sihc.FitWarning")
 PEOPLE, DATES = 3_000_000, pd.date_range("2020-03-01", "2020-11-01")
@@ -168,7 +169,9 @@ def test_a_notebook_shows_the_answer_and_the_doubts(flat, tmp_path):
     flat.save(tmp_path / "fit.nc")
     for fit in (flat, sihc.load(tmp_path / "fit.nc")):
         assert isinstance(fit, sihc.Fit) and "chance of being under 20" in fit._repr_html_()
-    shown = replace(series(FLAT), region="<b>", doubts=("A <doubt>.",))._repr_html_()
+    shown = replace(
+        series(FLAT), region="<b>", concerns=(Concern("x", "A <doubt>.", cost=Cost.DATE),)
+    )._repr_html_()
     assert "Warning: A &lt;doubt&gt;." in shown and "<b>" not in shown
 
 

@@ -9,7 +9,7 @@ import pytest
 
 import sihc
 from helpers import assert_gradient
-from sihc.posterior.attempts import last_of_each
+from sihc.attempts import last_of_each
 from sihc_ext.cli import main
 from sihc_ext.region.answer.answer import Answer
 from sihc_ext.region.late_reports.nowcast import nowcast
@@ -61,7 +61,7 @@ def control():
 def test_the_newest_reports_are_named_and_do_not_swing_the_answer(control, frame, word):
     fit = fitted(frame)
     assert not control.warnings and word in fit.warnings[0]
-    hypotheses = [x for x in last_of_each(fit.attempts) if x.story != "level"]
+    hypotheses = [x for x in last_of_each(fit.attempts) if x.posterior != "level"]
     assert fit.gives_dates == (len(hypotheses) == 1)
     for quantity in ("paper_scale_per_100k", "rt"):
         ours, right = now(fit, quantity), now(control, quantity)
@@ -243,7 +243,7 @@ def test_the_report_leads_with_the_warning_and_the_answer(tmp_path, capsys):
 def test_a_mild_shortfall_widens_the_interval_without_a_warning():
     frame = table(np.cumsum(ending([0.95, 0.85, 0.72])), column="cumulative_cases")
     both, believed = fitted(frame), fitted(frame, incomplete_days=0)
-    assert [x.story for x in last_of_each(both.attempts)][:2] == ["as reported", "incomplete"]
+    assert [x.posterior for x in last_of_each(both.attempts)][:2] == ["as reported", "incomplete"]
     assert not both.warnings and both.gives_dates
     ours, theirs = (Answer.of(x).next_week for x in (both, believed))
     assert ours["upper"] > theirs["upper"]

@@ -5,14 +5,14 @@ import pandas as pd
 import pytest
 
 import sihc
-from sihc.paper.simulation import Epidemic
-from sihc.support.files import source_hash
+from sihc.files import source_hash
 from sihc_ext.network import fit as network_fit
 from sihc_ext.network.example import example_fit as network_example
 from sihc_ext.region import fit as region_fit
-from sihc_ext.region.answer import Answer
+from sihc_ext.region.answer.answer import Answer
 from sihc_ext.region.batch.example import example_tables
 from sihc_ext.region.example import example_fit
+from sihc_paper.simulation import Epidemic
 
 DATES = pd.date_range("2020-03-13", periods=40)
 TOTALS = 100 * np.arange(1, 41)

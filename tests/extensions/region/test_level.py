@@ -10,7 +10,7 @@ from scipy import special, stats
 
 import sihc
 from helpers import assert_gradient
-from sihc.sampling.chains import Run
+from sihc.chains import Run
 from sihc_ext.cli import main
 from sihc_ext.evaluation.surveys import us_series
 from sihc_ext.region.answer.answer import Answer

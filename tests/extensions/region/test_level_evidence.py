@@ -8,7 +8,7 @@ import pytest
 from scipy import special, stats
 
 import sihc
-from sihc.sampling.chains import Run
+from sihc.chains import Run
 from sihc_ext.evaluation import level
 from sihc_ext.region.level.history import History
 from sihc_ext.region.level.sampling import sample_level

@@ -12,13 +12,13 @@ from distributed import LocalCluster
 import sihc
 from helpers import assert_gradient
 from sihc_ext.cli import main
-from sihc_ext.evaluation.real_time import known_for
 from sihc_ext.reading.many import find_places
 from sihc_ext.reading.options import Options
 from sihc_ext.region.adaptive.expected_growth import SHARP, with_usual_growth
 from sihc_ext.region.batch.report import headline, summary_lines, warning_lines, write_batch
 from sihc_ext.region.batch.shared_trend import shared_trend
 from sihc_ext.region.preparing import adaptive_model
+from surveillance import known_for
 
 pytestmark = pytest.mark.filterwarnings("ignore::sihc.FitWarning")
 PEOPLE = pd.DataFrame(
@@ -277,7 +277,7 @@ def test_a_small_region_borrows_the_shared_rise():
 def test_a_total_that_has_not_converged_is_not_borrowed(monkeypatch):
     regions = {str(k): weekly(np.full(12, 500), k) for k in range(3)}
     assert shared_trend(regions, dict.fromkeys(regions, 10**7), SHARP)
-    monkeypatch.setattr("sihc.sampling.diagnostics.MAX_R_HAT", 0.9)
+    monkeypatch.setattr("sihc.diagnostics.MAX_R_HAT", 0.9)
     assert shared_trend(regions, dict.fromkeys(regions, 10**7), SHARP) is None
     table = pd.concat(x.to_frame().assign(region=name) for name, x in regions.items())
     people = pd.DataFrame({"region": list(regions), "population": 10**7})

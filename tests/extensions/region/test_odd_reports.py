@@ -7,17 +7,18 @@ import pandas as pd
 import pytest
 
 import sihc
-from sihc.data.states import TIMES_FINAL, times_series
+from sihc_ext.common.us_states import times_series
 from sihc_ext.evaluation.countries import countries
 from sihc_ext.region.adaptive.pull import rebound
 from sihc_ext.region.adaptive.season import weekly_history
-from sihc_ext.region.answer import Answer
+from sihc_ext.region.answer.answer import Answer
 from sihc_ext.region.answer.report import write_answer
 from sihc_ext.region.doubts import fast_growth
 from sihc_ext.region.doubts import testing_collapsed as doubt_of_tests
 from sihc_ext.region.late_reports.hypotheses import judge_newest
 from sihc_ext.region.level.history import History
 from sihc_ext.region.trusted import trusted_totals
+from sihc_paper.data import TIMES_FINAL
 
 pytestmark = pytest.mark.filterwarnings("ignore::sihc.FitWarning")
 FLAT = np.random.default_rng(5).negative_binomial(80, 80 / 330, 84).astype(float)  # 250 a day.

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import sihc
-from sihc_ext.region.answer import Answer
+from sihc_ext.region.answer.answer import Answer
 
 pytestmark = pytest.mark.filterwarnings("ignore::sihc.FitWarning")
 PEOPLE, UNTIL = 800_000, "2021-02-01"
@@ -69,7 +69,7 @@ def test_a_high_survey_lowers_the_forecast_and_the_cost(fits, reopen):
 
 def test_the_levels_run_is_recorded_and_checked(fits):
     cases, level = fits["tests"].attempts
-    assert level.story == "level" and level.convergence != cases.convergence
+    assert level.posterior == "level" and level.convergence != cases.convergence
     assert fits["tests"].convergence.min_ess == min(x.convergence.min_ess for x in (cases, level))
 
 

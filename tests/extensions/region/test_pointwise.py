@@ -6,13 +6,13 @@ from scipy import stats
 from scipy.special import gammaln
 
 import sihc
-from sihc.models.paper_density import blank_tape, log_transitions
-from sihc.posterior.pointwise import pointwise
-from sihc.posterior.run import by_chain
+from sihc.density import blank_tape, log_transitions
+from sihc.fitting import by_chain
 from sihc_ext.region.adaptive.completeness import Completeness
 from sihc_ext.region.adaptive.density import Data
 from sihc_ext.region.adaptive.model import AdaptiveModel
 from sihc_ext.region.adaptive.two_waves import POPULATION, two_waves
+from sihc_paper.storage import pointwise
 
 
 @pytest.fixture(scope="module")

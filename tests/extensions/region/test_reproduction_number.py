@@ -7,7 +7,7 @@ from scipy import stats
 
 import sihc
 from sihc_ext.region.adaptive.renewal import GenerationTime, usual_generation
-from sihc_ext.region.answer import Answer
+from sihc_ext.region.answer.answer import Answer
 
 PEOPLE, DAYS = 10**9, 49
 

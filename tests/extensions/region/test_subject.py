@@ -8,7 +8,7 @@ import pytest
 
 import sihc
 from sihc_ext.cli import main
-from sihc_ext.region.answer import Answer
+from sihc_ext.region.answer.answer import Answer
 
 DOUBLING_DAYS = 14
 COUNTS = np.random.default_rng(1).poisson(40 * 2 ** (np.arange(60) / DOUBLING_DAYS))

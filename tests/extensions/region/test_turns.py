@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import sihc
-from sihc.posterior.attempts import last_of_each
+from sihc.attempts import last_of_each
 from sihc_ext.evaluation import turns
 from sihc_ext.evaluation.backtest import states
 from sihc_ext.evaluation.defaults import weeks_ahead
@@ -117,7 +117,7 @@ def test_every_guess_looks_like_a_reporting_delay(days):
 def test_a_misfit_quotes_the_files_own_counts():
     counts = np.append(np.full(60, 300), [250, 150, 60, 10])
     fit = fitted(read(counts, "D"))
-    assert fit.cautions and fit.misfit is None
+    assert any(x.cost == "caution" for x in fit.concerns) and fit.misfit is None
     wrong = replace(fit, posterior=fit.posterior | {"I_1": 9 * fit.posterior["I_1"]})
     assert f"where {counts[-14:].sum():,} were reported" in wrong.misfit
 

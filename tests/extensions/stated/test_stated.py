@@ -9,10 +9,10 @@ from scipy import special, stats
 
 import sihc
 from helpers import ROOT, assert_gradient
-from sihc.models.paper import OMEGA, _unconstrain
-from sihc.posterior.run import estimate
-from sihc.sampling.chains import Run
-from sihc.sampling.whitening import whiten
+from sihc.chains import Run
+from sihc.fitting import estimate
+from sihc.model import OMEGA, _unconstrain
+from sihc.whitening import whiten
 from sihc_ext.stated import tape
 from sihc_ext.stated.distributions import Beta, LogNormal, NegativeBinomial, Normal, Poisson
 from sihc_ext.stated.model import StatedModel

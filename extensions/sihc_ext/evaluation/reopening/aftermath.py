@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from sihc.data.series import DAY
-from sihc.models.base import PER
-from sihc.models.dynamics import DAYS_TO_CONFIRM
-from sihc.posterior.fit import Fit
+from sihc.counts import DAY
+from sihc.dynamics import DAYS_TO_CONFIRM
+from sihc.projection import PER
+from sihc_ext.common.fit import Fit
 from sihc_ext.evaluation.moments import Moment
 
 WEEKS = np.arange(-3, 11)  # Week 1 begins with the reopening.

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from sihc.data.policies import business_reopenings
-from sihc.data.series import DAY
+from sihc.counts import DAY
+from sihc_ext.common.us_states import business_reopenings
 from sihc_ext.evaluation.backtest import states
 from sihc_ext.evaluation.countries import countries, workplace_closing
 from sihc_ext.evaluation.moments import FEWEST_CASES, Moment

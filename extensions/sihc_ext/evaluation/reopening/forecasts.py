@@ -5,14 +5,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from sihc.data.series import DAY, CaseSeries
-from sihc.models.base import Reopening
-from sihc.posterior.fit import Fit
-from sihc.posterior.summaries import interval
+from sihc.counts import DAY
+from sihc.projection import Reopening
+from sihc.summaries import interval
+from sihc_ext.common.fit import Fit
 from sihc_ext.common.jobs import Result
 from sihc_ext.evaluation.defaults import default_fit
 from sihc_ext.evaluation.moments import Moment, at_each
 from sihc_ext.evaluation.resampling import with_intervals
+from sihc_ext.series.case_series import CaseSeries
 
 WEEKS = (4, 8)
 DEFAULT = "gradual rise"

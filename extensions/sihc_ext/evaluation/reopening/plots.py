@@ -6,9 +6,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-from sihc.plots import style
-from sihc.plots.style import GREY, INK, RED, styled
-from sihc.posterior.decisions import SAFE_LEVEL
+from sihc.summaries import SAFE_LEVEL
+from sihc_paper.plots import style
+from sihc_paper.plots.style import GREY, INK, RED, styled
 
 
 @styled

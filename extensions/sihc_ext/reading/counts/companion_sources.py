@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from sihc.data.series import CaseSeries
 from sihc.errors import InputError
 from sihc_ext.reading import words as vocabulary
 from sihc_ext.reading.cell_text import is_missing
@@ -13,6 +12,7 @@ from sihc_ext.reading.counts.grid import Counted, Grid
 from sihc_ext.reading.dates.shapes import LineList, Shape, Triangle, Wide
 from sihc_ext.reading.rows.selection import Selection, other_measures, select_other
 from sihc_ext.reading.subject.count_columns import count_columns
+from sihc_ext.series.case_series import CaseSeries
 
 
 class Cases(NamedTuple):

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from sihc.data.series import CaseSeries, as_date
+from sihc.counts import as_date
 from sihc.errors import InputError
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.counts import kinds, rolling
@@ -18,6 +18,7 @@ from sihc_ext.reading.options import COMPANIONS, flag
 from sihc_ext.reading.refusals import RefusalError
 from sihc_ext.reading.subject.companion_names import mentions, narrowness
 from sihc_ext.reading.words import plain
+from sihc_ext.series.case_series import CaseSeries
 
 
 def _grid(source: Source, cases: Cases, reading: Reading) -> Grid | None:

@@ -5,7 +5,7 @@ They can also stop altogether, while the file goes on.
 
 import pandas as pd
 
-from sihc.data.series import DAY
+from sihc.counts import DAY
 from sihc_ext.reading.cell_text import is_numeric
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.names import FEW, listing

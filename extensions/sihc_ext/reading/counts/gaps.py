@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from sihc.data.series import DAY
+from sihc.counts import DAY
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.options import settle
 

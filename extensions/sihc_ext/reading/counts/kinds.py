@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from sihc.data.reports import WEEKLY_DAYS
 from sihc.errors import InputError
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.options import settle
 from sihc_ext.reading.refusals import RefusalError
 from sihc_ext.reading.words import CUMULATIVE, DAILY, TOTAL_OF_ANY_KIND, heading_words
+from sihc_ext.series.reports import WEEKLY_DAYS
 
 # A running total falls only when it is corrected: in few of its moves, and by little of its rise.
 TOTAL_FALL_SHARE, TOTAL_FALL_DEPTH = 0.12, 0.35

@@ -9,7 +9,7 @@ from itertools import accumulate
 import numpy as np
 import pandas as pd
 
-from sihc.data.series import DAY, as_date
+from sihc.counts import DAY, as_date
 from sihc.errors import InputError
 from sihc_ext.reading import words as vocabulary
 from sihc_ext.reading.context import Reading

@@ -5,9 +5,9 @@ from itertools import combinations
 
 import pandas as pd
 
-from sihc.data.series import CaseSeries
 from sihc.errors import InputError
 from sihc_ext.reading.options import settle
+from sihc_ext.series.case_series import CaseSeries
 
 
 def added_up(parts: dict[str, CaseSeries], absent: str | None) -> CaseSeries:

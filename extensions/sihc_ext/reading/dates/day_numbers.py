@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from sihc.data.series import DAY, as_date
+from sihc.counts import DAY, as_date
 from sihc.errors import InputError
 from sihc_ext.reading import words as vocabulary
 from sihc_ext.reading.cell_text import is_numeric, looks_like_number, mostly

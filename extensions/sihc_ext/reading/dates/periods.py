@@ -4,8 +4,7 @@ import re
 
 import pandas as pd
 
-from sihc.data.concerns import WEEKS_MAY_START, Cost
-from sihc.data.series import DAY
+from sihc.counts import DAY
 from sihc.errors import InputError
 from sihc_ext.reading import words as vocabulary
 from sihc_ext.reading.cell_text import mostly
@@ -15,6 +14,7 @@ from sihc_ext.reading.dates.weeks import split_week, week_ends
 from sihc_ext.reading.dates.yearless import dates_in_year, lacks_year
 from sihc_ext.reading.options import settle
 from sihc_ext.reading.words import DATES
+from sihc_ext.series.concerns import WEEKS_MAY_START, Cost
 
 FROM_1900_TO_1904 = 1462 * DAY
 _STARTS = re.compile(

@@ -6,7 +6,7 @@ Rows may come in any order, so neither a jump nor a gap is a fault by itself.
 import numpy as np
 import pandas as pd
 
-from sihc.data.series import DAY, as_date
+from sihc.counts import DAY, as_date
 from sihc.errors import InputError
 from sihc_ext.reading.context import Reading
 

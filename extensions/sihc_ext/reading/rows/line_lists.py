@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import pandas as pd
 
-from sihc.data.series import DAY
+from sihc.counts import DAY
 from sihc.errors import InputError
 from sihc_ext.reading import words as vocabulary
 from sihc_ext.reading.cell_text import is_numeric

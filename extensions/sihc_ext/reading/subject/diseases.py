@@ -5,10 +5,10 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from sihc.data.concerns import ONLY_A_TREND, Cost
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.rows.labels import label_columns
 from sihc_ext.reading.words import names_a_place, names_another_measure, spaced, subject_in
+from sihc_ext.series.concerns import ONLY_A_TREND, Cost
 
 # "c19", "confflu" and "rsv" also stand inside run-together headings, as "totalconfc19newadm".
 _KNOWN = {

@@ -4,7 +4,6 @@ import re
 
 import pandas as pd
 
-from sihc.data.concerns import ONLY_A_TREND, Cost
 from sihc.errors import InputError
 from sihc_ext.reading import words as vocabulary
 from sihc_ext.reading.cell_text import is_numeric
@@ -24,6 +23,7 @@ from sihc_ext.reading.words import (
     plain,
     words,
 )
+from sihc_ext.series.concerns import ONLY_A_TREND, Cost
 
 MOST_KINDS, LONGEST_LABEL = 12, 30  # More values, or longer ones, are names or remarks.
 _TITLES = re.compile(r"\b(deaths|admissions?|hospitali[sz]\w+|hosp|deces|todesfalle|mort)\b")

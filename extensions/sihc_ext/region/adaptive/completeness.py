@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sihc.support.compiling import Array
+from sihc.compiling import Array
 
 SMALLEST_VARIANCE = 1e-4  # A direction that moves a report by under 1% is not worth an unknown.
 

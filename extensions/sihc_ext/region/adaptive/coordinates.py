@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sihc.support.compiling import Array, kernel
+from sihc.compiling import Array, kernel
 
 # A point holds four logs, six weekday contrasts, then the weights of three bases: g's, the
 # reporting factor's and the completeness's.

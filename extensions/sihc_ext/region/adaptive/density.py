@@ -17,9 +17,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sihc.models.dynamics import step, step_adjoint
-from sihc.models.special import log_gamma_and_slope
-from sihc.support.compiling import Array, inner_kernel, kernel
+from sihc.compiling import Array, inner_kernel, kernel
+from sihc.dynamics import step, step_adjoint
+from sihc.special import log_gamma_and_slope
 from sihc_ext.common.counts import add_weekday_gradient, log_negative_binomial, weekday_factors
 from sihc_ext.region.adaptive.coordinates import (
     D_C,

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sihc.data.series import CaseSeries
-from sihc.models.dynamics import GENERATION_DAYS
-from sihc.support.compiling import Array
+from sihc.compiling import Array
+from sihc.dynamics import GENERATION_DAYS
 from sihc_ext.region.adaptive.model import AdaptiveModel
 from sihc_ext.region.adaptive.pull import building, rebound
 from sihc_ext.region.adaptive.season import Season, season_of, weekly_history
 from sihc_ext.region.adaptive.tuning import Tuning
+from sihc_ext.series.case_series import CaseSeries
 
 DAYS_AHEAD = 364
 OWN_SEASON = 0.35  # The weight of a region's own history, beside that of all regions.

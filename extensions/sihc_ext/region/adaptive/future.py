@@ -17,9 +17,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from sihc.models.base import Draws
-from sihc.models.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL
-from sihc.support.compiling import Array
+from sihc.chains import Draws
+from sihc.compiling import Array
+from sihc.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL
 from sihc_ext.common.fading import fade
 from sihc_ext.region.adaptive.projection import Courses
 from sihc_ext.region.adaptive.pull import building

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from sihc.models.base import Target
-from sihc.sampling.whitening import find_mode
-from sihc.support.compiling import Array
+from sihc.chains import Target
+from sihc.compiling import Array
+from sihc.whitening import find_mode
 from sihc_ext.common.counts import TYPICAL_SIZE
 from sihc_ext.region.adaptive.coordinates import (
     FIRST_CASES,

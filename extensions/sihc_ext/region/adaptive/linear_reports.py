@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sihc.support.compiling import Array
+from sihc.compiling import Array
 
 
 class LinearReports(NamedTuple):

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import softmax
 
-from sihc.data.concerns import allow_level
-from sihc.data.series import CaseSeries
-from sihc.models.base import Draws, Histories, Paths, Simulator, Target
-from sihc.models.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL, GENERATION_DAYS, PRIOR_WIDTH
-from sihc.support.compiling import Array
+from sihc.chains import Draws, Target
+from sihc.compiling import Array
+from sihc.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL, GENERATION_DAYS, PRIOR_WIDTH
+from sihc.model import Simulator
+from sihc.projection import Histories, Paths
 from sihc_ext.common.counts import TYPICAL_SIZE, WEEKDAY_CONTRASTS
 from sihc_ext.region.adaptive import coordinates as layout
 from sihc_ext.region.adaptive import future
@@ -25,6 +25,8 @@ from sihc_ext.region.adaptive.projection import retrace
 from sihc_ext.region.adaptive.renewal import COVID_IN_2020, GenerationTime, usual_generation
 from sihc_ext.region.adaptive.simulation import Simulation
 from sihc_ext.region.adaptive.tuning import Tuning, bases
+from sihc_ext.series.case_series import CaseSeries
+from sihc_ext.series.concerns import allow_level
 
 SURVEYED_WIDTH = 1.0  # With a serosurvey, D_C's prior is this wide, so that the survey decides.
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sihc.models.base import Histories
-from sihc.models.dynamics import step
-from sihc.models.special import poisson_from_normal
-from sihc.support.compiling import Array, inner_kernel, kernel
+from sihc.compiling import Array, inner_kernel, kernel
+from sihc.dynamics import step
+from sihc.projection import Histories
+from sihc.special import poisson_from_normal
 from sihc_ext.region.adaptive.density import susceptible
 
 MOST_IN_A_DAY = 0.5  # Of the susceptible. Beyond it, a step of one day is too coarse.

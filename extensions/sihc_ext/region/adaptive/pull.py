@@ -9,9 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from sihc.data.series import CaseSeries
-from sihc.support.compiling import Array
+from sihc.compiling import Array
 from sihc_ext.region.trusted import totals_by_day
+from sihc_ext.series.case_series import CaseSeries
 
 FADING_DAYS = 56  # The half-life of any pull.
 # docs/forecasts.md says how these were chosen.

@@ -10,8 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from sihc.models.base import Draws, Paths
-from sihc.support.compiling import Array
+from sihc.chains import Draws
+from sihc.compiling import Array
+from sihc.projection import Paths
 
 LEAST_SUSCEPTIBLE = 0.3  # Of the people. Infections that would leave fewer are reinfections.
 LEAST_RT = 0.01

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from sihc.support.compiling import Array
+from sihc.compiling import Array
 from sihc_ext.common.lags import gamma_lags, growth_rate
 
 # An unknown sd takes each of these shares of the mean in a third of the draws. They span those of

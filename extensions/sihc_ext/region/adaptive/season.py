@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import gaussian_filter1d
 
-from sihc.data.series import DAY, CaseSeries
-from sihc.support.compiling import Array
+from sihc.compiling import Array
+from sihc.counts import DAY
 from sihc_ext.region.adaptive.pull import fading, weekly_counts
+from sihc_ext.series.case_series import CaseSeries
 
 YEAR, MOST_YEARS = 52, 3  # Weeks, and years looked back.
 LEAST_WEEKS = YEAR + 4

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from sihc.models.base import Draws, Histories, Paths, Reopening
-from sihc.support.compiling import Array
+from sihc.chains import Draws
+from sihc.compiling import Array
+from sihc.projection import Histories, Paths, Reopening
 from sihc_ext.common.fading import REOPENED_RT, rise_in_log_rt
 from sihc_ext.region.adaptive.future import continued
 from sihc_ext.region.adaptive.projection import Courses, Setting, Start, project

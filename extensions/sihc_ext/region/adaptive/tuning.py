@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from sihc.support.compiling import Array
+from sihc.compiling import Array
 from sihc_ext.common.fading import HALF_LIFE, SURPRISE, SURPRISE_SPREAD
 
 DAYS_PER_WEIGHT = 4

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from sihc.data.series import CaseSeries
-from sihc.models.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL, PRIOR_WIDTH, step
+from sihc.dynamics import DAYS_TO_CONFIRM, DAYS_TO_HEAL, PRIOR_WIDTH, step
+from sihc_ext.series.case_series import CaseSeries
 
 POPULATION = 5_000_000
 

@@ -4,7 +4,3 @@
 `tables.py` and `files.py` name the results, `overview.py` and
 `plots.py` draw, and `report.py` writes them all.
 """
-
-from sihc_ext.region.answer.answer import Answer
-
-__all__ = ["Answer"]

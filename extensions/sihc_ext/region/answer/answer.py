@@ -7,16 +7,15 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from sihc.data.concerns import Cost, texts
-from sihc.data.series import DAY
-from sihc.models.base import PER
-from sihc.posterior.decisions import PAPER_SCALE
-from sihc.posterior.summaries import interval
+from sihc.counts import DAY
+from sihc.projection import PER
+from sihc.summaries import PAPER_SCALE, interval
 from sihc_ext.region.adaptive.model import AdaptiveModel
 from sihc_ext.region.adaptive.pull import weekly_counts
 from sihc_ext.region.answer.outlook import Outlook
 from sihc_ext.region.answer.reopening import WhatIf
 from sihc_ext.region.answer.spoken import amount, count, percent, with_span
+from sihc_ext.series.concerns import Cost, texts
 
 LINE_WIDTH = 100
 REAL_LEVEL = "infectious_per_100k"
@@ -61,7 +60,7 @@ class Answer(Outlook):
         return self.fit.model.name == "paper"
 
     def heading(self) -> str:
-        series, model = self.fit.model.series, ", by the paper's model" * self._by_papers_model
+        series, model = self.fit.series, ", by the paper's model" * self._by_papers_model
         return (
             f"{series.region or 'Your region'} on {series.end:%Y-%m-%d}, population "
             f"{self.fit.model.population:,}{model}. Brackets hold 95% intervals."
@@ -83,7 +82,7 @@ class Answer(Outlook):
     # ---- What is true now ----
 
     def _counts(self) -> str:
-        series = self.fit.model.series
+        series = self.fit.series
         last, recent = series.reports["date"].max(), self.reported()
         kinds = set(recent.loc[recent["date"] > last - 7 * DAY, "kind"])
         when = "in the last 7 days" if last == series.end else f"in the week to {last:%Y-%m-%d}"
@@ -137,7 +136,7 @@ class Answer(Outlook):
         way = _in_words(self.growing, DIRECTIONS)
         opening = f"The epidemic {way} ({percent(self.growing)} chance of growth)"
         if "rt" in self.fit.quantities:
-            meaning = self.rt_meaning(f"on {self.fit.model.series.end:%Y-%m-%d}")
+            meaning = self.rt_meaning(f"on {self.fit.series.end:%Y-%m-%d}")
             rt = f"R(t) is {with_span(self.now('rt'), '{:.2f}'.format)} {meaning}"
             return [f"{opening}: {rt.strip()}."]
         growth = pd.Series(self.weekly_growth)
@@ -163,7 +162,7 @@ class Answer(Outlook):
 
     def _turn(self) -> tuple[str, pd.Timestamp] | None:
         """A "peak" or a "rebound" in the forecast's median, against today's trend, and its date."""
-        ahead = self.quantity("expected_cases")["median"][self.fit.model.series.end :]
+        ahead = self.quantity("expected_cases")["median"][self.fit.series.end :]
         if self.growing >= 0.3 and ahead.max() > REVERSAL * ahead.iloc[-1]:
             return "peak", ahead.idxmax()
         if self.growing < 0.7 and ahead.iloc[-1] > REVERSAL * ahead.min():
@@ -174,7 +173,7 @@ class Answer(Outlook):
         """What the forecast assumes, where that is a turn which the counts do not show."""
         if not (turn := self._turn()):
             return []
-        (name, date), measure = turn, self.fit.model.series.measure
+        (name, date), measure = turn, self.fit.series.measure
         return [
             f"The forecast assumes a {name}: that {measure} {'fall' if name == 'peak' else 'rise'} "
             f"from about {date:%Y-%m-%d}. The counts show none yet."

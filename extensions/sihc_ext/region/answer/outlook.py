@@ -8,17 +8,17 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from sihc.data.concerns import INVENTED
-from sihc.data.series import DAY, Date
+from sihc.compiling import Array
+from sihc.counts import DAY, Date
 from sihc.errors import InputError
-from sihc.models.base import Paths, Reopening
-from sihc.posterior.fit import CHANCES, Fit
-from sihc.posterior.summaries import LEVELS, interval
-from sihc.support.compiling import Array
+from sihc.projection import Paths, Reopening
+from sihc.summaries import LEVELS, interval
+from sihc_ext.common.fit import CHANCES, Fit
 from sihc_ext.region.answer.scenarios import planned
 from sihc_ext.region.fitted import RegionFit
 from sihc_ext.region.late_reports.nowcast import nowcast
 from sihc_ext.region.options import SETTINGS
+from sihc_ext.series.concerns import INVENTED
 
 WEEKS_AHEAD = (2, 4, 8)  # For the headline's chances.
 WORTH_DRAWING = 0.05  # A nowcast that can move a report by this share.
@@ -45,7 +45,7 @@ class Outlook:
         if fit.model.name not in SETTINGS["model"]["choices"]:
             raise InputError("This answer is for the models of sihc.fit. Use make study for yours.")
         fit = RegionFit.of(fit)
-        end, usual_rise = fit.model.series.end, fit.model.reopening_rise
+        end, usual_rise = fit.series.end, fit.model.reopening_rise
         last, scenarios, within = planned(
             end, usual_rise, until, reopen, reopen_days, reopen_rt, reopen_rise
         )
@@ -61,7 +61,7 @@ class Outlook:
 
     @property
     def invented(self) -> bool:
-        return any(concern.kind == INVENTED for concern in self.fit.model.series.concerns)
+        return any(concern.kind == INVENTED for concern in self.fit.series.concerns)
 
     @cached_property
     def chances(self) -> pd.DataFrame:
@@ -75,7 +75,7 @@ class Outlook:
         """Of being under the threshold after each of WEEKS_AHEAD. Empty when they are withheld."""
         if not self.fit.gives_dates:
             return []
-        days = [self.fit.model.series.end + 7 * weeks * DAY for weeks in WEEKS_AHEAD]
+        days = [self.fit.series.end + 7 * weeks * DAY for weeks in WEEKS_AHEAD]
         return self.fit.chances_under(days, *self.fit.criterion)
 
     def chances_by_monday(self) -> list[tuple[str, float]]:
@@ -87,12 +87,12 @@ class Outlook:
 
     @cached_property
     def _week_ahead(self) -> Paths:
-        return self.fit._shared_paths(self.fit.model.series.end + 7 * DAY)
+        return self.fit._shared_paths(self.fit.series.end + 7 * DAY)
 
     @cached_property
     def _weekly_factors(self) -> Array:
         """The fitted cases of the last day, over those of a week before."""
-        paths, end = self._week_ahead, self.fit.model.series.end
+        paths, end = self._week_ahead, self.fit.series.end
         return paths.on(end, "expected_cases") / paths.on(end - 7 * DAY, "expected_cases")
 
     @property
@@ -100,12 +100,12 @@ class Outlook:
         """The probability that R(t) is over 1 on the last day, or without R(t) that cases rose."""
         if "rt" not in self.fit.quantities:
             return float(np.mean(self._weekly_factors > 1))
-        return float(np.mean(self._week_ahead.on(self.fit.model.series.end, "rt") > 1))
+        return float(np.mean(self._week_ahead.on(self.fit.series.end, "rt") > 1))
 
     @property
     def under_now(self) -> float:
         """The probability of being under the threshold on the last day."""
-        return self.fit.chances_under([self.fit.model.series.end], *self.fit.criterion)[0]
+        return self.fit.chances_under([self.fit.series.end], *self.fit.criterion)[0]
 
     @property
     def weekly_growth(self) -> dict[str, Array]:
@@ -138,11 +138,11 @@ class Outlook:
 
     def now(self, name: str) -> pd.Series:
         """A quantity's median and interval on the last day of data."""
-        return self.quantity(name).loc[self.fit.model.series.end, list(LEVELS)].astype(float)
+        return self.quantity(name).loc[self.fit.series.end, list(LEVELS)].astype(float)
 
     def reported(self) -> pd.DataFrame:
         """Each report as cases per day, so that a week's count is never drawn as a day's."""
-        table = self.fit.model.series.reports.merge(self.nowcast[["date", *LEVELS]], how="left")
+        table = self.fit.series.reports.merge(self.nowcast[["date", *LEVELS]], how="left")
         moving = (table["upper"] - table["cases"]).abs() > WORTH_DRAWING * table["cases"]
         moving &= any(x.option == "incomplete_days" for x in self.fit.concerns)  # As it warns.
         counts = (

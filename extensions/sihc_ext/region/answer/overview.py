@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, NullLocator
 
-from sihc.plots import style
-from sihc.plots.style import BLUE, GREY, INK, ORANGE, RED, styled
-from sihc.posterior.decisions import PAPER_SCALE
+from sihc.summaries import PAPER_SCALE
 from sihc_ext.region.answer.spoken import amount
+from sihc_paper.plots import style
+from sihc_paper.plots.style import BLUE, GREY, INK, ORANGE, RED, styled
 
 PAGE_WIDTH = 4.8  # Inches. Narrow, so that the labels can be read on a phone.
 ROOM_ABOVE = 1.3  # The factor of margin on a log axis, below as well.

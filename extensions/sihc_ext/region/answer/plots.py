@@ -7,10 +7,20 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from sihc.plots import style
-from sihc.plots.style import BLUE, GREY, INK, ORANGE, RED, WIDTH, band, observed_points, styled
 from sihc_ext.region.answer.overview import PAGE_WIDTH, fix_margins, heading
 from sihc_ext.region.answer.reopening import PERCENT
+from sihc_paper.plots import style
+from sihc_paper.plots.style import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    RED,
+    WIDTH,
+    band,
+    observed_points,
+    styled,
+)
 
 
 @styled

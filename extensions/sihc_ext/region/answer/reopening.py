@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from sihc.models.base import Reopening
+from sihc.projection import Reopening
 from sihc_ext.common.fading import REOPENED_RT
 from sihc_ext.region.answer.scenarios import equal_time
 from sihc_ext.region.answer.spoken import count, points, span, with_span

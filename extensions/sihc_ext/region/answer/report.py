@@ -7,9 +7,7 @@ from pathlib import Path
 import jinja2
 from matplotlib.figure import Figure
 
-from sihc.data.writing import csv_text
-from sihc.plots.style import render, stamp, styled
-from sihc.posterior.decisions import PAPER_SCALE
+from sihc.summaries import PAPER_SCALE
 from sihc_ext.common.replacing import together
 from sihc_ext.region.answer import plots
 from sihc_ext.region.answer.answer import Answer
@@ -17,6 +15,8 @@ from sihc_ext.region.answer.files import OF_A_BATCH, OF_A_FIT
 from sihc_ext.region.answer.overview import overview as overview_figure
 from sihc_ext.region.answer.spoken import percent, three_figures, with_span
 from sihc_ext.region.answer.tables import tables
+from sihc_paper.plots.style import render, stamp, styled
+from sihc_paper.readable import csv_text
 
 PICTURE_DPI = 160
 MEANINGS = {
@@ -55,7 +55,7 @@ def _marked(figure: Figure, answer: Answer) -> Figure:
 def overview(answer: Answer) -> Figure:
     """The figure of the counts, the level and R(t)."""
     fit, (judged, level) = answer.fit, answer.fit.criterion
-    series, threshold = fit.model.series, None
+    series, threshold = fit.series, None
     if not (answer.on_real_level and fit.estimates_level):
         judged = PAPER_SCALE
     if not (answer.on_real_level and fit.bounds_level):  # Else it is of a level that is not drawn.
@@ -78,7 +78,7 @@ def figures(answer: Answer) -> dict[str, Figure]:
     drawn, fit = {"overview": overview(answer)}, answer.fit
     if answer.reopening:
         costs = plots.reopening_costs(
-            answer.costs, answer.reopening.days, fit.model.series.region, not fit.sound
+            answer.costs, answer.reopening.days, fit.series.region, not fit.sound
         )
         drawn["reopening"] = _marked(costs, answer)
     return drawn

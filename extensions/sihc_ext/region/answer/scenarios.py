@@ -5,11 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from sihc.data.series import DAY, Date
+from sihc.counts import DAY, Date
 from sihc.errors import InputError
-from sihc.models.base import RISE_OR_SHOCK, SHOCK_DAYS, Reopening
-from sihc.posterior.decisions import mondays
-from sihc.posterior.horizon import LONGEST_FORECAST_DAYS, check_horizon, one_or_many
+from sihc.posterior import LONGEST_FORECAST_DAYS, check_horizon
+from sihc.projection import RISE_OR_SHOCK, SHOCK_DAYS, Reopening
+from sihc.summaries import mondays
+from sihc_ext.common.fit import one_or_many
 
 HORIZON_DAYS = 57  # As in the paper: May 24 to July 20.
 DEFAULT_REOPENINGS = 4
@@ -36,18 +37,9 @@ def planned(
     reopen_rt: float | None = None,
     reopen_rise: float | None = None,
 ) -> tuple[pd.Timestamp, list[Reopening], int]:
-    """Check the options of `Answer.of`, and fill in their defaults.
+    """The last day of the forecast, the reopenings and their `equal_time`, from the flags of `sihc fit`.
 
-    Parameters
-    ----------
-    end, usual_rise
-        The last day of data, and what the model takes a bare date of reopening to mean.
-    until, reopen, reopen_days, reopen_rt, reopen_rise
-        As the flags of `sihc fit`.
-
-    Returns
-    -------
-    The last day of the forecast, the reopenings, and their `equal_time`.
+    `end` is the last day of data, and `usual_rise` what the model takes a bare date to mean.
     """
     shock = reopen_days is not None or reopen_rt is not None
     if shock and reopen_rise is not None:

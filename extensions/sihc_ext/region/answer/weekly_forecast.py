@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from sihc.data.series import DAY
-from sihc.posterior.fit import Fit
-from sihc.support.compiling import Array
+from sihc.compiling import Array
+from sihc.counts import DAY
+from sihc_ext.common.fit import Fit
 
 HUB_QUANTILES = (0.01, 0.025, *np.round(np.arange(0.05, 0.96, 0.05), 2), 0.975, 0.99)
 HORIZONS = (1, 2, 3, 4)
@@ -40,23 +40,21 @@ def with_both_readings(fit: Fit, weeks: Array) -> Array:
 def weekly_cases(fit: Fit) -> Array:
     """Draws of new cases in each of the four weeks, [draw, horizon]."""
     days = 7 * len(HORIZONS)
-    daily = fit._shared_paths(reference_date(fit.model.series.end) + days * DAY).new_cases[
-        :, -days:
-    ]
+    daily = fit._shared_paths(reference_date(fit.series.end) + days * DAY).new_cases[:, -days:]
     # The paper's noise on the cumulative count can make a week's sum negative.
     return with_both_readings(fit, np.maximum(daily.reshape(-1, len(HORIZONS), 7).sum(axis=2), 0))
 
 
 def hub_forecast(fit: Fit) -> pd.DataFrame:
-    reference = reference_date(fit.model.series.end)
+    reference = reference_date(fit.series.end)
     values = np.quantile(weekly_cases(fit), HUB_QUANTILES, axis=0)
     return pd.DataFrame(
         {
             "reference_date": reference,
-            "target": TARGETS[fit.model.series.measure],
+            "target": TARGETS[fit.series.measure],
             "horizon": horizon,
             "target_end_date": reference + 7 * horizon * DAY,
-            "location": fit.model.series.region or "unnamed",
+            "location": fit.series.region or "unnamed",
             "output_type": "quantile",
             "output_type_id": level,
             "value": values[k, horizon - 1],

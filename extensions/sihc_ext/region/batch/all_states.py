@@ -6,25 +6,27 @@ from pathlib import Path
 
 import pandas as pd
 
-from sihc.data.policies import state_policies
-from sihc.data.series import CaseSeries
-from sihc.data.states import END, START, TIMES_JUNE_2020, times_series
-from sihc.paper.regions import SCORED_DAYS, within
-from sihc.paper.reproduction import next_weeks
-from sihc.paper.versions import after
-from sihc.posterior.run import REGION_RUN, estimate_carefully
-from sihc.posterior.summaries import LEVELS, trajectories
+from sihc.fitting import REGION_RUN, estimate_carefully
+from sihc.summaries import LEVELS, trajectories
+from sihc_ext.common.fit import Fit
 from sihc_ext.common.jobs import Result, run_batch
+from sihc_ext.common.us_states import state_policies, times_series
 from sihc_ext.region.preparing import paper_model
+from sihc_ext.series.case_series import CaseSeries
 from sihc_ext.stated import read_model
 from sihc_ext.stated.model import StatedModel
+from sihc_paper.data import SCORED_DAYS, TIMES_JUNE_2020
+from sihc_paper.settings import SEPTEMBER, after
+from sihc_paper.tables import next_weeks
+
+START, END = SEPTEMBER.start, SEPTEMBER.end
 
 
 def fit_region(
     series: CaseSeries, population: int, intervention: str, variant: str | None = None
 ) -> Result:
     """Fit the counts up to the paper's last day, and score the projection on those after it."""
-    paper = paper_model(within(series, START, END), population, intervention)
+    paper = paper_model(series.between(end=END), population, intervention)
     model = (
         StatedModel(read_model(variant), paper.series, population, paper.d) if variant else paper
     )
@@ -45,7 +47,7 @@ def fit_region(
         "divergences": fit.convergence.divergences,
         "converged": fit.convergence.ok,
         "fits_recent_counts": fit.misfit is None,
-        "flag": " ".join(fit.warnings),
+        "flag": " ".join(Fit.of(fit).warnings),
     }
     (scored,) = next_weeks({"": fit.paths(series.end)}, {"": series}, END).to_dict("records")
     checks |= {f"two_weeks_{name}": scored[name] for name in ("reported", *LEVELS, "covered")}
@@ -59,20 +61,10 @@ def fit_states(
     scheduler: str | None = None,
     variant: str | None = None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Fit each state, as a job of its own.
+    """A row for each state, and the fitted and reported daily cases of each. By default, all 50 and DC.
 
-    Parameters
-    ----------
-    states
-        Their names. By default, all 50 and DC.
-    folder, scheduler
-        Where to keep finished jobs, and the address of a Dask cluster to run them.
-    variant
-        A model's file, in place of the paper's model.
-
-    Returns
-    -------
-    One row for each state, and the fitted and reported daily cases of each.
+    `folder` keeps finished jobs, and `scheduler` is the address of a Dask cluster. `variant` is a
+    model's file, in place of the paper's model.
     """
     if folder and variant:  # An edit to the file must refit.
         folder = folder / read_model(variant).source_hash
@@ -81,7 +73,7 @@ def fit_states(
     jobs = {}
     for state, policy in policies.iterrows():
         series = times_series(TIMES_JUNE_2020)[str(state)]
-        window = within(series, START, after(END, SCORED_DAYS))
+        window = series.between(max(pd.Timestamp(START), series.start), after(END, SCORED_DAYS))
         order = f"{policy['intervention']:%Y-%m-%d}"
         jobs[str(state)] = (window, policy["population"], order, variant)
     rows, curves = {}, []
@@ -99,16 +91,9 @@ def fit_states(
 
 
 def compare_models(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """Count the states in which each model converged, and held the next two weeks' cases.
+    """For each model's table from `fit_states`, the states where it converged and held two weeks.
 
-    Parameters
-    ----------
-    tables
-        By the model's name, the first table of `fit_states`. A fit that failed counts as a miss.
-
-    Returns
-    -------
-    One row for each model. `width` is the median of its intervals' widths over their medians.
+    A fit that failed counts as a miss. `width` is the median of the intervals' widths over their medians.
     """
     return pd.DataFrame(
         {

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from sihc.data.series import DAY
+from sihc.counts import DAY
 from sihc.errors import InputError
 from sihc_ext.reading.names import listing
 from sihc_ext.region.batch.horizons import days_to_horizon_one

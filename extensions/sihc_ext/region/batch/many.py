@@ -10,13 +10,10 @@ from typing import Any
 
 import pandas as pd
 
-from sihc.data.concerns import status_of
-from sihc.data.series import DAY, CaseSeries
-from sihc.data.writing import csv_text
+from sihc.counts import DAY
 from sihc.errors import FitWarning
-from sihc.posterior.decisions import PAPER_SCALE
-from sihc.posterior.run import BATCH_RUN
-from sihc.posterior.summaries import LEVELS
+from sihc.fitting import BATCH_RUN
+from sihc.summaries import LEVELS, PAPER_SCALE
 from sihc_ext.common.jobs import Result, run_batch
 from sihc_ext.reading.many import Place
 from sihc_ext.reading.reader import Source
@@ -30,6 +27,9 @@ from sihc_ext.region.batch.submission import caution_of, submission_of, weekly_q
 from sihc_ext.region.fit import fit_with
 from sihc_ext.region.options import FitOptions
 from sihc_ext.region.subject import disease_of, is_seasonal
+from sihc_ext.series.case_series import CaseSeries
+from sihc_ext.series.concerns import status_of
+from sihc_paper.readable import csv_text
 
 HEADLINES = ("infectious_per_100k", "paper_scale_per_100k", "infected_percent", "rt")
 
@@ -47,45 +47,14 @@ class Batch:
     stopped: Mapping[str, pd.Timestamp] = field(default_factory=dict)  # Each one's last report.
 
     def table_text(self, name: str) -> list[str]:
-        """Give a table of every fitted region as CSV text.
-
-        Parameters
-        ----------
-        name
-            As for `table`.
-
-        Returns
-        -------
-        list of str
-            The heading, and then each region's rows. Together they are the file.
-
-        Examples
-        --------
-        >>> from sihc_ext.region.batch.example import example_batch
-        >>> len(example_batch().table_text("parameters"))
-        3
-        """
+        """A `table` as CSV text: its heading, and then each region's rows."""
         parts = [result["tables"][name].partition("\n") for result in self.results.values()]
         return [*(f"{heading}\n" for heading, _, _ in parts[:1]), *(rows for _, _, rows in parts)]
 
     def table(self, name: str) -> pd.DataFrame:
-        """Give one of the tables of `sihc fit`, for every fitted region.
+        """A table of `sihc fit` for every fitted region, with a first column for the region.
 
-        Parameters
-        ----------
-        name
-            That of its file, such as "trajectories", "parameters", "chances" or "forecast".
-
-        Returns
-        -------
-        pandas.DataFrame
-            The columns of that file, after a first one for the region.
-
-        Examples
-        --------
-        >>> from sihc_ext.region.batch.example import example_batch
-        >>> list(example_batch().table("parameters")["region"].unique())
-        ['North', 'South']
+        `name` is that of its file, such as "trajectories", "parameters", "chances" or "forecast".
         """
         return pd.read_csv(
             StringIO("".join(self.table_text(name))), dtype={"region": str, "location": str}

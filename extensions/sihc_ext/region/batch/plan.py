@@ -8,9 +8,9 @@ from typing import Any
 import joblib
 import pandas as pd
 
-from sihc.data.series import DAY, CaseSeries
+from sihc.counts import DAY
 from sihc.errors import InputError
-from sihc.posterior.run import BATCH_RUN
+from sihc.fitting import BATCH_RUN
 from sihc_ext.common.jobs import in_parallel
 from sihc_ext.reading.many import Place, find_places
 from sihc_ext.reading.options import SETTINGS, Options
@@ -21,6 +21,7 @@ from sihc_ext.region.batch.submission import check_weeks_end, location_codes
 from sihc_ext.region.fit import weeks_left_out, with_all_weeks
 from sihc_ext.region.options import OUTLOOK, FitOptions
 from sihc_ext.region.subject import disease_of
+from sihc_ext.series.case_series import CaseSeries
 
 TWO_WEEKS = 14 * DAY
 

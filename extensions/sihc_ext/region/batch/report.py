@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sihc.data.writing import csv_text
 from sihc.errors import InputError
-from sihc.posterior.decisions import PAPER_SCALE
-from sihc.support.files import write_text
+from sihc.files import write_text
+from sihc.summaries import PAPER_SCALE
 from sihc_ext.common.jobs import Result
 from sihc_ext.common.replacing import together
 from sihc_ext.reading.names import listing
@@ -19,6 +18,7 @@ from sihc_ext.region.answer.report import PAGES
 from sihc_ext.region.answer.spoken import three_figures
 from sihc_ext.region.answer.tables import TABLES
 from sihc_ext.region.batch.many import Batch
+from sihc_paper.readable import csv_text
 
 SCALES = {
     PAPER_SCALE: "the index of Tian et al. (2020)",

@@ -8,14 +8,15 @@ from operator import add
 
 import pandas as pd
 
-from sihc.data.series import DAY, CaseSeries
+from sihc.counts import DAY
 from sihc.errors import InputError
-from sihc.posterior.run import REGION_RUN
+from sihc.fitting import REGION_RUN
 from sihc_ext.region.adaptive.expected_growth import SharedTrend, Waves, with_season
 from sihc_ext.region.adaptive.season import season_of, weekly_history
 from sihc_ext.region.late_reports.pooling import estimate_hypotheses
 from sihc_ext.region.preparing import adaptive_model, allow_for_newest
 from sihc_ext.region.trusted import trusted_totals
+from sihc_ext.series.case_series import CaseSeries
 
 FEWEST_REGIONS = 3
 RECENT_DAYS = 84

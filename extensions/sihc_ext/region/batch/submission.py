@@ -5,17 +5,18 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from sihc.data.concerns import WEEKS_MAY_START, Cost
-from sihc.data.series import DAY, CaseSeries
+from sihc.compiling import Array
+from sihc.counts import DAY
 from sihc.errors import InputError
-from sihc.posterior.fit import Fit
-from sihc.support.compiling import Array
+from sihc_ext.common.fit import Fit
 from sihc_ext.common.jobs import Result
 from sihc_ext.reading.many import Place, best_columns
 from sihc_ext.reading.names import listing
 from sihc_ext.reading.options import settle
 from sihc_ext.region.answer.weekly_forecast import with_both_readings
 from sihc_ext.region.batch.hub_tasks import Task
+from sihc_ext.series.case_series import CaseSeries
+from sihc_ext.series.concerns import WEEKS_MAY_START, Cost
 
 # The doubts that a forecast's own width allows for, or that are only about the level.
 SPANNED = {"misfit", "incomplete", "jump", "stale", "fewer tests"}

@@ -12,14 +12,15 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
-from sihc.data.concerns import Concern, Cost
-from sihc.data.reports import BACKLOG_LEAST, WEEKLY_DAYS
-from sihc.data.series import DAY, CaseSeries
+from sihc.chains import one_blas_thread
+from sihc.counts import DAY
 from sihc.errors import InputError
-from sihc.sampling.chains import one_blas_thread
 from sihc_ext.region.adaptive.completeness import Completeness
 from sihc_ext.region.late_reports.revisions import Ladder, from_revisions
 from sihc_ext.region.late_reports.shape import Evidence, weigh_tail
+from sihc_ext.series.case_series import CaseSeries
+from sihc_ext.series.concerns import Concern, Cost
+from sihc_ext.series.reports import BACKLOG_LEAST, WEEKLY_DAYS
 
 # Prior chances that the newest reports are well short. docs/incomplete-reports.md has the reasons.
 USUALLY, SOMETIMES, NOW_AND_THEN, SELDOM = 0.9, 0.1, 0.05, 0.005

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from sihc.posterior.fit import Fit
-from sihc.posterior.summaries import LEVELS, interval
-from sihc.support.compiling import Array
+from sihc.compiling import Array
+from sihc.summaries import LEVELS, interval
+from sihc_ext.common.fit import Fit
 from sihc_ext.region.adaptive.model import AdaptiveModel
 
 
@@ -17,8 +17,8 @@ def final_counts(fit: Fit) -> tuple[pd.DataFrame, Array]:
     """
     model, draws = fit.model, fit.draws
     if not (isinstance(model, AdaptiveModel) and len(model.completeness)):
-        return model.series.reports.head(0), np.empty((1, 0))
-    rows, paths = model.completeness.newest(model.series.regular_reports), fit.paths()
+        return fit.series.reports.head(0), np.empty((1, 0))
+    rows, paths = model.completeness.newest(fit.series.regular_reports), fit.paths()
     factors = np.exp(draws["reporting"][:, :-1]) * draws["weekday"][:, paths.dates.day_of_week[1:]]
     totals = np.cumsum(np.pad(paths.expected_cases[:, 1:] * factors, ((0, 0), (1, 0))), axis=1)
     ends = paths.dates.get_indexer(rows["date"])

@@ -8,15 +8,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from sihc.models.base import Draws
-from sihc.posterior.fit import Fit
-from sihc.posterior.run import TARGET_ACCEPTANCE, estimate_carefully
-from sihc.sampling.chains import Run
+from sihc.chains import Draws, Run
+from sihc.fitting import TARGET_ACCEPTANCE, estimate_carefully
+from sihc.posterior import FittedModel
 from sihc_ext.region.adaptive.model import AdaptiveModel
 from sihc_ext.region.late_reports.hypotheses import Hypothesis
 
 
-def _with_completeness(fit: Fit, reports: int) -> Draws:
+def _with_completeness(fit: FittedModel, reports: int) -> Draws:
     """The posterior, with a share for each of the newest `reports`. It is 1 for a final one."""
     shares = fit.posterior.get("completeness", np.empty((*fit.posterior["D_C"].shape, 0)))
     older = ((0, 0), (0, 0), (reports - shares.shape[2], 0))
@@ -37,7 +36,7 @@ def estimate_hypotheses(
     hypotheses: Sequence[Hypothesis],
     run: Run,
     target_acceptance: float = TARGET_ACCEPTANCE,
-) -> Fit:
+) -> FittedModel:
     """`model` has the last hypothesis's completeness. There are one or two hypotheses."""
     fits = [
         estimate_carefully(
@@ -46,7 +45,7 @@ def estimate_hypotheses(
         for hypothesis in hypotheses
     ]
     attempts = tuple(
-        replace(attempt, story=hypothesis.name, chance=hypothesis.chance)
+        replace(attempt, posterior=hypothesis.name, chance=hypothesis.chance)
         for hypothesis, fit in zip(hypotheses, fits, strict=True)
         for attempt in fit.attempts
     )

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sihc.data.series import DAY
-from sihc.support.compiling import Array
+from sihc.compiling import Array
+from sihc.counts import DAY
 from sihc_ext.region.adaptive.completeness import Completeness
 
 LONGEST_DELAY = 60

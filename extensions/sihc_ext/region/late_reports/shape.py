@@ -16,11 +16,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import logsumexp, softmax
 
-from sihc.data.reports import BACKLOG_FACTOR, LONGEST_BACKLOG_DAYS
-from sihc.models.dynamics import GENERATION_DAYS
-from sihc.support.compiling import Array
+from sihc.compiling import Array
+from sihc.dynamics import GENERATION_DAYS
 from sihc_ext.region.adaptive.linear_reports import LinearReports
 from sihc_ext.region.adaptive.tuning import Tuning, covariances
+from sihc_ext.series.reports import BACKLOG_FACTOR, LONGEST_BACKLOG_DAYS
 
 JUDGED_DAYS = 84
 VOLATILITIES, WEEKDAY_SDS = (0.07, 0.15, 0.3, 0.6), (0.08, 0.35)
@@ -60,7 +60,7 @@ WELL_SHORT = 0.75  # The last report's share, at most. A milder shortfall is lef
 JUMPS = np.array([2.0, 2.8, 4.0, 6.0, 10.0, 20.0, 50.0, 200.0])
 JUMP_CHANCES = softmax(-np.log(JUMPS))  # The larger, the rarer.
 # A backlog that is spread over days, beside one in the last report alone. It must be as large as
-# `data/reports.py` asks of an older one, since testing often steps up by less, and stays there.
+# `series/reports.py` asks of an older one, since testing often steps up by less, and stays there.
 SPREAD_BACKLOGS = 0.2
 NEARLY_EMPTY = 0.05  # Of the least that the same weekday brought in the three weeks before.
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from sihc.data.series import CaseSeries
 from sihc_ext.region.adaptive.model import AdaptiveModel
 from sihc_ext.region.level.history import History
 from sihc_ext.region.level.share import Share
 from sihc_ext.region.level.surveys import Survey
+from sihc_ext.series.case_series import CaseSeries
 
 SHORT = np.log(0.9)  # A report that lacks more than this is left out of the recent rate.
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sihc.support.compiling import Array, kernel
+from sihc.compiling import Array, kernel
 
 
 class Data(NamedTuple):

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from sihc.compiling import Array
 from sihc.errors import InputError
-from sihc.support.compiling import Array
 from sihc_ext.region.level.beliefs import COVID_BEGAN, FIRST_WAVE, VACCINES_BEGAN, Beliefs
 from sihc_ext.region.level.history import History
 from sihc_ext.region.level.surveys import Survey

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import gaussian_filter1d
 
-from sihc.data.reports import tabulate_reports
-from sihc.data.series import CaseSeries
-from sihc.support.compiling import Array
+from sihc.compiling import Array
 from sihc_ext.region.trusted import trusted_days
+from sihc_ext.series.case_series import CaseSeries
+from sihc_ext.series.reports import tabulate_reports
 
 SMOOTHING_DAYS = 5.0
 POSITIVITY_RANGE = (0.003, 0.6)

@@ -4,15 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from sihc.models.base import Draws
-from sihc.posterior.attempts import Attempt, Plan, until_converged
-from sihc.posterior.fit import Fit
-from sihc.posterior.run import HALVINGS, STEP_BUDGET, TARGET_ACCEPTANCE
-from sihc.sampling.chains import Run, Samples
-from sihc.sampling.diagnostics import Convergence
-from sihc.sampling.nuts import sample_nuts
-from sihc.sampling.steps import Limits
-from sihc.support.compiling import Array
+from sihc.attempts import Attempt, Plan, until_converged
+from sihc.chains import Draws, Run, Samples
+from sihc.compiling import Array
+from sihc.diagnostics import Convergence
+from sihc.fitting import HALVINGS, STEP_BUDGET, TARGET_ACCEPTANCE
+from sihc.integrators import Limits
+from sihc.nuts import sample_nuts
+from sihc.posterior import FittedModel
 from sihc_ext.region.level.share import Share
 
 STAGE = "level"  # Its name among a fit's attempts.
@@ -39,7 +38,7 @@ def sample_level(
     samples, attempts = until_converged(sample, Plan(own, target_acceptance))
     kept = slice(None, None, samples.draws.shape[1] // run.draws)  # A retry may have run longer.
     samples = Samples(samples.draws[:, kept], {k: x[:, kept] for k, x in samples.stats.items()})
-    return samples, tuple(replace(attempt, story=STAGE) for attempt in attempts)
+    return samples, tuple(replace(attempt, posterior=STAGE) for attempt in attempts)
 
 
 def _named(share: Share, z: Array, days: int) -> Draws:
@@ -53,7 +52,7 @@ def _named(share: Share, z: Array, days: int) -> Draws:
     }
 
 
-def with_level(fit: Fit, share: Share, run: Run, target_acceptance: float) -> Fit:
+def with_level(fit: FittedModel, share: Share, run: Run, target_acceptance: float) -> FittedModel:
     _, draws, days = fit.posterior["g"].shape
     samples, attempts = sample_level(share, replace(run, draws=draws), target_acceptance)
     diverged = fit.stats["diverging"] | samples.stats["diverging"].astype(bool)

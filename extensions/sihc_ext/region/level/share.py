@@ -13,11 +13,10 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import block_diag
 
+from sihc.chains import Target, one_blas_thread
+from sihc.compiling import Array
 from sihc.errors import InputError
-from sihc.models.base import Target
-from sihc.sampling.chains import one_blas_thread
-from sihc.sampling.whitening import find_mode
-from sihc.support.compiling import Array
+from sihc.whitening import find_mode
 from sihc_ext.region.level import evidence
 from sihc_ext.region.level.beliefs import (
     COVID_BEGAN,

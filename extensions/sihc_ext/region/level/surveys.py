@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from sihc.data.series import CaseSeries, as_date
+from sihc.counts import as_date
 from sihc.errors import InputError
+from sihc_ext.series.case_series import CaseSeries
 
 Z_95 = 1.96
 

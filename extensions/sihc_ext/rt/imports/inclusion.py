@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from sihc.data.series import CaseSeries
 from sihc.errors import InputError
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.subject.count_columns import count_columns
 from sihc_ext.reading.words import names_another_measure
 from sihc_ext.rt.imports.totals import as_written, on_dates, totals_of, within
+from sihc_ext.series.case_series import CaseSeries
 
 FEWEST_STEPS = 3  # Fewer could add up by chance.
 MOST_COLUMNS = 12  # That are tried as the sum of the cases and the imports.

@@ -5,8 +5,6 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from sihc.data.concerns import Concern, Cost
-from sihc.data.series import CaseSeries
 from sihc.errors import InputError
 from sihc_ext.reading.cell_text import is_missing, is_numeric
 from sihc_ext.reading.context import Reading
@@ -21,6 +19,8 @@ from sihc_ext.reading.words import names_a_total, plain
 from sihc_ext.rt.imports import inclusion, marks, totals
 from sihc_ext.rt.imports.inclusion import Inclusion
 from sihc_ext.rt.options import RtOptions
+from sihc_ext.series.case_series import CaseSeries
+from sihc_ext.series.concerns import Concern, Cost
 
 FRACTION = r".*%|\d*[.,](\d?[1-9]|[1-9]0|\d{4,})"  # Three digits may be grouped thousands.
 

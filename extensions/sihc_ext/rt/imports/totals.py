@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sihc.data.series import CaseSeries
 from sihc.errors import InputError
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.counts import kinds
 from sihc_ext.reading.reader import series_of
+from sihc_ext.series.case_series import CaseSeries
 
 # New counts that never fall rise this often only while they grow, and then ever faster.
 STEADY_RISES = 14

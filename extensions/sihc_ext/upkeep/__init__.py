@@ -1,0 +1,1 @@
+"""Programs that remake committed files, for `make expected` and `make notebooks`."""

@@ -1,1 +1,0 @@
-"""The figures of Tian et al., and of the audit."""

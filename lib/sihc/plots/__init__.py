@@ -1,1 +1,0 @@
-"""What figures share. Read `style.py` first, for their one look. Plots compute no statistics."""

@@ -1,1 +1,0 @@
-"""Run a sampler, and check, summarise and save its draws. Read `run.py`, and then `fit.py`."""
