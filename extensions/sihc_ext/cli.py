@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sihc import __version__
-from sihc.compiling import explain_compiling
 from sihc.errors import FitWarning, InputError
 from sihc_ext.common.console import print_any_text
 from sihc_ext.common.memory import OUT_OF_MEMORY
@@ -242,7 +241,10 @@ def _workplace(arguments: argparse.Namespace) -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     print_any_text()
     arguments = parser().parse_args(argv)
-    explain_compiling()
+    if arguments.run is not _read:  # It compiles nothing, and numba is slow to import.
+        from sihc.compiling import explain_compiling
+
+        explain_compiling()
     try:
         arguments.run(arguments)
         sys.stdout.flush()

@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import sihc
-from sihc.files import checkout
+from helpers import ROOT
 from sihc_ext import cli
 from sihc_ext.common.replacing import together
 from sihc_ext.region.batch.example import example_tables
@@ -223,7 +223,7 @@ def test_a_file_that_appears_during_the_fit_is_kept(tmp_path):
 
 def test_notebook_20_refuses_before_it_fits(no_fits, tmp_path):
     (tmp_path / "report.html").write_text("mine")
-    notebook = nbformat.read(checkout() / "notebooks/20_your_region.ipynb", 4)
+    notebook = nbformat.read(ROOT / "notebooks/20_your_region.ipynb", 4)
     parameters, *cells = (cell.source for cell in notebook.cells if cell.cell_type == "code")
     with pytest.raises(sihc.InputError, match=r"report\.html"):
         exec("\n".join([parameters, f"out = {str(tmp_path)!r}", *cells]), {})

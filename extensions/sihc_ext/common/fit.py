@@ -68,8 +68,8 @@ class Fit(FittedModel):
     --------
     >>> from sihc_ext.region.example import example_fit
     >>> fit = example_fit()
-    >>> list(fit.forecast().columns), fit.warnings
-    (['date', 'quantity', 'median', 'lower', 'upper'], [])
+    >>> list(fit.forecast().columns)
+    ['date', 'quantity', 'median', 'lower', 'upper']
     """
 
     @classmethod

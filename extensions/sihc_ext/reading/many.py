@@ -13,10 +13,10 @@ from sihc_ext.reading.cell_text import is_numeric
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.dates.headings import date_headings
 from sihc_ext.reading.files.opening import Source, opened
+from sihc_ext.reading.labels import key, label_columns
 from sihc_ext.reading.names import listing, named_column
 from sihc_ext.reading.options import Options, settle
 from sihc_ext.reading.reader import series_of
-from sihc_ext.reading.rows.labels import key, label_columns
 from sihc_ext.reading.words import names_a_code, plain, spaced
 from sihc_ext.series.case_series import CaseSeries
 

@@ -23,6 +23,7 @@ from sihc_ext.reading.counts.revisions import version_table
 from sihc_ext.reading.counts.running_totals import running_totals
 from sihc_ext.reading.counts.several_columns import added_up
 from sihc_ext.reading.counts.suppressed import doubt_suppressed
+from sihc_ext.reading.counts.visits import read_visits
 from sihc_ext.reading.dates import periods, shapes
 from sihc_ext.reading.dates.date_columns import DateColumn
 from sihc_ext.reading.dates.shapes import LineList, Long, Shape, Triangle, Wide
@@ -34,7 +35,6 @@ from sihc_ext.reading.refusals import NotCountsError, RefusalError
 from sihc_ext.reading.rows import line_lists, outlines, overlaps
 from sihc_ext.reading.rows.selection import Selection, select_rows
 from sihc_ext.reading.subject import count_columns, diseases, measures, unlike
-from sihc_ext.reading.subject.visits import read_visits
 from sihc_ext.series.case_series import CaseSeries
 
 __all__ = ["Source", "opened", "read_cases", "series_of"]

@@ -159,12 +159,7 @@ def against_benchmark(
     end, set_on = settings.end, pd.Timestamp(settings.benchmark_date)
     rule = shorten(settings.benchmark, 30).replace("$", r"\$") + f" on {day(set_on)}"
     reached = dates.dropna(subset="date")[["state", "date"]].merge(curves)
-    first: dict[str, Any] = {
-        "ms": 5,
-        "c": INK,
-        "mfc": "white",
-        "label": "First Monday at that level",
-    }
+    first: dict[str, Any] = dict(ms=5, c=INK, mfc="white", label="First Monday at that level")
     if curves["state"].nunique() > MOST_TOGETHER:
         figure, axes = _states_apart(curves, end, level, f"Level of {rule}")
         for state, ax in axes.items():

@@ -181,7 +181,7 @@ def test_a_saved_fit_is_the_same_fit(fitted, tmp_path):
 def test_a_stored_network_fit_still_opens(capsys, tmp_path):
     """It comes from simulated data, and must never be regenerated."""
     path = ROOT / "tests/stored/network/network_format2.nc"
-    found = sihc.load(path).forecast("2020-05-10", reopen="2020-05-01", regions=[1])
+    found = sihc.load(path).forecast("2020-05-10", sihc.Reopening("2020-05-01"), regions=[1])
     found = found[found.date == "2020-05-10"].drop(columns="date").reset_index(drop=True)
     pd.testing.assert_frame_equal(found, pd.read_csv(path.with_suffix(".csv")), rtol=1e-6)
     assert main(["workplace", "--fit", str(path), "--out", str(tmp_path / "out")]) != 0

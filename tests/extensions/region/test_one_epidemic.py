@@ -41,7 +41,7 @@ def test_every_draw_obeys_the_equations(fits, name, reopen):
     paths, d_i = sihc.Fit.paths(fits[name], UNTIL, reopen), fits[name].draws["D_I"][:, None]
     susceptible = PEOPLE + paths.reinfections - paths.infected
     assert susceptible.min() > -1e-6  # The subtraction rounds.
-    susceptible = np.maximum(susceptible, 1e-6)
+    left = susceptible[:, :-1] > 1e-3  # With fewer, S is lost in that rounding.
     for people in (paths.infectious, paths.healed, paths.new_infections[:, 1:]):
         assert people.min() >= 0
     np.testing.assert_allclose(np.diff(paths.infected), paths.new_infections[:, 1:], atol=1e-6)
@@ -49,8 +49,9 @@ def test_every_draw_obeys_the_equations(fits, name, reopen):
     # Within a day, the compartments' R falls as S does. So I's growth must lie between those of its two ends.
     implied = 1 + d_i * np.diff(np.log(paths.infectious))
     at_dawn = (paths.alpha * d_i * susceptible / PEOPLE)[:, :-1]
-    at_dusk = at_dawn * (1 - paths.new_infections[:, 1:] / susceptible[:, :-1])
-    assert (implied < at_dawn + 0.01).all() and (implied > at_dusk - 0.01).all()
+    at_dusk = at_dawn * (1 - paths.new_infections[:, 1:] / np.where(left, susceptible[:, :-1], 1))
+    assert (implied < at_dawn + 0.01)[left].all() and (implied > at_dusk - 0.01)[left].all()
+    assert (paths.new_infections[:, 1:][~left] < 1e-3).all()
 
 
 def test_only_a_large_epidemic_needs_reinfection_and_the_answer_says_so(fits):

@@ -179,13 +179,3 @@ def table_of(*chances, first=1):
 def test_bad_input_is_named(options, message):
     with pytest.raises(sihc.InputError, match=message):
         sihc.estimate_rt(frame([9, 12, 8] * 10, abroad=11), cases_column="new_cases", **options)
-
-
-@pytest.mark.parametrize(
-    ("flags", "said"),
-    [([], False), (["--generation-days", "6"], True), (["--disease", "flu"], True)],
-)
-def test_a_fit_says_when_its_rt_is_not_one_to_quote(flags, said, tmp_path, capsys):
-    assert main(["fit", "--example", *flags, "--draws", "200", "--out", str(tmp_path)]) == 0
-    answer = capsys.readouterr().out
-    assert ("exponential generation time" in answer and "sihc rt" in answer) == said

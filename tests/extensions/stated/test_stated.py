@@ -34,7 +34,7 @@ def near_the_mode(model, seed=0):
 
 @pytest.fixture(scope="module")
 def restated(model):
-    return estimate(stated(SIHC, model), Run(200, 500, progress=False), warn=False)
+    return sihc.Fit.of(estimate(stated(SIHC, model), Run(200, 500, progress=False), warn=False))
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)

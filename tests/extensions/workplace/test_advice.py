@@ -30,7 +30,10 @@ def test_carriers_over_the_limit_get_the_reason_and_the_plans_with_fewest_infect
     options = re.findall(r"([A-Z][a-z, ]+): [\d.]+ new infections. It costs \$([\d,]+)", text)
     assert options[0] == (PROTECTED.capitalize(), f"{350 * 3.60:,.0f}")
     assert len(options) == 2 and "protective equipment" in options[1][0]
-    assert {x.name for x in tmp_path.glob("[!.]*")} == set(FILES) - {"mondays.csv"}
+    assert {x.name for x in tmp_path.glob("[!.]*")} == set(FILES) - {
+        "mondays.csv",
+        "workplace.html",
+    }
     page = (tmp_path / "report.html").read_text()
     assert page.count('src="data:image/png;base64,') == page.count("src=") == 3
     assert "allows 1.4 of 350" in page and "&lt;b&gt;Ours" in page and "<b>" not in page

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.dates.shapes import LineList, Shape
-from sihc_ext.reading.rows.labels import label_columns, stratifiers
+from sihc_ext.reading.labels import label_columns, stratifiers
 
 LEAST_BLANK_SHARE = 0.4  # Even blocks of two rows leave about half of the column empty.
 # An empty label can also mean "the mainland", but then it does not follow most of the names.

@@ -7,8 +7,8 @@ import pandas as pd
 
 from sihc_ext.reading import words as vocabulary
 from sihc_ext.reading.context import Reading
+from sihc_ext.reading.labels import key
 from sihc_ext.reading.rows import totals
-from sihc_ext.reading.rows.labels import key
 from sihc_ext.reading.words import names_a_total
 
 _BAND = re.compile(r"(?i)a?(\d+) *(?:(\+)|(?:[-–_]|to) *a?(\d+))(?: ?y[a-z]*)?")

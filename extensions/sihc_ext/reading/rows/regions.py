@@ -8,9 +8,9 @@ from sihc.errors import InputError
 from sihc_ext.reading import words as vocabulary
 from sihc_ext.reading.cell_text import is_numeric
 from sihc_ext.reading.context import Reading
+from sihc_ext.reading.labels import key, label_columns
 from sihc_ext.reading.names import MANY, listing, named_column, similar
 from sihc_ext.reading.options import Options, settle
-from sihc_ext.reading.rows.labels import key, label_columns
 from sihc_ext.reading.subject.count_columns import count_columns
 from sihc_ext.reading.words import names_a_code, names_a_place, plain, words
 

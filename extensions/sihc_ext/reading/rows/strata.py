@@ -4,10 +4,10 @@ import pandas as pd
 
 from sihc.errors import InputError
 from sihc_ext.reading.context import Reading
+from sihc_ext.reading.labels import key, label_columns, stratifiers
 from sihc_ext.reading.options import Options, settle
 from sihc_ext.reading.refusals import MayBeLineListError
 from sihc_ext.reading.rows import totals
-from sihc_ext.reading.rows.labels import key, label_columns, stratifiers
 from sihc_ext.reading.rows.overlaps import names_breakdowns
 from sihc_ext.reading.words import names_a_total
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from sihc_ext.reading.context import Reading
-from sihc_ext.reading.rows.labels import label_columns
+from sihc_ext.reading.labels import label_columns
 from sihc_ext.reading.words import names_a_place, names_another_measure, spaced, subject_in
 from sihc_ext.series.concerns import ONLY_A_TREND, Cost
 

@@ -9,9 +9,9 @@ from sihc_ext.reading import words as vocabulary
 from sihc_ext.reading.cell_text import is_numeric
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.dates.headings import DatedHeading
+from sihc_ext.reading.labels import label_columns
 from sihc_ext.reading.names import MANY, listing
 from sihc_ext.reading.options import choose_rows, settle
-from sihc_ext.reading.rows.labels import label_columns
 from sihc_ext.reading.subject import diseases
 from sihc_ext.reading.subject.count_columns import count_columns
 from sihc_ext.reading.words import (

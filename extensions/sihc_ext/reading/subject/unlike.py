@@ -12,9 +12,9 @@ from sihc.errors import InputError
 from sihc_ext.reading import words as vocabulary
 from sihc_ext.reading.cell_text import is_missing
 from sihc_ext.reading.context import Reading
+from sihc_ext.reading.labels import label_columns, stratifiers
 from sihc_ext.reading.names import MANY, listing
 from sihc_ext.reading.options import choose_rows
-from sihc_ext.reading.rows.labels import label_columns, stratifiers
 from sihc_ext.reading.subject import diseases
 from sihc_ext.reading.words import plain
 

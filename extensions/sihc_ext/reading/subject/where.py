@@ -4,8 +4,8 @@ import pandas as pd
 
 from sihc.errors import InputError
 from sihc_ext.reading.context import Reading
+from sihc_ext.reading.labels import key, label_columns
 from sihc_ext.reading.names import MANY, listing, named_column
-from sihc_ext.reading.rows.labels import key, label_columns
 from sihc_ext.reading.subject import diseases, unlike
 
 

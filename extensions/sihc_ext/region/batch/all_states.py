@@ -26,7 +26,9 @@ def fit_region(
     series: CaseSeries, population: int, intervention: str, variant: str | None = None
 ) -> Result:
     """Fit the counts up to the paper's last day, and score the projection on those after it."""
-    paper = paper_model(series.between(end=END), population, intervention)
+    paper = paper_model(
+        series.between(end=min(pd.Timestamp(END), series.end)), population, intervention
+    )
     model = (
         StatedModel(read_model(variant), paper.series, population, paper.d) if variant else paper
     )

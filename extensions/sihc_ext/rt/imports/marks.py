@@ -7,9 +7,9 @@ import pandas as pd
 from sihc.errors import InputError
 from sihc_ext.reading import words as vocabulary
 from sihc_ext.reading.cell_text import is_missing, is_numeric
+from sihc_ext.reading.labels import key
 from sihc_ext.reading.names import MANY, listing, named_column
 from sihc_ext.reading.options import Options
-from sihc_ext.reading.rows.labels import key
 from sihc_ext.reading.words import plain, spaced, words
 
 _IMPORTED = r"import(s|ed|ad[oa]s?|ee?s?|at[oi]|ierte?|ations?)?"

@@ -10,10 +10,10 @@ from sihc_ext.reading.cell_text import is_missing, is_numeric
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.dates.date_columns import DateColumn, row_dates
 from sihc_ext.reading.dates.shapes import locate_dates
+from sihc_ext.reading.labels import key
 from sihc_ext.reading.names import listing
 from sihc_ext.reading.options import settle
 from sihc_ext.reading.reader import series_of
-from sihc_ext.reading.rows.labels import key
 from sihc_ext.reading.rows.regions import select_region
 from sihc_ext.reading.words import names_a_total, plain
 from sihc_ext.rt.imports import inclusion, marks, totals
