@@ -4,7 +4,7 @@ import math
 import os
 import sys
 from collections.abc import Callable
-from contextlib import nullcontext, suppress
+from contextlib import ExitStack, suppress
 from functools import cache, partial, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -87,7 +87,10 @@ def taking_a_density(sampler: Any, density: Any, data: Any) -> Callable[..., Any
     def call(*others: Any) -> Any:
         nonlocal compiled
         if compiled is None:
-            with FileLock(folder / "sampler.lock") if folder else nullcontext():
+            with ExitStack() as turn:
+                with suppress(OSError, NotImplementedError):  # A time-out, or a disk without locks.
+                    if folder:
+                        turn.enter_context(FileLock(folder / "sampler.lock", timeout=120))
                 compiled = sampler.compile((density_type, data_type, *map(numba.typeof, others)))
         return compiled(density, data, *others)
 
