@@ -1,6 +1,7 @@
 import pytest
 from distributed import LocalCluster
 
+from sihc import CaseSeries
 from sihc.errors import InputError
 from sihc_ext.cli import main
 from sihc_ext.common.jobs import run_batch
@@ -8,9 +9,9 @@ from sihc_ext.region.batch.all_states import fit_region
 from sihc_paper.simulation import Epidemic
 
 JOBS = {
-    "North": (Epidemic().series(80, seed=1), 9_000_000, "2020-03-20"),
-    "../Broken": (Epidemic().series(5), 9_000_000, "2020-03-14"),
-    "South": (Epidemic().series(80, seed=2), 9_000_000, "2020-03-20"),
+    "North": (CaseSeries.of(Epidemic().series(80, seed=1)), 9_000_000, "2020-03-20"),
+    "../Broken": (CaseSeries.of(Epidemic().series(5)), 9_000_000, "2020-03-14"),
+    "South": (CaseSeries.of(Epidemic().series(80, seed=2)), 9_000_000, "2020-03-20"),
 }
 
 
