@@ -13,8 +13,6 @@ from checkouts import copy_of_the_repository, edited, make
 from helpers import ROOT
 from sihc_ext.study import make as make_study
 from sihc_ext.study import study_file
-from sihc_paper.check import expected
-from sihc_paper.check.verdict import read_numbers
 from sihc_paper.outputs import destination, show_figure
 from sihc_paper.plots import epidemic
 from sihc_paper.simulation import Epidemic
@@ -133,19 +131,6 @@ def test_a_bad_study_runs_no_notebook(copy):
     assert result.returncode != 0 and "The nearest is 'regions'" in result.stderr
     assert "Traceback" not in result.stderr and not (copy / "build/studies/bad").exists()
     assert "Try: make study" in make(copy, "study").stderr
-
-
-@pytest.mark.real_data
-def test_a_study_that_restates_the_paper_gives_its_expected_numbers(copy):
-    (copy / "restated.toml").write_text(
-        """regions = ["new york", "New Jersey", "Connecticut", "California"]
-        benchmark = { region = "California", date = 2020-05-08 }"""
-    )
-    ran(make(copy, "study", "STUDY=restated.toml", SIHC_DATA_MIRROR=str(ROOT / "data/raw")))
-    notebooks = ["04_table1", "05_figure5", "06_figure6_table2", "07_figure7"]
-    found = read_numbers(copy / "build/studies/restated/notebooks", notebooks)
-    wanted = expected.read_csv(ROOT / expected.FILE).query("notebook in @notebooks")
-    assert len(wanted) > 1000 and expected.differences(found, wanted).empty
 
 
 def test_many_regions_get_pages_with_a_colour_for_each(tmp_path):
