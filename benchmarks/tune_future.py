@@ -25,7 +25,6 @@ from sihc_ext.region.adaptive import calibration, pull
 from sihc_ext.region.adaptive.expected_growth import with_rebound
 from sihc_ext.region.adaptive.model import AdaptiveModel
 from sihc_ext.region.fitted import RegionFit
-from sihc_ext.region.preparing import from_first_case
 from sihc_ext.series.case_series import CaseSeries
 
 THINNING = 6
@@ -41,7 +40,7 @@ def thinned_fit(series: CaseSeries, population: int) -> RegionFit:
 def with_settings(moment: Moment, fields: dict[str, float]) -> RegionFit:
     known = moment.series.between(end=moment.date)
     fit = thinned_fit(known, moment.population)
-    model = with_rebound(fit.model, from_first_case(known))
+    model = with_rebound(fit.model, known.from_first_case())
     return replace(fit, model=replace(model, tuning=replace(model.tuning, **fields)))
 
 

@@ -99,6 +99,14 @@ class Counts:
             raise InputError(f"There is no report from {first:%Y-%m-%d} to {last:%Y-%m-%d}.")
         return replace(self, dates=self.dates[keep], cumulative=self.cumulative[keep])
 
+    def within(self, start: Date, end: Date) -> Self:
+        """As much of the series as lies from `start` to `end`."""
+        return self.between(max(as_date(start), self.start), min(as_date(end), self.end))
+
+    def from_first_case(self) -> Self:
+        first = (self.cumulative > 0).argmax()
+        return self.between(self.dates[first]) if first else self
+
     def to_frame(self) -> pd.DataFrame:
         """Columns date and cases, which are cumulative."""
         return pd.DataFrame({"date": self.dates, "cases": self.cumulative})

@@ -17,15 +17,21 @@ def cache_folder() -> Path:
     return Path(os.environ.get("SIHC_CACHE") or platformdirs.user_cache_path("sihc"))
 
 
-@cache
 def source_hash(*paths: str) -> str:
     """A digest of this package's source code, and of the whole package around each of `paths`.
 
     It keys compiled code, stored posteriors and resumed jobs, so any edit makes them anew.
     """
-    files = {Path(path).resolve() for path in paths}
-    packages = {x for file in files for x in file.parents if (x / "__init__.py").exists()}
-    files |= {file for package in {PACKAGE, *packages} for file in package.rglob("*.py")}
+    places = {PACKAGE}
+    for file in (Path(path).resolve() for path in paths):
+        packages = [x for x in file.parents if (x / "__init__.py").exists()]
+        places.add(packages[-1] if packages else file)
+    return _digest(frozenset(places))
+
+
+@cache
+def _digest(places: frozenset[Path]) -> str:
+    files = {x for place in places for x in (place.rglob("*.py") if place.is_dir() else [place])}
     return hashlib.sha256(b"".join(sorted(x.read_bytes() for x in files))).hexdigest()[:16]
 
 

@@ -72,8 +72,7 @@ def reported(
     else:
         rows = times_table(edition).query("state == @state")
         whole = Counts(rows["date"], rows["cases"], state)
-    last = pd.Timestamp(until or after(settings.end, SCORED_DAYS))
-    return whole.between(max(pd.Timestamp(settings.start), whole.start), min(last, whole.end))
+    return whole.within(settings.start, until or after(settings.end, SCORED_DAYS))
 
 
 def to_fit(settings: Settings, state: str) -> Counts:
@@ -84,8 +83,7 @@ def to_fit(settings: Settings, state: str) -> Counts:
         series = authors_series(state).between(settings.start, settings.end)
     else:
         series = reported(settings, state, until=settings.end)
-    first = (series.cumulative > 0).argmax()
-    return series.between(series.dates[first]) if first else series
+    return series.from_first_case()
 
 
 if __name__ == "__main__":

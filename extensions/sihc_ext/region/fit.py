@@ -48,7 +48,6 @@ from sihc_ext.region.subject import (
 )
 from sihc_ext.series.case_series import CaseSeries
 from sihc_ext.series.concerns import allow_level
-from sihc_ext.series.suitable import from_first_case
 
 
 def bind_adaptive(
@@ -76,7 +75,7 @@ def bind_adaptive(
         model, infectious_days=infectious_days, generation=generation_of(series, options)
     )
     model, hypotheses = allow_for_newest(model, options.incomplete_days)
-    whole = from_first_case(series)
+    whole = series.from_first_case()
     if is_seasonal(series, options):
         model = with_usual_growth(model, series, waves_of(disease), shared)
     if not model.usual_g and series.measure == "cases" and disease in (None, "covid"):

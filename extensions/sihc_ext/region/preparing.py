@@ -15,7 +15,7 @@ from sihc_ext.region.late_reports.hypotheses import Hypothesis, judge_newest
 from sihc_ext.region.level.surveys import Survey
 from sihc_ext.series.case_series import CaseSeries
 from sihc_ext.series.concerns import Concern, Cost
-from sihc_ext.series.suitable import check_for_paper_model, check_series, from_first_case
+from sihc_ext.series.suitable import check_for_paper_model, check_series
 
 FEW_CASES = 50
 TAPERED_REPORTS = 4
@@ -32,7 +32,7 @@ def _from_take_off(series: CaseSeries) -> CaseSeries:
 
 
 def paper_model(series: CaseSeries, population: int, intervention: Date | None) -> PaperModel:
-    fitted = from_first_case(series)
+    fitted = series.from_first_case()
     check_series(fitted, population)
     check_for_paper_model(
         fitted, "Use the adaptive model, or choose other dates with --start and --end."
@@ -57,7 +57,7 @@ def adaptive_model(
     """The model of the last `weeks` weeks, which start on a day that really has a report."""
     if not (isinstance(weeks, Integral) and 3 <= weeks <= MOST_WEEKS):
         raise InputError(f"weeks must be a whole number from 3 to {MOST_WEEKS}, not {weeks!r}.")
-    series = from_first_case(series)
+    series = series.from_first_case()
     check_series(series, population)
     check_still_reporting(series)
     series = _from_take_off(series)

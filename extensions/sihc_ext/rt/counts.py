@@ -17,7 +17,7 @@ from sihc_ext.rt.imports.totals import within
 from sihc_ext.rt.options import RtOptions
 from sihc_ext.series.case_series import CaseSeries
 from sihc_ext.series.concerns import Concern, Cost
-from sihc_ext.series.suitable import FEWEST_USABLE, from_first_case, weekly_reports
+from sihc_ext.series.suitable import FEWEST_USABLE, weekly_reports
 
 FEWEST_GENERATIONS = 2
 SMALL_OUTBREAK = 1000  # Cases in all.
@@ -66,7 +66,7 @@ def usable_reports(
     Where the newest reports have two readings, their share has the mean and sd of the mixture.
     """
     series, imported, includes_imports = counts
-    first = min([from_first_case(series).start, *imported.index[imported > 0][:1]])
+    first = min([series.from_first_case().start, *imported.index[imported > 0][:1]])
     since = first - round(delay_days) * DAY  # The last zeros show how abruptly infections began.
     reports = series.regular_reports[series.regular_reports["date"] >= since].reset_index(drop=True)
     if (reports["cases"] > 0).sum() < 2:

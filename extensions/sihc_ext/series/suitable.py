@@ -31,11 +31,6 @@ def some_dates(dates: pd.Series | pd.DatetimeIndex) -> str:
     return shown + (f" and {more} earlier" if more > 0 else "")
 
 
-def from_first_case(series: CaseSeries) -> CaseSeries:
-    first = (series.cumulative > 0).argmax()
-    return series.between(series.dates[first]) if first else series
-
-
 def check_series(series: CaseSeries, population: int) -> None:
     if not series.cumulative.any():
         raise InputError("The counts are all zero in these dates, so there is no epidemic to fit.")

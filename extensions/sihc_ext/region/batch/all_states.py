@@ -26,9 +26,7 @@ def fit_region(
     series: CaseSeries, population: int, intervention: str, variant: str | None = None
 ) -> Result:
     """Fit the counts up to the paper's last day, and score the projection on those after it."""
-    paper = paper_model(
-        series.between(end=min(pd.Timestamp(END), series.end)), population, intervention
-    )
+    paper = paper_model(series.within(START, END), population, intervention)
     model = (
         StatedModel(read_model(variant), paper.series, population, paper.d) if variant else paper
     )
@@ -75,7 +73,7 @@ def fit_states(
     jobs = {}
     for state, policy in policies.iterrows():
         series = times_series(TIMES_JUNE_2020)[str(state)]
-        window = series.between(max(pd.Timestamp(START), series.start), after(END, SCORED_DAYS))
+        window = series.within(START, after(END, SCORED_DAYS))
         order = f"{policy['intervention']:%Y-%m-%d}"
         jobs[str(state)] = (window, policy["population"], order, variant)
     rows, curves = {}, []
