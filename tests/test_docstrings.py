@@ -26,7 +26,7 @@ for kind in (
     PUBLIC |= {x.__qualname__: x for name, x in methods if not name.startswith("_")}
 
 
-@pytest.mark.parametrize("name", [x for x in PUBLIC if ">>>" in inspect.getdoc(PUBLIC[x])])
+@pytest.mark.parametrize("name", [x for x in PUBLIC if ">>>" in str(PUBLIC[x].__doc__)])
 def test_its_example_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = dict(vars(import_module(PUBLIC[name].__module__)))
