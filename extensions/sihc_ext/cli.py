@@ -163,13 +163,16 @@ def _read(arguments: argparse.Namespace) -> None:
 def _fit(arguments: argparse.Namespace) -> None:
     if arguments.file and arguments.population is None:
         raise InputError("A fit needs the region's population. Give it with --population N.")
+    if fitting.is_stated(arguments.model):
+        return _fit_stated(arguments)
     series = _series(arguments)
+    from sihc_ext.fitting import fit
     from sihc_ext.region import example
     from sihc_ext.region.answer.answer import Answer
     from sihc_ext.region.answer.files import OF_A_FIT
     from sihc_ext.region.answer.report import write_answer
     from sihc_ext.region.answer.scenarios import check_outlook
-    from sihc_ext.region.fit import fit, weeks_left_out, with_all_weeks
+    from sihc_ext.region.fit import weeks_left_out, with_all_weeks
 
     check_writable(arguments.out, OF_A_FIT, _files(arguments))
     check_outlook(series.end, chosen(arguments, OUTLOOK))
@@ -187,6 +190,30 @@ def _fit(arguments: argparse.Namespace) -> None:
     _tell(*(f"Warning: {text}" for text in answer.warnings()))
     print(*answer.lines(), sep="\n", flush=True)
     _tell(f"Open {arguments.out / 'report.html'} for the figures and the diagnostics.")
+
+
+def _fit_stated(arguments: argparse.Namespace) -> None:
+    from sihc_ext.fitting import fit
+    from sihc_ext.region import example
+    from sihc_ext.region.answer.files import OF_A_FIT
+    from sihc_ext.stated import command, read_model
+
+    check_writable(arguments.out, OF_A_FIT, _files(arguments))
+    model, reading = read_model(arguments.model), chosen(arguments, READING)
+    people = example.POPULATION if arguments.population is None else arguments.population
+    data = (
+        command.read_data(arguments.file, model, people, **reading)
+        if arguments.file
+        else example.example_series(**reading)
+    )
+    _tell(*(notes := getattr(data, "notes", ())))
+    options = chosen(arguments, set(FITTING) - {"model", *READING})
+    with warnings.catch_warnings(action="ignore", category=FitWarning):  # They are told below.
+        result = fit(data, people, model, **options)
+    lines = command.write_fit(result, arguments.out, notes, **chosen(arguments, OUTLOOK))
+    _tell(*(f"Warning: {text}" for text in result.warnings))
+    print(*lines, sep="\n", flush=True)
+    _tell(f"Open {arguments.out / 'report.html'} for the figure and the checks.")
 
 
 def _rt(arguments: argparse.Namespace) -> None:

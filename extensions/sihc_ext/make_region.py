@@ -11,6 +11,7 @@ import papermill
 from sihc.errors import InputError
 from sihc_ext import cli
 from sihc_ext.common.console import print_any_text
+from sihc_ext.region.options import is_stated
 from sihc_paper.folders import ROOT, slug
 
 USAGE = """Usage: make region FILE=cases.csv REGION=Iowa POPULATION=3155070
@@ -33,6 +34,8 @@ def _parameters() -> tuple[dict[str, Any], Path]:
     flags += [f"--reopen={date}" for date in _setting("reopen").split()]
     flags += [f"--out={folder}", *shlex.split(_setting("options"))]
     given = cli.parser().parse_args(["fit", str(file), *flags])
+    if is_stated(given.model):
+        raise InputError("For a model of your own, run `sihc fit --model FILE.py`, or a study.")
     reading, fitting = (
         cli.chosen(given, cli.READING),
         cli.chosen(given, ("population", *cli.FITTING)),

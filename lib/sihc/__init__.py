@@ -23,7 +23,7 @@ _HOMES = {
     "Fit": "sihc_ext.common.fit",
     "NetworkFit": "sihc_ext.network.fit",
     "estimate_rt": "sihc_ext.rt.estimate",
-    "fit": "sihc_ext.region.fit",
+    "fit": "sihc_ext.fitting",
     "fit_many": "sihc_ext.region.batch.many",
     "fit_network": "sihc_ext.network.fit",
     "load": "sihc_ext.loading",

@@ -32,6 +32,7 @@ class Target(NamedTuple):
     function: Callable[[Array, Array, Any], float]
     data: tuple[Any, ...]
     start: Array
+    space: Any = None  # A `Whitening` that is known to suit it better than the one at its mode.
 
     def evaluate(self, x: Array) -> tuple[float, Array]:
         gradient = np.zeros(len(x))

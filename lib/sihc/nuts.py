@@ -214,7 +214,9 @@ def sample_nuts(
     all finishes with short trajectories, so that a hopeless run ends soon. A chain that its
     dispersed start has stranded is run once more, from nearer the mode.
     """
-    space = whiten(target) if starts is None else Whitening.none(len(target.start))
+    space = (
+        (target.space or whiten(target)) if starts is None else Whitening.none(len(target.start))
+    )
     total, generators = run.warmup + run.draws, run.generators()
     z = np.empty((run.chains, total, len(target.start)))
     stats = Stats(*np.zeros((len(Stats._fields), run.chains, total)))

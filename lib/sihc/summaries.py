@@ -69,7 +69,7 @@ def recent_misfit(paths: Paths, table: pd.DataFrame, shares: Array | None = None
     totals = np.cumsum(np.nan_to_num(paths.expected_cases), axis=1)
     ends = paths.dates.get_indexer(table["date"])
     expected = totals[:, ends] - totals[:, ends - table["days"].to_numpy()]
-    if shares is not None:
+    if shares is not None and shares.ndim == 2:
         expected[:, -shares.shape[1] :] *= shares
     table = table.assign(fitted=np.median(expected, axis=0))
     for days, factor in TOLERANCES.items():

@@ -42,9 +42,13 @@ def load_posterior(settings: Settings, state: str, seed: int = 1) -> FittedModel
 
     def rebuilt(series: Counts, population: int, saved: dict[str, Any]) -> Model:
         if under_make:
-            return model if settings.model else from_settings(model.series, population, saved)
-        inputs = (model.series.sha256(), model.population, json.loads(json.dumps(model.settings())))
-        if settings.model or inputs != (series.sha256(), population, saved):
+            return (
+                model.restored(saved)
+                if settings.model
+                else from_settings(model.series, population, saved)
+            )
+        given = None if settings.model else json.loads(json.dumps(model.settings()))
+        if (model.series.sha256(), model.population, given) != (series.sha256(), population, saved):
             raise InputError("Its inputs differ, or a user's model may have read other files.")
         return model
 

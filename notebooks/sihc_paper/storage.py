@@ -32,7 +32,7 @@ Builders = Mapping[str, Callable[[Any, int, dict[str, Any]], Model]]  # By model
 
 
 class Pointwise(NamedTuple):
-    """`observed` has the new cases in each fitted report. The others are [chain, draw, report]."""
+    """`observed` has each fitted report. The others have its draws, with the report last."""
 
     dates: pd.DatetimeIndex
     observed: np.ndarray
@@ -98,24 +98,28 @@ def _write_dates(group: h5netcdf.Group, axis: str, dates: pd.DatetimeIndex) -> N
         group[axis].attrs["units"] = f"{DATE_UNITS}{dates[0]}"
 
 
-def _write_reports(file: h5netcdf.File, series: Counts, reports: Pointwise) -> None:
+def _write_reports(file: h5netcdf.File, fit: FittedModel, columns: Mapping[str, Pointwise]) -> None:
     """ArviZ pairs the three groups by the name of the variable. `load` needs only the series."""
-    observed = file.create_group("observed_data")
-    _write_dates(observed, "date", series.dates)
-    for name, values in (daily := series.stored()[1]).items():
+    observed, *groups = map(
+        file.create_group, ("observed_data", "log_likelihood", "posterior_predictive")
+    )
+    _write_dates(observed, "date", fit.model.series.dates)
+    for name, values in (daily := fit.model.series.stored()[1]).items():
         _write_variable(observed, name, ("date",), values)
     observed.attrs["coordinates"] = " ".join(daily)  # Or ArviZ would look for their predictions.
-    axes = ("chain", "draw", "report_date")
-    _write_dates(observed, axes[2], reports.dates)
-    _write_variable(observed, "new_cases", axes[2:], reports.observed)
-    for name, values, packing in (
-        ("log_likelihood", reports.log_likelihood.astype(np.float32), {}),  # It hardly packs.
-        ("posterior_predictive", reports.predicted.clip(max=2**31 - 1).astype(np.int32), PACKED),
-    ):
-        group = file.create_group(name)
-        _write_dates(group, axes[2], reports.dates)
-        _number_axes(group, axes, values.shape)
-        group.create_variable("new_cases", axes, data=values, **packing)
+    for column, (dates, seen, *draws) in columns.items():
+        name = f"observed_{column}" if column in daily else column
+        axes = ("chain", "draw", "report_date" if name == "new_cases" else f"{name}_date")
+        _write_dates(observed, axes[2], dates)
+        _write_variable(observed, name, axes[2:], seen)
+        for group, values, packing in zip(groups, draws, ({}, PACKED), strict=True):
+            kind = np.int32 if values.dtype.kind == "i" and values.max() < 2**31 else np.float32
+            values = values.astype(kind).reshape(
+                len(next(iter(fit.posterior.values()))), -1, len(dates)
+            )
+            _write_dates(group, axes[2], dates)
+            _number_axes(group, axes, values.shape)
+            group.create_variable(name, axes, data=values, **packing)
 
 
 def _write_variable(
@@ -163,15 +167,21 @@ def save(fit: FittedModel, path: Path, **about: str) -> None:
         "input_sha256": model.series.sha256(),
         "posterior_sha256": checksum(posterior),
     }
-    if model.name == "stated":  # It will be opened without the code that could tell.
-        attributes["misfit"] = fit.misfit or ""
-    series, reports = model.series, pointwise(model, posterior, fit.seed)
+    if hasattr(model, "pointwise"):  # A stated model, which may observe anything.
+        attributes["misfit"] = (
+            fit.misfit or ""
+        )  # It will be opened without the code that could tell.
+        columns = model.pointwise(fit.draws, fit.seed)
+    else:
+        columns = {"new_cases": pointwise(model, posterior, fit.seed)}
     with created(path) as file:
         file.attrs.update(attributes)
-        write_group(file, "posterior", posterior, pd.date_range(series.start, series.end))
+        write_group(
+            file, "posterior", posterior, pd.date_range(model.series.start, model.series.end)
+        )
         if fit.stats:
             write_group(file, "sample_stats", fit.stats)
-        _write_reports(file, series, reports)
+        _write_reports(file, fit, columns)
 
 
 @contextmanager

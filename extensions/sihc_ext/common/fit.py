@@ -35,8 +35,12 @@ def one_or_many(dates: Any) -> list[Any]:
 
 def each_array(paths: Paths, change: Callable[[Array], Array]) -> Paths:
     """`paths`, with `change` applied to each of its arrays."""
-    arrays = {k: change(x) for k, x in vars(paths).items() if isinstance(x, np.ndarray)}
-    return replace(paths, **arrays)  # type: ignore[arg-type]
+    arrays: dict[str, Any] = {
+        k: change(x) for k, x in vars(paths).items() if isinstance(x, np.ndarray)
+    }
+    if more := getattr(paths, "more", None):  # A stated model's own.
+        arrays["more"] = {name: change(x) for name, x in more.items()}
+    return replace(paths, **arrays)
 
 
 class Projector:

@@ -9,7 +9,7 @@ from sihc.compiling import Array
 from sihc.counts import DAY
 from sihc.errors import FitWarning
 from sihc_ext.common.fit import Fit
-from sihc_ext.region.fit import fit
+from sihc_ext.fitting import fit
 from sihc_ext.region.fitted import RegionFit
 from sihc_ext.series.case_series import CaseSeries
 

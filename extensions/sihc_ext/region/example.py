@@ -26,7 +26,7 @@ def example_series(**reading: Any) -> CaseSeries:
 @cache
 def example_fit() -> "RegionFit":
     """The fit of the example, for the examples in docstrings."""
-    from sihc_ext.region.fit import fit  # Slow to import, and `sihc read` does without it.
+    from sihc_ext.fitting import fit  # Slow to import, and `sihc read` does without it.
 
     with warnings.catch_warnings(action="ignore", category=FitWarning):
         return fit(example_series(), POPULATION, progress=False)

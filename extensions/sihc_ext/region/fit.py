@@ -1,16 +1,14 @@
-"""`sihc.fit`: from any region's series to a checked fit."""
+"""From any region's series to a checked fit of the adaptive model, or of the paper's."""
 
-import warnings
 from dataclasses import replace
 from typing import Any
 
 from sihc.chains import Run
 from sihc.counts import Counts
-from sihc.errors import FitWarning, InputError
+from sihc.errors import InputError
 from sihc.files import source_hash
-from sihc.fitting import REGION_RUN, estimate_carefully
+from sihc.fitting import estimate_carefully
 from sihc.posterior import FittedModel
-from sihc_ext.common.options import showing
 from sihc_ext.region.adaptive.expected_growth import (
     SharedTrend,
     waves_of,
@@ -95,7 +93,7 @@ def fit_with(
     run: Run,
     shared: SharedTrend | None = None,
 ) -> RegionFit:
-    """As `fit`, without its warnings. `shared` is the trend of the other regions in a batch."""
+    """As `sihc.fit`, without its warnings. `shared` is the trend of the other regions in a batch."""
     if not isinstance(series, Counts):
         raise InputError("fit needs a CaseSeries. sihc.read_cases makes one from a file or table.")
     run, people = (
@@ -124,54 +122,6 @@ def fit_with(
         estimates_level=bool(basis) and options.has_evidence,
         code_hash=source_hash(__file__),
     )
-
-
-@showing(FitOptions)
-def fit(
-    series: CaseSeries,
-    population: int,
-    model: str = "adaptive",
-    *,
-    progress: bool = True,
-    **options: Any,
-) -> RegionFit:
-    """Fit a model to one region's counts, by NUTS with four chains.
-
-    An unconverged run is repeated, more carefully. It raises `InputError` if the model cannot take
-    the series. It warns with `FitWarning` if the chains have still not converged, if the model does
-    not fit the recent counts, or if the data are in doubt, incomplete, or give no level.
-
-    Parameters
-    ----------
-    series
-        The region's counts over time, as `sihc.read_cases` gives them.
-    population
-        How many people live in the region.
-    model
-        "adaptive": transmission follows the data. "paper": it falls once, from `intervention`.
-    progress
-        Whether to show a progress bar.
-
-    Returns
-    -------
-    Fit
-        The posterior, with its `summary`, `forecast`, `chances` and `reopening_cost`.
-
-    Examples
-    --------
-    >>> import sihc
-    >>> from sihc_ext.region.example import FILE, POPULATION
-    >>> fit = sihc.fit(sihc.read_cases(FILE), POPULATION)
-    >>> fit.sound
-    True
-    """
-    run = replace(REGION_RUN, progress=progress)
-    result = fit_with(series, population, FitOptions(model, **options), run)
-    for text in result.warnings:
-        warnings.warn(text, FitWarning, stacklevel=2)
-    if result.is_of_covid_cases and not result.gives_level:
-        warnings.warn(result.why_no_level, FitWarning, stacklevel=2)
-    return result
 
 
 def with_all_weeks(series: CaseSeries, options: dict[str, Any]) -> dict[str, Any]:

@@ -12,12 +12,18 @@ from sihc_ext.common.options import option, settings_of
 from sihc_ext.reading.options import SETTINGS as READING
 
 SEED_DIGITS = 1000  # Python refuses to write far longer numbers as text, as a saved fit must.
+MODELS = ("adaptive", "paper")
 OUTLOOK = ("until", "reopen", "reopen_days", "reopen_rt", "reopen_rise")  # Of `Answer.of`.
 _SURVEY: dict[str, Any] = {
     "metavar": ("DATE", "ESTIMATE", "LOWER", "UPPER"),
     "nargs": 4,
     "action": "append",
 }
+
+
+def is_stated(model: Any) -> bool:
+    """Whether a model is the user's own, as a file or a class."""
+    return model.endswith(".py") if isinstance(model, str) else model is not None
 
 
 def _check_within(name: str, value: Any, lowest: float, highest: float) -> None:
@@ -31,12 +37,14 @@ class FitOptions:
     """Each option with its description. They are checked once, for one region or for many."""
 
     model: str = option(
-        "in the default, transmission follows the data; in the paper's, it falls once",
+        "in the default, transmission follows the data; in the paper's, it falls once; one region "
+        "also takes the file of a model of your own",
+        "adaptive|paper|FILE.py",
         default="adaptive",
-        choices=("adaptive", "paper"),
     )
     intervention: Any = option(
-        "the day on which transmission began to fall, which only the paper's model needs", "DATE"
+        "the day on which transmission began to fall, for the paper's model and any that uses p.d",
+        "DATE",
     )
     weeks: int | None = option(
         "how many recent weeks to fit, at most 52; default: 10, or as far back as --start",
@@ -105,9 +113,14 @@ class FitOptions:
     )
 
     def __post_init__(self) -> None:
+        if self.model not in MODELS:
+            raise InputError(
+                f"The model must be 'adaptive' or 'paper', not {self.model!r}. `sihc fit`, "
+                "`sihc.fit` and a study also take a file whose name ends in .py."
+            )
         for name, settings in SETTINGS.items():
             allowed, given = settings.get("choices"), getattr(self, name)
-            if allowed and given not in allowed and (given is not None or name == "model"):
+            if allowed and given not in allowed and given is not None:
                 raise InputError(
                     f"The {name} must be {' or '.join(map(repr, allowed))}, not {given!r}."
                 )

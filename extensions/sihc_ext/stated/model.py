@@ -1,56 +1,53 @@
-"""A stated model, bound to one region's counts. Its density and its projection both follow."""
+"""A stated model, bound to one region's data. Its density and its projection both follow."""
 
-import hashlib
-from collections import deque
-from collections.abc import Iterator, Mapping
+import json
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Real
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit, gammaln
 
 from sihc.chains import Draws, Target
 from sihc.compiling import Array
-from sihc.counts import Counts
+from sihc.counts import DAY, Counts, as_date
 from sihc.dynamics import DAYS_TO_HEAL
 from sihc.errors import InputError
-from sihc.model import OMEGA, PaperModel, Simulator
-from sihc.projection import Paths
-from sihc_ext.stated.distributions import FLAT, Beta, LogNormal, Prior
-from sihc_ext.stated.projection import Projection, settled
-from sihc_ext.stated.statement import (
-    Compartments,
-    Named,
-    Values,
-    explaining,
-    infectious_days,
-    noise_of,
-    one_day,
-)
-from sihc_ext.stated.tape import recorded
+from sihc_ext.stated.arguments import spelt
+from sihc_ext.stated.checking import Outline, check
+from sihc_ext.stated.density import Density
+from sihc_ext.stated.epidemic import TOTAL, Epidemic
+from sihc_ext.stated.numbers import Drawn
+from sihc_ext.stated.observations import CASES, DEATHS, columns_of, covariate, days_of, reports_of
+from sihc_ext.stated.priors import Prior
+from sihc_ext.stated.projection import Projection, derived
+from sihc_ext.stated.search import prepared
+from sihc_ext.stated.statement import Compartments, ModelError, Values, explaining
+from sihc_ext.stated.structure import Structure, find_structure
+from sihc_paper.storage import Pointwise
 
-
-def _as_count(x: Any) -> tuple[Any, Any]:
-    """A count at an unconstrained x, and the log Jacobian, as in `paper_density.constrain`."""
-    root = np.logaddexp(0, x)
-    return root * root, np.log(2 * root * expit(x))
-
-
-def _is_count(name: str, prior: Prior) -> bool:
-    """A first day's count with a flat prior is sampled as the later days' are."""
-    return name.endswith("_1") and prior == FLAT
-
-
-def _from_count(count: Any) -> Any:
-    return np.sqrt(count) + np.log(-np.expm1(-np.sqrt(count)))
+MOST_DAYS = 5000
 
 
 @dataclass(frozen=True, eq=False)
 class StatedModel:
-    """It follows `Model`. `changed` has the two numbers of any prior that a study replaces."""
+    """It follows `Model`. `binding.bind` makes one from a user's data.
+
+    Parameters
+    ----------
+    series
+        The cases, from the day before the first observation to the last. Zeros, if there are none.
+    d
+        The day of the intervention, where the series' first date is day 1.
+    changed
+        The two numbers of any prior that a study replaces.
+    columns
+        By date, the observed values and the covariates that the series does not supply.
+    steps
+        The Runge-Kutta steps in a day, if an earlier fit has settled them.
+    """
 
     name: ClassVar[str] = "stated"
     reopening_rise: ClassVar[None] = None
@@ -59,187 +56,245 @@ class StatedModel:
     statement: type[Compartments]
     series: Counts
     population: int
-    d: int
+    d: int | None = None
     D_H: float = DAYS_TO_HEAL
     changed: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    columns: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(index=pd.DatetimeIndex([])))
+    steps: int | None = None
+
+    # ---- The days and the data. The statement's day 1 may come before the series'. ----
+
+    @cached_property
+    def first_date(self) -> pd.Timestamp:
+        return self.series.start - (self.statement.days_before - 1) * DAY
+
+    @cached_property
+    def days(self) -> int:
+        if (days := (self.series.end - self.first_date).days + 1) > MOST_DAYS:
+            raise InputError(
+                f"The data span {days:,} days, and a stated model takes {MOST_DAYS:,}."
+            )
+        return days
+
+    @property
+    def intervention_day(self) -> int | None:
+        return None if self.d is None else self.d + self.statement.days_before - 1
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """By date, every column that the model may read."""
+        if CASES in self.columns or not self.series.cumulative.any():
+            return self.columns
+        of_series = columns_of(self.series)
+        return of_series.drop(columns=self.columns.columns, errors="ignore").join(
+            self.columns, how="outer"
+        )
+
+    def reports(self, name: str) -> pd.DataFrame:
+        """The fitted values of a column: see `reports_of`."""
+        first = self.series.start + DAY if name == TOTAL else None  # The first total is the start.
+        return reports_of(self.table[first:], name, self.first_date, self.series.end)
+
+    @property
+    def observes_cases(self) -> bool:
+        return bool({TOTAL, CASES} & set(self.outline.observed))
 
     @property
     def trusted_reports(self) -> pd.DataFrame:
-        return self.series.regular_reports
+        if CASES in self.outline.observed:
+            return self.reports(CASES).rename(columns={"value": "cases"})
+        return self.series.regular_reports[: None if self.observes_cases else 0]
 
-    @cached_property
-    def priors(self) -> dict[str, Prior]:
-        """Of the parameters that are not fixed, in the order of the unknowns."""
-        given: Values = dict(self.statement.priors)
-        given |= {name: type(given[name])(*pair) for name, pair in self.changed.items()}
-        for name, prior in given.items():
-            if not isinstance(prior, Prior | Real):
-                raise InputError(
-                    f"The prior of {name} must be a Normal, LogNormal, Beta or number."
-                )
-        return {name: prior for name, prior in given.items() if isinstance(prior, Prior)}
-
-    def parameters(self, values: Values) -> Named:
-        """The `p` of the statement's methods."""
-        known = {"N": float(self.population), "d": self.d, "D_H": self.D_H}
-        return Named("parameter", known | dict(self.statement.priors) | values)
-
-    def first_day(self, p: Named) -> Values:
-        """The compartments on day 1."""
-        names, given = self.statement.compartments.split(), self.statement().start(p)
-        if missing := {"S", "C", *given, *self.statement.infectious.split()} - set(names):
-            raise InputError(f"compartments lacks {', '.join(sorted(missing))}.")
-        return settled(dict.fromkeys(names, 0.0) | given | {"C": self.series.cumulative[0]}, p.N)
-
-    @cached_property
-    def _guess(self) -> Values:
-        """Where the search starts: from the counts for a vague prior, and else at its centre."""
-        theta = PaperModel(self.series, self.population, self.d, D_H=self.D_H).first_guess()
-        from_counts = {"alpha0": theta[0], "eta": theta[1], "I_1": theta[len(OMEGA)]}
-        return {
-            x: one.at(one.unconstrained(from_counts.get(x)))[0] for x, one in self.priors.items()
-        }
-
-    @cached_property
-    def _outline(self) -> tuple[list[str], dict[str, Any]]:
-        """The model's routes and its noise, as one day at the first guess shows them."""
-        with explaining(self.statement.__name__), np.errstate(all="ignore"):
-            model, p = self.statement(), self.parameters(self._guess)
-            after, flows = one_day(model, p, 1, before := self.first_day(p), model.alpha(p, 1))
-            return [" to ".join(x) for x in flows], noise_of(model, p, 1, before, after)
+    def daily_values(self) -> dict[str, pd.Series]:
+        """Each observed column by date, for a figure. A sum over several days is given as their mean."""
+        reports = {name: self.reports(name) for name in self.outline.observed if name != TOTAL}
+        if TOTAL in self.outline.observed:
+            reports[CASES] = self.trusted_reports.rename(columns={"cases": "value"})
+        return {name: (x["value"] / x["days"]).set_axis(x["date"]) for name, x in reports.items()}
 
     @property
-    def latent(self) -> list[str]:
-        """The compartments that have noise and are not observed. Each day's value is an unknown."""
-        return [name for name in self._outline[1] if name not in ("C", "new_cases")]
+    def last_covariate_dates(self) -> list[pd.Timestamp]:
+        return [max(x.last_valid_index(), self.series.end) for x in self._covariates.values()]
 
-    def _unbent(self, x: Any, back: bool = False) -> list[Any]:
-        """The priors' own unconstrained coordinates from the sampler's, or `back` again.
-
-        The counts pin down growth, alpha - 1 / D_C - 1 / D_H, so a wide prior on D_C makes a curved
-        ridge. In place of log alpha0 and logit eta, the sampler gets the logs of the final R(t) and
-        of the fall in alpha, along which the ridge is nearly straight. The Jacobian is 1.
-        """
-        x, names = list(x), list(self.priors)
-        if [type(self.priors.get(k)) for k in ("alpha0", "eta", "D_C")] == [
-            LogNormal,
-            Beta,
-            LogNormal,
-        ]:
-            first, fall, d_c = map(names.index, ("alpha0", "eta", "D_C"))
-            log_leaving = np.log(np.exp(-x[d_c]) + 1 / self.D_H)
-            if back:
-                log_final = x[first] - np.logaddexp(0, x[fall])
-                x[first], x[fall] = log_final - log_leaving, x[fall] + log_final
-            else:
-                log_final = x[first] + log_leaving
-                x[first], x[fall] = np.logaddexp(log_final, x[fall]), x[fall] - log_final
-        return x
-
-    def _terms(self, x: Any, draws: Values) -> Iterator[tuple[str, Any]]:
-        """Each term of the log density, with what it is about. It fills `draws` on the way.
-
-        x has the parameters, and then each day's latent counts. Those are not centred: the unknown
-        is the distance of a count's root from that of its mean, whose sd is always about a half.
-        """
-        unknowns = iter(self._unbent(x))
-        for name, prior in self.priors.items():
-            draws[name], term = (_as_count if _is_count(name, prior) else prior.at)(next(unknowns))
-            yield f"the prior of {name}", term
-        model, p, totals = self.statement(), self.parameters(draws), self.series.cumulative
-        state = self.first_day(p)
-        draws |= {name: [state[name]] for name in self.latent}
-        for t, date in enumerate(self.series.dates[1:].date, start=1):
-            yield f"the susceptible before {date}", 0 * np.log(state["S"])  # They must be positive.
-            after = one_day(model, p, t, state, model.alpha(p, t))[0]
-            seen = {"C": totals[t]}
-            for name, noise in noise_of(model, p, t, state, after).items():
-                if name in self.latent:
-                    seen[name], log_jacobian = _as_count(np.sqrt(noise.mean) + next(unknowns))
-                    draws[name].append(seen[name])
-                    log_mass = noise.log_mass(seen[name]) - gammaln(seen[name] + 1)
-                    yield f"{name} on {date}", log_mass + log_jacobian
-                elif (count := totals[t] - totals[t - 1] * (name != "C")) >= 0:  # Not a correction.
-                    yield f"the cases of {date}", noise.log_mass(float(count))
-            state = settled(after | seen, p.N)
-        if unused := [name for name in self.priors if name not in vars(p)]:
-            raise InputError(f"{unused[0]} has a prior, but the model never uses p.{unused[0]}.")
+    # ---- The parameters ----
 
     @cached_property
-    def _target(self) -> Target:
-        values = self._guess
-        own = [
-            _from_count(values[name])
-            if _is_count(name, prior)
-            else prior.unconstrained(values[name])
-            for name, prior in self.priors.items()
-        ]
-        start = np.pad(self._unbent(own, back=True), (0, len(self.latent) * (len(self.series) - 1)))
-        with explaining(self.statement.__name__), np.errstate(all="ignore"):
-            target = recorded(lambda x: sum(term for _, term in self._terms(x, {})), start)
-            for about, term in self._terms(start, {}):
-                if not np.isfinite(term):
-                    guess = ", ".join(f"{name} = {value:.3g}" for name, value in values.items())
-                    raise InputError(
-                        f"Its density is zero at the start ({guess}), first for {about}. Check that "
-                        "no rate or mean is negative or zero there, and the centres of the priors."
-                    )
-        return target
+    def stated_priors(self) -> Values:
+        """Of the parameters that are not fixed."""
+        given = self.statement.all_priors()
+        given |= {name: type(given[name])(*pair) for name, pair in self.changed.items()}
+        if not (free := {name: x for name, x in given.items() if not isinstance(x, Real)}):
+            raise ModelError("It has no prior, so there is nothing to estimate.", "priors")
+        return free
+
+    @cached_property
+    def priors(self) -> Values:
+        """Of the parameters that are fitted, in the order of the unknowns."""
+        return {x: prior for x, prior in self.stated_priors.items() if x not in self.outline.unused}
+
+    @property
+    def labels(self) -> dict[str, list[str]]:
+        """Those of each vector's values, for a summary."""
+        return {
+            x: prior.labels() for x, prior in self.priors.items() if not isinstance(prior, Prior)
+        }
+
+    def known(self, values: Values, d: int | None, allow_blanks: bool = False) -> Values:
+        """All that `p` holds, given the free parameters' values."""
+        first = self.first_date
+        known: Values = {"N": float(self.population), "D_H": self.D_H} | (
+            {} if d is None else {"d": d}
+        )
+        known["has_intervention"] = d is not None
+        known["day"] = lambda date: (as_date(date) - first).days + 1
+        known["date"] = lambda t: first + (t - 1) * DAY
+        for name, column in self._covariates.items():
+            known[name] = covariate(name, column, self, allow_blanks)
+        known |= {name: x for name, x in self.statement.priors.items() if isinstance(x, Real)}
+        return known | {
+            name: self.stated_priors[name].readable(x, first) if isinstance(x, list) else x
+            for name, x in values.items()
+        }
+
+    @cached_property
+    def _covariates(self) -> dict[str, pd.Series]:
+        if isinstance(given := self.statement.covariates, Mapping):
+            return {
+                name: x.set_axis(pd.DatetimeIndex(map(as_date, x.index)))
+                for name, x in given.items()
+            }
+        names = self.statement.names("covariates")
+        if missing := [name for name in names if name not in self.table]:
+            raise ModelError(f"The data have no column {missing[0]}.", "covariates")
+        return {name: self.table[name] for name in names}
+
+    def epidemic(
+        self, draws: Draws, steps: int, days: int = 0, seed: int = 0, d: int | None = None
+    ) -> Epidemic:
+        """The model at these draws. Its vectors go on from their priors, as far as day `days`."""
+        values: Values = {}
+        for k, (name, prior) in enumerate(self.stated_priors.items()):
+            if name in draws and isinstance(prior, Prior):
+                values[name] = Drawn(draws[name])
+            elif name in draws:
+                earlier, runs = [*map(Drawn, np.ascontiguousarray(draws[name].T))], len(draws[name])
+                later = range(len(earlier), prior.length(max(days, self.days)))
+                new = [prior.each.draw(np.random.default_rng([seed, 0, k, n]), runs) for n in later]
+                values[name] = prior.built(
+                    earlier, [*map(Drawn, new)], values.get(f"{name}_sd", prior.sd)
+                )
+        return Epidemic(self, values, d or self.intervention_day, steps)
+
+    @cached_property
+    def guess(self) -> Values:
+        """A value near the middle of each prior. It is never exactly zero, which could hide a flow."""
+        singles = {x: getattr(prior, "each", prior) for x, prior in self.stated_priors.items()}
+        return {
+            x: Drawn(float(np.median(singles[x].guesses(np.random.default_rng(0), 51))))
+            for x in singles
+        }
+
+    def guessed_values(self, days: int = 0) -> Values:
+        """That guess, with its vectors built as far as day `days`."""
+        values = dict(self.guess)
+        for name, prior in self.stated_priors.items():
+            if not isinstance(prior, Prior):
+                draws = [values[name]] * prior.length(max(days, self.days))
+                values[name] = prior.built([], draws, values.get(f"{name}_sd", prior.sd))
+        return values
+
+    def at_guess(self, d: int | None, days: int = 0) -> Epidemic:
+        return Epidemic(self, self.guessed_values(days), d)
+
+    # ---- What follows from the statement ----
+
+    @cached_property
+    def structure(self) -> Structure:
+        with explaining(self.statement):
+            return find_structure(self.at_guess(self.intervention_day), self.days)
+
+    @cached_property
+    def outline(self) -> Outline:
+        with explaining(self.statement):
+            return check(self)
+
+    @cached_property
+    def _prepared(self) -> tuple[Density, Target]:
+        with explaining(self.statement):
+            return prepared(self)
+
+    @property
+    def steps_per_day(self) -> int:
+        return self.steps or self._prepared[0].steps
 
     def target(self) -> Target:
-        return self._target
+        return self._prepared[1]
 
     def unpack(self, x: Array) -> Draws:
-        draws: Values = {}
-        deque(self._terms(np.ascontiguousarray(x.T), draws), maxlen=0)
-        latent = {
-            name: np.column_stack(np.broadcast_arrays(*draws.pop(name))) for name in self.latent
-        }
-        days = infectious_days(self.statement(), self.parameters(draws), len(self.series), len(x))
-        return draws | {"D_I": days} | latent
+        with explaining(self.statement):
+            draws = self._prepared[0].unpack(x)
+            return draws | {
+                name: x for name, x in derived(self, draws).items() if name not in draws
+            }
 
-    def simulator(self, draws: Draws, days: int, seed: int) -> Simulator:
-        return Projection(self, draws, days, seed)
+    def simulator(self, draws: Draws, days: int, seed: int) -> Projection:
+        return Projection(self, draws, days, seed, self.steps_per_day)
 
-    def likelihood(self, draws: Draws) -> tuple[pd.DataFrame, Array, Array | None]:
-        return Projection(self, draws, len(self.series), seed=0).likelihood()
-
-    def simulate(self, values: Mapping[str, float], runs: int = 1, seed: int = 1) -> Paths:
-        """Epidemics over the days of the data, of which they are given only the first count.
-
-        Parameters that `values` lacks are drawn from their priors, once for each run. With none
-        given, `new_cases` has the prior predictive counts.
-        """
-        if unknown := set(values) - set(self.priors):
-            raise InputError(f"{self.statement.__name__} has no parameter {', '.join(unknown)}.")
-        rng = np.random.default_rng(seed)
-        draws = {
-            name: np.full(runs, float(values[name])) if name in values else prior.draw(rng, runs)
-            for name, prior in self.priors.items()
-        }
-        first_day = self.series.between(end=self.series.start)
-        return Projection(replace(self, series=first_day), draws, len(self.series), seed)(None)
+    def pointwise(self, draws: Draws, seed: int) -> dict[str, Pointwise]:
+        """By column, each observation's log likelihood and a replicate of it, [draw, report]."""
+        days = (self.series.end - self.series.start).days + 1
+        return self.simulator(draws, days, seed).pointwise()
 
     def description(self) -> str:
         """The model in words, for a report: its own docstring, and what its statement shows."""
-        routes, noise = self._outline
-        noises = "; ".join(f"{name} {type(one).__name__}" for name, one in noise.items())
-        priors = {"D_H": self.D_H, **self.statement.priors, **self.priors}
-        listed = "; ".join(f"{name} {x}" for name, x in priors.items())
-        return (
-            f"The model is {self.statement.__name__}. {' '.join((self.statement.__doc__ or '').split())} "
-            f"People go from {', '.join(routes)}. The noise is: {noises}. The priors are: {listed}."
+        structure, outline = self.structure, self.outline
+        infections = ", ".join(spelt(x) for x in structure.routes if structure.is_infection(x))
+        observed, latent = (
+            ", ".join(f"{name} ({type(noise).__name__})" for name, noise in group.items())
+            for group in (outline.observed, outline.latent)
+        )
+        return " ".join(
+            [
+                f"The model is {self.statement.__name__}.",
+                *(self.statement.__doc__ or "").split(),
+                f"Its flows are {', '.join(map(spelt, structure.routes))}, and infection is {infections}.",
+                f"The infectious are {' + '.join(structure.infectious)}.",
+                f"It observes {observed}" + f", and has latent {latent}" * bool(latent) + ".",
+                f"The priors are: {'; '.join(f'{x} {prior}' for x, prior in self.assumed().items())}.",
+            ]
         )
 
+    def assumed(self) -> Values:
+        """Each parameter that the model reads, with its prior or its fixed value."""
+        fixed = {"D_H": self.D_H} | {
+            x: v for x, v in self.statement.priors.items() if isinstance(v, Real)
+        }
+        return self.priors | {
+            x: v for x, v in fixed.items() if x in self.outline.read - set(self.priors)
+        }
+
     def settings(self) -> dict[str, Any]:
-        """They tell one model from another, even in a notebook's cell, but cannot rebuild it."""
-        operations, constants = self._target.data
+        """With the statement, `restored` rebuilds the model from these."""
+        deaths = self.table.filter([DEATHS, days_of(DEATHS)] * (DEATHS in self.outline.observed))
+        columns = self.columns.combine_first(
+            deaths.dropna(how="all")
+        )  # A saved series has no deaths.
+        columns = columns.set_axis(columns.index.strftime("%Y-%m-%d"))
         return {
             "d": self.d,
             "D_H": self.D_H,
             "changed": {name: list(pair) for name, pair in self.changed.items()},
             "description": self.description(),
             "parameters": list(self.priors),
+            "labels": self.labels,
             "file": self.statement.source_hash,
-            "arithmetic": hashlib.sha256(operations.tobytes() + constants.tobytes()).hexdigest(),
+            "steps": self.steps_per_day,
+            "columns": json.loads(columns.to_json(double_precision=15)),
         }
+
+    def restored(self, saved: Mapping[str, Any]) -> Self:
+        """This model, with the `settings` of a saved fit. Format 3 has no steps or columns."""
+        columns = pd.DataFrame(saved.get("columns"), dtype=float)
+        columns = columns.set_axis(pd.DatetimeIndex(columns.index)).sort_index()
+        given = {name: saved[name] for name in ("d", "D_H", "changed")}
+        return replace(self, **given, columns=columns, steps=saved.get("steps", 1))

@@ -1,7 +1,9 @@
 """Run a stated model forward, for all its draws at once, with the noise that it was fitted with."""
 
-from functools import cache
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,84 +12,267 @@ from sihc.chains import Draws
 from sihc.compiling import Array
 from sihc.errors import InputError
 from sihc.projection import Histories, Paths, Reopening
-from sihc_ext.stated.statement import Values, explaining, infectious_days, noise_of, one_day
+from sihc_ext.stated.arguments import Flows
+from sihc_ext.stated.checking import try_days
+from sihc_ext.stated.density import over
+from sihc_ext.stated.epidemic import TOTAL
+from sihc_ext.stated.noises import Noise
+from sihc_ext.stated.numbers import Drawn, plain
+from sihc_ext.stated.observations import CASES
+from sihc_ext.stated.reproduction import Generations
+from sihc_ext.stated.search import overdrawn
+from sihc_ext.stated.statement import ModelError, Values, explaining
+from sihc_paper.storage import Pointwise
+
+if TYPE_CHECKING:
+    from sihc_ext.stated.model import StatedModel
+
+FAR_OFF = 365  # The day to which an intervention is put off, to see transmission without it.
+RARE = 0.05  # The share of draws whose compartments may be set back to zero.
+NO_R = "Its infections do not grow in proportion to the infectious, so it has no R(t)."
 
 
-def settled(state: Values, population: float) -> Values:
-    """`state`, with S as whoever is in no other compartment."""
-    return state | {"S": population - sum(x for name, x in state.items() if name != "S")}
+@dataclass(frozen=True)
+class StatedPaths(Paths):
+    """`more` has each compartment, each observed column, and each one's mean as expected_<name>."""
+
+    more: Mapping[str, Array] = field(default_factory=dict)
+
+    def on(self, date: Any, quantity: str) -> Array:
+        if quantity in self.more:
+            return self.more[quantity][:, self.dates.get_loc(pd.Timestamp(date))]
+        return super().on(date, quantity)
+
+
+class Day(NamedTuple):
+    """The epidemic on one date. The flows and the noise are of the day that led to it."""
+
+    state: Values
+    ever_infected: Any
+    confirmed: Any  # The running total of the reports.
+    flows: Flows
+    noise: dict[str, Noise]
+    drawn: dict[str, Array]
+
+
+def _runs(draws: Draws) -> int:
+    return len(next(iter(draws.values())))
+
+
+def _has_r(model: "StatedModel") -> bool:
+    """Incidence such as I ** 0.97 has no slope at zero."""
+    epidemic = model.at_guess(model.intervention_day)
+    r, alpha = Generations(epidemic, 1), epidemic.alpha(1)
+    return bool(np.allclose(r(1, alpha), r(1, alpha, trace=1e-8), rtol=0.01))
+
+
+def derived(model: "StatedModel", draws: Draws) -> Draws:
+    """D_I, the last day's R / alpha, were nobody immune. Without an alpha: R0, the R of day 1."""
+    epidemic = model.epidemic(draws, model.steps_per_day)
+    r = Generations(epidemic, _runs(draws))
+    if model.statement.has_alpha():
+        alpha = epidemic.alpha(model.days)
+        name, values = "D_I", r(model.days, alpha) / plain(alpha * r.susceptible_share)
+    else:
+        name, values = "R0", r(1, None)
+    if not (np.isfinite(values).all() and _has_r(model)):
+        return {}
+    is_fixed = np.ptp(values) < 1e-7 * values.mean()  # But for rounding, which has no R-hat.
+    return {name: np.full(len(values), values[0]) if is_fixed else values}
 
 
 class Projection:
-    """A `Simulator` for a `StatedModel`. It replays the fitted days once, for every scenario."""
+    """A `Simulator` for a `StatedModel`. It replays the fitted days once, for every scenario.
 
-    def __init__(self, model: Any, draws: Draws, days: int, seed: int) -> None:
-        self.model, self.draws, self.seed = model, draws, seed
-        self.statement, self.runs = model.statement(), len(next(iter(draws.values())))
-        self.p = model.parameters({name: draws[name] for name in model.priors})
+    `days` count from the series' first date. With `is_fitted` off, every day is left to chance.
+    """
+
+    def __init__(
+        self,
+        model: "StatedModel",
+        draws: Draws,
+        days: int,
+        seed: int,
+        steps: int,
+        is_fitted: bool = True,
+    ) -> None:
+        self.model, self.draws, self.seed, self.runs = model, draws, seed, _runs(draws)
         self.dates = pd.date_range(model.series.start, periods=days)
-        self.durations = cache(lambda t: infectious_days(self.statement, self.p, t, self.runs))
-        self.past, self.observations = Histories.blank(self.runs, days), []
-        self.last = model.first_day(self.p)
-        for t in range(1, len(model.series)):
-            self.last, noise = self._day(t, self.last, self.statement.alpha(self.p, t), self.past)
-            self.observations.append(noise)
-
-    def _day(self, t: int, state: Values, alpha: Any, out: Histories) -> tuple[Values, Any]:
-        """Write day t and its flows to `out`. Give the next day's state, and its cases' noise."""
-        infectious = sum(state[name] for name in self.statement.infectious.split())
-        out.infectious[:, t - 1], out.confirmed[:, t - 1] = infectious, state["C"]
-        out.healed[:, t - 1] = self.p.N - state["S"] - infectious - state["C"]  # With any exposed.
-        out.alpha[:, t - 1], out.rt[:, t - 1] = alpha, alpha * self.durations(t)
-        if t == len(self.dates):
-            return state, None
-        after, flows = one_day(self.statement, self.p, t, state, alpha)
-        noise = noise_of(self.statement, self.p, t, state, after)
-        drawn = {
-            name: one.draw(np.random.default_rng([self.seed, t, k]), self.runs)
-            for k, (name, one) in enumerate(noise.items())
-        }
-        if "new_cases" in drawn:
-            drawn["C"] = state["C"] + drawn.pop("new_cases")
-        cases = noise.get("C") or noise["new_cases"]
-        left_again = {origin for origin, _ in flows}  # Otherwise the flow from S is no infection.
-        out.new_infections[:, t] = sum(
-            x for (a, b), x in flows.items() if a == "S" and b in left_again
+        self.last_day = days + model.statement.days_before - 1
+        self.totals = np.interp(
+            range(1, model.days + 1),
+            (model.series.dates - model.first_date).days + 1,
+            model.series.cumulative,
         )
-        out.expected_cases[:, t] = cases.mean - state["C"] * ("C" in noise)
-        out.new_cases[:, t] = drawn["C"] - state["C"]
-        if t < len(self.model.series):
-            drawn = {name: self.draws[name][:, t] for name in self.model.latent}
-            drawn["C"] = self.model.series.cumulative[t]
-        following = settled(after | drawn, self.p.N)
-        return following | {"S": np.maximum(following["S"], 0)}, noise
+        with explaining(model.statement):
+            try_days(
+                model.at_guess(model.intervention_day, self.last_day),
+                range(model.days - 1, max(self.last_day, model.days)),
+            )
+            self.epidemic = model.epidemic(draws, steps, self.last_day, seed)
+            self.generations = Generations(self.epidemic, self.runs)
+            self.alpha = cache(self.epidemic.alpha)
+            self.rt = cache(lambda t: self.generations(t, self.alpha(t)))
+            state, structure = self.epidemic.first_day(), model.structure
+            infected = sum(
+                state[x] for x in structure.people if x in structure.infected and x != TOTAL
+            )
+            self.past = [Day(state, infected + self.totals[0], self.totals[0], {}, {}, {})]
+            for t in range(1, model.days if is_fitted else 1):
+                self.past.append(
+                    self._next(self.past, *self.epidemic.day(t, self.past[-1].state), is_fitted)
+                )
 
-    def __call__(self, reopening: Reopening | None, brief: bool = False) -> Paths:
+    def _next(self, days: list[Day], after: Values, flows: Flows, is_fitted: bool = False) -> Day:
+        """The day that follows `days`, given its means. A fitted day keeps its fitted counts."""
+        t, today, outline, structure = len(days), days[-1], self.model.outline, self.model.structure
+        noise = self.epidemic.noise(t, today.state, after, [*(x.flows for x in days[1:]), flows])
+        drawn = {
+            name: noise[name].on_arrays().draw(np.random.default_rng([self.seed, t, k]), self.runs)
+            for k, name in enumerate([*outline.latent, *outline.observed])
+        }
+        counts = {x: self.draws[x][:, t] if is_fitted else drawn[x] for x in outline.latent}
+        if is_fitted or t < self.model.statement.days_before:
+            confirmed = self.totals[t]
+        else:
+            confirmed = drawn.get(TOTAL, today.confirmed + drawn.get(CASES, 0.0))
+        counts |= {TOTAL: confirmed} if TOTAL in drawn else {}
+        state, added = self.epidemic.settled(
+            after, {x: Drawn(count) for x, count in counts.items()}
+        )
+        state |= {x: np.maximum(state[x], 0) for x in structure.pool if counts}
+        return Day(
+            state,
+            today.ever_infected + self._infections(flows) + added,
+            confirmed,
+            flows,
+            noise,
+            drawn,
+        )
+
+    def _infections(self, flows: Flows) -> Any:
+        structure = self.model.structure
+        return sum(
+            x
+            for route, x in flows.items()
+            if structure.is_infection(route) and route[1] in structure.people
+        )
+
+    def _ahead(self, t: int, state: Values, boost: Any) -> tuple[Values, Flows]:
+        """A day beyond the fit, where rates may outgrow its steps. It then takes smaller ones."""
+        for finer in (1, 4, 16):
+            after, flows = self.epidemic.day(t, state, boost, finer)
+            negative = {
+                x: np.mean(~(np.asarray(plain(after[x])) > -1e-9 * self.model.population))
+                for x in after
+            }
+            if not any(negative.values()):
+                return after, flows
+        if negative[worst := max(negative, key=negative.__getitem__)] > RARE:
+            raise ModelError(overdrawn(worst, self.model, t), "rates")
+        return {name: Drawn(np.fmax(plain(people), 0)) for name, people in after.items()}, flows
+
+    @cached_property
+    def _without_intervention(self) -> Generations:
+        return Generations(self.model.epidemic(self.draws, 1, d=FAR_OFF), self.runs)
+
+    def _boost(self, t: int, reopening: Reopening) -> Array:
+        """The factor on every infection. It brings R(t) up to the reopening's, and never down.
+
+        By default, transmission returns to that of day 1, as it was before any intervention.
+        """
+        target, first = reopening.rt, self._without_intervention
+        if target is None:
+            alpha = first.epidemic.alpha(1)
+            target = self.generations(t, alpha)
+            if alpha is None or np.array_equal(target, self.generations(t, 2 * alpha)):
+                target = first(1, alpha)  # The rates work out their own transmission.
+        elif not _has_r(self.model):
+            raise InputError(f"{NO_R} Reopen without one.")
+        return np.fmax(np.where(self.rt(t) > 0, target / self.rt(t), 1), 1)
+
+    def __call__(self, reopening: Reopening | None, brief: bool = False) -> StatedPaths:
         if reopening and reopening.rise is not None:
             raise InputError("A gradual rise needs the adaptive model. A stated one has a shock.")
-        state, out = self.last, Histories(*(x.copy() for x in self.past))
-        with explaining(type(self.statement).__name__):
-            for t in range(len(self.model.series), len(self.dates) + 1):
-                alpha = self.statement.alpha(self.p, t)
-                if reopening and 0 <= (self.dates[t - 1] - reopening.date).days < reopening.days:
-                    at_first = self.draws.get("alpha0", self.statement.alpha(self.p, 1))
-                    alpha = reopening.rt / self.durations(t) if reopening.rt else at_first
-                state, _ = self._day(t, state, alpha, out)
-        return Paths(self.dates, self.model.population, **out._asdict())
+        with explaining(self.model.statement):
+            first = (reopening.date - self.model.first_date).days + 1 if reopening else 0
+            opened = (
+                range(first, min(first + reopening.days, self.last_day + 1)) if reopening else ()
+            )
+            boosts = {t: self._boost(t, reopening) for t in opened if reopening}
+            return self._paths(self.run(boosts), boosts)
 
-    def likelihood(self) -> tuple[pd.DataFrame, Array, Array | None]:
-        """See `Model.likelihood`."""
-        totals, name = (
-            self.model.series.cumulative,
-            "C" if "C" in self.observations[0] else "new_cases",
+    def run(self, boosts: Mapping[int, Array]) -> list[Day]:
+        """Every day. `boosts` has the factor on infections, for the days that have one."""
+        days = list(self.past)
+        for t in range(len(days), self.last_day):
+            boost = Drawn(boosts[t]) if t in boosts else None
+            days.append(self._next(days, *self._ahead(t, days[-1].state, boost)))
+        return days
+
+    def _paths(self, days: list[Day], boosts: Mapping[int, Array]) -> StatedPaths:
+        model, shown = self.model, range(self.model.statement.days_before, self.last_day + 1)
+        out = Histories(*np.full((len(Histories._fields), len(shown), self.runs), np.nan))
+        columns = [x for x in model.outline.observed if x not in (TOTAL, CASES)]
+        names = [*self.epidemic.names, *columns, *(f"expected_{x}" for x in columns)]
+        more, has_r = {x: np.full((len(shown), self.runs), np.nan) for x in names}, _has_r(model)
+        for k, t in enumerate(shown):
+            day, boost = days[t - 1], boosts.get(t, 1.0)
+            out.infectious[k] = plain(sum(day.state[x] for x in model.structure.infectious))
+            out.confirmed[k] = day.confirmed
+            out.healed[k] = (
+                plain(day.ever_infected) - out.infectious[k] - day.confirmed
+            )  # With any exposed.
+            out.alpha[k] = np.nan if self.alpha(t) is None else boost * plain(self.alpha(t))
+            out.rt[k] = boost * self.rt(t) if has_r else np.nan
+            for name in day.state.keys() - columns:
+                more[name][k] = plain(day.state[name])
+            if k == 0:
+                continue
+            out.new_infections[k] = plain(self._infections(day.flows))
+            for name in columns:
+                more[name][k], more[f"expected_{name}"][k] = (
+                    day.drawn[name],
+                    plain(day.noise[name].mean),
+                )
+            for name in day.drawn.keys() & {TOTAL, CASES}:
+                earlier = days[t - 2].confirmed * (name == TOTAL)
+                out.new_cases[k] = day.drawn[name] - earlier
+                out.expected_cases[k] = plain(day.noise[name].mean) - earlier
+        arrays = {name: x.T for name, x in out._asdict().items()}
+        return StatedPaths(
+            self.dates, model.population, **arrays, more={x: more[x].T for x in more}
         )
-        table = pd.DataFrame({"date": self.dates[1:], "cases": np.diff(totals)})
-        table["earlier"] = totals[:-1] * (name == "C")
-        fitted = (table["cases"] + table["earlier"] >= 0).to_numpy()
 
-        def by_day(part: str) -> Array:
-            days = [np.broadcast_to(getattr(x[name], part), self.runs) for x in self.observations]
-            return np.column_stack(days)[:, fitted]
+    def replicates(self, days: list[Day]) -> dict[str, tuple[pd.DataFrame, list[Noise], Array]]:
+        """By column: its reports, each one's noise, and a draw from that, [draw, report]."""
+        found, rng = {}, np.random.default_rng(self.seed)
+        for name in self.model.outline.observed:
+            reports, daily = self.model.reports(name), [day.noise[name] for day in days[1:]]
+            spans = list(zip(reports["t"], reports["days"], strict=True))
+            noises = [over(daily, t, count) for t, count in spans]
+            drawn = [
+                days[t - 1].drawn[name] if count == 1 else noise.on_arrays().draw(rng, self.runs)
+                for (t, count), noise in zip(spans, noises, strict=True)
+            ]
+            found[name] = reports, noises, np.column_stack(drawn)
+        return found
 
-        sized = hasattr(self.observations[0][name], "size")
-        return table[fitted], by_day("mean"), by_day("size") if sized else None
+    def pointwise(self) -> dict[str, Pointwise]:
+        """See `StatedModel.pointwise`. The paper's total is given as the day's new cases."""
+        found = {}
+        with explaining(self.model.statement):
+            for name, (reports, noises, drawn) in self.replicates(self.past).items():
+                values = reports["value"].to_numpy()
+                logs = [
+                    plain(x.log_mass(y)) + x.log_constant(y)
+                    for x, y in zip(noises, values.tolist(), strict=True)
+                ]
+                earlier = self.totals[reports["t"] - 2] * (name == TOTAL)
+                found[CASES if name == TOTAL else name] = Pointwise(
+                    pd.DatetimeIndex(reports["date"]),
+                    values - earlier,
+                    np.column_stack([np.broadcast_to(x, self.runs) for x in logs]),
+                    drawn - earlier,
+                )
+        return found

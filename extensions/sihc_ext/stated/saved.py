@@ -1,15 +1,16 @@
 """Open the saved fit of a stated model. That never runs a researcher's code, unless it is given."""
 
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, NoReturn
 
 from sihc.errors import FitWarning, InputError
-from sihc_ext.common.fit import Fit
 from sihc_ext.series.case_series import CaseSeries
+from sihc_ext.stated.files import read_model
+from sihc_ext.stated.fit import StatedFit
 from sihc_ext.stated.model import StatedModel
-from sihc_ext.stated.statement import Compartments, read_model
+from sihc_ext.stated.statement import Compartments
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,10 @@ class SavedModel:
     population: int
     saved: dict[str, Any]
 
+    @property
+    def labels(self) -> dict[str, list[str]]:
+        return self.saved.get("labels", {})
+
     def settings(self) -> dict[str, Any]:
         return self.saved
 
@@ -32,24 +37,28 @@ class SavedModel:
             f"sihc.load(path, model='my_model.py'). {self.saved['description']}"
         )
 
-    target = likelihood = simulator
+    target = pointwise = simulator
+    observes_cases = property(simulator)
 
     def given(self, statement: type[Compartments]) -> StatedModel:
         """The whole model. It warns if the statement's file has changed since the fit."""
         saved = self.saved
-        model = StatedModel(statement, self.series, self.population, saved["d"], saved["D_H"])
-        if list(model.priors) != saved["parameters"]:
-            raise InputError(
-                f"{statement.__name__} is not the model of this fit. {saved['description']}"
-            )
+        refusal = InputError(
+            f"{statement.__name__} is not the model of this fit. {saved['description']}"
+        )
+        if not {*saved["parameters"], *saved["changed"]} <= set(statement.all_priors()):
+            raise refusal
+        model = StatedModel(statement, self.series, self.population).restored(saved)
+        if set(model.priors) != set(saved["parameters"]):
+            raise refusal
         if statement.source_hash != saved["file"]:
             text = f"The file of {statement.__name__} is not the one that was fitted. Is the model?"
             warnings.warn(text, FitWarning, stacklevel=4)
-        return replace(model, changed=saved["changed"])
+        return model
 
 
-def read_fit(path: Path, model: Any = None) -> Fit:
+def read_fit(path: Path, model: Any = None) -> StatedFit:
     """The fit in a file. With `model`, a file or a class as for `sihc.load`, it can also project."""
     builders: dict[str, Any] = {StatedModel.name: SavedModel}
-    fit: Any = Fit.read(path, builders)
+    fit: Any = StatedFit.read(path, builders)
     return fit if model is None else fit.amended(model=fit.model.given(read_model(model)))

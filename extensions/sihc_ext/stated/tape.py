@@ -2,122 +2,75 @@
 
 A function is run once on `Traced` numbers, which record each operation in place of doing it. One
 compiled kernel then replays that record at any point: forward for the value, and backward for the
-gradient. So a new model needs no compiler. Whatever cannot be recorded exactly is refused.
+gradient. So a new model needs no compiler.
 """
 
 import math
-import operator
 from collections.abc import Callable
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
 from sihc.chains import Target
 from sihc.compiling import Array, inner_kernel, kernel
-from sihc.errors import InputError
 from sihc.special import log_gamma_and_slope
+from sihc_ext.stated.numbers import (
+    EXP,
+    LOG,
+    LOG_GAMMA,
+    LOG_SUM_EXP,
+    POWER,
+    PRODUCT,
+    RECIPROCAL,
+    SINE,
+    SUM,
+    Number,
+)
 
-SUM, PRODUCT, RECIPROCAL, EXP, LOG, LOG_SUM_EXP, LOG_GAMMA, SINE, MAXIMUM = range(9)
 # Each operation takes two operands, each an earlier slot times a constant, and fills the next slot.
 # Slot 0 holds the number 1, and the unknowns follow it.
 Operation = tuple[int, int, int, float, float]
 
 
-class Traced:
+class Traced(Number):
     """A number that depends on the unknowns: the value in one slot of a tape, times a constant."""
 
     def __init__(self, tape: dict[Operation, int], first: int, slot: int, times: float = 1) -> None:
         self.tape, self.first, self.slot, self.times = tape, first, slot, times
 
-    def _at(self, slot: int, times: float = 1) -> "Traced":
-        return Traced(self.tape, self.first, slot, times)
+    def constant(self, value: float) -> "Traced":
+        return Traced(self.tape, self.first, 0, float(value))
 
-    def record(self, kind: int, other: Any = 0.0) -> "Traced":
-        """The result of an operation on this and `other`. A repeated one is recorded only once."""
-        other = other if isinstance(other, Traced) else self._at(0, float(other))
-        operation = kind, self.slot, other.slot, self.times, other.times
-        return self._at(self.tape.setdefault(operation, self.first + len(self.tape)))
-
-    def __add__(self, other: Any) -> "Traced":
-        return self.record(SUM, other)
-
-    def __mul__(self, other: Any) -> "Traced":
-        if isinstance(other, Traced):
-            return self.record(PRODUCT, other)
-        return self._at(self.slot, self.times * float(other))
-
-    def __pow__(self, power: Any) -> Any:
-        if not isinstance(power, Traced) and power in range(1, 9):  # These allow a negative base.
-            return math.prod([self] * int(power))
-        return np.exp(power * self.record(LOG))
-
-    def __rpow__(self, base: Any) -> Any:
-        return np.exp(self * np.log(base))
-
-    def __truediv__(self, other: Any) -> "Traced":
-        return self * (1 / other)
-
-    def __rtruediv__(self, other: Any) -> "Traced":
-        return self.record(RECIPROCAL) * other
-
-    def __neg__(self) -> "Traced":
-        return self * -1
-
-    def __sub__(self, other: Any) -> "Traced":
-        return self + -other
-
-    def __rsub__(self, other: Any) -> "Traced":
-        return -self + other
-
-    def __array_ufunc__(self, function: np.ufunc, method: str, *operands: Any, **more: Any) -> Any:
-        """numpy and scipy.special hand their functions over to this."""
-        if function.__name__ not in FUNCTIONS or method != "__call__" or more:
-            self._refuse(name=function.__name__)
-        traced = (x if isinstance(x, Traced) else self._at(0, float(x)) for x in operands)
-        return FUNCTIONS[function.__name__](*traced)
-
-    def _refuse(self, *_: Any, name: str = "This", **__: Any) -> NoReturn:
-        raise InputError(
-            f"{name} cannot be differentiated. A parameter or a compartment cannot be compared, "
-            "rounded, put in an array or given to `math`. Use + - * / ** and these functions of "
-            f"numpy or scipy.special: {', '.join(list(FUNCTIONS)[6:])}."
-        )
-
-    __radd__, __rmul__ = __add__, __mul__
-    __bool__ = __float__ = __index__ = __round__ = __array__ = __floordiv__ = __mod__ = _refuse
-    __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = __abs__ = _refuse
-
-
-FUNCTIONS: dict[str, Callable[..., Any]] = {
-    "add": operator.add,
-    "subtract": operator.sub,
-    "multiply": operator.mul,
-    "divide": operator.truediv,
-    "negative": operator.neg,
-    "power": lambda x, y: x ** (y if y.slot else y.times),
-    "exp": lambda x: x.record(EXP),
-    "log": lambda x: x.record(LOG),
-    "log1p": lambda x: (1 + x).record(LOG),
-    "sqrt": lambda x: x**0.5,
-    "expit": lambda x: 1 / (1 + np.exp(-x)),
-    "tanh": lambda x: 2 / (1 + np.exp(-2 * x)) - 1,
-    "logaddexp": lambda x, y: x.record(LOG_SUM_EXP, y),
-    "gammaln": lambda x: x.record(LOG_GAMMA),
-    "sin": lambda x: x.record(SINE),
-    "cos": lambda x: (x + math.pi / 2).record(SINE),
-    "maximum": lambda x, y: x.record(MAXIMUM, y),
-    "minimum": lambda x, y: -(-x).record(MAXIMUM, -y),
-}
+    def operate(self, kind: int, other: Any = 0.0) -> "Traced":
+        """A repeated operation is recorded only once, and a constant factor not at all."""
+        slot, times = (other.slot, other.times) if isinstance(other, Traced) else (0, float(other))
+        if kind == PRODUCT and not (slot and self.slot):
+            return Traced(self.tape, self.first, slot + self.slot, times * self.times)
+        operation = kind, self.slot, slot, self.times, times
+        filled = self.tape.setdefault(operation, self.first + len(self.tape))
+        return Traced(self.tape, self.first, filled)
 
 
 def recorded(function: Callable[[list[Any]], Any], start: Array) -> Target:
     """The log density `function` of a list of unknowns, with its gradient, for the samplers."""
     tape: dict[Operation, int] = {}
-    total = function([Traced(tape, len(start) + 1, k + 1) for k in range(len(start))])
-    operations = np.array([*tape, (SUM, total.slot, 0, total.times, 0.0)])
-    return Target(
-        log_density, (operations[:, :3].astype(np.uint32), operations[:, 3:].copy()), start
-    )
+    first = len(start) + 1
+    total = function([Traced(tape, first, slot) for slot in range(1, first)])
+    operations = _needed([*tape, (SUM, total.slot, 0, total.times, 0.0)], first)
+    data = operations[:, :3].astype(np.uint32), operations[:, 3:].copy()
+    return Target(log_density, data, start)
+
+
+def _needed(tape: list[Operation], first: int) -> Array:
+    """The operations that the last one depends on, renumbered. A third or so are for nothing."""
+    is_needed = [True] * first + [False] * (len(tape) - 1) + [True]
+    for slot in reversed(range(first, len(is_needed))):
+        if is_needed[slot]:
+            _, a, b, _, _ = tape[slot - first]
+            is_needed[a] = is_needed[b] = True
+    operations, renumbered = np.array(tape)[is_needed[first:]], np.cumsum(is_needed) - 1
+    operations[:, 1:3] = renumbered[operations[:, 1:3].astype(int)]
+    return operations
 
 
 @inner_kernel
@@ -135,6 +88,11 @@ def _operate(kind: int, a: float, b: float) -> tuple[float, float, float]:
     if kind == LOG_GAMMA:
         value, slope = log_gamma_and_slope(a)
         return value, slope, 0.0
+    if kind == POWER:
+        value = math.sqrt(a) if b == 0.5 else math.pow(a, b)
+        if a == 0:  # An infinite slope would meet a base that does not move, and give NaN.
+            return value, 1.0 if b == 1 else 0.0, 0.0
+        return value, b * value / a, value * math.log(abs(a))
     if kind == LOG_SUM_EXP:
         ratio = math.exp(-abs(a - b))
         share = (1 if a > b else ratio) / (1 + ratio)

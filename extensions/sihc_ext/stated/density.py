@@ -1,0 +1,237 @@
+"""The log posterior of a stated model, in the sampler's unconstrained coordinates."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import accumulate
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.special import expit
+
+from sihc.chains import Draws, Target
+from sihc.compiling import Array
+from sihc.counts import DAY
+from sihc.errors import InputError
+from sihc_ext.stated.epidemic import TOTAL, Epidemic
+from sihc_ext.stated.noises import Noise
+from sihc_ext.stated.numbers import Drawn, plain, requiring_non_negative
+from sihc_ext.stated.priors import Prior
+from sihc_ext.stated.statement import Values
+from sihc_ext.stated.tape import recorded
+from sihc_ext.stated.vectors import RandomWalk
+
+if TYPE_CHECKING:
+    from sihc_ext.stated.model import StatedModel
+
+MOST_UNKNOWNS = 1000
+Terms = Iterator[tuple[str, Any]]  # Each with what it is about.
+
+
+def _as_count(x: Any) -> tuple[Any, Any]:
+    """A count at an unconstrained x, which is nearly its root, and the log Jacobian.
+
+    On that scale a Poisson's sd is a half whatever its mean, as in the paper's `density.constrain`.
+    """
+    root = np.logaddexp(0, x)
+    return root * root, np.log(2 * root * expit(x))
+
+
+def _from_count(count: Any) -> Any:
+    root = np.sqrt(np.fmax(count, 0.01))
+    return root + np.log(-np.expm1(-root))
+
+
+def over(days: list[Noise], t: int, count: int) -> Noise:
+    """The noise of a report on day t that covers `count` days. `days` has each day's, from day 2."""
+    return days[t - 2] if count == 1 else type(days[t - 2]).total(days[t - 1 - count : t - 1])
+
+
+class Density:
+    """The unknowns are the parameters, and then each latent compartment's count from day 2 on.
+
+    Without `is_noisy`, the latent compartments follow their means, which is quicker to search.
+    `has_fixed_sds` holds each vector's sd at its guess, since the joint mode has it near zero.
+    """
+
+    def __init__(
+        self, model: "StatedModel", steps: int, is_noisy: bool = True, has_fixed_sds: bool = False
+    ) -> None:
+        self.model, self.steps, self.has_fixed_sds = model, steps, has_fixed_sds
+        self.latent = list(model.outline.latent) if is_noisy else []
+        self.sizes = {
+            name: 1 if isinstance(prior, Prior) else prior.length(model.days)
+            for name, prior in model.priors.items()
+        }
+        ends = zip(self.sizes.items(), accumulate(self.sizes.values()), strict=True)
+        self._places = {name: slice(end - size, end) for (name, size), end in ends}
+        self.size = sum(self.sizes.values()) + len(self.latent) * (model.days - 1)
+        if self.size > MOST_UNKNOWNS:
+            raise InputError(
+                f"It has {self.size:,} unknowns, and the sampler takes {MOST_UNKNOWNS:,}. Fit fewer "
+                "days, or give it fewer latent compartments or steps of a random walk."
+            )
+
+    @cached_property
+    def _first_counts(self) -> set[str]:
+        """The parameters that are a latent count on day 1. They take the later days' scale."""
+        epidemic = self.model.at_guess(self.model.intervention_day)
+        starts = [x for name, x in epidemic.given_start().items() if name in self.latent]
+        return {
+            name
+            for name, prior in self.model.priors.items()
+            if getattr(prior, "bounds", None) == (0, math.inf)
+            and any(x is epidemic.p[name] for x in starts)
+        }
+
+    def _log_transmission(self, values: Values, name: str, height: float = 0.0) -> list[Any]:
+        """The log of the infections among fixed people, at each step of a walk held at `height`."""
+        model, structure = self.model, self.model.structure
+        still = {
+            x: [0.0] * self.sizes[x] for x in self.sizes if isinstance(model.priors[x], RandomWalk)
+        }
+        epidemic = Epidemic(
+            model, values | still | {name: [height] * self.sizes[name]}, model.intervention_day
+        )
+        people = dict.fromkeys(
+            epidemic.names, epidemic.number(model.population / len(epidemic.names))
+        )
+        days = (
+            min(1 + (k + 1) * model.priors[name].every, model.days - 1)
+            for k in range(self.sizes[name])
+        )
+        flows = (epidemic.rates(t, people, epidemic.alpha(t)) for t in days)
+        return [
+            np.log(sum(x[route] for route in x if structure.is_infection(route))) for x in flows
+        ]
+
+    @cached_property
+    def _walk_on_transmission(self) -> str | None:
+        """The name of a random walk whose exponential multiplies every infection, if there is one."""
+        values = self.model.guessed_values()
+        for name in (x for x, prior in self.model.priors.items() if isinstance(prior, RandomWalk)):
+            low, high = (self._log_transmission(values, name, height) for height in (0.0, 0.5))
+            if np.allclose([plain(b - a) for a, b in zip(low, high, strict=True)][:-1], 0.5):
+                return name
+        return None
+
+    def _parameters(self, unknowns: Iterator[Any], values: Values) -> Terms:
+        """Fill `values`. The unknowns of a vector are centred, that is, not divided by its sd."""
+        priors, walks = self.model.priors, {}
+        for name, prior in priors.items():
+            if name in self._first_counts:
+                values[name], log_jacobian = _as_count(next(unknowns))
+                yield f"the prior of {name}", prior.log_density(values[name]) + log_jacobian
+            elif isinstance(prior, Prior):
+                values[name], term = prior.at(next(unknowns))
+                yield f"the prior of {name}", term
+            elif isinstance(prior, RandomWalk):
+                walks[name] = [next(unknowns) for _ in range(self.sizes[name])]
+            else:
+                sd = self._sd(name, values)
+                draws = [prior.each.at(next(unknowns) / sd) for _ in range(self.sizes[name])]
+                values[name] = prior.built([], [value for value, _ in draws], sd)
+                yield (
+                    f"the prior of {name}",
+                    sum(term for _, term in draws) - len(draws) * np.log(sd),
+                )
+        for name, heights in walks.items():
+            # The data pin down transmission, and not how a walk and the other parameters share it.
+            # So the unknown is the log of transmission itself, which straightens a narrow ridge.
+            if name == self._walk_on_transmission:
+                rest = self._log_transmission(values, name)
+                heights = [x - other for x, other in zip(heights, rest, strict=True)]
+            values[name], sd = heights, self._sd(name, values)
+            squares = sum(step**2 for step in priors[name].steps_of(heights))
+            yield f"the prior of {name}", -0.5 * squares / sd**2 - len(heights) * np.log(sd)
+
+    def _sd(self, name: str, values: Values) -> Any:
+        if not isinstance(sd := self.model.priors[name].sd, Prior):
+            return sd
+        return plain(self.model.guess[f"{name}_sd"]) if self.has_fixed_sds else values[f"{name}_sd"]
+
+    def terms(self, x: list[Any]) -> Terms:
+        """Each term of the log density, at a list of `Number`s."""
+        model, unknowns, values = self.model, iter(x), Values()
+        yield from self._parameters(unknowns, values)
+        epidemic = Epidemic(model, values, model.intervention_day, self.steps)
+        state, history = epidemic.first_day(), []
+        for name, people in state.items():
+            yield f"the people in {name} on day 1", requiring_non_negative(people)
+        reports = {
+            name: model.reports(name).set_index("t").to_dict("index")
+            for name in model.outline.observed
+        }
+        noises: dict[str, list[Noise]] = {name: [] for name in reports}
+        for t in range(1, model.days):
+            after, flows = epidemic.day(t, state)
+            history.append(flows)
+            noise, counts = epidemic.noise(t, state, after, history), {}
+            date = (model.first_date + t * DAY).date()
+            for name in self.latent:
+                counts[name], log_jacobian = _as_count(next(unknowns))
+                log_mass = noise[name].log_mass(counts[name]) + noise[name].log_constant(
+                    counts[name]
+                )
+                yield f"{name} on {date}", log_mass + log_jacobian
+            for name, by_day in reports.items():
+                noises[name].append(noise[name])
+                if report := by_day.get(t + 1):
+                    yield (
+                        f"{name} on {date}",
+                        over(noises[name], t + 1, report["days"]).log_mass(report["value"]),
+                    )
+                    counts |= {name: report["value"]} if name == TOTAL else {}
+            state, _ = epidemic.settled(after, counts)
+            if counts:
+                yield f"the susceptible on {date}", 0 * np.log(state[model.structure.pool[0]])
+
+    def target(self, start: Array) -> Target:
+        return recorded(lambda x: sum(term for _, term in self.terms(x)), start)
+
+    def first_impossible(self, x: Array) -> str:
+        """What has no probability at a point, if anything."""
+        terms = self.terms([Drawn(value) for value in x])
+        return next((about for about, term in terms if not np.isfinite(plain(term))), "")
+
+    def unpack(self, x: Array) -> Draws:
+        """Points, [draw, k], as the parameters and each latent compartment's counts."""
+        unknowns, values = iter(map(Drawn, np.ascontiguousarray(x.T))), Values()
+        for _ in self._parameters(unknowns, values):
+            pass
+        counts = [_as_count(unknown)[0] for unknown in unknowns]
+        first = Epidemic(self.model, values, self.model.intervention_day).first_day()
+        for k, name in enumerate(self.latent):
+            values[name] = [first[name] + Drawn(np.zeros(len(x))), *counts[k :: len(self.latent)]]
+        return {
+            name: np.column_stack([*map(plain, value)]) if isinstance(value, list) else plain(value)
+            for name, value in values.items()
+        }
+
+    def guesses(self, count: int) -> Array:
+        """Points from the priors, [count, k], at which each walk is still. It has no latent counts."""
+        rng, columns = np.random.default_rng(0), []
+        for name, prior in self.model.priors.items():
+            if isinstance(prior, Prior):
+                columns.append(prior.unconstrained(prior.guesses(rng, count)))
+            else:
+                middle = prior.each.unconstrained(np.quantile(prior.each.guesses(rng, count), 0.5))
+                columns += [
+                    np.full(
+                        count,
+                        middle * (not isinstance(prior, RandomWalk)) * plain(self._sd(name, {})),
+                    )
+                ] * self.sizes[name]
+        x = np.column_stack(columns)
+        if name := self._walk_on_transmission:
+            x[:, self._places[name]] -= self.unpack(x)[name]
+        return x
+
+    def with_counts(self, smooth: "Density", x: Array) -> Array:
+        """A point of `smooth`, which has no latent counts, as one of this, with them at their means."""
+        draws, x = smooth.unpack(x[None]), x.copy()
+        for name in self._first_counts:
+            x[self._places[name]] = _from_count(draws[name])
+        days = self.model.epidemic(draws, self.steps).without_noise(self.model.days)
+        means = [np.ravel(plain(after[name]))[0] for _, _, after, _ in days for name in self.latent]
+        return np.append(x, _from_count(np.array(means)))

@@ -1,0 +1,123 @@
+"""Which flows are infections, and which compartments are susceptible or infected?
+
+The flows say so, and not the names. A flow is *driven* by a compartment if it grows with the people
+there, though they are not the ones who move. What the flows leave open, the model must say.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from sihc_ext.stated.arguments import Route, spelt
+from sihc_ext.stated.epidemic import TOTAL, Epidemic
+from sihc_ext.stated.numbers import Drawn, plain
+from sihc_ext.stated.statement import ModelError
+
+NEXT_TO_NOBODY, A_FEW = 1e-9, 1e-3  # As shares of the population.
+Drivers = dict[Route, set[str]]
+
+
+@dataclass(frozen=True)
+class Structure:
+    """Each list of compartments is in the model's own order."""
+
+    routes: list[Route]
+    infected: list[str]  # The stages that transmit, or lead to one that does.
+    susceptible: list[str]
+    infectious: list[str]  # Those that are reported as infectious and unidentified.
+    people: list[str]  # Those that are of the infectious' population, unlike mosquitoes.
+    remainder: str | None  # The one that holds whoever `start` does not place.
+
+    def is_infection(self, route: Route) -> bool:
+        return route[1] in self.infected and route[0] not in ("", *self.infected)
+
+    @property
+    def pool(self) -> list[str]:
+        """The people who have yet to be infected."""
+        return [x for x in self.people if x in self.susceptible or x == self.remainder]
+
+
+def _reached(starts: Iterable[str], links: Iterable[Route]) -> set[str]:
+    """`starts`, and every compartment that the links lead to from them."""
+    found, links = set(starts), [link for link in links if all(link)]
+    for _ in links:
+        found |= {end for start, end in links if start in found}
+    return found
+
+
+def _drivers(epidemic: Epidemic, days: int) -> Drivers:
+    """Try each day's rates with everyone in one compartment (or none), and a few in another."""
+    names, count = epidemic.names, len(epidemic.names)
+    shares = np.full((count, count + 1, count + 1), NEXT_TO_NOBODY)  # [compartment, everyone, few]
+    for k in range(count):
+        shares[k, :, k], shares[k, k, :] = A_FEW, 1.0
+    people = epidemic.model.population * shares
+    state, found = {name: Drawn(people[k]) for k, name in enumerate(names)}, Drivers()
+    for t in range(1, days):
+        for route, rate in epidemic.rates(t, state, epidemic.alpha(t)).items():
+            tried = np.broadcast_to(plain(rate), people[0].shape)[[*names, ""].index(route[0])]
+            grows = np.flatnonzero(tried[:-1] > 1.01 * abs(tried[-1]))
+            found.setdefault(route, set()).update(names[k] for k in grows)
+    return found
+
+
+def _infected(drivers: Drivers) -> set[str]:
+    """Start from all that drive a flow, and drop those whose flows turn out to infect nobody."""
+    leading_back = [route[::-1] for route, by in drivers.items() if not by]
+    leading_back += [(end, x) for (start, end), by in drivers.items() if not start for x in by]
+    infections = {route for route, by in drivers.items() if by and all(route)}
+    for _ in range(len(infections) + 1):
+        infected = _reached((x for route in infections for x in drivers[route]), leading_back)
+        infections = {(a, b) for a, b in infections if a not in infected and b in infected}
+    return infected
+
+
+def _remainder(routes: list[Route], susceptible: list[str], open_: set[str]) -> str | None:
+    """Of the uninfected compartments that `start` leaves open, the one where everyone else begins."""
+    if "S" in open_ and _reached(["S"], routes) & set(susceptible):
+        return "S"
+    filled = {end for start, end in routes if start} if len(susceptible) > 1 else set()
+    candidates = [name for name in susceptible if name in open_ - filled]
+    if len(candidates) > 1:
+        raise ModelError(
+            f"The rest of the population could start in {' or '.join(candidates)}. Give the people "
+            "in all of them but one.",
+            "start",
+        )
+    return candidates[0] if candidates else None
+
+
+def find_structure(epidemic: Epidemic, days: int) -> Structure:
+    """The structure that the rates show over the first `days` days."""
+    names, statement = epidemic.names, epidemic.statement
+    for part in ("infected", "infectious", "latent"):
+        if missing := [name for name in statement.names(part) if name not in names]:
+            raise ModelError(f"compartments lacks {', '.join(missing)}.", part)
+    given, drivers = epidemic.given_start(), _drivers(epidemic, days)
+    routes, infected = list(drivers), set(statement.names("infected")) or _infected(drivers)
+    infections = [(a, b) for a, b in routes if a and a not in infected and b in infected]
+    if not infections:
+        raise ModelError(
+            f"None of the flows ({', '.join(map(spelt, routes))}) is plainly an infection, which "
+            "takes people from a susceptible compartment to an infected one. Name every infected "
+            'stage, as in infected = "E I".',
+            "rates",
+        )
+    susceptible = [name for name in names if any(name == a for a, _ in infections)]
+    remainder = _remainder(routes, susceptible, set(names) - infected - set(given))
+
+    within = [(a, b) for a, b in routes if a in infected and b in infected]
+    transmitting = {x for route in infections for x in drivers[route]} & infected
+    infectious = set(statement.names("infectious")) or transmitting - _reached([TOTAL], within)
+    if not infectious or not infectious <= _reached((b for _, b in infections), routes):
+        raise ModelError(
+            "The flows do not show which people are infectious and unidentified. Name their "
+            'compartments, as in infectious = "I".',
+            "rates",
+        )
+    people = _reached(infectious, [*routes, *(route[::-1] for route in routes)])
+    infected_, infectious_, people_ = (
+        [name for name in names if name in group] for group in (infected, infectious, people)
+    )
+    return Structure(routes, infected_, susceptible, infectious_, people_, remainder)
