@@ -62,8 +62,8 @@ PAPER := 01_collect_data 02_the_model $(FITS) $(RESULTS) 08_report
 MAY_FITS := $(addprefix 03_may_,New_York New_Jersey California)
 OTHER_FIGURES := 11_county_maps 50_workplace 12_july_version $(MAY_FITS) 13_may_version 10_background
 AUDIT := 14_audit 51_workplace_plans 30_adaptive_model 15_real_reopenings
-NEED_DOWNLOADS := 11_county_maps 14_audit 15_real_reopenings 21_all_states 30_adaptive_model 31_backtest \
-    32_reliability 33_level 34_real_time 35_turning_points 36_after_reopening 38_fast_growth 40_county_network
+NEED_DOWNLOADS := 11_county_maps 14_audit 15_real_reopenings 16_test_a_study 21_all_states 23_published_models \
+    30_adaptive_model 31_backtest 32_reliability 33_level 34_real_time 35_turning_points 36_after_reopening 38_fast_growth 40_county_network
 
 RUN := $(BUILD)/notebooks
 runs = $(patsubst %,$(RUN)/%.ipynb,$(1))

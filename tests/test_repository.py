@@ -22,15 +22,15 @@ BESIDE = {  # What each folder of the extensions may import of the others, besid
     "common": [],
     "reading": [],
     "background": [],
-    "stated": [],
+    "stated": ["reading", "region"],
     "audit": [],
     "upkeep": [],
-    "study": ["reading", "stated"],
-    "region": ["reading", "stated"],
+    "study": ["reading", "region", "stated"],
+    "region": ["reading", "fitting"],
     "rt": ["reading", "region"],
     "network": ["reading", "region"],
     "workplace": ["reading", "region", "loading"],
-    "evaluation": ["reading", "region", "rt", "stated"],
+    "evaluation": ["reading", "region", "rt", "fitting"],
 }
 
 

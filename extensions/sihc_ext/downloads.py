@@ -23,6 +23,7 @@ NEEDS = {
     "14_audit": (TIMES, SURVEYS, *DEATHS_AND_TESTS),
     "15_real_reopenings": (TIMES, POLICIES, *COUNTRIES, "oxcgrt_workplace_closing.csv"),
     "21_all_states": (POLICIES,),
+    "23_published_models": ("jhu_confirmed_global_2020-11-21.csv",),
     "30_adaptive_model": (TIMES, SURVEYS),
     "31_backtest": (TIMES, POLICIES),
     "32_reliability": (TIMES, POLICIES, "hub_locations.csv", "germany_reporting_triangle.rda"),

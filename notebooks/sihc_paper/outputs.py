@@ -55,7 +55,8 @@ def destination(
     simulated = settings.is_paper and use_simulated_data()
     if word := "simulated" if simulated else "invented" if settings.invented else "":
         say(f"> **{word.upper()} DATA.** Nothing below describes a real epidemic.")
-    return Destination(*folders(settings), publish, word, flags or {}, settings.is_paper)
+    marked = {**settings.marks, **dict.fromkeys(settings.failed, "fit failed"), **(flags or {})}
+    return Destination(*folders(settings), publish, word, marked, settings.is_paper)
 
 
 def say(text: str) -> None:

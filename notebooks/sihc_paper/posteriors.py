@@ -10,7 +10,7 @@ from typing import Any
 
 from sihc.counts import Counts
 from sihc.errors import InputError
-from sihc.fitting import DEFAULT_RUN, code_hash, estimate_carefully
+from sihc.fitting import DEFAULT_RUN, REGION_RUN, code_hash, estimate_carefully
 from sihc.model import Model, PaperModel, Priors, from_settings
 from sihc.posterior import FittedModel
 from sihc_paper import data, outputs, storage
@@ -21,7 +21,7 @@ from sihc_paper.settings import Settings, day_number
 def model_of(settings: Settings, state: str) -> Any:
     """The study's model of one state, as notebook 03 builds it."""
     series, population = data.to_fit(settings, state), settings.populations[state]
-    d = day_number(settings.orders[state], series.start)
+    d = settings.orders[state] and day_number(settings.orders[state], series.start)
     if settings.model:
         return settings.model(series, population, d, settings.D_H, settings.priors)
     priors = Priors(**settings.priors)
@@ -41,22 +41,21 @@ def load_posterior(settings: Settings, state: str, seed: int = 1) -> FittedModel
     model, under_make = model_of(settings, state), outputs.NUMBERS_FILE in os.environ
 
     def rebuilt(series: Counts, population: int, saved: dict[str, Any]) -> Model:
-        if under_make:
-            return (
-                model.restored(saved)
-                if settings.model
-                else from_settings(model.series, population, saved)
-            )
-        given = None if settings.model else json.loads(json.dumps(model.settings()))
-        if (model.series.sha256(), model.population, given) != (series.sha256(), population, saved):
-            raise InputError("Its inputs differ, or a user's model may have read other files.")
-        return model
+        if settings.model and under_make:
+            return model.restored(saved)
+        if settings.model:
+            raise InputError("A user's model may have read other files.")
+        inputs = (model.series.sha256(), model.population, json.loads(json.dumps(model.settings())))
+        if not under_make and inputs != (series.sha256(), population, saved):
+            raise InputError("Its inputs differ.")
+        return from_settings(model.series, population, saved)
 
     with suppress(InputError):
         fit = storage.load(posterior_file(settings, state), {model.name: rebuilt})[0]
         if (fit.code_hash, fit.seed) == (code_hash(model), seed):
             return fit
-    return estimate_carefully(model, replace(DEFAULT_RUN, seed=seed, progress=False), 0.85)
+    run = REGION_RUN if settings.model else DEFAULT_RUN
+    return estimate_carefully(model, replace(run, seed=seed, progress=False), 0.85)
 
 
 def unsound(fits: Mapping[str, FittedModel]) -> dict[str, str]:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
@@ -70,9 +71,24 @@ def dates(table: pd.DataFrame, settings: Settings, flags: Mapping[str, str]) -> 
         level=table["level"].map(lambda level: f"{level:.0f}" if level >= 10 else f"{level:.2g}"),
         ours=[x.replace("never", why) for x, why in zip(mondays(table), reasons, strict=True)],
     )
+    if "crossing_median" in table:
+        text["first day (95% interval)"] = [crossing(x, settings) for x in table.itertuples()]
     if flag := flags.get(settings.benchmark):
         text = text.assign(level="unknown", ours=f"no date (the benchmark: {flag})")
     return text.assign(published=table["published"].map(day)) if "published" in table else text
+
+
+def crossing(row: Any, settings: Settings) -> str:
+    """A row with the columns of `tables.crossing`, in words."""
+    if pd.isna(chance := row.probability_by_horizon):
+        return "no date"
+    days, last = (
+        (row.crossing_median, row.crossing_lower, row.crossing_upper),
+        day(settings.horizon),
+    )
+    median, lower, upper = (day(x).replace("never", f"after {last}") for x in days)
+    odds = "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"
+    return median + f" ({lower} to {upper})" * (lower != upper) + f"; {odds} by {last}"
 
 
 def next_weeks(table: pd.DataFrame) -> pd.DataFrame:

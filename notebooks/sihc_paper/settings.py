@@ -9,6 +9,7 @@ import pandas as pd
 
 from sihc.counts import DAY, Counts
 from sihc.dynamics import DAYS_TO_HEAL
+from sihc.summaries import SAFE_LEVEL
 
 HELD_OUT_DAYS = 13  # After the data, for the paper's forecast error.
 
@@ -28,7 +29,7 @@ class Settings:
     """All that decides a study's results. Dates are YYYY-MM-DD. "State" stands for any region."""
 
     name: str
-    orders: Mapping[str, str]  # By state, the day on which its order starts to act.
+    orders: Mapping[str, Any]  # By state, the day on which its order starts to act, or None.
     populations: Mapping[str, int]
     benchmark: str  # The state whose level on `benchmark_date` the others are to reach.
     benchmark_date: str
@@ -39,6 +40,8 @@ class Settings:
     reopenings: tuple[str, ...]
     priors: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # Changes to `Priors`.
     D_H: float = DAYS_TO_HEAL
+    threshold: float = SAFE_LEVEL  # For the chances, in infectious people per 100,000.
+    shock: tuple[int, float | None] = (7, None)  # A reopening's days, and its R(t) if not alpha0's.
     depleted_rt: bool = False  # Whether R(t) has the factor S / N.
     authors_files: bool = True  # Whether their four states are fitted to their own files.
     # The rest are for a user's study. Only the paper has published values, and expected numbers.
@@ -47,6 +50,9 @@ class Settings:
     source: str = "The New York Times' counts"
     model: Callable[..., Any] | None = None  # Takes the series, the population, d, D_H and priors.
     invented: bool = False
+    level: float | None = None  # One to reach, in place of a benchmark's.
+    failed: Mapping[str, str] = field(default_factory=dict)  # The states whose fit did, and why.
+    marks: Mapping[str, str] = field(default_factory=dict)  # Those whose projections missed.
 
     @property
     def is_paper(self) -> bool:
@@ -54,17 +60,22 @@ class Settings:
 
     @property
     def states(self) -> tuple[str, ...]:
-        return tuple(self.orders)
+        return tuple(state for state in self.orders if state not in self.failed)
 
     @property
     def others(self) -> list[str]:
         """The states that are to reach the benchmark's level."""
-        return [state for state in self.states if state != self.benchmark] or [self.benchmark]
+        return [state for state in self.orders if state != self.benchmark] or [self.benchmark]
 
     @property
     def posterior(self) -> str:
         """The name of its fits. The July version shares September's."""
         return "september" if self.is_paper and self.name == "july" else self.name
+
+    @property
+    def equal_days(self) -> int:
+        """The days from each reopening over which the costs of different dates are compared."""
+        return max(28, self.shock[0] + 14)
 
     @property
     def held_out(self) -> tuple[str, str]:

@@ -1,8 +1,9 @@
 """Tidy tables of several states' results, each with a first column `state`."""
 
 from collections.abc import Callable, Mapping
-from typing import TypeVar
+from typing import Any, TypeVar
 
+import numpy as np
 import pandas as pd
 
 from sihc.counts import Counts
@@ -26,13 +27,13 @@ def curves(paths: Mapping[str, Paths], *quantities: str) -> pd.DataFrame:
 
 
 def observed(series: Mapping[str, Counts], fits: Fits) -> pd.DataFrame:
-    """Columns state, date, confirmed_per_100k, new_cases, and whether the fit saw the date."""
+    """Columns state, date, confirmed_per_100k, new_cases (a day), and whether the fit saw the date."""
 
     def table(state: str) -> pd.DataFrame:
         model, frame = fits[state].model, series[state].to_frame()
         return frame.assign(
             confirmed_per_100k=frame["cases"] * PER / model.population,
-            new_cases=frame["cases"].diff(),
+            new_cases=frame["cases"].diff() / frame["date"].diff().dt.days,
             fitted=frame["date"] <= model.series.end,
         )
 
@@ -53,3 +54,15 @@ def next_weeks(paths: Mapping[str, Paths], counts: Mapping[str, Counts], end: st
             rows.append({"state": state, "days": days, "reported": reported} | interval(new))
     table = pd.DataFrame(rows, columns=["state", "days", "reported", *LEVELS])
     return table.assign(covered=table["reported"].between(table["lower"], table["upper"]))
+
+
+def crossing(future: pd.DataFrame, levels: Any) -> dict[str, Any]:
+    """The posterior of the first day at or under a level. A day past the last column is NaT.
+
+    `future` has a row for each draw and a column for each day, and `levels` a value for each draw.
+    """
+    is_low = future.to_numpy() <= np.reshape(levels, (-1, 1))
+    first = np.where(is_low.any(axis=1), is_low.argmax(axis=1), future.shape[1])
+    days = {x: np.quantile(first, share, method="inverted_cdf") for x, share in LEVELS.items()}
+    dates = {f"crossing_{x}": [*future.columns, pd.NaT][k] for x, k in days.items()}
+    return dates | {"probability_by_horizon": is_low.any(axis=1).mean()}

@@ -13,10 +13,10 @@ from sihc_ext.series.case_series import CaseSeries
 from sihc_ext.series.suitable import check_for_paper_model, check_series
 from sihc_ext.stated.arguments import nearest
 from sihc_ext.stated.checking import try_days
-from sihc_ext.stated.epidemic import TOTAL
+from sihc_ext.stated.epidemic import at_guess
 from sihc_ext.stated.files import ModelSource, read_model
 from sihc_ext.stated.model import StatedModel
-from sihc_ext.stated.observations import CASES, days_of
+from sihc_ext.stated.observations import CASES, TOTAL, days_of
 from sihc_ext.stated.statement import Compartments, explaining
 
 Data = Counts | pd.DataFrame
@@ -34,7 +34,7 @@ def counted_by(
     nothing = Counts(pd.DatetimeIndex([first - DAY, last]), np.zeros(2, int))
     trial = StatedModel(statement, nothing, population, d=1, columns=ones)
     with explaining(statement):
-        return list(try_days(trial.at_guess(trial.intervention_day), range(1, 2)))
+        return list(try_days(at_guess(trial, trial.intervention_day), range(1, 2)))
 
 
 def _by_date(frame: pd.DataFrame) -> pd.DataFrame:

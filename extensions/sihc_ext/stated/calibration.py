@@ -17,9 +17,9 @@ from sihc.errors import InputError
 from sihc.fitting import estimate_carefully
 from sihc_ext.common.jobs import in_parallel
 from sihc_ext.stated.binding import Data, bind
-from sihc_ext.stated.epidemic import TOTAL
 from sihc_ext.stated.files import ModelSource
 from sihc_ext.stated.model import StatedModel
+from sihc_ext.stated.observations import TOTAL
 from sihc_ext.stated.predictive import as_table, simulations
 
 RUN = Run(warmup=100, draws=400, progress=False, threads=1)

@@ -2,34 +2,21 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from sihc.errors import InputError
 from sihc.posterior import LONGEST_FORECAST_DAYS
 from sihc_ext.stated.arguments import nearest, spelt
-from sihc_ext.stated.epidemic import TOTAL, Epidemic, moved
+from sihc_ext.stated.bound import BoundModel, Outline
+from sihc_ext.stated.epidemic import Epidemic, at_guess, moved
 from sihc_ext.stated.noises import NegativeBinomial, Noise, Poisson
 from sihc_ext.stated.numbers import Drawn, plain
-from sihc_ext.stated.observations import CASES, DEATHS
+from sihc_ext.stated.observations import CASES, DEATHS, TOTAL
 from sihc_ext.stated.statement import ModelError
 
-if TYPE_CHECKING:
-    from sihc_ext.stated.model import StatedModel
-
 ROUNDING = 0.05  # Of the population, by which the people of day 1 may miss it.
-
-
-@dataclass(frozen=True)
-class Outline:
-    """What a checked model observes, and what it leaves to chance."""
-
-    observed: dict[str, Noise]  # By column, one day's noise.
-    latent: dict[str, Noise]  # By compartment. Each day's count is an unknown.
-    read: set[str]  # The names in `p` that it reads on the fitted days.
-    unused: set[str]  # The parameters that it would use only if there were an intervention.
 
 
 def _flat(value: Any) -> Any:
@@ -105,7 +92,7 @@ def _check_counts_never_fall(epidemic: Epidemic, observed: dict[str, Noise]) -> 
             )
 
 
-def _sorted_noise(model: "StatedModel", noise: dict[str, Noise]) -> tuple[Any, Any]:
+def _sorted_noise(model: BoundModel, noise: dict[str, Noise]) -> tuple[Any, Any]:
     """The observed and the latent, each by name, so that their order in the model does not matter."""
     names, columns = model.statement.names("compartments"), list(model.table)
     may_be_latent = {*model.structure.infected, *model.statement.names("latent")}
@@ -137,7 +124,7 @@ def _sorted_noise(model: "StatedModel", noise: dict[str, Noise]) -> tuple[Any, A
     return observed, latent
 
 
-def _check_values(model: "StatedModel", name: str, noise: Noise) -> None:
+def _check_values(model: BoundModel, name: str, noise: Noise) -> None:
     reports = model.reports(name)
     if reports.empty:
         raise InputError(f"The data have no value of {name} to fit.")
@@ -154,7 +141,7 @@ def _read(epidemic: Epidemic) -> set[str]:
     return epidemic.p._read | epidemic.p_of_noise._read
 
 
-def _unused(model: "StatedModel", tried: Epidemic) -> set[str]:
+def _unused(model: BoundModel, tried: Epidemic) -> set[str]:
     """Refuse a name in `priors` that nothing reads, since it is probably a slip."""
     statement, read = model.statement, _read(tried)
     inherited = {x for base in statement.__mro__[1:] for x in getattr(base, "priors", ())}
@@ -164,13 +151,13 @@ def _unused(model: "StatedModel", tried: Epidemic) -> set[str]:
     # It may be read only in the projection, or only where there is an intervention.
     days = range(1, model.days + LONGEST_FORECAST_DAYS)
     if model.d is None and "has_intervention" in read:
-        try_days(with_one := model.at_guess(d=1), range(1, model.days))
+        try_days(with_one := at_guess(model, d=1), range(1, model.days))
         dropped = _read(with_one) - read
     else:
         dropped = set()
     if not wanted <= read | dropped:
         with suppress(InputError, LookupError):  # Its covariates end.
-            try_days(later := model.at_guess(model.intervention_day, len(days) + 1), days)
+            try_days(later := at_guess(model, model.intervention_day, len(days) + 1), days)
         read |= _read(later)
     if unused := sorted(wanted - read - dropped):
         raise ModelError(
@@ -181,9 +168,9 @@ def _unused(model: "StatedModel", tried: Epidemic) -> set[str]:
     return dropped | {f"{name}_sd" for name in dropped}
 
 
-def check(model: "StatedModel") -> Outline:
+def check(model: BoundModel) -> Outline:
     """The model's outline, if it passes every check."""
-    epidemic = model.at_guess(model.intervention_day)
+    epidemic = at_guess(model, model.intervention_day)
     observed, latent = _sorted_noise(model, try_days(epidemic, range(1, model.days)))
     _check_start(epidemic)
     _check_counts_never_fall(epidemic, observed)

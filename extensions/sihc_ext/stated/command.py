@@ -92,12 +92,12 @@ def write_fit(fit: StatedFit, folder: Path, notes: Sequence[str], **outlook: Any
         outlook.get("reopen_rt"),
         outlook.get("reopen_rise"),
     )
-    tables = {"parameters": fit.summary(), "forecast": fit.forecast(until)}
+    tables = {"parameters": fit.summary(), "trajectories": fit.forecast(until)}
     if reopen:
         tables["reopening"] = fit.reopening_cost([Reopening(x, *shock) for x in reopen], until)
     elif outlook.keys() - {"until"}:
         raise InputError("A stated model reopens only on the dates that --reopen gives.")
-    last = tables["forecast"].query(
+    last = tables["trajectories"].query(
         "date == @model.series.end and quantity in ('infectious', 'rt')"
     )
     last = last.assign(parameter=last["quantity"] + f" on {model.series.end:%Y-%m-%d}")

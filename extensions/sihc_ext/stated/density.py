@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import accumulate
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy.special import expit
@@ -13,16 +13,15 @@ from sihc.chains import Draws, Target
 from sihc.compiling import Array
 from sihc.counts import DAY
 from sihc.errors import InputError
-from sihc_ext.stated.epidemic import TOTAL, Epidemic
+from sihc_ext.stated.bound import BoundModel
+from sihc_ext.stated.epidemic import Epidemic, at_draws, at_guess
 from sihc_ext.stated.noises import Noise
 from sihc_ext.stated.numbers import Drawn, plain, requiring_non_negative
+from sihc_ext.stated.observations import TOTAL
 from sihc_ext.stated.priors import Prior
 from sihc_ext.stated.statement import Values
 from sihc_ext.stated.tape import recorded
 from sihc_ext.stated.vectors import RandomWalk
-
-if TYPE_CHECKING:
-    from sihc_ext.stated.model import StatedModel
 
 MOST_UNKNOWNS = 1000
 Terms = Iterator[tuple[str, Any]]  # Each with what it is about.
@@ -55,7 +54,7 @@ class Density:
     """
 
     def __init__(
-        self, model: "StatedModel", steps: int, is_noisy: bool = True, has_fixed_sds: bool = False
+        self, model: BoundModel, steps: int, is_noisy: bool = True, has_fixed_sds: bool = False
     ) -> None:
         self.model, self.steps, self.has_fixed_sds = model, steps, has_fixed_sds
         self.latent = list(model.outline.latent) if is_noisy else []
@@ -75,7 +74,7 @@ class Density:
     @cached_property
     def _first_counts(self) -> set[str]:
         """The parameters that are a latent count on day 1. They take the later days' scale."""
-        epidemic = self.model.at_guess(self.model.intervention_day)
+        epidemic = at_guess(self.model, self.model.intervention_day)
         starts = [x for name, x in epidemic.given_start().items() if name in self.latent]
         return {
             name
@@ -232,6 +231,6 @@ class Density:
         draws, x = smooth.unpack(x[None]), x.copy()
         for name in self._first_counts:
             x[self._places[name]] = _from_count(draws[name])
-        days = self.model.epidemic(draws, self.steps).without_noise(self.model.days)
+        days = at_draws(self.model, draws, self.steps).without_noise(self.model.days)
         means = [np.ravel(plain(after[name]))[0] for _, _, after, _ in days for name in self.latent]
         return np.append(x, _from_count(np.array(means)))

@@ -2,19 +2,18 @@
 
 import inspect
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import numpy as np
+
+from sihc.chains import Draws
 from sihc_ext.stated.arguments import After, Flows, Named, Parameters, route_of
+from sihc_ext.stated.bound import BoundModel
 from sihc_ext.stated.noises import Noise
-from sihc_ext.stated.numbers import Number
+from sihc_ext.stated.numbers import Drawn, Number
+from sihc_ext.stated.observations import TOTAL
+from sihc_ext.stated.priors import Prior
 from sihc_ext.stated.statement import ModelError, Values
-
-if TYPE_CHECKING:
-    from sihc_ext.stated.model import StatedModel
-
-TOTAL = (
-    "C"  # The paper's running total of cases. It starts at the first count, and may be observed.
-)
 
 
 def moved(before: Values, flows: Flows, days: float) -> Values:
@@ -34,7 +33,7 @@ class Epidemic:
     `d` is the day of the intervention, and `steps` the number of Runge-Kutta steps in a day.
     """
 
-    def __init__(self, model: "StatedModel", values: Values, d: int | None, steps: int = 1) -> None:
+    def __init__(self, model: BoundModel, values: Values, d: int | None, steps: int = 1) -> None:
         self.model, self.steps, self.statement = model, steps, model.statement()
         self.names = model.statement.names("compartments")
         first = next(iter(values.values()))
@@ -135,3 +134,26 @@ class Epidemic:
             return state | {pool[0]: state[pool[0]] - added}, added
         left = 1 - added / sum(state[name] for name in pool)
         return state | {name: left * state[name] for name in pool}, added
+
+
+def at_draws(
+    model: BoundModel, draws: Draws, steps: int, days: int = 0, seed: int = 0, d: int | None = None
+) -> Epidemic:
+    """The model at these draws. Its vectors go on from their priors, as far as day `days`."""
+    values: Values = {}
+    for k, (name, prior) in enumerate(model.stated_priors.items()):
+        if name in draws and isinstance(prior, Prior):
+            values[name] = Drawn(draws[name])
+        elif name in draws:
+            earlier, runs = [*map(Drawn, np.ascontiguousarray(draws[name].T))], len(draws[name])
+            later = range(len(earlier), prior.length(max(days, model.days)))
+            new = [prior.each.draw(np.random.default_rng([seed, 0, k, n]), runs) for n in later]
+            values[name] = prior.built(
+                earlier, [*map(Drawn, new)], values.get(f"{name}_sd", prior.sd)
+            )
+    return Epidemic(model, values, d or model.intervention_day, steps)
+
+
+def at_guess(model: BoundModel, d: int | None, days: int = 0) -> Epidemic:
+    """The model near the middle of its priors, for checking it as far as day `days`."""
+    return Epidemic(model, model.guessed_values(days), d)

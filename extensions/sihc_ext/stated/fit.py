@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
@@ -16,10 +16,8 @@ from sihc_ext.common.fit import Fit
 from sihc_ext.region.options import FitOptions
 from sihc_ext.stated.binding import Data, bind
 from sihc_ext.stated.files import ModelSource
+from sihc_ext.stated.model import StatedModel
 from sihc_ext.stated.predictive import Predictive
-
-if TYPE_CHECKING:
-    from sihc_ext.stated.model import StatedModel
 
 RUN = Run(
     warmup=150, draws=1000
@@ -49,7 +47,7 @@ class StatedFit(Fit):
     ['alpha0', 'D_C', 'I_1', 'drift_sd', 'size', 'D_I']
     """
 
-    model: "StatedModel"
+    model: StatedModel
 
     def __repr__(self) -> str:
         series, status = self.model.series, "\n".join(self.warnings) or self.convergence

@@ -1,16 +1,16 @@
 """The data of a stated model: its observed columns, and its covariates."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from sihc.counts import DAY, Counts
 from sihc.errors import InputError
 from sihc_ext.series.case_series import CaseSeries
-from sihc_ext.stated.epidemic import TOTAL
 from sihc_ext.stated.vectors import ByDay
 
+TOTAL = (
+    "C"  # The paper's running total of cases. It starts at the first count, and may be observed.
+)
 CASES, DEATHS = "new_cases", "new_deaths"  # With the total, what a series of cases can supply.
 
 
@@ -62,19 +62,21 @@ def reports_of(
     return reports.assign(days=days.to_numpy(int))
 
 
-def covariate(name: str, column: pd.Series, model: Any, allow_blanks: bool) -> ByDay:
+def covariate(
+    name: str, column: pd.Series, first_date: pd.Timestamp, series: Counts, allow_blanks: bool
+) -> ByDay:
     """A column, as a model reads it. Before the first observation it may keep that day's value."""
     known = column.dropna()
-    values = dict(zip((known.index - model.first_date).days + 1, known.tolist(), strict=True))
-    first_observed = model.statement.days_before + 1
+    values = dict(zip((known.index - first_date).days + 1, known.tolist(), strict=True))
+    first_observed, last = (series.start - first_date).days + 2, (series.end - first_date).days + 1
 
     def on_day(t: int) -> float:
         if (value := values.get(t, values.get(max(t, first_observed)))) is not None:
             return value
-        if allow_blanks and t <= model.days:
+        if allow_blanks and t <= last:
             return np.nan
-        date = f"{model.first_date + (t - 1) * DAY:%Y-%m-%d}"
-        if t > model.days:
+        date = f"{first_date + (t - 1) * DAY:%Y-%m-%d}"
+        if t > last:
             raise InputError(
                 f"The projection outruns the covariate {name}, which has no value for {date}. "
                 "Project less far, or give it values for the later dates, in rows whose "

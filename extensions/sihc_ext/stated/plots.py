@@ -28,24 +28,19 @@ def overview(curves: pd.DataFrame, observed: Mapping[str, pd.Series], end: pd.Ti
     """A fit's `forecast`: a panel for each observed column, and those of the infectious and R(t)."""
     by_name = dict(iter(curves.groupby("quantity")))
     names = [x for x in dict.fromkeys([*observed, *UNSEEN]) if x in by_name]
-    figure, axes = style.panels(
-        [style.title(x) if x in observed else UNSEEN[x][0] for x in names], columns=2
-    )
+    figure, axes = style.panels([style.title(x) if x in observed else UNSEEN[x][0] for x in names])
     for name, ax in zip(names, axes.values(), strict=True):
         if name in observed:
             _over_the_data(ax, name, by_name[name], observed[name])
         else:
             band(ax, by_name[name], BLUE)
             style.count_axis(ax, UNSEEN[name][1])
-            style.date_axis(ax, most=4)
+        style.date_axis(ax, most=3)
         if name == "rt":
             ax.axhline(1, color=INK, linewidth=0.8, linestyle="--")
         if curves["date"].max() > end:
             style.mark_end_of_data(ax, end)
-            highest = max(
-                by_name[name]["median"].max(), by_name[name].query("date <= @end")["upper"].max()
-            )
-            ax.set_ylim(top=min(ax.get_ylim()[1], 3 * highest))  # Or a wide future hides the past.
+            style.spare_the_medians(ax)
     style.legend_below(figure)
     return figure
 

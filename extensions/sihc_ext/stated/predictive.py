@@ -13,11 +13,11 @@ from sihc.counts import Date
 from sihc.errors import InputError
 from sihc.summaries import interval
 from sihc_ext.stated.binding import Data, bind
-from sihc_ext.stated.epidemic import TOTAL
+from sihc_ext.stated.epidemic import at_draws
 from sihc_ext.stated.files import ModelSource
 from sihc_ext.stated.model import StatedModel
 from sihc_ext.stated.numbers import plain
-from sihc_ext.stated.observations import CASES, days_of
+from sihc_ext.stated.observations import CASES, TOTAL, days_of
 from sihc_ext.stated.priors import Prior
 from sihc_ext.stated.projection import Projection
 from sihc_ext.stated.search import steps_needed
@@ -75,7 +75,7 @@ def _from_priors(model: StatedModel, runs: int, seed: int, values: Mapping[str, 
             each = [prior.each.draw(rng, count) for _ in range(prior.length(model.days))]
             draws[name] = np.column_stack(prior.built([], each, draws.get(f"{name}_sd", prior.sd)))
             draws[name][:] = values.get(name, draws[name])
-    first = model.epidemic(draws, 1).first_day().values()
+    first = at_draws(model, draws, 1).first_day().values()
     possible = np.flatnonzero(np.all([plain(x) + np.zeros(count) >= 0 for x in first], axis=0))
     if len(possible) < runs:
         raise InputError("Most draws from its priors start with more people than the population.")

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache, cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,19 +13,17 @@ from sihc.compiling import Array
 from sihc.errors import InputError
 from sihc.projection import Histories, Paths, Reopening
 from sihc_ext.stated.arguments import Flows
+from sihc_ext.stated.bound import BoundModel
 from sihc_ext.stated.checking import try_days
 from sihc_ext.stated.density import over
-from sihc_ext.stated.epidemic import TOTAL
+from sihc_ext.stated.epidemic import at_draws, at_guess
 from sihc_ext.stated.noises import Noise
 from sihc_ext.stated.numbers import Drawn, plain
-from sihc_ext.stated.observations import CASES
+from sihc_ext.stated.observations import CASES, TOTAL
 from sihc_ext.stated.reproduction import Generations
 from sihc_ext.stated.search import overdrawn
 from sihc_ext.stated.statement import ModelError, Values, explaining
 from sihc_paper.storage import Pointwise
-
-if TYPE_CHECKING:
-    from sihc_ext.stated.model import StatedModel
 
 FAR_OFF = 365  # The day to which an intervention is put off, to see transmission without it.
 RARE = 0.05  # The share of draws whose compartments may be set back to zero.
@@ -59,16 +57,16 @@ def _runs(draws: Draws) -> int:
     return len(next(iter(draws.values())))
 
 
-def _has_r(model: "StatedModel") -> bool:
+def _has_r(model: BoundModel) -> bool:
     """Incidence such as I ** 0.97 has no slope at zero."""
-    epidemic = model.at_guess(model.intervention_day)
+    epidemic = at_guess(model, model.intervention_day)
     r, alpha = Generations(epidemic, 1), epidemic.alpha(1)
     return bool(np.allclose(r(1, alpha), r(1, alpha, trace=1e-8), rtol=0.01))
 
 
-def derived(model: "StatedModel", draws: Draws) -> Draws:
+def derived(model: BoundModel, draws: Draws, steps: int) -> Draws:
     """D_I, the last day's R / alpha, were nobody immune. Without an alpha: R0, the R of day 1."""
-    epidemic = model.epidemic(draws, model.steps_per_day)
+    epidemic = at_draws(model, draws, steps)
     r = Generations(epidemic, _runs(draws))
     if model.statement.has_alpha():
         alpha = epidemic.alpha(model.days)
@@ -89,7 +87,7 @@ class Projection:
 
     def __init__(
         self,
-        model: "StatedModel",
+        model: BoundModel,
         draws: Draws,
         days: int,
         seed: int,
@@ -106,10 +104,10 @@ class Projection:
         )
         with explaining(model.statement):
             try_days(
-                model.at_guess(model.intervention_day, self.last_day),
+                at_guess(model, model.intervention_day, self.last_day),
                 range(model.days - 1, max(self.last_day, model.days)),
             )
-            self.epidemic = model.epidemic(draws, steps, self.last_day, seed)
+            self.epidemic = at_draws(model, draws, steps, self.last_day, seed)
             self.generations = Generations(self.epidemic, self.runs)
             self.alpha = cache(self.epidemic.alpha)
             self.rt = cache(lambda t: self.generations(t, self.alpha(t)))
@@ -174,7 +172,7 @@ class Projection:
 
     @cached_property
     def _without_intervention(self) -> Generations:
-        return Generations(self.model.epidemic(self.draws, 1, d=FAR_OFF), self.runs)
+        return Generations(at_draws(self.model, self.draws, 1, d=FAR_OFF), self.runs)
 
     def _boost(self, t: int, reopening: Reopening) -> Array:
         """The factor on every infection. It brings R(t) up to the reopening's, and never down.

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from sihc.compiling import Array
-from sihc_ext.stated.epidemic import TOTAL, Epidemic
+from sihc_ext.stated.epidemic import Epidemic
 from sihc_ext.stated.numbers import Drawn, plain
+from sihc_ext.stated.observations import TOTAL
 from sihc_ext.stated.statement import Values
 
 A_TRACE = 1e-10  # The share of the population with which the rates are linearised.

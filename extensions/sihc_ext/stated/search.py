@@ -4,8 +4,6 @@ None of this is the answer. It has seeds of its own, and chooses only the sample
 the accuracy of the integration.
 """
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from sihc.chains import Draws, Run, Target, one_blas_thread
@@ -15,12 +13,11 @@ from sihc.fitting import HALVINGS
 from sihc.integrators import Limits
 from sihc.nuts import sample_nuts
 from sihc.whitening import Whitening, find_mode, whiten
+from sihc_ext.stated.bound import BoundModel
 from sihc_ext.stated.density import Density
+from sihc_ext.stated.epidemic import at_draws
 from sihc_ext.stated.numbers import plain
 from sihc_ext.stated.statement import MOST_STEPS, ModelError
-
-if TYPE_CHECKING:
-    from sihc_ext.stated.model import StatedModel
 
 GUESSES, CLIMBS, CLIMB_ITERATIONS = 500, 3, 60
 # The error of a day's flow, as a share of it: at the mode, and in all but the extreme draws.
@@ -31,9 +28,9 @@ MOST_PILOTS = 6
 SETTLED = 2.0  # The pilots end once they change no direction's sd by more than this factor.
 
 
-def _integration_error(model: "StatedModel", draws: Draws, steps: int) -> float:
+def _integration_error(model: BoundModel, draws: Draws, steps: int) -> float:
     """How far steps of half the length move a typical day's flow, by the worst route."""
-    epidemic, floor = model.epidemic(draws, steps), 1e-9 * model.population
+    epidemic, floor = at_draws(model, draws, steps), 1e-9 * model.population
     errors = dict.fromkeys(model.structure.routes, 0.0)
     for t, state, _, flows in epidemic.without_noise(model.days):
         for route, finer in epidemic.day(t, state, finer=2)[1].items():
@@ -43,7 +40,7 @@ def _integration_error(model: "StatedModel", draws: Draws, steps: int) -> float:
 
 
 def steps_needed(
-    model: "StatedModel", draws: Draws, steps: int, tolerance: float = TOLERANCE_OF_DRAWS
+    model: BoundModel, draws: Draws, steps: int, tolerance: float = TOLERANCE_OF_DRAWS
 ) -> int:
     """The Runge-Kutta steps in a day for these draws: `steps`, doubled until they are enough."""
     if model.statement.discrete_time or model.statement.steps_per_day:
@@ -61,7 +58,7 @@ def _highest(target: Target, guesses: Array) -> Array | None:
     return max(modes, key=lambda x: target.evaluate(x)[0], default=None)
 
 
-def _smooth_mode(model: "StatedModel") -> tuple[Density, Target]:
+def _smooth_mode(model: BoundModel) -> tuple[Density, Target]:
     """The density without latent noise, and its target, which starts at its mode."""
     steps = model.statement.steps_per_day or 1
     guesses = Density(model, steps, is_noisy=False, has_fixed_sds=True).guesses(GUESSES)
@@ -82,13 +79,13 @@ def _smooth_mode(model: "StatedModel") -> tuple[Density, Target]:
         )
     if steps == MOST_STEPS and _integration_error(model, draws, steps) > TOLERANCE_OF_DRAWS:
         raise ModelError(f"Its rates are too quick for {MOST_STEPS} steps a day.", "rates")
-    for t, _, after, _ in model.epidemic(draws, steps).without_noise(model.days):
+    for t, _, after, _ in at_draws(model, draws, steps).without_noise(model.days):
         if emptied := [x for x in after if np.any(plain(after[x]) < -1e-6 * model.population)]:
             raise ModelError(overdrawn(emptied[0], model, t), "rates")
     return density, target._replace(start=mode)
 
 
-def overdrawn(name: str, model: "StatedModel", t: int) -> str:
+def overdrawn(name: str, model: BoundModel, t: int) -> str:
     return (
         f"By {model.first_date + t * DAY:%Y-%m-%d} it takes more people out of {name} than are "
         "there. Make each flow fall to zero as its compartment empties."
@@ -119,7 +116,7 @@ def _reshaped(target: Target, space: Whitening, x: Array) -> tuple[Whitening, fl
     return Whitening(centre, space.factor @ change), max(sds.max(), 1 / sds.min())
 
 
-def prepared(model: "StatedModel") -> tuple[Density, Target]:
+def prepared(model: BoundModel) -> tuple[Density, Target]:
     """The density, and its target with the coordinates in which it is nearly a standard normal.
 
     The curvature at the mode misleads where that is on a kink, or where the posterior is skewed.

@@ -5,37 +5,18 @@ there, though they are not the ones who move. What the flows leave open, the mod
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 import numpy as np
 
 from sihc_ext.stated.arguments import Route, spelt
-from sihc_ext.stated.epidemic import TOTAL, Epidemic
+from sihc_ext.stated.bound import Structure
+from sihc_ext.stated.epidemic import Epidemic
 from sihc_ext.stated.numbers import Drawn, plain
+from sihc_ext.stated.observations import TOTAL
 from sihc_ext.stated.statement import ModelError
 
 NEXT_TO_NOBODY, A_FEW = 1e-9, 1e-3  # As shares of the population.
 Drivers = dict[Route, set[str]]
-
-
-@dataclass(frozen=True)
-class Structure:
-    """Each list of compartments is in the model's own order."""
-
-    routes: list[Route]
-    infected: list[str]  # The stages that transmit, or lead to one that does.
-    susceptible: list[str]
-    infectious: list[str]  # Those that are reported as infectious and unidentified.
-    people: list[str]  # Those that are of the infectious' population, unlike mosquitoes.
-    remainder: str | None  # The one that holds whoever `start` does not place.
-
-    def is_infection(self, route: Route) -> bool:
-        return route[1] in self.infected and route[0] not in ("", *self.infected)
-
-    @property
-    def pool(self) -> list[str]:
-        """The people who have yet to be infected."""
-        return [x for x in self.people if x in self.susceptible or x == self.remainder]
 
 
 def _reached(starts: Iterable[str], links: Iterable[Route]) -> set[str]:

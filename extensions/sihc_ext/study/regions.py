@@ -11,8 +11,13 @@ from sihc_ext.common.us_states import state_policies, times_series
 from sihc_ext.reading.reader import read_cases
 from sihc_ext.series.case_series import CaseSeries
 from sihc_ext.series.suitable import check_for_paper_model, check_series
+from sihc_ext.stated.checking import try_days
+from sihc_ext.stated.epidemic import at_guess
+from sihc_ext.stated.observations import CASES, TOTAL
+from sihc_ext.stated.statement import explaining
 from sihc_paper.data import SCORED_DAYS, TIMES_FINAL, TIMES_JUNE_2020, to_fit
-from sihc_paper.settings import SEPTEMBER, Settings, after
+from sihc_paper.posteriors import model_of
+from sihc_paper.settings import SEPTEMBER, Settings, after, day_number
 
 JUNE_EDITION_ENDS = "2020-06-29"
 
@@ -48,28 +53,52 @@ def counts_of(state: str, cases: dict[str, Any], end: str) -> CaseSeries:
     return times_series(TIMES_JUNE_2020 if in_june else TIMES_FINAL)[state]
 
 
-def _check(settings: Settings, state: str) -> None:
-    if pd.Timestamp(settings.end) not in (whole := settings.counts[state]).dates:
+def check_region(settings: Settings, state: str) -> None:
+    """Refuse a region whose counts the study's model cannot take, or that lacks a fact that it needs."""
+    if (end := pd.Timestamp(settings.end)) not in (whole := settings.counts[state]).dates:
         raise InputError(
-            f"It has no count for end, {settings.end}. Its counts run from "
-            f"{whole.start:%Y-%m-%d} to {whole.end:%Y-%m-%d}."
+            f"It has no count for end, {settings.end}. Its counts run from {whole.start:%Y-%m-%d} to "
+            f"{whole.end:%Y-%m-%d}. Set end to a day that has one, such as "
+            f"{whole.dates[abs(whole.dates - end).argmin()]:%Y-%m-%d}."
         )
     series = CaseSeries.of(to_fit(settings, state))
     check_series(series, settings.populations[state])
-    check_for_paper_model(series, "Choose another start or end, or leave this region out.")
+    if settings.orders[state] is None and _needs_an_intervention(settings, state):
+        raise InputError(
+            f"The model needs the day on which transmission began to fall, from {settings.start} to "
+            f"{settings.end}. Give it as region.{state}.intervention, or use the default model."
+        )
+    model = model_of(settings, state)
+    if settings.model and not model.observes_cases:
+        raise InputError(f'A study needs a model that observes cases, as "{CASES}".')
+    if not settings.model or TOTAL in model.outline.observed:
+        check_for_paper_model(series, "Use the default model, or choose another start or end.")
+    if settings.model:  # Its covariates must last.
+        last = max(settings.horizon, after(settings.reopenings[-1], settings.equal_days))
+        with explaining(model.statement):
+            days = day_number(last, model.first_date)
+            try_days(at_guess(model, model.intervention_day, days), range(model.days - 1, days))
 
 
-def check_regions(settings: Settings) -> None:
-    """Refuse, all at once, the regions whose counts the model cannot take."""
-    refusals, digests = [], dict[str, str]()
+def _needs_an_intervention(settings: Settings, state: str) -> bool:
+    if not settings.model:
+        return True
+    trial = model_of(replace(settings, orders={state: settings.start}), state)
+    return "d" in trial.outline.read and "has_intervention" not in trial.outline.read
+
+
+def checked(settings: Settings) -> Settings:
+    """The settings. It refuses, all at once, the regions that `check_region` does."""
+    refusals, digests = dict[str, list[str]](), dict[str, str]()
     for state, series in settings.counts.items():
         try:
-            _check(settings, state)
+            check_region(settings, state)
+            if (twin := digests.setdefault(series.sha256(), state)) != state:
+                raise InputError(f"It has the counts of {twin}. Does cases name them?")
         except InputError as error:
-            refusals.append(f"{state}: {error}")
-            continue
-        if (digest := series.sha256()) in digests:
-            refusals.append(f"{state} has the counts of {digests[digest]}. Does cases name them?")
-        digests[digest] = state
+            refusals.setdefault(str(error), []).append(state)
     if refusals:
-        raise InputError("\n".join(refusals))
+        raise InputError(
+            "\n".join(f"{', '.join(states)}: {text}" for text, states in refusals.items())
+        )
+    return settings

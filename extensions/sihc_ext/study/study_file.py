@@ -2,10 +2,11 @@
 
 import hashlib
 import math
+import os
 import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import partial
 from inspect import signature
 from numbers import Real
@@ -17,20 +18,29 @@ import pandas as pd
 
 from sihc.counts import as_date
 from sihc.errors import InputError
-from sihc.model import Priors
+from sihc.projection import HIGHEST_RT, PER, SHOCK_DAYS
 from sihc.summaries import mondays
 from sihc_ext.reading.reader import read_cases
 from sihc_ext.stated import read_model
+from sihc_ext.stated.files import EXAMPLES
 from sihc_ext.stated.model import StatedModel
 from sihc_ext.study import regions
+from sihc_ext.study.record import PAPER, Statement, Study, changeable_priors, with_findings
 from sihc_paper.data import to_fit, use_simulated_data
 from sihc_paper.folders import ROOT, plain_name
+from sihc_paper.outputs import STAGING
 from sihc_paper.settings import SEPTEMBER, VERSIONS, Settings, after, day_number
 
 OWNER = ".study"  # The file, in a study's folder, that says whose results those are.
-KEYS = "regions benchmark start end horizon reopenings D_H cases invented model priors region"
+KEYS = "regions benchmark start end horizon reopenings reopening threshold D_H cases invented"
+KEYS += " model compare priors region"
+DEFAULT_MODEL = "drifting.py"
+RT_WITHOUT_AN_ORDER = (
+    1.5  # A reopening's, where there is no rate from before an order to return to.
+)
 PROJECTED_DAYS = day_number(SEPTEMBER.horizon, SEPTEMBER.end) - 1
 LONGEST_PROJECTION = 365
+LONGEST_SHOCK, MOST_COMPARED = 365, 5
 MOST_REOPENINGS = 12  # More would not be told apart in Figure 7.
 Source = str | PathLike[str] | Mapping[str, Any] | None
 
@@ -42,30 +52,29 @@ def read_study(source: Source, region: str | None = None) -> Settings:
     a version of the paper ("september", "july" or "may"). With `region`, the settings are of that
     one alone, which may be any US state unless the study has counts of its own.
     """
-    settings = _read(source)
-    if region is None:
-        return settings
-    if (settings.source != SEPTEMBER.source) or (settings.is_paper and use_simulated_data()):
-        name = regions.matching(region, settings.states, "This study has no region")
-    elif (name := regions.us_state(region)) not in settings.states:
-        settings = _with_regions(settings, [name], {}, {})
-    return replace(settings, orders={name: settings.orders[name]})
-
-
-def _read(source: Source) -> Settings:
     if source is None or (isinstance(source, str) and source in VERSIONS):
-        return VERSIONS[source or SEPTEMBER.name]
+        settings = VERSIONS[source or SEPTEMBER.name]
+        return settings if region is None else _of_one_state(settings, region)
     if isinstance(source, Mapping):
         benchmark = {"region": SEPTEMBER.benchmark, "date": SEPTEMBER.benchmark_date}
-        paper = {"regions": list(SEPTEMBER.states), "benchmark": benchmark}
-        return _study(paper | dict(source), Path.cwd() / "changed")
+        paper = {"regions": list(SEPTEMBER.states), "benchmark": benchmark, "model": PAPER}
+        return _study(paper | dict(source), Path.cwd() / "changed", region)
     path = _found(source, "study", Path.cwd())
     try:
-        return _study(tomllib.loads(path.read_text(encoding="utf-8-sig")), path)
+        study = _study(tomllib.loads(path.read_text(encoding="utf-8-sig")), path, region)
     except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
         raise InputError(f"{path.name} is not TOML in UTF-8: {error}") from None
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
+    return with_findings(study) if STAGING in os.environ else study
+
+
+def _of_one_state(paper: Settings, region: str) -> Settings:
+    if use_simulated_data():
+        name = regions.matching(region, paper.states, "This study has no region")
+    elif (name := regions.us_state(region)) not in paper.states:
+        return _with_regions(paper, [name], [name], {}, {})
+    return replace(paper, orders={name: paper.orders[name]})
 
 
 def owner_of(file: Path) -> str:
@@ -82,9 +91,9 @@ def _folder_of(file: Path) -> Path:
     return folder
 
 
-def _found(path: Any, key: str, beside: Path) -> Path:
-    """A file in the folder `beside`, or else at the top of the repository."""
-    for folder in (beside, ROOT):
+def _found(path: Any, key: str, beside: Path, *elsewhere: Path) -> Path:
+    """A file in the folder `beside`, or else at the top of the repository, or `elsewhere`."""
+    for folder in (beside, ROOT, *elsewhere):
         if (
             isinstance(path, str | PathLike)
             and (found := folder / Path(path).expanduser()).is_file()
@@ -147,8 +156,7 @@ def _cases(value: Any, folder: Path) -> dict[str, Any]:
 
 def _priors(given: Any, model: Any) -> dict[str, tuple[float, float]]:
     """The two numbers of each prior that is given, for the paper's model or a stated one."""
-    papers = {name: (pair, name == "eta") for name, pair in asdict(Priors()).items()}
-    usual = model.changeable_priors() if model else papers
+    usual = changeable_priors(model)
     return {
         x: _prior(f"priors.{x}.", one, *usual[x])
         for x, one in _table(given, "priors.", usual).items()
@@ -166,11 +174,11 @@ def _prior(key: str, value: Any, usual: tuple[float, float], is_beta: bool) -> t
     return numbers.get("median", usual[0]), sd
 
 
-def _period(keys: Mapping[str, Any], settings: Settings, cases: dict[str, Any]) -> Settings:
+def _period(keys: Mapping[str, Any], settings: Study, cases: dict[str, Any], region: str) -> Study:
     """With its dates. Those left out are the paper's, unless the user's counts are of other days."""
     start, end = SEPTEMBER.start, SEPTEMBER.end
     if cases and not {"start", "end"} <= set(keys):
-        series = regions.counts_of(settings.benchmark, cases, end)
+        series = regions.counts_of(region, cases, end)
         if not series.start <= pd.Timestamp(start) < pd.Timestamp(end) <= series.end:
             start, end = series.start, series.end
     start = _date(keys.get("start", start), "start")
@@ -191,9 +199,9 @@ def _period(keys: Mapping[str, Any], settings: Settings, cases: dict[str, Any]) 
 
 
 def _with_regions(
-    settings: Settings, names: list[str], given: Any, cases: dict[str, Any]
-) -> Settings:
-    """The study with these regions, each with the facts that `given` has or that are known of it."""
+    settings: Any, names: list[str], wanted: list[str], given: Any, cases: dict[str, Any]
+) -> Any:
+    """The study with the `wanted` regions, each with the facts that `given` has or that are known of it."""
     tables, in_the_us = _table(given, "region.", names), not cases
     own = {
         x: _table(tables.get(x, {}), f"region.{x}.", ["population", "intervention"]) for x in names
@@ -201,50 +209,117 @@ def _with_regions(
     if cases and any(len(facts) < 2 for facts in own.values()):
         with suppress(InputError):  # Georgia is a state only among other states.
             in_the_us = all(map(regions.us_state, names))
-    orders, populations = {}, {}
-    for name, facts in own.items():
+    orders, populations, period = {}, {}, (settings.start, settings.end)
+    for name in wanted:
+        key, facts = f"region.{name}.", own[name]
         known = regions.known_of(regions.us_state(name)) if in_the_us and len(facts) < 2 else {}
-        key, both = f"region.{name}.", ["population", "intervention"]
-        facts = _table(known | facts, key, both, required=" ".join(both))
+        if known and not period[0] <= str(known["intervention"])[:10] <= period[1]:
+            del known["intervention"]  # It is of another wave.
+        facts = _table(known | facts, key, ["population", "intervention"], required="population")
         populations[name] = round(_positive(facts["population"], f"{key}population", least=1))
-        period = settings.start, settings.end
-        order = _date(facts["intervention"], f"{key}intervention", *period, of="from start to end")
-        orders[name] = order
-    counts = {name: regions.counts_of(name, cases, settings.end) for name in names}
-    settings = replace(settings, orders=orders, populations=populations, counts=counts)
-    regions.check_regions(settings)
-    return settings
+        orders[name] = facts.get("intervention") and _date(
+            facts["intervention"],
+            f"{key}intervention",
+            *period,
+            of="from start to end, or else left out",
+        )
+    counts = {name: regions.counts_of(name, cases, settings.end) for name in wanted}
+    return regions.checked(replace(settings, orders=orders, populations=populations, counts=counts))
 
 
-def _study(given: Mapping[str, Any], file: Path) -> Settings:
+def _model(given: Any, key: str, folder: Path) -> tuple[str, Statement]:
+    """A model's name and its statement. It is "paper", a file, or in a notebook the class itself."""
+    if isinstance(given, str) and given.strip().casefold() == PAPER:
+        return PAPER, None
+    if isinstance(given, type):
+        return given.__name__, read_model(given)
+    file = _found(given, key, folder, EXAMPLES)
+    try:
+        return file.stem if file.stem != PAPER else file.name, read_model(file)
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from None
+
+
+def _models(keys: Mapping[str, Any], folder: Path) -> dict[str, Statement]:
+    """The study's own model, and after it those to compare."""
+    own = _model(keys.get("model", EXAMPLES / DEFAULT_MODEL), "model", folder)
+    compared, models = keys.get("compare", [PAPER]), dict([own])
+    compared = compared if isinstance(compared, list | tuple) else [compared]
+    if len(compared) > MOST_COMPARED:
+        raise InputError(f"compare may have up to {MOST_COMPARED} models, not {len(compared)}.")
+    for name, statement in (_model(x, "compare", folder) for x in compared):
+        if getattr(models.setdefault(name, statement), "source_file", 0) != getattr(
+            statement, "source_file", 0
+        ):
+            raise InputError(f"compare: two models' files are both named {name}. Rename one.")
+    return models
+
+
+def _benchmark(given: Any, names: list[str]) -> tuple[str, Any, float | None]:
+    """Its region and its date, or else its level."""
+    benchmark = _table(given, "benchmark.", ["region", "date", "level"])
+    if "level" not in benchmark:
+        _table(benchmark, "benchmark.", ["region", "date"], required="region date")
+        region = regions.matching(str(benchmark["region"]), names, "benchmark: regions has no")
+        return region, benchmark["date"], None
+    if len(benchmark) > 1:
+        raise InputError(
+            "benchmark has a level, or else a region and a date. Give one or the other."
+        )
+    return "", None, _positive(benchmark["level"], "benchmark.level", most=PER)
+
+
+def _shock(given: Any, has_orders: bool) -> tuple[int, float | None]:
+    shock = _table(given, "reopening.", ["days", "rt"])
+    days = _positive(shock.get("days", SHOCK_DAYS), "reopening.days", most=LONGEST_SHOCK)
+    if days % 1:
+        raise InputError(f"reopening.days must be a whole number, not {days}.")
+    if "rt" in shock:
+        return int(days), _positive(shock["rt"], "reopening.rt", most=HIGHEST_RT)
+    return int(days), None if has_orders else RT_WITHOUT_AN_ORDER
+
+
+def _study(given: Mapping[str, Any], file: Path, region: str | None) -> Study:
     keys = _table(given, "", KEYS.split(), required="regions benchmark")
     names = _names(keys["regions"], of_the_us="cases" not in keys)
-    benchmark = _table(keys["benchmark"], "benchmark.", ["region", "date"], required="region date")
-    if (model := keys.get("model")) is not None:  # A file, or in a notebook the class itself.
-        model = model if isinstance(model, type) else _found(model, "model", file.parent)
-        model = read_model(model)
+    benchmark, date, level = _benchmark(keys["benchmark"], names)
     if not isinstance(invented := keys.get("invented", False), bool):
         raise InputError(f"invented must be true or false, without quotes, not {invented!r}.")
     cases = _cases(keys["cases"], file.parent) if "cases" in keys else {}
-    settings = replace(
-        SEPTEMBER,
+    models, wanted = _models(keys, file.parent), names
+    if region is not None:  # So that the work of a study grows only in step with its regions.
+        wanted = [
+            regions.matching(region, names, "This study has no region")
+            if cases
+            else regions.us_state(region)
+        ]
+    statement = next(iter(models.values()))
+    study = replace(
+        Study(**vars(SEPTEMBER), file=file, models=models),
         name=file.stem,
         folder=_folder_of(file),
-        benchmark=regions.matching(str(benchmark["region"]), names, "benchmark: regions has no"),
+        benchmark=benchmark,
+        level=level,
+        threshold=_positive(keys.get("threshold", SEPTEMBER.threshold), "threshold", most=PER),
         D_H=_positive(keys.get("D_H", SEPTEMBER.D_H), "D_H", least=1, most=365),
-        priors=_priors(keys.get("priors", {}), model),
-        model=model and partial(StatedModel, model),
+        priors=_priors(keys.get("priors", {}), statement),
+        model=statement and partial(StatedModel, statement),
         authors_files=not cases,
         source=f"the counts in {cases['source'].name}" if cases else SEPTEMBER.source,
         invented=invented,
     )
-    settings = _with_regions(_period(keys, settings, cases), names, keys.get("region", {}), cases)
-    first = str(to_fit(settings, settings.benchmark).start.date())
-    date = _date(
-        benchmark["date"],
-        "benchmark.date",
-        first,
-        settings.horizon,
-        "from its first case to horizon",
+    study = _period(keys, study, cases, benchmark or names[0])
+    study = replace(
+        study, shock=_shock(keys.get("reopening", {}), has_orders=True), benchmark_date=study.end
     )
-    return replace(settings, benchmark_date=date)
+    study = _with_regions(
+        study, list(dict.fromkeys([*names, *wanted])), wanted, keys.get("region", {}), cases
+    )
+    study = replace(study, shock=_shock(keys.get("reopening", {}), all(study.orders.values())))
+    if benchmark not in wanted:
+        return study
+    limits = str(to_fit(study, benchmark).start.date()), study.horizon
+    return replace(
+        study,
+        benchmark_date=_date(date, "benchmark.date", *limits, "from its first case to horizon"),
+    )

@@ -102,7 +102,7 @@ def against_published(tables: Path) -> pd.DataFrame:
 def read_dates(tables: Path) -> pd.DataFrame:
     """The table of recommended dates in the folder `tables`."""
     table = read_table(tables, "recommended_dates")
-    return table.assign(**table.filter(regex="^(date|published)").apply(pd.to_datetime))
+    return table.assign(**table.filter(regex="^(date|published|crossing)").apply(pd.to_datetime))
 
 
 def _published_lines(tables: Path) -> list[str]:

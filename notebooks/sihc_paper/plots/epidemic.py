@@ -12,7 +12,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sihc.counts import DAY
-from sihc.summaries import SAFE_LEVEL
 from sihc_paper.plots import style
 from sihc_paper.plots.style import GREY, INK, LABELS, band, observed_points, styled
 from sihc_paper.readable import day
@@ -93,6 +92,7 @@ def infections_and_cases(curves: pd.DataFrame, observed: pd.DataFrame) -> Figure
         )
         style.date_axis(ax, most)
         style.count_axis(ax)
+        style.spare_the_medians(ax)
     figure.supylabel("People per day (median and 95% interval)")
     style.legend_below(figure, columns=2, neutral=True)
     return figure
@@ -125,6 +125,7 @@ def _states_apart(
         style.mark_end_of_data(ax, end)
         style.date_axis(ax, most)
         style.count_axis(ax)
+        style.spare_the_medians(ax)
     figure.supylabel(LABELS[curves["quantity"].iloc[0]] + " (median and 95% interval)")
     return figure, axes
 
@@ -156,8 +157,9 @@ def against_benchmark(
 
     It has the whole epidemic, and a closer view. With many states, each has one panel instead.
     """
-    end, set_on = settings.end, pd.Timestamp(settings.benchmark_date)
+    end, set_on, low = settings.end, pd.Timestamp(settings.benchmark_date), settings.threshold
     rule = shorten(settings.benchmark, 30).replace("$", r"\$") + f" on {day(set_on)}"
+    rule, top = rule if settings.benchmark else f"{level:g}", np.fmax(level, 1)
     reached = dates.dropna(subset="date")[["state", "date"]].merge(curves)
     first: dict[str, Any] = dict(ms=5, c=INK, mfc="white", label="First Monday at that level")
     if curves["state"].nunique() > MOST_TOGETHER:
@@ -165,7 +167,7 @@ def against_benchmark(
         for state, ax in axes.items():
             own = reached[reached["state"] == state]
             ax.plot(own["date"], own["median"], "o", **first)
-            ax.set_ylim(0.05 * max(level, 1), 1.3 * max(curves["upper"].max(), level, 1))
+            ax.set_ylim(0.05 * top, 3 * max(curves["median"].max(), top))
             ax.set_yscale("log")
             ax.yaxis.set_major_formatter("{x:,g}")
             ax.minorticks_off()
@@ -184,10 +186,12 @@ def against_benchmark(
         style.mark_end_of_data(ax, end)
         style.date_axis(ax, most=5)
         style.count_axis(ax)
-    close.axhline(SAFE_LEVEL, color=GREY, linewidth=0.8, label=f"Guideline of {SAFE_LEVEL:g}")
-    close.plot(set_on, level, "D", color=INK, markersize=5, label=rule)
+    style.spare_the_medians(whole)
+    close.axhline(low, color=GREY, linewidth=0.8, label=f"Guideline of {low:g}")
+    if settings.benchmark:
+        close.plot(set_on, level, "D", color=INK, markersize=5, label=rule)
     close.plot(reached["date"], reached["median"], "o", **first)
-    close.set_ylim(0, 3 * max(level, 1))
+    close.set_ylim(0, 3 * top)
     whole.set_ylabel(LABELS["infectious_per_100k"] + "\n(median and 95% interval)")
     style.legend_below(figure, columns=3)
     return figure
@@ -216,7 +220,9 @@ def reopenings(curves: pd.DataFrame, observed: pd.DataFrame) -> Figure:
                 ax.plot(shown["date"], shown["median"], color=shade, linewidth=1.3, label=label)
             observed_points(ax, seen[seen["date"] >= first], "confirmed_per_100k")
             ax.yaxis.set_major_formatter("{x:,.0f}")
+        bottom, top = close.get_ylim()
         _last_intervals(close, scenarios, shades)
+        close.set_ylim(bottom, min(close.get_ylim()[1], top + 2 * (top - bottom)))
         whole.set(title=state, ylim=(0, None))
     for ax in grid[-1]:
         style.date_axis(ax, most=5)

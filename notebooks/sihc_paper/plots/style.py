@@ -160,6 +160,13 @@ def count_axis(ax: Axes, label: str = "") -> None:
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
 
 
+def spare_the_medians(ax: Any) -> None:
+    """Let a projection's widest intervals run off the top, where they would flatten every line."""
+    heights = [np.nanmax([0, *x.get_ydata()]) for x in ax.lines]
+    if ax.get_ylim()[1] > (top := 2.5 * np.nanmax(heights)) > 0:
+        ax.set_ylim(0, top)
+
+
 def mark_end_of_data(ax: Axes, end: Any) -> None:
     ax.axvline(pd.Timestamp(end), color=GREY, linewidth=0.8, linestyle=":", label="End of data")
 

@@ -7,6 +7,7 @@ The code of the notebooks that it links to is folded away at its end.
 
 import re
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 import nbformat
@@ -26,9 +27,19 @@ def _without_tagged(path: Path, tag: str | None) -> nbformat.NotebookNode:
     return notebook
 
 
-def export(report: Path, page: Path, is_paper: bool = True) -> None:
-    """Write the page. Its links to notebooks 01 to 07 lead to their code, and others become text."""
-    left_out = None if is_paper else PAPER_ONLY
+def _code(path: Path, left_out: str | None) -> str:
+    if path.suffix != ".ipynb":
+        return path.read_text(encoding="utf-8", errors="replace")
+    cells = _without_tagged(path, left_out).cells
+    return "\n\n".join(x.source for x in cells if x.cell_type == "code")
+
+
+def export(report: Path, page: Path, of_a_study: Sequence[Path] = ()) -> None:
+    """Write the page. Its links to notebooks 01 to 07 lead to their code, and others become text.
+
+    `of_a_study` has the further notebooks and files whose code the report of a study holds.
+    """
+    left_out = PAPER_ONLY if of_a_study else None
     notebook = _without_tagged(report, left_out)
     for cell in (x for x in notebook.cells if x.cell_type == "code"):
         cell.outputs = [out for out in cell.outputs if out.get("name") != "stderr"]
@@ -39,12 +50,8 @@ def export(report: Path, page: Path, is_paper: bool = True) -> None:
         exclude_output_prompt=True,
         exclude_anchor_links=True,
     )
-    sources = {
-        path.name: "\n\n".join(
-            x.source for x in _without_tagged(path, left_out).cells if x.cell_type == "code"
-        )
-        for path in sorted(ROOT.glob("notebooks/0[1-7]_*.ipynb"))
-    } | {FIGURES.name: FIGURES.read_text(encoding="utf-8")}
+    files = [*sorted(ROOT.glob("notebooks/0[1-7]_*.ipynb")), *of_a_study, FIGURES]
+    sources = {path.name: _code(path, left_out) for path in files}
 
     def relinked(link: re.Match[str]) -> str:
         return f'<a href="#{link[1]}">{link[2]}</a>' if link[1] in sources else link[2]

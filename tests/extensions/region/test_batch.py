@@ -5,7 +5,7 @@ from sihc import CaseSeries
 from sihc.errors import InputError
 from sihc_ext.cli import main
 from sihc_ext.common.jobs import run_batch
-from sihc_ext.region.batch.all_states import fit_region
+from sihc_ext.study.all_states import fit_region
 from sihc_paper.simulation import Epidemic
 
 JOBS = {

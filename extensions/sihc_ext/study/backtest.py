@@ -1,0 +1,123 @@
+"""Refit a study's models at earlier ends, and set their projections beside what came."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sihc.chains import Run
+from sihc.counts import DAY
+from sihc.errors import InputError
+from sihc.fitting import estimate_carefully
+from sihc.posterior import FittedModel
+from sihc.summaries import LEVELS
+from sihc_ext.common.scoring import score
+from sihc_ext.series.case_series import CaseSeries
+from sihc_ext.series.suitable import FEWEST_DAYS
+from sihc_ext.study.record import Study
+from sihc_ext.study.regions import check_region
+from sihc_paper import data, readable, tables
+from sihc_paper.data import SCORED_DAYS
+from sihc_paper.posteriors import model_of, unsound
+from sihc_paper.settings import after
+
+ENDS, FORTNIGHTLY_FROM = (
+    3,
+    70,
+)  # The ends are two weeks apart if so many days are fitted, or else one.
+COLUMNS = ["model", "state", "end", "days", "reported", *LEVELS, "covered", "log_wis", "note"]
+
+
+class Trial(NamedTuple):
+    """One model's fit to one region, up to one day."""
+
+    row: dict[
+        str, Any
+    ]  # With the `COLUMNS`. The note says why it is unsound, or could not be made.
+    infectious: pd.DataFrame | None = (
+        None  # Per 100,000, [draw, date], if it is sound and of the study's end.
+    )
+
+
+def earlier_ends(study: Study, state: str) -> list[str]:
+    """Up to three days with a report, which leave two weeks to project and two or more to fit."""
+    series = CaseSeries.of(data.to_fit(study, state))
+    gap = 14 if (series.end - series.start).days >= FORTNIGHTLY_FROM else 7
+    dates = series.regular_reports["date"]
+    ends = {dates[dates <= series.end - (SCORED_DAYS + k * gap) * DAY].max() for k in range(ENDS)}
+    return sorted(f"{x:%Y-%m-%d}" for x in ends if x >= series.start + (FEWEST_DAYS - 1) * DAY)
+
+
+def log_wis(table: pd.DataFrame) -> pd.Series:
+    """The weighted interval score of log(1 + count), from each row's median and 95% interval."""
+    logs = np.log1p(
+        table[["lower", "median", "upper", "reported"]].astype(float).clip(lower=0)
+    ).to_numpy()
+    return pd.Series(
+        score(logs[:, :3], logs[:, 3], np.array([0.025, 0.5, 0.975]))["wis"], table.index
+    )
+
+
+def judged(study: Study, name: str, state: str, fit: FittedModel) -> Trial:
+    """A fit's projection of the two weeks after it, as far as there are reports of them."""
+    end = f"{fit.model.series.end:%Y-%m-%d}"
+    row = {"model": name, "state": state, "end": end, "note": unsound({state: fit}).get(state)}
+    reports = CaseSeries.of(data.reported(study, state, after(end, 2 * SCORED_DAYS))).reports[
+        "date"
+    ]
+    last = max(reports[reports <= after(end, SCORED_DAYS)].max(), fit.model.series.end)
+    paths = fit.paths(study.horizon if end == study.end else last)
+    scores = tables.next_weeks(
+        {state: paths}, {state: data.reported(study, state, f"{last:%Y-%m-%d}")}, end
+    )
+    row |= scores.assign(log_wis=log_wis(scores)).iloc[0].to_dict() if len(scores) else {}
+    if end != study.end or row["note"]:
+        return Trial(row)
+    return Trial(row, pd.DataFrame(paths.infectious_per_100k, columns=paths.dates))
+
+
+def trial(study: Study, name: str, state: str, end: str, run: Run) -> Trial:
+    """Fit one of a study's models up to `end`. One that cannot be fitted there gets only a note."""
+    settings = study.with_model(name, end=end)
+    try:
+        check_region(settings, state)
+        return judged(study, name, state, estimate_carefully(model_of(settings, state), run))
+    except InputError as error:
+        reason = str(error).partition(". ")[0].rstrip(".")
+        return Trial({"model": name, "state": state, "end": end, "note": f"not fitted: {reason}"})
+
+
+def trials_of(study: Study, state: str, run: Run) -> tuple[str, list[Trial]]:
+    """The region, with each model's trial at each earlier end, and the compared ones' at the study's end."""
+    ends = earlier_ends(study, state)
+    plan = [(name, end) for name in study.models for end in [*ends, study.end]]
+    plan.remove((study.model_name, study.end))
+    return state, [trial(study, name, state, end, run) for name, end in plan]
+
+
+def as_text(scores: pd.DataFrame) -> pd.DataFrame:
+    """Rows of trials, for reading."""
+    scored = scores.dropna(subset="covered").astype({"covered": bool})
+    text = scores[["model", "state", "end"]].join(
+        readable.next_weeks(scored).drop(columns=["state", "days"])
+    )
+    return text.assign(note=scores["note"]) if scores["note"].notna().any() else text
+
+
+def only(study: Study, state: str) -> Study:
+    """The study without the other regions' counts, to send to a worker."""
+    return replace(study, counts={state: study.counts[state]})
+
+
+def levels_for(study: Study, state: str, infectious: Mapping[str, Any], seed: int) -> Any:
+    """The level that each draw of a region is to reach. Another region's draws are independent of its own."""
+    if not study.benchmark:
+        return study.level
+    levels = infectious[study.benchmark][study.benchmark_date]
+    return (
+        levels
+        if state == study.benchmark
+        else levels.sample(len(infectious[state]), replace=True, random_state=seed)
+    )

@@ -1,0 +1,234 @@
+"""The parts of notebook 08 that only a study's report has. Each gives Markdown."""
+
+import html
+import shlex
+from collections import defaultdict
+from typing import Any
+
+import pandas as pd
+
+from sihc.counts import DAY
+from sihc_ext.series.case_series import CaseSeries
+from sihc_ext.series.concerns import warnings_of
+from sihc_ext.series.suitable import some_dates
+from sihc_ext.stated.equations import equations
+from sihc_ext.stated.observations import CASES
+from sihc_ext.study.priors import UNINFORMED, as_stated
+from sihc_ext.study.record import PAPER, Study
+from sihc_ext.study.study_file import owner_of
+from sihc_paper import data, readable
+from sihc_paper.check.verdict import read_table
+from sihc_paper.outputs import folders
+from sihc_paper.posteriors import model_of
+from sihc_paper.readable import day, escaped
+from sihc_paper.settings import SEPTEMBER
+
+AGREEMENT_DAYS = 7  # Two models disagree if their median dates are further apart.
+IRREGULAR = {
+    "backlog": "a backlog",
+    "correction": "a fall in the total",
+    "unsure": "a count after a gap",
+}
+CITATIONS = {
+    "Tian et al. (2020), for the SIHC model and the benchmark": "10.1101/2020.05.16.20103747",
+    "Hoffman and Gelman (2014), for the sampler": "10.48550/arXiv.1111.4246",
+    "Vehtari et al. (2021), for R-hat and ESS": "10.1214/20-BA1221",
+    "Bracher et al. (2021), for the weighted interval score": "10.1371/journal.pcbi.1008618",
+}
+
+
+def _table(study: Study, name: str) -> pd.DataFrame:
+    table = read_table(folders(study)[1], name)
+    return table.assign(**table.filter(regex="^crossing").apply(pd.to_datetime))
+
+
+def _in_words(model: Any) -> str:
+    return "the paper's model" if model == PAPER else f"the model {escaped(str(model))}"
+
+
+def _by_regions(texts: dict[str, list[str]]) -> str:
+    """A list in which each text stands once, after the regions that have it."""
+    having = defaultdict(list)
+    for state, own in texts.items():
+        for text in dict.fromkeys(own):
+            having[text].append(escaped(state))
+    return "".join(
+        f"- {'Every region' if len(states) == len(texts) > 1 else ', '.join(states)}: {escaped(text)}\n"
+        for text, states in having.items()
+    )
+
+
+def reopening(study: Study) -> str:
+    """What a reopening means here."""
+    days, rt = study.shock
+    level = (
+        f"R(t) is raised to {rt:g}"
+        if rt
+        else "transmission returns to its rate from before the intervention"
+    )
+    return f"A reopening is a what-if, in which {level} for {days} days."
+
+
+def disagreements(study: Study) -> str:
+    """Where a compared model's median date is over a week from that of the study's own."""
+    table = _table(study, "comparison").query("state in @study.others")
+    table["when"] = table["crossing_median"].fillna(pd.Timestamp(study.horizon) + DAY)
+    dated = table.dropna(subset="probability_by_horizon")
+    own, paragraphs = (
+        dated[dated["model"].astype(str) == study.model_name].set_index("state")["when"],
+        [],
+    )
+    for model in list(study.models)[1:]:
+        rows = dated[(dated["model"].astype(str) == model) & dated["state"].isin(own.index)]
+        apart = rows[
+            abs(rows["when"] - own.reindex(rows["state"]).to_numpy()) > AGREEMENT_DAYS * DAY
+        ]
+        theirs = "".join(
+            f"\n- {escaped(x.state)}: {readable.crossing(x, study)}" for x in apart.itertuples()
+        )
+        undated = ", ".join(escaped(x) for x in own.index.difference(rows["state"], sort=False))
+        name = _in_words(model)
+        if len(apart):
+            paragraphs.append(
+                f"**The models disagree.** By {name}, the first day at the level is:\n{theirs}"
+            )
+        if agreed := ", ".join(map(escaped, rows["state"][~rows.index.isin(apart.index)])):
+            paragraphs.append(
+                f"For {agreed}, {name} agrees to within a week, or also puts the day past the horizon."
+            )
+        if undated:
+            paragraphs.append(
+                f"For {undated}, {name} gives no date. The comparison below says why."
+            )
+    return "\n\n".join(paragraphs)
+
+
+def _left_out(model: Any) -> list[str]:
+    """What a model that observes new cases does with irregular reports."""
+    if not isinstance(model.series, CaseSeries) or CASES not in model.outline.observed:
+        return []
+    reports = model.series.reports
+    texts = [
+        f"Left out of the fit as {IRREGULAR[str(kind)]}: {some_dates(rows['date'])}."
+        for kind, rows in reports[reports["kind"] != "regular"].groupby("kind")
+    ]
+    if len(long := model.series.regular_reports.query("days > 1")):
+        texts.append(
+            f"Fitted as sums over several days, as the days before have no report: {some_dates(long['date'])}."
+        )
+    return texts
+
+
+def the_data(study: Study) -> str:
+    """Their source, each region's facts, and all that the reader or the fit changed or doubted."""
+    rows, texts = [], {}
+    for state in study.orders:
+        series, whole = data.to_fit(study, state), CaseSeries.of(study.counts[state])
+        facts = (
+            f"{study.populations[state]:,}",
+            study.orders[state] or "none",
+            f"{series.start:%Y-%m-%d}",
+        )
+        rows.append((escaped(state), *facts, f"{series.cumulative[-1] - series.cumulative[0]:,}"))
+        texts[state] = [
+            *warnings_of(whole.concerns),
+            *whole.notes,
+            *_left_out(as_stated(model_of(study, state))),
+        ]
+    table = pd.DataFrame(
+        rows, columns=["region", "population", "intervention", "day 1", "new cases"]
+    )
+    source = f"The model is fitted to {escaped(study.source)}, from {study.start} to {study.end}."
+    if study.source == SEPTEMBER.source:
+        source += (
+            " They are published at <https://github.com/nytimes/covid-19-data>, for non-commercial use. "
+            "A population or an intervention that the study's file does not give is from the COVID-19 US "
+            "State Policy Database (Raifman et al., 2020), or for their four states from Tian et al."
+        )
+    changes = _by_regions(texts) or "Every count was fitted as it is, and none was doubted."
+    return "\n\n".join([source, table.to_markdown(index=False, disable_numparse=True), changes])
+
+
+def the_model(study: Study) -> str:
+    """Its equations and every prior, from the model that ran. Regions may differ in their intervention."""
+    kinds: dict[bool, list[str]] = defaultdict(list)
+    for state in study.states:
+        kinds[study.orders[state] is None].append(state)
+    parts = []
+    for states in kinds.values():
+        model = as_stated(model_of(study, states[0]))
+        priors = "".join(
+            f"\n- `{name}`: {escaped(str(prior))}" for name, prior in model.assumed().items()
+        )
+        parts += [
+            f"**In {', '.join(map(escaped, states))}:**" * (len(kinds) > 1),
+            f"<pre>{html.escape(equations(model))}</pre>",
+            f"The priors and the fixed values are:\n{priors}",
+        ]
+    about = escaped(" ".join((model.statement.__doc__ or "").split()))
+    key = (
+        "A flow in square brackets is in people a day. t is the day's number, N the population, and d "
+        f"the day of the intervention. The unidentified infectious are {' + '.join(model.structure.infectious)}. "
+        "LogNormal takes a median and the sd of the log."
+    )
+    return "\n\n".join(
+        [f"This is {_in_words(study.model_name)}. {about} {key}", *filter(None, parts)]
+    )
+
+
+def uninformed(study: Study) -> str:
+    """A sentence on the parameters whose posterior is nearly as wide as their prior."""
+    ratios = _table(study, "priors").groupby("parameter", sort=False)["sd_ratio"].median()
+    if names := ", ".join(f"`{name}`" for name in ratios.index[ratios > UNINFORMED]):
+        return (
+            f"**The data say little about {names}.** In the typical region, the posterior sd is over "
+            f"{UNINFORMED:.0%} of the prior's. What depends on these rests on the priors."
+        )
+    return "The data narrow every proper prior."
+
+
+def scores(study: Study) -> str:
+    """For each model, how many of its projections held, and its score where every model has one."""
+    table = pd.concat(_table(study, x) for x in ("backtest", "comparison")).dropna(subset="covered")
+    shared = table.pivot_table("log_wis", ["state", "end"], "model").dropna()
+    return (
+        "".join(
+            f"- {_in_words(model).replace('the', 'The', 1)}: {rows['covered'].sum()} of {len(rows)} intervals held."
+            + (f" Its mean score is {shared[model].mean():.2f}.\n" if len(shared) else "\n")
+            for model, rows in table.groupby("model", sort=False)
+        )
+        or "The counts are too short for any projection to be tested."
+    )
+
+
+def methods(study: Study, seed: str) -> str:
+    """A paragraph that a paper could use, the citations, and the command."""
+    convergence = _table(study, "convergence")
+    level = (
+        f"the level of {escaped(study.benchmark)} on {day(study.benchmark_date)}, drawn from its own posterior"
+        if study.benchmark
+        else f"{study.level:g} per 100,000"
+    )
+    path = owner_of(study.file)
+    path = (
+        study.file.name if study.file.resolve().as_posix() == path else path
+    )  # Not the user's folders.
+    command = html.escape(f"make study STUDY={shlex.quote(path)} SEED={seed}")
+    return (
+        f"We fitted the compartment model above to each region's confirmed cases from {study.start} to "
+        f"{study.end}, by the No-U-Turn Sampler with four chains of at least {convergence['draws'].min():,} "
+        "draws after warm-up. A fit counts as converged with every R-hat at most 1.01, effective sample "
+        "sizes of at least 400, and no divergence. Each draw was projected with the model's own noise to "
+        f"{study.horizon}. A region's date is the first day after {study.end} on which its unidentified "
+        f"infectious people per 100,000 are at or under {level}. Intervals are central, and hold 95% of the "
+        f"posterior. {reopening(study)} Its cost is the difference in confirmed cases over the "
+        f"{study.equal_days} days from its date, with the same random numbers in both scenarios. To test "
+        "each model, we refitted it at up to three earlier ends, and compared its projection of the next two "
+        "weeks' cases with those reported. Those were the counts as they stand now, and not as first "
+        "published. The level is on the model's scale, which rests on its assumed share of infections that "
+        "are confirmed, and so is not a count of all who are infectious.\n\n"
+        + "".join(
+            f"- {text}: [doi:{doi}](https://doi.org/{doi})\n" for text, doi in CITATIONS.items()
+        )
+        + f'\nThe study\'s file is under "The code" below. This command remakes every result:\n\n<pre>{command}</pre>'
+    )
