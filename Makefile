@@ -19,7 +19,7 @@ PYTHON := $(if $(CONDA),python,.venv/bin/python)
 INSTALLED := $(if $(CONDA),,.venv/installed)
 
 .venv/installed: requirements.txt pyproject.toml
-	@$(SYSTEM_PYTHON) notebooks/sihc_paper/check_python.py
+	@$(SYSTEM_PYTHON) check_python.py
 	$(SYSTEM_PYTHON) -m venv .venv
 	$(PYTHON) -m pip install --quiet --no-compile --only-binary :all: --requirement requirements.txt
 	$(PYTHON) -m pip install --quiet --no-deps --editable .
@@ -73,7 +73,7 @@ PUBLISH = echo Running $(basename $(@F)) && SIHC_NUMBERS="$$PWD/$(@:.ipynb=.csv)
 
 # When in doubt, rerun: after any edit to the code, another seed, or the loss of a committed result.
 SOURCES := $(INPUTS) $(RUN)/seed $(wildcard examples/models/*.py examples/workplace.toml) \
-    $(shell find lib notebooks/sihc_paper $(wildcard extensions) -name '*.py') \
+    $(shell find lib notebooks/sihc_paper $(wildcard extensions) -name '*.py' -o -name published.csv) \
     $(if $(shell git ls-files --deleted figures data/processed 2>/dev/null),FORCE)
 
 $(RUN)/seed: FORCE

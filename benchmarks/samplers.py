@@ -24,6 +24,7 @@ from sihc.nuts import sample_nuts
 from sihc.whitening import whiten
 from sihc_ext.stated import read_model
 from sihc_ext.stated.model import StatedModel
+from sihc_ext.stated.variants import VARIANTS
 from sihc_paper.data import authors_series
 from sihc_paper.readable import csv_text
 from sihc_paper.simulation import Epidemic
@@ -33,7 +34,7 @@ ONE_FIT = """
 from sihc.fitting import estimate
 from sihc_paper.data import authors_series
 from sihc.model import PaperModel
-estimate(PaperModel(*authors_series("New York"), d=8))
+estimate(PaperModel(authors_series("New York"), 19_798_228, d=8))
 """
 
 
@@ -99,7 +100,7 @@ def compare_samplers(model: PaperModel) -> pd.DataFrame:
 
 
 def main() -> None:
-    model = PaperModel(*authors_series("New York"), d=8)
+    model = PaperModel(authors_series("New York"), 19_798_228, d=8)
     table = compare_samplers(model)
     print(table.to_markdown(index=False, floatfmt=",.2f"))
     write_text(Path("build/bench_samplers.csv"), csv_text(table, digits=4))
@@ -110,10 +111,10 @@ def main() -> None:
     one_sweep = timed(lambda: sweep(theta, model.data, sds, 20_000, rng))[1] / 20_000
     print(f"\nOne gradient: {1e6 * gradient:.1f} microseconds")
     print(f"One sweep of Algorithms 1 to 3: {one_sweep / gradient:.1f} gradients' time")
-    for file in sorted(Path("examples/models").glob("*.py")):
+    for file in ("paper.py", *VARIANTS.values(), "drifting.py"):
         stated = StatedModel(read_model(file), model.series, model.population, model.d)
         ratio = seconds_per_gradient(stated.target()) / gradient
-        print(f"One gradient of {file.name}: {ratio:.1f} times the hand-written one")
+        print(f"One gradient of {file}: {ratio:.1f} times the hand-written one")
 
     plateau = Epidemic(eta=0.39, population=10**9)
     short, long = (
@@ -121,6 +122,12 @@ def main() -> None:
         for days in (73, 730)
     )
     print(f"Ten times the days: {long / short:.1f} times the cost of a gradient")
+    drifting = (
+        StatedModel(read_model("drifting.py"), plateau.series(days), plateau.population, 8)
+        for days in (73, 730)
+    )
+    short, long = (seconds_per_gradient(model.target(), 200) for model in drifting)
+    print(f"The same for drifting.py: {long / short:.1f} times")
     print(f"Peak memory of one fit: {peak_megabytes():.0f} MB")
 
 

@@ -38,5 +38,6 @@ bench: $(INSTALLED) ## Measure the samplers against NumPyro
 	$(PYTHON) -m pip install --quiet --constraint requirements.txt --editable '.[bench]'
 	rm -rf build/bench-cache
 	SIHC_CACHE=build/bench-cache $(PYTHON) benchmarks/samplers.py
+	$(PYTHON) benchmarks/stated_models.py
 	$(PYTHON) benchmarks/network.py
 	$(PYTHON) benchmarks/workplace.py

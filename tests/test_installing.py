@@ -5,13 +5,13 @@ import platform
 import subprocess
 import sys
 
+import check_python
 import pytest
 import yaml
 from packaging.requirements import Requirement
 
 from helpers import ROOT
 from sihc_ext.cli import main
-from sihc_paper import check_python
 
 
 @pytest.mark.parametrize("system", ["darwin", "linux", "win32"])

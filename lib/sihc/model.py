@@ -56,13 +56,6 @@ class Model(Protocol):
         The scenarios have common random numbers, so that they differ only by their reopening.
         """
 
-    def likelihood(self, draws: Draws) -> tuple[pd.DataFrame, Array, Array | None]:
-        """The fitted reports, and each one's mean and negative binomial size, [draw, report].
-
-        The reports have columns date, cases and earlier, and the count that is modelled is cases +
-        earlier. A size of None means that it is Poisson.
-        """
-
     def settings(self) -> dict[str, Any]:
         """What `from_settings` needs to rebuild the model, in types that JSON can hold."""
 
@@ -173,7 +166,11 @@ class PaperModel:
         return self.simulator(draws, days, seed)(reopening)
 
     def likelihood(self, draws: Draws) -> tuple[pd.DataFrame, Array, None]:
-        """Equation (5)'s C, given the day before. Its I is latent, and so belongs to the prior."""
+        """The fitted reports, and each one's mean and negative binomial size, [draw, report].
+
+        The count that is modelled is the columns cases + earlier: equation (5)'s C, given the day
+        before. It is Poisson, and so has no size. Its I is latent, and belongs to the prior.
+        """
         totals, dates = self.series.cumulative, self.series.dates
         table = pd.DataFrame({"date": dates[1:], "cases": np.diff(totals), "earlier": totals[:-1]})
         expected = self.paths(draws, len(totals), None, seed=0).expected_cases

@@ -14,13 +14,14 @@ from sihc_paper.settings import Settings
 # ends is about this share of the distance between them. A test holds it to the measured errors.
 ERROR_PER_REACH = 1 / 50
 PRINTED_DECIMALS = 2  # The paper's. Its counts of people have none.
+SKEWED = 2.5  # With one side so much the longer, each number of an interval gets two figures.
 MOST_COLUMNS = 4  # States in a table for reading. With more, each has a row.
 
 
 def rounded(value: float, error: float) -> str:
     """`value` as text, whose last digit is worth at least its `error`."""
     decimals = -math.ceil(math.log10(error)) if error > 0 else PRINTED_DECIMALS
-    return f"{round(value, decimals):,.{max(decimals, 0)}f}"
+    return f"{round(value, decimals) + 0.0:,.{max(decimals, 0)}f}"
 
 
 def _with_interval(texts: list[str]) -> str:
@@ -31,10 +32,12 @@ def intervals(table: pd.DataFrame, digits: int | None = None) -> pd.Series:
     """Each row as the text `median (lower, upper)`, to `digits` decimals if those are given."""
 
     def text(median: float, lower: float, upper: float) -> str:
-        reach = max(median - lower, upper - median)
+        near, reach = sorted([median - lower, upper - median])
         error = 0.1 if math.isnan(reach) else ERROR_PER_REACH * reach
         error = error if digits is None else 0.5 * 10.0**-digits
         known = [x for x in (median, lower, upper) if not math.isnan(x)]
+        if digits is None and reach > SKEWED * near:  # Its small end is known far better.
+            return _with_interval([rounded(x, max(abs(x), near / 10) / 99) for x in known])
         return _with_interval([rounded(x, error) for x in known])
 
     return pd.Series([text(*row) for row in table[list(LEVELS)].to_numpy(float)], table.index, str)

@@ -40,7 +40,7 @@ class Pointwise(NamedTuple):
     predicted: np.ndarray
 
 
-def pointwise(model: Model, posterior: Draws, seed: int) -> Pointwise:
+def pointwise(model: Any, posterior: Draws, seed: int) -> Pointwise:
     """Each report's log likelihood, and a count that might have been reported instead, for ArviZ."""
     chains = len(next(iter(posterior.values())))
     draws = {name: x.reshape(-1, *x.shape[2:]) for name, x in posterior.items()}

@@ -90,7 +90,10 @@ def test_a_stated_models_fit_of_format_3_opens_and_with_its_model_projects():
     assert sihc.load(path).posterior["size"].shape == (2, 200)
     fit = sihc.load(path, model=ROOT / "examples/models/negative_binomial.py")
     found = on(fit.forecast("2020-04-20", reopen="2020-04-06"), "2020-04-20")
-    pd.testing.assert_frame_equal(found.loc[then.index], then.drop(columns="date"), rtol=1e-6)
+    # Its release took the gap between reported and modelled cases out of S, which moved the people.
+    for rows, tolerance in ((["alpha", "rt"], 1e-6), (then.index, 3e-3)):
+        wanted = then.loc[rows].drop(columns="date")
+        pd.testing.assert_frame_equal(found.loc[rows], wanted, rtol=tolerance)
 
 
 def test_a_fit_of_format_3_keeps_all_that_is_still_stated(stored):

@@ -10,7 +10,6 @@ from sihc.dynamics import DAYS_TO_HEAL
 from sihc.posterior import FittedModel
 from sihc.projection import Paths
 from sihc.summaries import LEVELS, interval
-from sihc_ext.audit.earlier_versions import PRINTED
 from sihc_ext.common.fit import Fit
 from sihc_paper import readable as text
 from sihc_paper.published import beside_published, judge, published
@@ -32,7 +31,7 @@ def _estimates(fit: FittedModel, version: Settings) -> pd.DataFrame:
         .reopening_cost(version.reopenings, version.horizon)
         .set_index(["quantity", "date"])
     )
-    printed = published(version.name, PRINTED)
+    printed = published(version.name)
     printed = printed[printed["state"] == fit.model.series.region]
     rows = []
     for quantity, date in zip(printed["quantity"], printed["date"], strict=True):
@@ -64,7 +63,7 @@ def verdicts(
     if held_out:
         paths = {state: fit.paths(held_out[state].end) for state, fit in fits.items()}
         ours = pd.concat([ours, forecast_error(paths, held_out)], ignore_index=True)
-    table = judge(beside_published(ours, version, printed=PRINTED))
+    table = judge(beside_published(ours, version))
     table.insert(0, "version", version.name)
     return table
 

@@ -27,6 +27,8 @@ def in_parallel(calls: Iterable[Any]) -> Iterator[Any]:
     parallel = joblib.Parallel(
         -1, initializer=collect_garbage_seldom, batch_size=1, return_as="generator_unordered"
     )
+    # joblib takes the loading of the compiled code for a leak, and renews the worker unharmed.
+    warnings.filterwarnings("ignore", "A worker stopped while some jobs")
     try:
         yield from parallel(calls)
     except BrokenExecutor as error:  # The system ends a process that takes too much memory.
@@ -99,9 +101,7 @@ def run_batch(
     results = {name: kept for name, file in files.items() if (kept := _kept(file)) is not None}
     waiting = [joblib.delayed(_attempt)(work, x, jobs[x]) for x in jobs if x not in results]
     bar = progress_bar(progress, total=len(jobs), initial=len(results), unit="fit", mininterval=1.0)
-    with bar, workers(scheduler), warnings.catch_warnings():
-        # joblib takes the loading of the compiled code for a leak, and renews the worker unharmed.
-        warnings.filterwarnings("ignore", "A worker stopped while some jobs")
+    with bar, workers(scheduler):
         for name, result in in_parallel(waiting):
             text = json.dumps(result)
             results[name] = json.loads(text)  # So that a resumed result equals a fresh one.

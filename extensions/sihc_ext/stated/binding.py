@@ -1,7 +1,7 @@
 """Bind a stated model to a user's data: a series of cases, or a table with a column `date`."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,7 @@ from sihc_ext.stated.model import StatedModel
 from sihc_ext.stated.observations import CASES, TOTAL, days_of
 from sihc_ext.stated.statement import Compartments, explaining
 
-Data = Counts | pd.DataFrame
+Data: TypeAlias = Counts | pd.DataFrame
 
 
 def covariate_columns(statement: type[Compartments]) -> list[str]:

@@ -195,7 +195,9 @@ class BoundModel:
     @cached_property
     def guess(self) -> Values:
         """A value near the middle of each prior. It is never exactly zero, which could hide a flow."""
-        singles = {x: getattr(prior, "each", prior) for x, prior in self.stated_priors.items()}
+        singles: Values = {
+            x: getattr(prior, "each", prior) for x, prior in self.stated_priors.items()
+        }
         return {
             x: Drawn(float(np.median(singles[x].guesses(np.random.default_rng(0), 51))))
             for x in singles

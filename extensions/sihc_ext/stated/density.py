@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -135,14 +135,35 @@ class Density:
                     sum(term for _, term in draws) - len(draws) * np.log(sd),
                 )
         for name, heights in walks.items():
-            # The data pin down transmission, and not how a walk and the other parameters share it.
-            # So the unknown is the log of transmission itself, which straightens a narrow ridge.
+            sd, log_jacobian = self._sd(name, values), 0.0
             if name == self._walk_on_transmission:
-                rest = self._log_transmission(values, name)
-                heights = [x - other for x, other in zip(heights, rest, strict=True)]
-            values[name], sd = heights, self._sd(name, values)
+                heights, log_jacobian = self._heights_on_transmission(name, heights, values, sd)
+            values[name] = heights
             squares = sum(step**2 for step in priors[name].steps_of(heights))
-            yield f"the prior of {name}", -0.5 * squares / sd**2 - len(heights) * np.log(sd)
+            yield (
+                f"the prior of {name}",
+                -0.5 * squares / sd**2 - len(heights) * np.log(sd) + log_jacobian,
+            )
+
+    def _weekly(self, name: str) -> range:
+        """The places of a walk's values that are about a week apart, up to its last."""
+        return range(self.sizes[name])[:: -max(7 // self.model.priors[name].every, 1)][::-1]
+
+    def _heights_on_transmission(
+        self, name: str, x: list[Any], values: Values, sd: Any
+    ) -> tuple[list[Any], Any]:
+        """The values of a walk on transmission from its unknowns, and the log Jacobian.
+
+        The data pin down each week's transmission, and not how the walk and the other parameters
+        share it. So that week's unknown is its log, which straightens a narrow ridge. They say
+        little of the days between, whose unknowns are distances from a straight line, in sds.
+        """
+        rest, weekly = self._log_transmission(values, name), self._weekly(name)
+        heights = {-1: 0.0} | {k: x[k] - rest[k] for k in weekly}
+        for a, b in pairwise([-1, *weekly]):
+            slope = (heights[b] - heights[a]) / (b - a)
+            heights |= {k: heights[a] + (k - a) * slope + sd * x[k] for k in range(a + 1, b)}
+        return [heights[k] for k in range(len(x))], (len(x) - len(weekly)) * np.log(sd)
 
     def _sd(self, name: str, values: Values) -> Any:
         if not isinstance(sd := self.model.priors[name].sd, Prior):
@@ -222,8 +243,9 @@ class Density:
                     )
                 ] * self.sizes[name]
         x = np.column_stack(columns)
-        if name := self._walk_on_transmission:
-            x[:, self._places[name]] -= self.unpack(x)[name]
+        if walk := self._walk_on_transmission:
+            weekly = np.array(self._weekly(walk))
+            x[:, self._places[walk].start + weekly] -= self.unpack(x)[walk][:, weekly]
         return x
 
     def with_counts(self, smooth: "Density", x: Array) -> Array:

@@ -67,7 +67,7 @@ class Epidemic:
 
     def rates(self, t: int, state: Values, alpha: Any, boost: Any = None) -> Flows:
         """The model's rates. `boost` multiplies every infection."""
-        arguments = self.p, t, Named("compartment", state), alpha
+        arguments: Any = self.p, t, Named("compartment", state), alpha
         flows: Flows = {}
         for text, rate in self.statement.rates(*arguments[: 3 + self._takes_alpha]).items():
             route = route_of(text)

@@ -32,6 +32,8 @@ def _applied(name: str, *operands: Any) -> "Symbol":
     if name not in SIGNS:
         return Symbol(f"{name}({', '.join(map(_text, operands))})")
     binding, (a, b) = BINDINGS[name], operands
+    if name == "multiply" and _text(b).startswith("1 / ") and b.binding == OF_PRODUCTS:
+        return Symbol(_text(a, binding) + b.text.removeprefix("1"), binding)
     left, right = binding + (name == "power"), binding + (name not in ("add", "multiply"))
     return Symbol(_text(a, left) + SIGNS[name] + _text(b, right), binding)
 
@@ -116,7 +118,8 @@ def _or_its_code(model: BoundModel, part: str, lines: Callable[[], list[str]]) -
 
 def equations(model: BoundModel) -> str:
     """The start, the rates, their balance in each compartment, and the noise, each on a line."""
-    statement, p, t = model.statement(), _symbols(model), Symbol("t")
+    statement: Any = model.statement()
+    p, t = _symbols(model), Symbol("t")
     names, routes = statement.names("compartments"), model.structure.routes
     now, before, after = (
         {name: Symbol(name + when) for name in names} for when in ("", "(t)", "(t + 1)")
@@ -124,15 +127,15 @@ def equations(model: BoundModel) -> str:
 
     def rates() -> list[str]:
         arguments = (p, t, Named("compartment", now), Symbol("α(t)"))
-        found = statement.rates(*arguments[: len(inspect.signature(statement.rates).parameters)])  # type: ignore[arg-type]
+        found = statement.rates(*arguments[: len(inspect.signature(statement.rates).parameters)])
         return [f"[{_arrow(route)}] = {_text(rate)}" for route, rate in found.items()]
 
     def noise() -> list[str]:
-        found = statement.noise(p, t, Named("compartment", before), _After("compartment", after))  # type: ignore[arg-type]
+        found = statement.noise(p, t, Named("compartment", before), _After("compartment", after))
         parts = {
             name: [f"{x.name} = {_text(getattr(one, x.name))}" for x in fields(one)]
             for name, one in found.items()
-        }  # type: ignore[arg-type]
+        }
         return [
             f"{name}(t + 1) ~ {type(found[name]).__name__}({', '.join(x)})"
             for name, x in parts.items()
@@ -150,7 +153,7 @@ def equations(model: BoundModel) -> str:
     groups = [
         _or_its_code(model, "alpha", lambda: [f"α(t) = {_text(statement.alpha(p, t))}"])
         if statement.has_alpha()
-        else [],  # type: ignore[arg-type]
+        else [],
         _or_its_code(model, "rates", rates),
         [balance(name) for name in names],
         _or_its_code(

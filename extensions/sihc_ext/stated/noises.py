@@ -102,7 +102,7 @@ class Binomial(Noise):
     chance: Any
 
     @property
-    def mean(self) -> Any:  # type: ignore[override]
+    def mean(self) -> Any:
         return self.trials * self.chance
 
     def log_mass(self, count: Any) -> Any:

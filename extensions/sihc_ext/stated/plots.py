@@ -70,7 +70,7 @@ def ranks(table: pd.DataFrame, highest: int) -> Figure:
     usual = np.ceil(bdtrik([0.005, 0.995], len(table), 1 / BINS))
     for name, ax in zip(table, axes.values(), strict=True):
         ax.axhspan(*usual, color=GREY, alpha=0.25, linewidth=0, label="99% of uniform ranks' bars")
-        ax.hist(table[name], BINS, (0, highest + 1), color=BLUE, rwidth=0.9)
+        ax.hist(table[name], BINS, range=(0, highest + 1), color=BLUE, rwidth=0.9)
         ax.set_xlabel("Rank of the true value")
     figure.supylabel("Simulations")
     style.legend_below(figure)

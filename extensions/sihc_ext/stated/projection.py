@@ -179,8 +179,9 @@ class Projection:
 
         By default, transmission returns to that of day 1, as it was before any intervention.
         """
-        target, first = reopening.rt, self._without_intervention
+        target: Any = reopening.rt
         if target is None:
+            first = self._without_intervention
             alpha = first.epidemic.alpha(1)
             target = self.generations(t, alpha)
             if alpha is None or np.array_equal(target, self.generations(t, 2 * alpha)):

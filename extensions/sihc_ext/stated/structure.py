@@ -45,9 +45,14 @@ def _drivers(epidemic: Epidemic, days: int) -> Drivers:
 
 def _infected(drivers: Drivers) -> set[str]:
     """Start from all that drive a flow, and drop those whose flows turn out to infect nobody."""
-    leading_back = [route[::-1] for route, by in drivers.items() if not by]
-    leading_back += [(end, x) for (start, end), by in drivers.items() if not start for x in by]
     infections = {route for route, by in drivers.items() if by and all(route)}
+    driving = {name for route in infections for name in drivers[route]}
+    caught = _reached((b for _, b in infections), (x for x in drivers if x[0] not in driving))
+    at_risk = (
+        {a for a, _ in infections} - caught - driving
+    )  # They may also take imported infections.
+    leading_back = [(b, a) for (a, b), by in drivers.items() if not by and a not in at_risk]
+    leading_back += [(end, x) for (start, end), by in drivers.items() if not start for x in by]
     for _ in range(len(infections) + 1):
         infected = _reached((x for route in infections for x in drivers[route]), leading_back)
         infections = {(a, b) for a, b in infections if a not in infected and b in infected}
@@ -90,6 +95,18 @@ def find_structure(epidemic: Epidemic, days: int) -> Structure:
 
     within = [(a, b) for a, b in routes if a in infected and b in infected]
     transmitting = {x for route in infections for x in drivers[route]} & infected
+    unsettled = [
+        x
+        for x in routes
+        if x[0] in susceptible and x not in infections and drivers[x] & transmitting
+    ]
+    if unsettled and not statement.infected:
+        raise ModelError(
+            f"The flow {spelt(unsettled[0])!r} grows with the infectious, but leads to no "
+            f'transmission. If it is an infection, add infected = "{" ".join(sorted(infected))} '
+            f'{unsettled[0][1]}". If not, add that without {unsettled[0][1]}.',
+            "rates",
+        )
     infectious = set(statement.names("infectious")) or transmitting - _reached([TOTAL], within)
     if not infectious or not infectious <= _reached((b for _, b in infections), routes):
         raise ModelError(

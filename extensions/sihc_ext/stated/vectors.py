@@ -177,7 +177,7 @@ class Weekdays(ManyValued):
         return earlier or [sd * (draw - mean) for draw in draws]
 
     def readable(self, values: list[Any], first_date: pd.Timestamp) -> Any:
-        return ByDay(lambda t: values[(first_date.dayofweek + t - 1) % 7])
+        return ByDay(lambda t: values[(first_date.day_of_week + t - 1) % 7])
 
     def labels(self) -> list[str]:
         return ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]

@@ -64,10 +64,12 @@ def judged(study: Study, name: str, state: str, fit: FittedModel) -> Trial:
     """A fit's projection of the two weeks after it, as far as there are reports of them."""
     end = f"{fit.model.series.end:%Y-%m-%d}"
     row = {"model": name, "state": state, "end": end, "note": unsound({state: fit}).get(state)}
-    reports = CaseSeries.of(data.reported(study, state, after(end, 2 * SCORED_DAYS))).reports[
-        "date"
-    ]
-    last = max(reports[reports <= after(end, SCORED_DAYS)].max(), fit.model.series.end)
+    later = CaseSeries.of(data.reported(study, state, after(end, 2 * SCORED_DAYS)))
+    last, reported = min(pd.Timestamp(after(end, SCORED_DAYS)), later.end), later.reports["date"]
+    if (
+        reported == end
+    ).any():  # Or else both ends lack the same unreported days, as near as may be.
+        last = reported[reported <= last].max()
     paths = fit.paths(study.horizon if end == study.end else last)
     scores = tables.next_weeks(
         {state: paths}, {state: data.reported(study, state, f"{last:%Y-%m-%d}")}, end
@@ -83,7 +85,7 @@ def trial(study: Study, name: str, state: str, end: str, run: Run) -> Trial:
     settings = study.with_model(name, end=end)
     try:
         check_region(settings, state)
-        return judged(study, name, state, estimate_carefully(model_of(settings, state), run))
+        return judged(study, name, state, estimate_carefully(model_of(settings, state), run, 0.85))
     except InputError as error:
         reason = str(error).partition(". ")[0].rstrip(".")
         return Trial({"model": name, "state": state, "end": end, "note": f"not fitted: {reason}"})

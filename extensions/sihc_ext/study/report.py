@@ -43,7 +43,7 @@ def _table(study: Study, name: str) -> pd.DataFrame:
 
 
 def _in_words(model: Any) -> str:
-    return "the paper's model" if model == PAPER else f"the model {escaped(str(model))}"
+    return "the paper's model" if model == PAPER else f"the model *{escaped(str(model))}*"
 
 
 def _by_regions(texts: dict[str, list[str]]) -> str:
@@ -66,7 +66,7 @@ def reopening(study: Study) -> str:
         if rt
         else "transmission returns to its rate from before the intervention"
     )
-    return f"A reopening is a what-if, in which {level} for {days} days."
+    return f"A reopening is a what-if: for {days} days, {level}."
 
 
 def disagreements(study: Study) -> str:
@@ -94,7 +94,7 @@ def disagreements(study: Study) -> str:
             )
         if agreed := ", ".join(map(escaped, rows["state"][~rows.index.isin(apart.index)])):
             paragraphs.append(
-                f"For {agreed}, {name} agrees to within a week, or also puts the day past the horizon."
+                f"For {agreed}, {name} has its median within a week of this, or past the horizon too."
             )
         if undated:
             paragraphs.append(
@@ -168,18 +168,16 @@ def the_model(study: Study) -> str:
     about = escaped(" ".join((model.statement.__doc__ or "").split()))
     key = (
         "A flow in square brackets is in people a day. t is the day's number, N the population, and d "
-        f"the day of the intervention. The unidentified infectious are {' + '.join(model.structure.infectious)}. "
-        "LogNormal takes a median and the sd of the log."
+        "the day of the intervention. The unidentified infectious are "
+        f"{' + '.join(model.structure.infectious)}. LogNormal takes a median and the sd of the log."
     )
-    return "\n\n".join(
-        [f"This is {_in_words(study.model_name)}. {about} {key}", *filter(None, parts)]
-    )
+    return "\n\n".join([f"{about} {key}", *filter(None, parts)])
 
 
 def uninformed(study: Study) -> str:
     """A sentence on the parameters whose posterior is nearly as wide as their prior."""
     ratios = _table(study, "priors").groupby("parameter", sort=False)["sd_ratio"].median()
-    if names := ", ".join(f"`{name}`" for name in ratios.index[ratios > UNINFORMED]):
+    if names := " or ".join(f"`{name}`" for name in ratios.index[ratios > UNINFORMED]):
         return (
             f"**The data say little about {names}.** In the typical region, the posterior sd is over "
             f"{UNINFORMED:.0%} of the prior's. What depends on these rests on the priors."
@@ -193,7 +191,7 @@ def scores(study: Study) -> str:
     shared = table.pivot_table("log_wis", ["state", "end"], "model").dropna()
     return (
         "".join(
-            f"- {_in_words(model).replace('the', 'The', 1)}: {rows['covered'].sum()} of {len(rows)} intervals held."
+            f"- By {_in_words(model)}, {rows['covered'].sum()} of {len(rows)} intervals held."
             + (f" Its mean score is {shared[model].mean():.2f}.\n" if len(shared) else "\n")
             for model, rows in table.groupby("model", sort=False)
         )
@@ -230,5 +228,6 @@ def methods(study: Study, seed: str) -> str:
         + "".join(
             f"- {text}: [doi:{doi}](https://doi.org/{doi})\n" for text, doi in CITATIONS.items()
         )
-        + f'\nThe study\'s file is under "The code" below. This command remakes every result:\n\n<pre>{command}</pre>'
+        + "\nThe study's file is with the code below. This command remakes every result:\n\n"
+        + f"<pre>{command}</pre>"
     )

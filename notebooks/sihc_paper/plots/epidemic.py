@@ -19,6 +19,7 @@ from sihc_paper.settings import Settings
 
 LEAD_IN = 7 * DAY  # A closer view starts this long before the day that it is about.
 MOST_TOGETHER = 4  # States in one panel. With more, their bands would hide one another.
+WIDEST = 2  # So would a band that reaches this many times above its median's peak.
 
 
 def by_pages(plot: Callable[..., Figure]) -> Callable[..., Any]:
@@ -114,6 +115,12 @@ def hidden_epidemic(curves: pd.DataFrame, observed: pd.DataFrame) -> Figure:
     return figure
 
 
+def _would_crowd(curves: pd.DataFrame) -> bool:
+    """Whether the states are too many for one panel, or their bands too wide."""
+    is_wide = (curves["upper"] > WIDEST * curves.groupby("state")["median"].transform("max")).any()
+    return curves["state"].nunique() > MOST_TOGETHER or bool(is_wide)
+
+
 def _states_apart(
     curves: pd.DataFrame, end: str, level: float, level_label: str
 ) -> tuple[Figure, dict[str, Axes]]:
@@ -133,7 +140,7 @@ def _states_apart(
 @by_pages
 def states_together(curves: pd.DataFrame, end: str, level: float, level_label: str) -> Figure:
     """One quantity in every state, against a reference level."""
-    if curves["state"].nunique() > MOST_TOGETHER:
+    if _would_crowd(curves):
         figure = _states_apart(curves, end, level, level_label)[0]
         style.legend_below(figure, neutral=True)
         return figure
@@ -155,14 +162,14 @@ def against_benchmark(
 ) -> Figure:
     """I per 100,000 in every state, the benchmark's `level`, and the `dates`: September's Figure 6.
 
-    It has the whole epidemic, and a closer view. With many states, each has one panel instead.
+    It has the whole epidemic, and a closer view. If that would be crowded, each state has a panel.
     """
     end, set_on, low = settings.end, pd.Timestamp(settings.benchmark_date), settings.threshold
     rule = shorten(settings.benchmark, 30).replace("$", r"\$") + f" on {day(set_on)}"
     rule, top = rule if settings.benchmark else f"{level:g}", np.fmax(level, 1)
     reached = dates.dropna(subset="date")[["state", "date"]].merge(curves)
     first: dict[str, Any] = dict(ms=5, c=INK, mfc="white", label="First Monday at that level")
-    if curves["state"].nunique() > MOST_TOGETHER:
+    if _would_crowd(curves):
         figure, axes = _states_apart(curves, end, level, f"Level of {rule}")
         for state, ax in axes.items():
             own = reached[reached["state"] == state]
@@ -186,7 +193,6 @@ def against_benchmark(
         style.mark_end_of_data(ax, end)
         style.date_axis(ax, most=5)
         style.count_axis(ax)
-    style.spare_the_medians(whole)
     close.axhline(low, color=GREY, linewidth=0.8, label=f"Guideline of {low:g}")
     if settings.benchmark:
         close.plot(set_on, level, "D", color=INK, markersize=5, label=rule)

@@ -5,7 +5,6 @@ import pytest
 from helpers import ROOT
 from sihc.chains import Run
 from sihc.fitting import estimate
-from sihc_ext.audit.earlier_versions import PRINTED
 from sihc_ext.audit.hindsight import daily_check
 from sihc_paper.posteriors import model_of
 from sihc_paper.published import judge, published
@@ -23,9 +22,7 @@ def test_verdicts_use_the_reach_on_the_same_side(printed, verdict):
 
 def test_every_published_estimate_has_a_verdict():
     table = pd.read_csv(ROOT / "data/processed/audit_estimates.csv").dropna(subset="median")
-    assert table.groupby("version").size().to_dict() == {
-        v: len(published(v, PRINTED)) for v in VERSIONS
-    }
+    assert table.groupby("version").size().to_dict() == {v: len(published(v)) for v in VERSIONS}
 
 
 def test_the_daily_check_passes_on_data_from_the_model(fit):

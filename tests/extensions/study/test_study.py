@@ -13,6 +13,7 @@ from checkouts import copy_of_the_repository, edited, make
 from helpers import ROOT
 from sihc_ext.study import make as make_study
 from sihc_ext.study import study_file
+from sihc_paper import readable, tables
 from sihc_paper.outputs import destination, show_figure
 from sihc_paper.plots import epidemic
 from sihc_paper.simulation import Epidemic
@@ -32,45 +33,73 @@ def ran(result):
 
 
 def test_a_study_of_other_counts(copy):
-    """The second region's cases come back in its last weeks, which one fall cannot follow."""
+    """The second region's cases collapse after its last earlier end, and the third's fit fails."""
     truth = Epidemic(start="2027-09-01")
-    good = np.nan_to_num(truth.paths(84).expected_cases[0], nan=50).round()
-    bad = good * np.interp(np.arange(84), [58, 62], [1, 0.05])
-    dates = pd.date_range(truth.start, periods=84)
-    pd.concat(
+    good = np.nan_to_num(truth.paths(60).expected_cases[0], nan=50).round()
+    bad = good * np.interp(np.arange(60), [33, 37], [1, 0.05])
+    dates = pd.date_range(truth.start, periods=60)
+    table = pd.concat(
         pd.DataFrame({"date": dates, "region": name, "cases": new.cumsum().round()})
-        for name, new in (("Alpha", good), (ODD, bad))
-    ).to_csv(copy / "counts.csv", index=False)
+        for name, new in (("Alpha", good), (ODD, bad), ("Gamma", good + 1))
+    )
+    table.drop([11, 12]).to_csv(copy / "counts.csv", index=False)  # Two days are missing.
+    (copy / "mine.py").write_text(
+        "from sihc_ext.stated import read_model\n"
+        "class Mine(read_model('drifting.py')):\n"
+        "    priors = read_model('drifting.py').priors | {'D_C': 5.0}\n"
+        "    def start(self, p): return {'I': p.I_1 if p.N > 8e6 else -p.I_1}\n"
+    )
     facts = "{ population = 9000000, intervention = 2027-09-08 }"
     (copy / FILE).write_text(
-        f"""regions = ["Alpha", {json.dumps(ODD)}]
-        benchmark = {{ region = "Alpha", date = 2027-11-01 }}
+        f"""regions = ["Alpha", {json.dumps(ODD)}, "Gamma"]
+        benchmark = {{ level = 40 }}
         cases = "counts.csv"
-        end = 2027-11-09
-        reopenings = [2027-11-15]
-        region = {{ Alpha = {facts}, {json.dumps(ODD)} = {facts} }}"""
+        model = "mine.py"
+        end = 2027-10-16
+        reopenings = [2027-10-25]
+        reopening = {{ days = 21, rt = 1.4 }}
+        region = {{ Alpha = {facts}, {json.dumps(ODD)} = {facts}, Gamma.population = 7000000 }}"""
     )
-    assert ran(make(copy, "study", f"STUDY={FILE}")) == {"03", "04", "05", "06", "07", "08"}
+    result = make(copy, "study", f"STUDY={FILE}")
+    assert ran(result) == {"03", "04", "05", "06", "07", "08", "16"}
+    assert "Gamma could not be fitted" in result.stdout and "(2 of 2)" in result.stdout
     (folder,) = copy.glob("build/studies/*")
     assert not list(copy.rglob("ran")) and not (copy / "figures").exists()
-    assert len(list(folder.glob("figures/figure[5679].png"))) == 4
+    assert len(list(folder.glob("figures/figure[5679].p??"))) == 8
 
-    dated = pd.read_csv(folder / "recommended_dates.csv")
-    assert list(dated["state"]) == [ODD] and dated["date"].isna().all()
+    dated = pd.read_csv(folder / "recommended_dates.csv", index_col="state")
+    assert dated.loc["Gamma", "flag"] == "fit failed" and "missed" in dated.loc[ODD, "flag"]
+    assert dated.loc["Alpha", "crossing_lower"] <= dated.loc["Alpha", "crossing_median"]
+    assert list(dated["probability_by_horizon"].notna()) == [True, True, False]
+    tested = pd.read_csv(folder / "backtest.csv").groupby("model")
+    assert tested["covered"].count().to_dict() == {"mine": 6, "paper": 0}  # It needs every day.
     for table in folder.glob("*.csv"):
         rows = pd.read_csv(table)
-        assert "published" not in " ".join(rows), table
-        assert list(rows["flag"].notna()) == list(rows["state"] == ODD), table
-        assert dated["flag"][0] in table.with_suffix(".md").read_text(), table
+        assert "published" not in " ".join(rows) and table.with_suffix(".tex").exists(), table
+        assert rows.loc[rows["state"] == ODD, "flag"].eq(dated.loc[ODD, "flag"]).all(), table
+        assert dated.loc[ODD, "flag"] in table.with_suffix(".md").read_text(), table
     page = re.sub(r'src="[^"]*"', "", (folder / "report.html").read_text())
-    page = page.partition("<h2>The code</h2>")[0]
+    page, _, code = page.partition("<h2>The code</h2>")
     assert "<b>" not in page and "&lt;b&gt;$(touch ran)" in page.replace("&#36;", "$")
-    assert "It missed in" in page and "no date" in page
-    assert not re.search(r"California|New York|2020(?![.\d])|verdict", page)
+    assert "[I → C] = I / D_C" in page and "R(t) is raised to 1.4" in page and "class Mine" in code
+    assert not re.search(r"California|New York|2020-|verdict", page) and str(copy) not in page
 
     with edited(folder / "table2.md", "Alpha", "Beta"):
         result = make(copy, "study", f"STUDY={FILE}")
     assert "table2.md (changed since" in result.stderr and "Running" not in result.stdout
+
+
+def test_the_first_day_at_a_level_pairs_each_draw_with_its_own_level():
+    days = pd.date_range("2031-01-01", periods=10)
+    future = pd.DataFrame(np.tile(10.0 - np.arange(10), (100, 1)), columns=days)
+    found = tables.crossing(future, np.repeat([9, 6, 0.5], [10, 80, 10]))
+    assert (found["crossing_lower"], found["crossing_median"]) == (days[1], days[4])
+    assert found["crossing_upper"] is pd.NaT and found["probability_by_horizon"] == 0.9
+
+
+def test_a_skewed_interval_keeps_its_small_numbers():
+    table = pd.DataFrame({"median": [84.0], "lower": [3.3], "upper": [13_440.0]})
+    assert readable.intervals(table).item() == "84 (3.3, 13,000)"
 
 
 @pytest.fixture

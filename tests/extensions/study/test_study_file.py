@@ -8,6 +8,7 @@ import pytest
 
 from helpers import ROOT
 from sihc import InputError
+from sihc_ext.study.backtest import earlier_ends
 from sihc_ext.study.study_file import read_study
 from sihc_paper.posteriors import model_of
 from sihc_paper.settings import SEPTEMBER
@@ -55,7 +56,7 @@ def test_counts_of_other_days_give_their_own_period(islands):
         ("date = 2031-12-08", "date = 2030-01-01", "benchmark.date is 2030-01-01"),
         ("date = 2031-12-08", 'date = "8/12/31"', "benchmark.date '8/12/31' is not a date"),
         ("end = 2031-12-14", "end = 2031-01-01", "end is 2031-01-01.*after start"),
-        ("end = 2031-12-14", "end = 2032-03-01", "Great Skerry: It has no count for end"),
+        ("end = 2031-12-14", "end = 2032-03-01", "Great Skerry, .*: It has no count for end"),
         ("median = 4", "median = 0", "priors.D_C.median must be positive"),
         ("spread = 0.05", "spread = -0.05", "priors.D_C.spread must be positive"),
         ("m = {", "mm = {", "priors has no key 'mm'"),
@@ -65,6 +66,19 @@ def test_counts_of_other_days_give_their_own_period(islands):
         ("intervention = 2031-10-17", "intervention = 2032-10-17", "Brendan's.intervention is"),
         ('[region."Great Skerry"]', "[region.Skerry]", "region has no key 'Skerry'"),
         ('"St. Brendan\'s"]', '"great skerry"]', "twice"),
+        (
+            "intervention = 2031-10-17",
+            "",
+            "Brendan's: The model needs .*region.St. Brendan's.interv",
+        ),
+        ("date = 2031-12-08", "level = 5", "benchmark has a level, or else"),
+        ('region = "Great Skerry", date = 2031-12-08', "level = 0", "benchmark.level must be pos"),
+        ("D_H = 7", 'threshold = "20"', "threshold must be positive"),
+        ("D_H = 7", "reopening = { days = 2.5 }", "reopening.days must be a whole number"),
+        ("D_H = 7", "reopening = { rt = 9 }", "reopening.rt must be positive, above 0 and up to 6"),
+        ("D_H = 7", "reopening = 2031-12-22", "reopening must be a table"),
+        ("D_H = 7", 'compare = ["papre"]', "compare: there is no file 'papre'"),
+        ('model = "paper"', 'model = "boarding_school.py"', "priors has no key 'D_C'"),
         ("islands.csv", "atolls.csv", "cases: there is no file 'atolls.csv'"),
         ('"islands.csv"', '{ file = "islands.csv", cuonts = "daily" }', "cuonts"),
     ],
@@ -85,6 +99,15 @@ def test_irregular_reports_are_named_by_region_and_date(islands, tmp_path, chang
     table.to_csv(tmp_path / "islands.csv", index=False)
     with pytest.raises(InputError, match=f"Île du Nord: .*{cause}.*2031-11-20"):
         islands()
+    assert list(islands('model = "paper"', "").models) == ["drifting", "paper"]  # Which takes them.
+
+
+@pytest.mark.real_data
+def test_a_later_wave_needs_no_intervention():
+    study = read_study(ROOT / "examples/autumn.toml", "Iowa")
+    assert (study.orders, study.level, study.shock) == ({"Iowa": None}, 50, (28, 1.2))
+    assert "eta" not in model_of(study, "Iowa").priors
+    assert earlier_ends(study, "Iowa") == ["2020-09-06", "2020-09-20", "2020-10-04"]
 
 
 @pytest.mark.real_data
@@ -92,7 +115,7 @@ def test_what_a_study_leaves_out_is_the_papers():
     restated = {"D_H": 9.5, "priors": {"D_C": {"median": 5.1, "spread": 0.05}}}
     study = read_study(restated)
     own = {"name": "september", "priors": {}, "counts": {}, "folder": None}
-    assert replace(study, **own) == SEPTEMBER
+    assert vars(SEPTEMBER).items() <= vars(replace(study, **own)).items()
     for state in study.states:
         ours, theirs = model_of(study, state), model_of(SEPTEMBER, state)
         assert (ours.settings(), ours.series.sha256()) == (
