@@ -159,10 +159,18 @@ class Density:
         little of the days between, whose unknowns are distances from a straight line, in sds.
         """
         rest, weekly = self._log_transmission(values, name), self._weekly(name)
-        heights = {-1: 0.0} | {k: x[k] - rest[k] for k in weekly}
-        for a, b in pairwise([-1, *weekly]):
-            slope = (heights[b] - heights[a]) / (b - a)
-            heights |= {k: heights[a] + (k - a) * slope + sd * x[k] for k in range(a + 1, b)}
+        heights, spans = {-1: 0.0} | {k: x[k] - rest[k] for k in weekly}, [*pairwise([-1, *weekly])]
+        between = [(k, a, b, (k - a) / (b - a)) for a, b in spans for k in range(a + 1, b)]
+        for (
+            k,
+            a,
+            b,
+            share,
+        ) in between:  # The line makes up for them, so that the week's sum is kept.
+            for end, weight in ((a, 1 - share), (b, share)) if a >= 0 else [(b, 2 * share)]:
+                heights[end] -= weight / (b - a) * sd * x[k]
+        for k, a, b, share in between:
+            heights[k] = (1 - share) * heights[a] + share * heights[b] + sd * x[k]
         return [heights[k] for k in range(len(x))], (len(x) - len(weekly)) * np.log(sd)
 
     def _sd(self, name: str, values: Values) -> Any:
