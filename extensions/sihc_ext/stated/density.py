@@ -1,29 +1,31 @@
 """The log posterior of a stated model, in the sampler's unconstrained coordinates."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.special import expit
 
 from sihc.chains import Draws, Target
 from sihc.compiling import Array
-from sihc.counts import DAY
 from sihc.errors import InputError
 from sihc_ext.stated.bound import BoundModel
 from sihc_ext.stated.epidemic import Epidemic, at_draws, at_guess
 from sihc_ext.stated.noises import Noise
 from sihc_ext.stated.numbers import Drawn, plain, requiring_non_negative
 from sihc_ext.stated.observations import TOTAL
-from sihc_ext.stated.priors import Prior
+from sihc_ext.stated.priors import Normal, Prior
 from sihc_ext.stated.statement import Values
 from sihc_ext.stated.tape import recorded
 from sihc_ext.stated.vectors import RandomWalk
 
 MOST_UNKNOWNS = 1000
+LARGE_COUNT = 3000
 Terms = Iterator[tuple[str, Any]]  # Each with what it is about.
 
 
@@ -46,41 +48,63 @@ def over(days: list[Noise], t: int, count: int) -> Noise:
     return days[t - 2] if count == 1 else type(days[t - 2]).total(days[t - 1 - count : t - 1])
 
 
+@dataclass(frozen=True, eq=False)
 class Density:
     """The unknowns are the parameters, and then each latent compartment's count from day 2 on.
 
-    Without `is_noisy`, the latent compartments follow their means, which is quicker to search.
-    `has_fixed_sds` holds each vector's sd at its guess, since the joint mode has it near zero.
+    Parameters
+    ----------
+    steps
+        The Runge-Kutta steps in a day.
+    is_noisy
+        Without it, the latent compartments follow their means, which is quicker to search.
+    has_fixed_sds
+        Whether each vector's sd is held at its guess, since the joint mode has it near zero.
+    centred_until
+        The last day whose unknowns are the counts' roots. Later ones are the roots' distances
+        from those of their means.
     """
 
-    def __init__(
-        self, model: BoundModel, steps: int, is_noisy: bool = True, has_fixed_sds: bool = False
-    ) -> None:
-        self.model, self.steps, self.has_fixed_sds = model, steps, has_fixed_sds
-        self.latent = list(model.outline.latent) if is_noisy else []
-        self.sizes = {
-            name: 1 if isinstance(prior, Prior) else prior.length(model.days)
-            for name, prior in model.priors.items()
-        }
-        ends = zip(self.sizes.items(), accumulate(self.sizes.values()), strict=True)
-        self._places = {name: slice(end - size, end) for (name, size), end in ends}
-        self.size = sum(self.sizes.values()) + len(self.latent) * (model.days - 1)
-        if self.size > MOST_UNKNOWNS:
+    model: BoundModel
+    steps: int
+    is_noisy: bool = True
+    has_fixed_sds: bool = False
+    centred_until: float = math.inf
+
+    def __post_init__(self) -> None:
+        size = sum(self.sizes.values()) + len(self.model.outline.latent) * (self.model.days - 1)
+        if size > MOST_UNKNOWNS:
             raise InputError(
-                f"It has {self.size:,} unknowns, and the sampler takes {MOST_UNKNOWNS:,}. Fit fewer "
+                f"It has {size:,} unknowns, and the sampler takes {MOST_UNKNOWNS:,}. Fit fewer "
                 "days, or give it fewer latent compartments or steps of a random walk."
             )
 
+    @property
+    def latent(self) -> list[str]:
+        return list(self.model.outline.latent) if self.is_noisy else []
+
+    @cached_property
+    def sizes(self) -> dict[str, int]:
+        """How many unknowns each parameter has."""
+        priors, days = self.model.priors, self.model.days
+        return {x: 1 if isinstance(priors[x], Prior) else priors[x].length(days) for x in priors}
+
+    @cached_property
+    def _first_places(self) -> dict[str, int]:
+        return dict(zip(self.sizes, accumulate(self.sizes.values(), initial=0), strict=False))
+
     @cached_property
     def _first_counts(self) -> set[str]:
-        """The parameters that are a latent count on day 1. They take the later days' scale."""
+        """The parameters that are a latent count on day 1. They take the next day's scale."""
         epidemic = at_guess(self.model, self.model.intervention_day)
         starts = [x for name, x in epidemic.given_start().items() if name in self.latent]
+        positive = [
+            x for x in self.sizes if getattr(self.model.priors[x], "bounds", 0) == (0, math.inf)
+        ]
         return {
-            name
-            for name, prior in self.model.priors.items()
-            if getattr(prior, "bounds", None) == (0, math.inf)
-            and any(x is epidemic.p[name] for x in starts)
+            x
+            for x in positive
+            if self.centred_until > 1 and any(epidemic.p[x] is y for y in starts)
         }
 
     def _log_transmission(self, values: Values, name: str, height: float = 0.0) -> list[Any]:
@@ -178,61 +202,57 @@ class Density:
             return sd
         return plain(self.model.guess[f"{name}_sd"]) if self.has_fixed_sds else values[f"{name}_sd"]
 
-    def terms(self, x: list[Any]) -> Terms:
-        """Each term of the log density, at a list of `Number`s."""
-        model, unknowns, values = self.model, iter(x), Values()
+    def terms(self, x: Iterable[Any], values: Values) -> Terms:
+        """Each term of the log density, at `Number`s. `values` gets the parameters and latent counts."""
+        model, unknowns = self.model, iter(x)
         yield from self._parameters(unknowns, values)
         epidemic = Epidemic(model, values, model.intervention_day, self.steps)
         state, history = epidemic.first_day(), []
+        values |= {name: [state[name]] for name in self.latent}
         for name, people in state.items():
             yield f"the people in {name} on day 1", requiring_non_negative(people)
         reports = {
-            name: model.reports(name).set_index("t").to_dict("index")
-            for name in model.outline.observed
+            x: model.reports(x).set_index("t").to_dict("index") for x in model.outline.observed
         }
         noises: dict[str, list[Noise]] = {name: [] for name in reports}
-        for t in range(1, model.days):
+        for t, date in enumerate(pd.date_range(model.first_date, model.series.end).date[1:], 1):
             after, flows = epidemic.day(t, state)
             history.append(flows)
             noise, counts = epidemic.noise(t, state, after, history), {}
-            date = (model.first_date + t * DAY).date()
             for name in self.latent:
-                counts[name], log_jacobian = _as_count(next(unknowns))
-                log_mass = noise[name].log_mass(counts[name]) + noise[name].log_constant(
-                    counts[name]
-                )
+                centre = 0.0 if t < self.centred_until else np.sqrt(noise[name].mean)
+                count, log_jacobian = _as_count(centre + next(unknowns))
+                log_mass = noise[name].log_mass(count) + noise[name].log_constant(count)
                 yield f"{name} on {date}", log_mass + log_jacobian
+                counts[name] = count
+                values[name].append(count)
             for name, by_day in reports.items():
                 noises[name].append(noise[name])
                 if report := by_day.get(t + 1):
-                    yield (
-                        f"{name} on {date}",
-                        over(noises[name], t + 1, report["days"]).log_mass(report["value"]),
-                    )
+                    whole = over(noises[name], t + 1, report["days"])
+                    yield f"{name} on {date}", whole.log_mass(report["value"])
                     counts |= {name: report["value"]} if name == TOTAL else {}
             state, _ = epidemic.settled(after, counts)
             if counts:
                 yield f"the susceptible on {date}", 0 * np.log(state[model.structure.pool[0]])
 
     def target(self, start: Array) -> Target:
-        return recorded(lambda x: sum(term for _, term in self.terms(x)), start)
+        return recorded(lambda x: sum(term for _, term in self.terms(x, {})), start)
 
     def first_impossible(self, x: Array) -> str:
         """What has no probability at a point, if anything."""
-        terms = self.terms([Drawn(value) for value in x])
+        terms = self.terms(map(Drawn, x), {})
         return next((about for about, term in terms if not np.isfinite(plain(term))), "")
 
     def unpack(self, x: Array) -> Draws:
         """Points, [draw, k], as the parameters and each latent compartment's counts."""
-        unknowns, values = iter(map(Drawn, np.ascontiguousarray(x.T))), Values()
-        for _ in self._parameters(unknowns, values):
+        unknowns, values = map(Drawn, np.ascontiguousarray(x.T)), Values()
+        for _ in (self.terms if self.latent else self._parameters)(unknowns, values):
             pass
-        counts = [_as_count(unknown)[0] for unknown in unknowns]
-        first = Epidemic(self.model, values, self.model.intervention_day).first_day()
-        for k, name in enumerate(self.latent):
-            values[name] = [first[name] + Drawn(np.zeros(len(x))), *counts[k :: len(self.latent)]]
         return {
-            name: np.column_stack([*map(plain, value)]) if isinstance(value, list) else plain(value)
+            name: np.column_stack(np.broadcast_arrays(*map(plain, value)))
+            if isinstance(value, list)
+            else plain(value)
             for name, value in values.items()
         }
 
@@ -240,27 +260,35 @@ class Density:
         """Points from the priors, [count, k], at which each walk is still. It has no latent counts."""
         rng, columns = np.random.default_rng(0), []
         for name, prior in self.model.priors.items():
-            if isinstance(prior, Prior):
-                columns.append(prior.unconstrained(prior.guesses(rng, count)))
-            else:
-                middle = prior.each.unconstrained(np.quantile(prior.each.guesses(rng, count), 0.5))
-                columns += [
-                    np.full(
-                        count,
-                        middle * (not isinstance(prior, RandomWalk)) * plain(self._sd(name, {})),
-                    )
-                ] * self.sizes[name]
+            one = prior if isinstance(prior, Prior) else prior.each
+            x = one.unconstrained(one.guesses(rng, count))
+            if not isinstance(prior, Prior):
+                x[:] = 0 if isinstance(prior.each, Normal) else np.median(x)
+            columns += [x] * self.sizes[name]
         x = np.column_stack(columns)
         if walk := self._walk_on_transmission:
             weekly = np.array(self._weekly(walk))
-            x[:, self._places[walk].start + weekly] -= self.unpack(x)[walk][:, weekly]
+            x[:, self._first_places[walk] + weekly] -= self.unpack(x)[walk][:, weekly]
         return x
 
-    def with_counts(self, smooth: "Density", x: Array) -> Array:
-        """A point of `smooth`, which has no latent counts, as one of this, with them at their means."""
-        draws, x = smooth.unpack(x[None]), x.copy()
-        for name in self._first_counts:
-            x[self._places[name]] = _from_count(draws[name])
-        days = at_draws(self.model, draws, self.steps).without_noise(self.model.days)
-        means = [np.ravel(plain(after[name]))[0] for _, _, after, _ in days for name in self.latent]
-        return np.append(x, _from_count(np.array(means)))
+    def with_noise(self, x: Array) -> tuple["Density", Array]:
+        """This density with its latent noise, and the point x in it, with each count at its mean.
+
+        Small counts are pinned down by the data, and so are centred. Large ones have so little
+        noise that they follow the day before, unless the paper's total pins them down too.
+        """
+        draws, model, x = self.unpack(x[None]), self.model, x.copy()
+        days = at_draws(model, draws, self.steps).without_noise(model.days)
+        means = np.array(
+            [
+                [np.ravel(plain(after[x]))[0] for x in model.outline.latent]
+                for _, _, after, _ in days
+            ]
+        )
+        is_large = np.maximum.accumulate(means.max(axis=1) > LARGE_COUNT) & (
+            TOTAL not in model.outline.observed
+        )
+        noisy = replace(self, is_noisy=True, centred_until=1 + np.sum(~is_large))
+        for name in noisy._first_counts:
+            x[self._first_places[name]] = _from_count(draws[name][0])
+        return noisy, np.append(x, np.where(is_large[:, None], 0, _from_count(means)))

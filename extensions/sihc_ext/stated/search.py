@@ -4,6 +4,8 @@ None of this is the answer. It has seeds of its own, and chooses only the sample
 the accuracy of the integration.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from sihc.chains import Draws, Run, Target, one_blas_thread
@@ -123,11 +125,11 @@ def prepared(model: BoundModel) -> tuple[Density, Target]:
     So short pilot runs correct it.
     """
     with one_blas_thread():
-        smooth, target = _smooth_mode(model)
-        density = Density(model, smooth.steps, has_fixed_sds=True)
-        if density.latent:
-            target = density.target(density.with_counts(smooth, target.start))
-        space, density = whiten(target), Density(model, smooth.steps)
+        density, target = _smooth_mode(model)
+        if model.outline.latent:
+            density, start = density.with_noise(target.start)
+            target = density.target(start)
+        space, density = whiten(target), replace(density, has_fixed_sds=False)
         if model.priors.keys() - model.statement.priors:  # The sd of a vector.
             target = density.target(target.start)
         for _ in range(MOST_PILOTS):
@@ -136,6 +138,6 @@ def prepared(model: BoundModel) -> tuple[Density, Target]:
             if change < SETTLED:
                 break
     if (steps := steps_needed(model, density.unpack(x), density.steps)) > density.steps:
-        density = Density(model, steps)
+        density = replace(density, steps=steps)
         target = density.target(target.start)
     return density, target._replace(space=space)
