@@ -27,6 +27,7 @@ dependencies:
       - ipykernel==7.4.0
       - jinja2==3.1.6
       - joblib==1.6.0
+      - jsonschema==4.24.1
       - jupyterlab==4.7.0
       - matplotlib==3.11.2
       - mypy==2.5.0

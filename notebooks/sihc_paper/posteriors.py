@@ -43,11 +43,10 @@ def load_posterior(settings: Settings, state: str, seed: int = 1) -> FittedModel
     def rebuilt(series: Counts, population: int, saved: dict[str, Any]) -> Model:
         if settings.model and under_make:
             return model.restored(saved)
-        if settings.model:
-            raise InputError("A user's model may have read other files.")
-        inputs = (model.series.sha256(), model.population, json.loads(json.dumps(model.settings())))
+        given = None if settings.model else json.loads(json.dumps(model.settings()))
+        inputs = model.series.sha256(), model.population, given
         if not under_make and inputs != (series.sha256(), population, saved):
-            raise InputError("Its inputs differ.")
+            raise InputError("Its inputs differ, or a user's model may have read other files.")
         return from_settings(model.series, population, saved)
 
     with suppress(InputError):

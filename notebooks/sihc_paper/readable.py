@@ -37,7 +37,9 @@ def intervals(table: pd.DataFrame, digits: int | None = None) -> pd.Series:
         error = error if digits is None else 0.5 * 10.0**-digits
         known = [x for x in (median, lower, upper) if not math.isnan(x)]
         if digits is None and reach > SKEWED * near:  # Its small end is known far better.
-            return _with_interval([rounded(x, max(abs(x), near / 10) / 99) for x in known])
+            return _with_interval(
+                [rounded(x, max(abs(x), near / 10) / 99 if x else 1) for x in known]
+            )
         return _with_interval([rounded(x, error) for x in known])
 
     return pd.Series([text(*row) for row in table[list(LEVELS)].to_numpy(float)], table.index, str)

@@ -82,7 +82,7 @@ def _of_a_table(
     ):
         raise InputError(
             f"{statement.__name__} observes {missing[0]}, and the table has no such column. It has "
-            f"{', '.join(map(str, table))}.{nearest(missing[0], map(str, table))}"
+            f"{', '.join(map(str, frame))}.{nearest(missing[0], map(str, table))}"
         )
     columns = _numbers(table, [*observed, *map(days_of, observed), *covariates])
     seen = columns[observed].dropna(how="all").index

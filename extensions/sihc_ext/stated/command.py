@@ -12,7 +12,7 @@ from sihc.projection import SHOCK_DAYS, Reopening
 from sihc_ext.common.replacing import together
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.counts.numbers import parse_counts
-from sihc_ext.reading.dates.date_columns import date_column, row_dates
+from sihc_ext.reading.dates.date_columns import date_column, no_dates_error, row_dates
 from sihc_ext.reading.options import Options
 from sihc_ext.reading.reader import opened, series_of
 from sihc_ext.reading.words import plain
@@ -59,9 +59,7 @@ def read_data(file: Path, statement: type[Compartments], population: int, **opti
                 f"own columns ({', '.join(names)}), from a file with one row for each date."
             )
         if not found:
-            raise InputError(
-                f"The file needs a column of dates, and the columns {', '.join(names)}."
-            )
+            raise no_dates_error(table)
         wanted, trial.are_estimates = {plain(x): x for x in [*names, *map(days_of, names)]}, True
         frame = pd.DataFrame({"date": dates})
         for heading in table.columns.difference(found.names):
@@ -113,6 +111,7 @@ def write_fit(fit: StatedFit, folder: Path, notes: Sequence[str], **outlook: Any
     figure = fit.plot(until)
     if any(concern.kind == INVENTED for concern in fit.concerns):
         stamp(figure, "invented")
+        tables = {name: table.assign(data="invented") for name, table in tables.items()}
     picture = render(figure, dpi=PICTURE_DPI)
     page = PAGES.get_template("stated.html").render(
         fit=fit, estimates=estimates, picture=picture, notes=notes, tables=tables

@@ -84,6 +84,7 @@ class StatedModel(BoundModel):
                 *(self.statement.__doc__ or "").split(),
                 f"Its flows are {', '.join(map(spelt, structure.routes))}, and infection is {infections}.",
                 f"The infectious are {' + '.join(structure.infectious)}.",
+                f"Day 1 is {self.first_date:%Y-%m-%d}.",
                 f"It observes {observed}" + f", and has latent {latent}" * bool(latent) + ".",
                 f"The priors are: {'; '.join(f'{x} {prior}' for x, prior in self.assumed().items())}.",
             ]

@@ -27,7 +27,18 @@ ENDS, FORTNIGHTLY_FROM = (
     3,
     70,
 )  # The ends are two weeks apart if so many days are fitted, or else one.
-COLUMNS = ["model", "state", "end", "days", "reported", *LEVELS, "covered", "log_wis", "note"]
+COLUMNS = [
+    "model",
+    "state",
+    "end",
+    "days",
+    "reported",
+    *LEVELS,
+    "covered",
+    "log_wis",
+    "fitted",
+    "note",
+]
 
 
 class Trial(NamedTuple):
@@ -63,7 +74,13 @@ def log_wis(table: pd.DataFrame) -> pd.Series:
 def judged(study: Study, name: str, state: str, fit: FittedModel) -> Trial:
     """A fit's projection of the two weeks after it, as far as there are reports of them."""
     end = f"{fit.model.series.end:%Y-%m-%d}"
-    row = {"model": name, "state": state, "end": end, "note": unsound({state: fit}).get(state)}
+    row = {
+        "model": name,
+        "state": state,
+        "end": end,
+        "fitted": True,
+        "note": unsound({state: fit}).get(state),
+    }
     later = CaseSeries.of(data.reported(study, state, after(end, 2 * SCORED_DAYS)))
     last, reported = min(pd.Timestamp(after(end, SCORED_DAYS)), later.end), later.reports["date"]
     if (
@@ -88,7 +105,7 @@ def trial(study: Study, name: str, state: str, end: str, run: Run) -> Trial:
         return judged(study, name, state, estimate_carefully(model_of(settings, state), run, 0.85))
     except InputError as error:
         reason = str(error).partition(". ")[0].rstrip(".")
-        return Trial({"model": name, "state": state, "end": end, "note": f"not fitted: {reason}"})
+        return Trial({"model": name, "state": state, "end": end, "fitted": False, "note": reason})
 
 
 def trials_of(study: Study, state: str, run: Run) -> tuple[str, list[Trial]]:
@@ -100,7 +117,8 @@ def trials_of(study: Study, state: str, run: Run) -> tuple[str, list[Trial]]:
 
 
 def as_text(scores: pd.DataFrame) -> pd.DataFrame:
-    """Rows of trials, for reading."""
+    """The trials that were fitted, for reading."""
+    scores = scores[scores["fitted"]]
     scored = scores.dropna(subset="covered").astype({"covered": bool})
     text = scores[["model", "state", "end"]].join(
         readable.next_weeks(scored).drop(columns=["state", "days"])

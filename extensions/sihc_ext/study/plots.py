@@ -48,7 +48,7 @@ def fit_against_counts(curves: pd.DataFrame, observed: pd.DataFrame) -> Figure:
 @by_pages
 def backtest(scores: pd.DataFrame) -> Figure:
     """Each model's projection from each end, beside the cases that came."""
-    models = list(scores["model"].unique())
+    models = list(scores.loc[scores["fitted"], "model"].unique())
     figure, axes = style.panels(list(scores["state"].unique()), height=2.3)
     for state, ax in axes.items():
         rows = scores[scores["state"] == state].dropna(subset="median")

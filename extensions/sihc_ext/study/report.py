@@ -97,9 +97,7 @@ def disagreements(study: Study) -> str:
                 f"For {agreed}, {name} has its median within a week of this, or past the horizon too."
             )
         if undated:
-            paragraphs.append(
-                f"For {undated}, {name} gives no date. The comparison below says why."
-            )
+            paragraphs.append(f"For {undated}, {name} gives no date. The backtest below says why.")
     return "\n\n".join(paragraphs)
 
 
@@ -186,17 +184,26 @@ def uninformed(study: Study) -> str:
 
 
 def scores(study: Study) -> str:
-    """For each model, how many of its projections held, and its score where every model has one."""
-    table = pd.concat(_table(study, x) for x in ("backtest", "comparison")).dropna(subset="covered")
-    shared = table.pivot_table("log_wis", ["state", "end"], "model").dropna()
-    return (
-        "".join(
-            f"- By {_in_words(model)}, {rows['covered'].sum()} of {len(rows)} intervals held."
-            + (f" Its mean score is {shared[model].mean():.2f}.\n" if len(shared) else "\n")
-            for model, rows in table.groupby("model", sort=False)
-        )
-        or "The counts are too short for any projection to be tested."
+    """Each model's projections that held, its score where every model has one, and what was not fitted."""
+    table = pd.concat(_table(study, name) for name in ("comparison", "backtest"))
+    scored = table.dropna(subset="covered")
+    shared = scored.pivot_table("log_wis", ["state", "end"], "model").dropna()
+    held = "".join(
+        f"- By {_in_words(model)}, {rows['covered'].sum()} of {len(rows)} intervals held."
+        + (f" Its mean score is {shared[model].mean():.2f}.\n" if len(shared) else "\n")
+        for model, rows in scored.groupby("model", sort=False)
     )
+    parts = [held or "The counts are too short for any projection to be tested."]
+    for model, rows in table[~table["fitted"].astype(bool)].groupby("model", sort=False):
+        reasons = {
+            state: [f"{note}."]
+            for state, note in rows.groupby("state", sort=False)["note"].first().items()
+        }
+        parts += [
+            f"In {len(rows)} trials, {_in_words(model)} could not be fitted.",
+            _by_regions({state: [] for state in study.states} | reasons),
+        ]
+    return "\n\n".join(parts)
 
 
 def methods(study: Study, seed: str) -> str:

@@ -133,7 +133,7 @@ def _states_apart(
         style.date_axis(ax, most)
         style.count_axis(ax)
         style.spare_the_medians(ax)
-    figure.supylabel(LABELS[curves["quantity"].iloc[0]] + " (median and 95% interval)")
+    figure.supylabel(LABELS[curves["quantity"].iloc[0]] + "\n(median and 95% interval)")
     return figure, axes
 
 
@@ -178,7 +178,7 @@ def against_benchmark(
             ax.set_yscale("log")
             ax.yaxis.set_major_formatter("{x:,g}")
             ax.minorticks_off()
-        figure.supylabel(LABELS["infectious_per_100k"] + " (median and 95% interval, log scale)")
+        figure.supylabel(LABELS["infectious_per_100k"] + "\n(median and 95% interval, log scale)")
         style.legend_below(figure, columns=3)
         return figure
     figure, axes = style.panels(["The whole epidemic", "Close to the benchmark"], height=3.7)

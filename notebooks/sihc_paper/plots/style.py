@@ -155,8 +155,7 @@ def date_axis(ax: Axes, most: int = 6) -> None:
 
 
 def count_axis(ax: Axes, label: str = "") -> None:
-    ax.set_ylim(bottom=0)
-    ax.set_ylabel(label)
+    ax.set(ylim=(0, None), ylabel=label)
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
 
 

@@ -17,7 +17,7 @@ from sihc_ext.common.fit import CHANCES, Fit
 from sihc_ext.region.answer.scenarios import planned
 from sihc_ext.region.fitted import RegionFit
 from sihc_ext.region.late_reports.nowcast import nowcast
-from sihc_ext.region.options import SETTINGS
+from sihc_ext.region.options import MODELS
 from sihc_ext.series.concerns import INVENTED
 
 WEEKS_AHEAD = (2, 4, 8)  # For the headline's chances.
@@ -42,7 +42,7 @@ class Outlook:
         reopen_rise: float | None = None,
     ) -> Self:
         """By default, look eight weeks ahead and reopen on each of the next four Mondays."""
-        if fit.model.name not in SETTINGS["model"]["choices"]:
+        if fit.model.name not in MODELS:
             raise InputError("This answer is for the models of sihc.fit. Use make study for yours.")
         fit = RegionFit.of(fit)
         end, usual_rise = fit.series.end, fit.model.reopening_rise
