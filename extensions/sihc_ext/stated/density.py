@@ -288,7 +288,7 @@ class Density:
         is_large = np.maximum.accumulate(means.max(axis=1) > LARGE_COUNT) & (
             TOTAL not in model.outline.observed
         )
-        noisy = replace(self, is_noisy=True, centred_until=1 + np.sum(~is_large))
+        noisy = replace(self, is_noisy=True, centred_until=1 + int(np.sum(~is_large)))
         for name in noisy._first_counts:
             x[self._first_places[name]] = _from_count(draws[name][0])
         return noisy, np.append(x, np.where(is_large[:, None], 0, _from_count(means)))
