@@ -44,11 +44,12 @@ def next_weeks(paths: Mapping[str, Paths], counts: Mapping[str, Counts], end: st
     """The new cases after `end`, the last fitted day, beside each state's projection of them.
 
     The columns are state, days, reported, median, lower, upper and covered. A state with no later
-    count is left out.
+    count is left out, and so is one whose later counts may lack some days.
     """
     rows = []
     for state, series in counts.items():
-        if (days := (series.end - pd.Timestamp(end)).days) > 0:
+        has_gap = any(day > pd.Timestamp(end) for day in getattr(series, "unsure", ()))
+        if (days := (series.end - pd.Timestamp(end)).days) > 0 and not has_gap:
             reported = series.cumulative[-1] - series.between(end=end).cumulative[-1]
             new = paths[state].on(series.end, "confirmed") - paths[state].on(end, "confirmed")
             rows.append({"state": state, "days": days, "reported": reported} | interval(new))

@@ -42,4 +42,8 @@ def test_whatever_returns_a_figure_is_styled():
         and not node.name.startswith("_")
     ]
     assert len(drawing) > 30
-    assert not [x.name for x in drawing if "styled" not in map(ast.unparse, x.decorator_list)]
+    assert not [
+        x.name
+        for x in drawing
+        if not {"styled", "by_pages"} & {*map(ast.unparse, x.decorator_list)}
+    ]

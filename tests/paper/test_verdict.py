@@ -63,5 +63,5 @@ def test_an_error_in_the_reopening_fails_make_with_every_output_written(copy):
     assert page.count('src="data:image/png') == page.count("src=") == 4
     assert "<script" not in page and "published_table" not in page
     links = re.findall(r'href="(?!http)([^"]+)', page)  # They must work wherever the page is sent.
-    assert "#07_figure7.ipynb" in links and "opened.confirmed[" in page
+    assert "#07_figure7.ipynb" in links and "opened.on(" in page
     assert all(f'id="{link.removeprefix("#")}"' in page for link in links)

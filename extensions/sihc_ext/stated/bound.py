@@ -11,6 +11,7 @@ import pandas as pd
 from sihc.counts import DAY, Counts, as_date
 from sihc.dynamics import DAYS_TO_HEAL
 from sihc.errors import InputError
+from sihc_ext.series.case_series import CaseSeries
 from sihc_ext.stated.arguments import Route
 from sihc_ext.stated.noises import Noise
 from sihc_ext.stated.numbers import Drawn
@@ -128,6 +129,19 @@ class BoundModel:
         if CASES in self.outline.observed:
             return self.reports(CASES).rename(columns={"value": "cases"})
         return self.series.regular_reports[: None if self.observes_cases else 0]
+
+    @cached_property
+    def unreported_days(self) -> set[int]:
+        """The days whose cases the series' running total may lack."""
+        if CASES not in self.outline.observed:
+            return set()
+        if CASES in self.columns:
+            return set(range(2, self.days + 1)) - self._covered(self.reports(CASES))
+        return self._covered(CaseSeries.of(self.series).reports.query("kind == 'unsure'"))
+
+    def _covered(self, reports: pd.DataFrame) -> set[int]:
+        ends = [(date - self.first_date).days + 1 for date in reports["date"]]
+        return {t - k for t, days in zip(ends, reports["days"], strict=True) for k in range(days)}
 
     def daily_values(self) -> dict[str, pd.Series]:
         """Each observed column by date, for a figure. A sum over several days is given as their mean."""

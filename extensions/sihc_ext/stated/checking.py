@@ -8,12 +8,12 @@ import numpy as np
 
 from sihc.errors import InputError
 from sihc.posterior import LONGEST_FORECAST_DAYS
-from sihc_ext.stated.arguments import nearest, spelt
+from sihc_ext.stated.arguments import LONGEST_DELAY, nearest, spelt
 from sihc_ext.stated.bound import BoundModel, Outline
 from sihc_ext.stated.epidemic import Epidemic, at_guess, moved
 from sihc_ext.stated.noises import NegativeBinomial, Noise, Poisson
 from sihc_ext.stated.numbers import Drawn, plain
-from sihc_ext.stated.observations import CASES, DEATHS, TOTAL
+from sihc_ext.stated.observations import CASES, DEATHS, TOTAL, days_of
 from sihc_ext.stated.statement import ModelError
 
 ROUNDING = 0.05  # Of the population, by which the people of day 1 may miss it.
@@ -57,8 +57,8 @@ def try_days(epidemic: Epidemic, days: range) -> dict[str, Noise]:
 def _check_start(epidemic: Epidemic) -> None:
     structure, given = epidemic.model.structure, epidemic.given_start()
     state = {name: plain(people) for name, people in epidemic.first_day().items()}
-    share = sum(state.values()) / epidemic.model.population
-    if share < 1 - ROUNDING and (open_ := [x for x in structure.susceptible if x not in given]):
+    share = sum(state[name] for name in structure.people) / epidemic.model.population
+    if share < 1 - ROUNDING and (open_ := [x for x in structure.pool if x not in given]):
         raise ModelError(
             f"It places only {share:.0%} of the population. Say how many start in {open_[0]}.",
             "start",
@@ -72,22 +72,34 @@ def _check_start(epidemic: Epidemic) -> None:
         )
 
 
-def _check_counts_never_fall(epidemic: Epidemic, observed: dict[str, Noise]) -> None:
-    """New cases that are taken from a compartment's growth are wrong if people also leave it."""
-    routes, each = epidemic.model.structure.routes, epidemic.model.population / len(epidemic.names)
+def _check_means(epidemic: Epidemic, observed: dict[str, Noise]) -> None:
+    """See how each column's mean responds to each flow alone, and last to none."""
+    model, routes = epidemic.model, epidemic.model.structure.routes
+    each, tries = model.population / len(epidemic.names), np.eye(len(routes) + 1)
     before = dict.fromkeys(epidemic.names, Drawn(each))
-    flows = {
-        route: Drawn(each / 2 * one) for route, one in zip(routes, np.eye(len(routes)), strict=True)
-    }
-    noise = epidemic.noise(1, before, moved(before, flows, 1), [flows])
-    for name in (x for x in observed if observed[x].is_of_counts or x == CASES):
-        means = plain(noise[name].mean) - each * (name == TOTAL) + np.zeros(len(routes))
-        if means.min() < -1e-6 * each:
+    flows = {route: Drawn(each / 2 * one) for route, one in zip(routes, tries, strict=False)}
+    noise = epidemic.noise(1, before, moved(before, flows, 1), [flows] * LONGEST_DELAY)
+    for name, one in observed.items():
+        means = plain(noise[name].mean) - each * (name == TOTAL) + np.zeros(len(tries))
+        if (one.is_of_counts or name == CASES) and means.min() < -1e-6 * each:
             what = "running total of cases" if name == TOTAL else "count"
             raise ModelError(
                 f"{name} is matched to a {what}, but the flow {spelt(routes[means.argmin()])!r} "
                 "lowers its mean, so the fit would be wrong. Observe a flow itself, as in "
                 '{"new_cases": Poisson(after["I -> C"])}.',
+                "noise",
+            )
+        reports, is_a_flow = model.reports(name), means[-1] < 0.01 * means.max()
+        gap = reports["t"].diff().median()
+        if is_a_flow and gap > 1 and days_of(name) not in model.table:
+            raise InputError(
+                f"{name} has a value every {gap:g} days, and its mean is one day's flow. Add a column "
+                f"{days_of(name)}: {gap:g} if each value is the sum of its days, or 1 if it is not."
+            )
+        if np.isinf(means[-1]) and reports["days"].max() > 1:
+            raise ModelError(
+                f"{days_of(name)} would add up the days' logs. Set it to 1, and add up the days "
+                "in the model, with after.earlier.",
                 "noise",
             )
 
@@ -173,7 +185,7 @@ def check(model: BoundModel) -> Outline:
     epidemic = at_guess(model, model.intervention_day)
     observed, latent = _sorted_noise(model, try_days(epidemic, range(1, model.days)))
     _check_start(epidemic)
-    _check_counts_never_fall(epidemic, observed)
     for name, noise in observed.items():
         _check_values(model, name, noise)
+    _check_means(epidemic, observed)
     return Outline(observed, latent, _read(epidemic), _unused(model, epidemic))

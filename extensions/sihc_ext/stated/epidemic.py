@@ -1,7 +1,7 @@
 """A stated model with values for its parameters, run a day at a time."""
 
 import inspect
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,12 @@ from sihc_ext.stated.numbers import Drawn, Number
 from sihc_ext.stated.observations import TOTAL
 from sihc_ext.stated.priors import Prior
 from sihc_ext.stated.statement import ModelError, Values
+
+
+def _mapping(part: str, result: Any) -> Values:
+    if not isinstance(result, Mapping):
+        raise ModelError(f"It must return a dictionary, and returns {type(result).__name__}.", part)
+    return dict(result)
 
 
 def moved(before: Values, flows: Flows, days: float) -> Values:
@@ -47,7 +53,7 @@ class Epidemic:
         return value if isinstance(value, Number) else self._constant(value)
 
     def given_start(self) -> Values:
-        given = dict(self.statement.start(self.p))
+        given = _mapping("start", self.statement.start(self.p))
         if missing := [name for name in given if name not in self.names]:
             raise ModelError(f"compartments lacks {', '.join(missing)}.", "start")
         return given
@@ -59,7 +65,8 @@ class Epidemic:
             state[TOTAL] = float(self.model.series.cumulative[0])
         state |= self.given_start()
         if structure.remainder:
-            state[structure.remainder] = self.model.population - sum(state.values())
+            placed = sum(state[name] for name in structure.people)
+            state[structure.remainder] = self.model.population - placed
         return {name: self.number(people) for name, people in state.items()}
 
     def alpha(self, t: int) -> Any:
@@ -69,7 +76,9 @@ class Epidemic:
         """The model's rates. `boost` multiplies every infection."""
         arguments: Any = self.p, t, Named("compartment", state), alpha
         flows: Flows = {}
-        for text, rate in self.statement.rates(*arguments[: 3 + self._takes_alpha]).items():
+        for text, rate in _mapping(
+            "rates", self.statement.rates(*arguments[: 3 + self._takes_alpha])
+        ).items():
             route = route_of(text)
             if unknown := [end for end in route if end and end not in state]:
                 raise ModelError(
@@ -112,7 +121,9 @@ class Epidemic:
     ) -> dict[str, Noise]:
         """The distributions of day t + 1. `history` has each day's flows, up to those of day t."""
         ending = After(after, history, self.model.structure.routes)
-        noise = dict(self.statement.noise(self.p_of_noise, t, Named("compartment", before), ending))
+        noise = _mapping(
+            "noise", self.statement.noise(self.p_of_noise, t, Named("compartment", before), ending)
+        )
         if wrong := [name for name, one in noise.items() if not isinstance(one, Noise)]:
             raise ModelError(
                 f"The noise of {wrong[0]} must be a Poisson, NegativeBinomial, Binomial, Normal or "

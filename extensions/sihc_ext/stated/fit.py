@@ -95,7 +95,7 @@ class StatedFit(Fit):
     def reopening_cost(self, dates: Any, until: Date, within: int | None = None) -> pd.DataFrame:
         if not self.model.observes_cases:
             raise InputError(
-                "This model observes no cases. Compare its forecasts with and without `reopen`."
+                "This model observes no cases. So it has no cost in cases. `forecast` takes `reopen`."
             )
         return super().reopening_cost(dates, until, within)
 

@@ -83,7 +83,8 @@ class Number:
     def _refuse(self, *_: Any, name: str = "This", **__: Any) -> NoReturn:
         raise InputError(
             f"{name} cannot be differentiated. A parameter or a compartment cannot be compared, "
-            "rounded, used as an index or given to `math`. Use + - * / ** and these functions of "
+            "rounded, used as an index or given to `math`. Branch on t with `if`, and use + - * / ** "
+            "and these functions of "
             f"numpy or scipy.special: {', '.join(list(FUNCTIONS)[6:])}."
         )
 

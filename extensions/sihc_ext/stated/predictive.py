@@ -115,17 +115,14 @@ def simulate(
     intervention: Date | None = None,
     seed: int = 1,
 ) -> pd.DataFrame:
-    """One epidemic, as a table that `sihc.fit` takes. It has the dates, gaps and covariates of `data`.
+    """One epidemic, as a table that `sihc.fit` takes. It has the dates, gaps and covariates of `data`,
+    whose values may all be zeros.
 
     `values` gives parameters by name. The others are drawn from their priors.
     """
     bound = bind(data, population, model, intervention)
     table = as_table(bound, simulations(bound, 1, seed, values or {})[1], 0)
-    return (
-        table.drop(columns=[x for x in map(days_of, table) if x in table and table[x].max() == 1])
-        .rename_axis("date")
-        .reset_index()
-    )
+    return table.rename_axis("date").reset_index()
 
 
 def prior_predictive(

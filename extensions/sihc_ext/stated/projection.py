@@ -47,7 +47,7 @@ class Day(NamedTuple):
 
     state: Values
     ever_infected: Any
-    confirmed: Any  # The running total of the reports.
+    confirmed: Any  # The running total of the reports, with draws for the days that have none.
     flows: Flows
     noise: dict[str, Noise]
     drawn: dict[str, Array]
@@ -130,8 +130,9 @@ class Projection:
             for k, name in enumerate([*outline.latent, *outline.observed])
         }
         counts = {x: self.draws[x][:, t] if is_fitted else drawn[x] for x in outline.latent}
-        if is_fitted or t < self.model.statement.days_before:
-            confirmed = self.totals[t]
+        is_known = is_fitted and t + 1 not in self.model.unreported_days
+        if is_known or t < self.model.statement.days_before:
+            confirmed = today.confirmed + self.totals[t] - self.totals[t - 1]
         else:
             confirmed = drawn.get(TOTAL, today.confirmed + drawn.get(CASES, 0.0))
         counts |= {TOTAL: confirmed} if TOTAL in drawn else {}

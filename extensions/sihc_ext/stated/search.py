@@ -90,7 +90,7 @@ def _smooth_mode(model: BoundModel) -> tuple[Density, Target]:
 def overdrawn(name: str, model: BoundModel, t: int) -> str:
     return (
         f"By {model.first_date + t * DAY:%Y-%m-%d} it takes more people out of {name} than are "
-        "there. Make each flow fall to zero as its compartment empties."
+        "there. Check that infection is divided by p.N, and that each flow stops as its source empties."
     )
 
 

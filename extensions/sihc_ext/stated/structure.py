@@ -91,8 +91,6 @@ def find_structure(epidemic: Epidemic, days: int) -> Structure:
             "rates",
         )
     susceptible = [name for name in names if any(name == a for a, _ in infections)]
-    remainder = _remainder(routes, susceptible, set(names) - infected - set(given))
-
     within = [(a, b) for a, b in routes if a in infected and b in infected]
     transmitting = {x for route in infections for x in drivers[route]} & infected
     unsettled = [
@@ -108,13 +106,23 @@ def find_structure(epidemic: Epidemic, days: int) -> Structure:
             "rates",
         )
     infectious = set(statement.names("infectious")) or transmitting - _reached([TOTAL], within)
-    if not infectious or not infectious <= _reached((b for _, b in infections), routes):
+    # A group that infects itself is of people. Mosquitoes, or a well, only pass infection on.
+    links = [*routes, *(route[::-1] for route in routes)]
+    groups = {
+        x for a, b in infections if drivers[a, b] & (own := _reached([a], links)) for x in own
+    }
+    is_settled = bool(statement.infectious) or infectious <= groups
+    if not (
+        infectious and is_settled and infectious <= _reached((b for _, b in infections), routes)
+    ):
         raise ModelError(
-            "The flows do not show which people are infectious and unidentified. Name their "
-            'compartments, as in infectious = "I".',
+            "The flows do not show which compartments are of infectious, unidentified people, and "
+            'not of vectors or the like. Name them, as in infectious = "I".',
             "rates",
         )
-    people = _reached(infectious, [*routes, *(route[::-1] for route in routes)])
+    people = _reached(infectious | groups, links) | (set(names) - {x for x, _ in links})
+    open_ = people - infected - set(given)
+    remainder = _remainder(routes, [name for name in susceptible if name in people], open_)
     infected_, infectious_, people_ = (
         [name for name in names if name in group] for group in (infected, infectious, people)
     )

@@ -125,7 +125,7 @@ def test_a_start_too_far_back_is_told(tmp_path, capsys, monkeypatch, extra, week
     def stop(series, weeks=None, **_):
         raise InputError(f"{weeks} weeks")
 
-    monkeypatch.setattr("sihc_ext.region.fit.fit", stop)
+    monkeypatch.setattr("sihc_ext.fitting.fit", stop)
     dates, file = pd.date_range("2020-01-01", "2021-02-03"), tmp_path / "long.csv"
     pd.DataFrame({"date": dates, "new_cases": 50 + dates.day}).to_csv(file, index=False)
     main(["fit", str(file), "--population", "9000000", *extra, "--out", str(tmp_path)])

@@ -117,6 +117,16 @@ def test_weekly_reports_and_missing_days_are_sums_over_their_days():
         assert medians(fitted(Plain, data))[list(TRUTH)].to_dict() == pytest.approx(TRUTH, rel=0.04)
 
 
+def test_a_weekly_flow_without_its_days_is_asked_about():
+    with pytest.raises(sihc.InputError, match=r"every 7 days.*new_cases_days: 7 if"):
+        bound(Plain, DAILY[6::7])
+
+
+def test_the_cases_of_blank_days_still_count_as_confirmed():
+    paths = fitted(Plain, DAILY.drop(range(15, 30))).paths()
+    assert np.median(paths.confirmed[:, -1]) == pytest.approx(TRUE_PATH["C"].iloc[-1], rel=0.03)
+
+
 def test_a_covariate_a_survey_and_a_measurement():
     class Mobile(Plain):
         covariates = "mobility tested"
@@ -173,6 +183,7 @@ def test_a_vector_goes_on_in_the_projection(prior, sds):
     assert np.array_equal(long[:, :66], short)
 
 
+@pytest.mark.filterwarnings("ignore:The model does not fit")
 def test_a_daily_walk_that_the_data_cannot_see_keeps_its_prior():
     """It tests the Jacobian of the walk's coordinates."""
     blind = variant(

@@ -79,6 +79,7 @@ def counting(self, p, t):
             },
             r"line \d+ .*draws random numbers",
         ),
+        ({"rates": lambda *_: None}, "must return a dictionary"),
         ({"covariates": "mobility"}, "no column mobility"),
     ],
 )

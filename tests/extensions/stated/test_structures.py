@@ -231,12 +231,13 @@ def test_mosquitoes_are_not_counted_as_people():
     parts = {
         "compartments": "S I C X Y",
         "rates": rates,
-        "start": lambda _, p: {"I": p.I_1, "S": p.N - p.I_1, "X": 2 * p.N},
+        "start": lambda _, p: {"I": p.I_1, "X": p.N / 2},
     }
     with pytest.raises(sihc.InputError, match='infectious = "I"'):
         bound(variant(**parts))
     paths = projected(variant(**parts, infectious="I"))
-    assert paths.rt == pytest.approx(np.sqrt(paths.alpha * 7 * 0.1 * 2 * 5), rel=1e-3)
+    assert paths.rt == pytest.approx(np.sqrt(paths.alpha * 7 * 0.1 * 0.5 * 5), rel=1e-3)
+    assert paths.more["S"][0, 0] == pytest.approx(PEOPLE, rel=1e-3)
     assert paths.new_infections[0, 1:] == pytest.approx(-np.diff(paths.more["S"][0]))
 
 

@@ -97,6 +97,12 @@ def test_the_first_day_at_a_level_pairs_each_draw_with_its_own_level():
     assert found["crossing_upper"] is pd.NaT and found["probability_by_horizon"] == 0.9
 
 
+def test_weeks_with_a_gap_in_their_counts_are_not_scored():
+    dates = pd.date_range("2031-01-04", periods=5, freq="7D")
+    series = sihc.CaseSeries(dates.delete(3), [10, 20, 30, 40], unsure=dates[4:])
+    assert tables.next_weeks({}, {"A": series}, "2031-01-18").empty
+
+
 def test_a_skewed_interval_keeps_its_small_numbers():
     table = pd.DataFrame({"median": [84.0], "lower": [3.3], "upper": [13_440.0]})
     assert readable.intervals(table).item() == "84 (3.3, 13,000)"
