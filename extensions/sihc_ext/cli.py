@@ -90,34 +90,20 @@ def parser() -> argparse.ArgumentParser:
     batch = command("batch", _batch, "Fit every region in a file. It resumes if interrupted.")
     _add_reading(batch)
     add = batch.add_argument
-    add(
-        "--populations",
-        required=True,
-        type=Path,
-        metavar="TABLE",
-        help="with a name or code that the file shares",
-    )
+    shared = "with a name or code that the file shares"
+    add("--populations", required=True, type=Path, metavar="TABLE", help=shared)
     add("--scheduler", metavar="ADDRESS", help="of a Dask cluster; default: the local cores")
     add("--hub", type=Path, metavar="TASKS.json", help="also write a submission for this hub")
     add("--team-model", metavar="NAME", help="the submission's name, as team-model")
-    add(
-        "--horizon-one-days",
-        type=int,
-        metavar="N",
-        help="from a round's date to its horizon 1's end",
-    )
+    to_its_end = "from a round's date to its horizon 1's end"
+    add("--horizon-one-days", type=int, metavar="N", help=to_its_end)
     _add_fitting(batch)
 
-    add = command(
-        "workplace", _workplace, "Weigh one business's infections against its profit."
-    ).add_argument
-    add(
-        "settings",
-        nargs="?",
-        type=Path,
-        metavar="SETTINGS.toml",
-        help="default: Miao et al.'s case",
+    workplace = command(
+        "workplace", _workplace, "Weigh a business's infections against its profit."
     )
+    add = workplace.add_argument
+    add("settings", nargs="?", type=Path, metavar="SETTINGS.toml", help="default: Miao et al.'s")
     add("--out", required=True, type=Path, metavar="DIR")
     add("--on-site", type=_people, metavar="N", help="people who work on site")
     add("--remote", type=_people, metavar="N", help="people who work from home")
@@ -193,24 +179,23 @@ def _fit(arguments: argparse.Namespace) -> None:
 
 
 def _fit_stated(arguments: argparse.Namespace) -> None:
-    from sihc_ext.fitting import fit
     from sihc_ext.region import example
     from sihc_ext.region.answer.files import OF_A_FIT
-    from sihc_ext.stated import command, read_model
+    from sihc_ext.stated import binding, command, fit, read_model
 
     check_writable(arguments.out, OF_A_FIT, _files(arguments))
-    model, reading = read_model(arguments.model), chosen(arguments, READING)
+    options = fit.checked_options(chosen(arguments, set(FITTING) - {"model", *READING}))
+    statement, reading = read_model(arguments.model), chosen(arguments, READING)
     people = example.POPULATION if arguments.population is None else arguments.population
-    data = (
-        command.read_data(arguments.file, model, people, **reading)
-        if arguments.file
-        else example.example_series(**reading)
-    )
+    if arguments.file:
+        data = command.read_data(arguments.file, statement, people, **reading)
+    else:
+        data = example.example_series(**reading)
     _tell(*(notes := getattr(data, "notes", ())))
-    options = chosen(arguments, set(FITTING) - {"model", *READING})
-    with warnings.catch_warnings(action="ignore", category=FitWarning):  # They are told below.
-        result = fit(data, people, model, **options)
-    lines = command.write_fit(result, arguments.out, notes, **chosen(arguments, OUTLOOK))
+    model = binding.bind(data, people, statement, options.intervention)
+    until, reopenings = command.outlook_of(model, chosen(arguments, OUTLOOK))
+    result = fit.fit_stated(model, options)
+    lines = command.write_fit(result, until, reopenings, notes, arguments.out)
     _tell(*(f"Warning: {text}" for text in result.warnings))
     print(*lines, sep="\n", flush=True)
     _tell(f"Open {arguments.out / 'report.html'} for the figure and the checks.")

@@ -50,9 +50,12 @@ def fit(
     """
     # Each is slow to import, and needs nothing of the other.
     if is_stated(model):
-        from sihc_ext.stated.fit import fit_stated
+        from sihc_ext.stated.binding import bind
+        from sihc_ext.stated.fit import checked_options, fit_stated
 
-        result: Any = fit_stated(series, population, model, progress, **options)
+        given = checked_options(options)
+        bound = bind(series, population, model, given.intervention)
+        result: Any = fit_stated(bound, given, progress)
         texts = result.warnings
     else:
         from sihc_ext.region.fit import fit_with

@@ -36,10 +36,8 @@ def _parameters() -> tuple[dict[str, Any], Path]:
     given = cli.parser().parse_args(["fit", str(file), *flags])
     if is_stated(given.model):
         raise InputError("For a model of your own, run `sihc fit --model FILE.py`, or a study.")
-    reading, fitting = (
-        cli.chosen(given, cli.READING),
-        cli.chosen(given, ("population", *cli.FITTING)),
-    )
+    reading = cli.chosen(given, cli.READING)
+    fitting = cli.chosen(given, ("population", *cli.FITTING))
     parameters = {"file": str(file), "reading": reading, "fitting": fitting}
     outlook = cli.chosen(given, cli.OUTLOOK)
     return parameters | {"outlook": outlook, "out": str(given.out.resolve())}, given.out

@@ -51,9 +51,8 @@ def _bfmi(stats: Mapping[str, Any]) -> float:
     if "energy" not in stats:
         return inf
     # Older saved fits lack the changes. Their draws' differences can span two trajectories.
-    changes = (
-        stats["energy_change"][:, 1:] if "energy_change" in stats else np.diff(stats["energy"])
-    )
+    recorded = stats.get("energy_change")
+    changes = np.diff(stats["energy"]) if recorded is None else recorded[:, 1:]
     return float(np.min(np.mean(changes**2, axis=1) / np.var(stats["energy"], axis=1)))
 
 

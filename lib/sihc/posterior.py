@@ -96,6 +96,8 @@ class FittedModel:
     @cached_property
     def misfit(self) -> str | None:
         """Why the model does not fit the recent counts, or None when it does."""
+        if own_check := getattr(self.model, "misfit", None):  # It may observe more than cases.
+            return own_check(self.draws, self.seed)
         shares = self.draws.get("completeness")
         return recent_misfit(self._shared_paths(None), self.model.trusted_reports, shares)
 

@@ -126,9 +126,12 @@ class Paths:
     def confirmed_per_100k(self) -> Array:
         return self.confirmed * (PER / self.population)
 
+    def __getitem__(self, quantity: str) -> Array:
+        return getattr(self, quantity)
+
     def on(self, date: Any, quantity: str) -> Array:
         """The draws of one quantity on one date."""
-        return getattr(self, quantity)[:, self.dates.get_loc(pd.Timestamp(date))]
+        return self[quantity][:, self.dates.get_loc(pd.Timestamp(date))]
 
 
 @inner_kernel

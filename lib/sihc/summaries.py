@@ -50,7 +50,7 @@ def parameter_table(posterior: Draws) -> pd.DataFrame:
 def trajectories(paths: Paths, quantities: Iterable[str] = QUANTITIES) -> pd.DataFrame:
     """Columns date, quantity, median, lower and upper."""
     tables = [
-        pd.DataFrame({"date": paths.dates, "quantity": name} | interval(getattr(paths, name)))
+        pd.DataFrame({"date": paths.dates, "quantity": name} | interval(paths[name]))
         for name in quantities
     ]
     return pd.concat(tables).dropna().reset_index(drop=True)
@@ -78,11 +78,9 @@ def recent_misfit(paths: Paths, table: pd.DataFrame, shares: Array | None = None
         low, high = sorted((fitted, reported))
         if high > factor * low and high - low > POISSON_SDS * np.sqrt(high):
             covered = recent["days"].sum()
-            when = (
-                f"the last {days} days" if covered == days else f"its {covered} newest fitted days"
-            )
+            when = f"its {covered} newest fitted" if covered != days else f"the last {days}"
             return (
-                f"The model does not fit the recent counts: it gives {fitted:,.0f} cases in {when}, "
+                f"The model does not fit the recent counts: it gives {fitted:,.0f} cases in {when} days, "
                 f"where {reported:,.0f} were reported. Do not use its estimate of the infectious, "
                 "or its forecasts."
             )

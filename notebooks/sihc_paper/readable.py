@@ -87,10 +87,8 @@ def crossing(row: Any, settings: Settings) -> str:
     """A row with the columns of `tables.crossing`, in words."""
     if pd.isna(chance := row.probability_by_horizon):
         return "no date"
-    days, last = (
-        (row.crossing_median, row.crossing_lower, row.crossing_upper),
-        day(settings.horizon),
-    )
+    days = (row.crossing_median, row.crossing_lower, row.crossing_upper)
+    last = day(settings.horizon)
     median, lower, upper = (day(x).replace("never", f"after {last}") for x in days)
     odds = "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"
     return median + f" ({lower} to {upper})" * (lower != upper) + f"; {odds} by {last}"

@@ -107,6 +107,7 @@ def _write_reports(file: h5netcdf.File, fit: FittedModel, columns: Mapping[str, 
     for name, values in (daily := fit.model.series.stored()[1]).items():
         _write_variable(observed, name, ("date",), values)
     observed.attrs["coordinates"] = " ".join(daily)  # Or ArviZ would look for their predictions.
+    chains = len(next(iter(fit.posterior.values())))
     for column, (dates, seen, *draws) in columns.items():
         name = f"observed_{column}" if column in daily else column
         axes = ("chain", "draw", "report_date" if name == "new_cases" else f"{name}_date")
@@ -114,9 +115,7 @@ def _write_reports(file: h5netcdf.File, fit: FittedModel, columns: Mapping[str, 
         _write_variable(observed, name, axes[2:], seen)
         for group, values, packing in zip(groups, draws, ({}, PACKED), strict=True):
             kind = np.int32 if values.dtype.kind == "i" and values.max() < 2**31 else np.float32
-            values = values.astype(kind).reshape(
-                len(next(iter(fit.posterior.values()))), -1, len(dates)
-            )
+            values = values.astype(kind).reshape(chains, -1, len(dates))
             _write_dates(group, axes[2], dates)
             _number_axes(group, axes, values.shape)
             group.create_variable(name, axes, data=values, **packing)
@@ -168,17 +167,15 @@ def save(fit: FittedModel, path: Path, **about: str) -> None:
         "posterior_sha256": checksum(posterior),
     }
     if hasattr(model, "pointwise"):  # A stated model, which may observe anything.
-        attributes["misfit"] = (
-            fit.misfit or ""
-        )  # It will be opened without the code that could tell.
+        # It will be opened without the code that could tell.
+        attributes["misfit"] = fit.misfit or ""
         columns = model.pointwise(fit.draws, fit.seed)
     else:
         columns = {"new_cases": pointwise(model, posterior, fit.seed)}
     with created(path) as file:
         file.attrs.update(attributes)
-        write_group(
-            file, "posterior", posterior, pd.date_range(model.series.start, model.series.end)
-        )
+        days = pd.date_range(model.series.start, model.series.end)
+        write_group(file, "posterior", posterior, days)
         if fit.stats:
             write_group(file, "sample_stats", fit.stats)
         _write_reports(file, fit, columns)

@@ -26,11 +26,8 @@ def _estimates(fit: FittedModel, version: Settings) -> pd.DataFrame:
         "lowest_rt": paths.rt.min(axis=1),
         "weekly_fall_per_100k": -weekly.mean(axis=0),
     }
-    costs = (
-        Fit.of(fit)
-        .reopening_cost(version.reopenings, version.horizon)
-        .set_index(["quantity", "date"])
-    )
+    costs = Fit.of(fit).reopening_cost(version.reopenings, version.horizon)
+    costs = costs.set_index(["quantity", "date"])
     printed = published(version.name)
     printed = printed[printed["state"] == fit.model.series.region]
     rows = []

@@ -1,4 +1,4 @@
-"""What several extensions share, and the paper does not need. Each file stands alone.
+"""What several extensions share, and the paper does not need.
 
 counts.py       negative binomial counts, with weekday effects
 fading.py       how growth fades beyond the data, and how a reopening lifts it

@@ -1,7 +1,6 @@
 """Distributions of a lag, such as a generation time, as probabilities by whole days from 0."""
 
 from collections.abc import Callable
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from scipy.special import gammainc, logsumexp
 
 from sihc.compiling import Array
 from sihc.errors import InputError
+from sihc_ext.common.options import check_number
 
 LONGEST_MEAN, LONGEST_LAG = 60, 365
 NEGLIGIBLE = 1e-4  # The probability in the tail that is cut off.
@@ -70,11 +70,8 @@ def _root(rising: Callable[[float], float], low: float, high: float) -> float:
 
 def gamma_lags(name: str, mean: Any, sd: Any, shortest: int) -> Array:
     """A gamma distribution on whole days, which keeps its mean and sd. `name` is that of its flags."""
-    for flag, value, least in (("days", mean, shortest + 0.1), ("sd", sd, 0.1)):
-        if not (isinstance(value, Real) and least <= float(value) <= LONGEST_MEAN):
-            raise InputError(
-                f"--{name}-{flag} must be from {least} to {LONGEST_MEAN} days, not {value!r}."
-            )
+    check_number(f"--{name}-days", mean, shortest + 0.1, LONGEST_MEAN)
+    check_number(f"--{name}-sd", sd, 0.1, LONGEST_MEAN)
     whole = _rounded_gamma(mean, sd, shortest, LONGEST_LAG)
     found = _rounded_gamma(mean, sd, shortest, min(len(without_tail(whole)), LONGEST_LAG))
     if abs(mean_days(found) - mean) > MISS or sd - sd_days(found) > MISS or whole[-1] > ROUNDING:

@@ -6,7 +6,10 @@ The command line, the Python signature and its docstring all come from that decl
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import field, fields
+from numbers import Real
 from typing import Any, TypeVar
+
+from sihc.errors import InputError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -19,6 +22,24 @@ def option(help: str, metavar: str | None = None, default: Any = None, **setting
 def settings_of(options: type) -> dict[str, Mapping[str, Any]]:
     """By name, what argparse needs to know of each field of the dataclass `options`."""
     return {one.name: one.metadata for one in fields(options)}
+
+
+def check_choices(options: Any) -> None:
+    """Refuse a field of the dataclass instance `options` that is none of its `choices`."""
+    for name, settings in settings_of(type(options)).items():
+        allowed, given = settings.get("choices"), getattr(options, name)
+        if allowed and given not in (None, *allowed):
+            choices = ", ".join(map(repr, allowed))
+            raise InputError(f"{name} must be one of {choices}, and not {given!r}.")
+
+
+def check_number(name: str, value: Any, lowest: float, highest: float, whole: bool = False) -> None:
+    """Refuse a `value` that is not from `lowest` to `highest`."""
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if not (is_number and lowest <= value <= highest and not (whole and value % 1)):
+        kind = "a whole number" if whole else "a number"
+        limits = f"from {lowest:,.12g} to {highest:,.12g}"
+        raise InputError(f"{name} must be {kind} {limits}, not {value!r}.")
 
 
 def showing(options: type) -> Callable[[Function], Function]:

@@ -10,7 +10,7 @@ import json
 import os
 import shutil
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
@@ -81,6 +81,12 @@ def together(folder: Path, outdated: Iterable[str] = ()) -> Iterator[Path]:
         shutil.rmtree(scratch, ignore_errors=True)
         if is_new and folder.is_dir() and not any(folder.iterdir()):
             folder.rmdir()
+
+
+def write_files(folder: Path, files: Mapping[str, str | bytes]) -> None:
+    """For the scratch folder of `together`. Text is UTF-8, with its line ends as they are."""
+    for name, content in files.items():
+        (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
 
 
 def _checksum(file: Path) -> str:

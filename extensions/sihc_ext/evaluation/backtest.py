@@ -89,16 +89,8 @@ def summarise(scores: pd.DataFrame, by: str | None = None) -> pd.DataFrame:
     """Each model's mean WIS over the baseline's, and its coverage, overall or for each `by`."""
     keys = ["model"] if by is None else ["model", by]
     mixed = (scores["max_r_hat"] <= MAX_R_HAT).where(scores["max_r_hat"].notna()).astype(float)
-    table = (
-        scores.assign(r_hat_ok=mixed)
-        .groupby(keys, sort=False)
-        .agg(
-            forecasts=("wis", "size"),
-            coverage_50=("coverage_50", "mean"),
-            coverage_95=("coverage_95", "mean"),
-            wis=("wis", "mean"),
-            r_hat_ok=("r_hat_ok", "mean"),
-        )
-    )
+    groups = scores.assign(r_hat_ok=mixed).groupby(keys, sort=False)
+    table = groups[["coverage_50", "coverage_95", "wis", "r_hat_ok"]].mean()
+    table.insert(0, "forecasts", groups.size())
     table.insert(1, "relative_wis", table["wis"] / table.loc["baseline"]["wis"])
     return table.reset_index()

@@ -67,9 +67,8 @@ def chances_of(fit: RegionFit) -> Result:
     days = mondays(end, end + (7 * LAST_WEEK + 1) * DAY)
     levels = trajectories(fit.paths(days[-1]), [PAPER_SCALE])[["date", "lower", "upper"]]
     table = levels[levels["date"].isin(days)].astype({"date": str})
-    return table.assign(probability=fit.chances_under(days, PAPER_SCALE, SAFE_LEVEL)).to_dict(
-        "list"
-    )
+    probability = fit.chances_under(days, PAPER_SCALE, SAFE_LEVEL)
+    return table.assign(probability=probability).to_dict("list")
 
 
 def chances(series: CaseSeries, population: int) -> Result:

@@ -23,10 +23,8 @@ def corrected_paths(fit: Fit, until: str) -> Paths:
     """
     series, paths = fit.model.series, fit.paths(until)
     history = History.of(us_series(series.region).between(end=series.end))
-    share, (chains, draws) = (
-        Share.of(history, fit.model.population, GENERATION_DAYS),
-        fit.posterior["D_C"].shape,
-    )
+    share = Share.of(history, fit.model.population, GENERATION_DAYS)
+    (chains, draws) = fit.posterior["D_C"].shape
     run = replace(REGION_RUN, chains=chains, draws=draws, seed=fit.seed, progress=False)
     m = share.multiplier(np.concatenate(sample_level(share, run)[0].draws))
     days = np.clip((paths.dates - history.dates[0]).days, 0, m.shape[1] - 1)

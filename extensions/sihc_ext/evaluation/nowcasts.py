@@ -26,15 +26,8 @@ def german_versions() -> pd.DataFrame:
     table = table[table["age_group"] == "00+"]
     dates = pd.to_datetime(table["reference_date"], unit="D")
     published = dates + pd.to_timedelta(table["delay"].astype(int), unit="D")
-    return (
-        table["count"]
-        .astype(float)
-        .groupby([dates, published])
-        .sum()
-        .unstack()
-        .cumsum(axis=1)
-        .ffill(axis=1)
-    )
+    increments = table["count"].astype(float).groupby([dates, published]).sum().unstack()
+    return increments.cumsum(axis=1).ffill(axis=1)
 
 
 def as_published(versions: pd.DataFrame, day: pd.Timestamp) -> CaseSeries:

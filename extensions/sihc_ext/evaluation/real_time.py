@@ -9,20 +9,13 @@ import numpy as np
 import pandas as pd
 
 from sihc.counts import DAY
-from sihc.errors import InputError
-from sihc.fitting import BATCH_RUN
 from sihc_ext.common.jobs import Result, run_every_job
 from sihc_ext.common.scoring import hub_baseline, score
 from sihc_ext.evaluation.defaults import DRAWS
 from sihc_ext.evaluation.hub_scores import ADMISSIONS_2025
 from sihc_ext.evaluation.surveys import us_places
-from sihc_ext.region.adaptive.expected_growth import SharedTrend
 from sihc_ext.region.answer.weekly_forecast import HORIZONS, HUB_QUANTILES
 from sihc_ext.region.batch.many import fit_many
-from sihc_ext.region.batch.submission import weekly_quantiles
-from sihc_ext.region.fit import fit_with
-from sihc_ext.region.options import FitOptions
-from sihc_ext.series.case_series import CaseSeries
 from sihc_paper.sources import fetch
 
 ROUNDS = {  # Reference dates.
@@ -53,20 +46,6 @@ def file_for(table: pd.DataFrame, reference: pd.Timestamp) -> pd.DataFrame:
     end = reference - 7 * DAY
     as_of = table.loc[~table["visits"] & (table["date"] == end), "as_of"].min()
     return table[(table["as_of"] <= as_of) & (table["date"] <= end)]
-
-
-def forecast(
-    series: CaseSeries, population: int, disease: str, shared: SharedTrend | None, ends: list[str]
-) -> Result:
-    """One place's quantiles as a batch would give them, or the baseline's if it is refused."""
-    try:
-        fit = fit_with(
-            series, population, FitOptions(disease=disease, draws=DRAWS), BATCH_RUN, shared
-        )
-    except InputError:
-        baseline = hub_baseline(np.diff(series.cumulative).astype(float), LEVELS)
-        return {"quantiles": baseline.tolist(), "refused": True}
-    return {"quantiles": weekly_quantiles(fit, ends, list(LEVELS)).tolist()}
 
 
 def _as_a_file(known: pd.DataFrame) -> pd.DataFrame:
@@ -104,10 +83,8 @@ def _scored(known: pd.DataFrame, result: Result, truth: pd.Series) -> pd.DataFra
     reference, tables = known["date"].max() + 7 * DAY, []
     ends = pd.date_range(reference, periods=len(HORIZONS), freq="7D")
     for code, counts in _latest_counts(known).groupby("location"):
-        seen, baseline = (
-            truth[code].reindex(ends).to_numpy(),
-            hub_baseline(counts.to_numpy(), LEVELS),
-        )
+        seen = truth[code].reindex(ends).to_numpy()
+        baseline = hub_baseline(counts.to_numpy(), LEVELS)
         ours = [result["forecast"].get(f"{code} {day:%Y-%m-%d}") for day in ends]
         quantiles = baseline if None in ours else np.array(ours)
         columns = {

@@ -36,11 +36,9 @@ def score_sundays(
     """Our mean WIS and coverage, over the Hub's own."""
     table = r_table("hub_case_truth_2021-02-01.rda")
     days = pd.to_datetime(table["target_end_date"], unit="D")
-    truth, jobs, seen = (
-        table["value"].astype(float).groupby([table["location_name"], days]).last(),
-        {},
-        [],
-    )
+    truth = table["value"].astype(float).groupby([table["location_name"], days]).last()
+    jobs = {}
+    seen = []
     for sunday in sundays:
         for state, series in known_on(sunday).items():
             jobs[f"{state} {sunday:%Y%m%d}"] = (series, us_population(state))

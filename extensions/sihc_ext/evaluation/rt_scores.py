@@ -44,9 +44,8 @@ def score_all(folder: Path | None = None) -> pd.DataFrame:
     settings = enumerate(product(SHAPES, DISEASES, TYPICAL_CASES), start=FIRST_SEED)
     jobs = {str(seed): (*setting, seed) for seed, setting in settings}
     each = pd.DataFrame(run_every_job(_score, jobs, folder).values())
-    groups = pd.concat([each, each[~each["shape"].isin(TUNED)].assign(shape=UNSEEN)]).groupby(
-        "shape", sort=False
-    )
+    unseen = each[~each["shape"].isin(TUNED)].assign(shape=UNSEEN)
+    groups = pd.concat([each, unseen]).groupby("shape", sort=False)
     table = groups.mean().assign(epidemics=groups.size())
     return table.assign(mae_over_coris=table["mae"] / table["cori_mae"]).reset_index()
 

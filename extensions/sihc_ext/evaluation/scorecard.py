@@ -161,17 +161,8 @@ def _reproduction_number(tables: Path) -> Iterator[Line]:
 
 def scorecard(tables: Path) -> pd.DataFrame:
     """`tables` is the folder to which the studies wrote."""
-    parts = (
-        _cases,
-        _admissions,
-        _turns,
-        _late_reports,
-        _chances,
-        _fast_growth,
-        _reopenings,
-        _level,
-        _reproduction_number,
-    )
+    forecasts = _cases, _admissions, _turns, _late_reports, _chances, _fast_growth, _reopenings
+    parts = *forecasts, _level, _reproduction_number
     return pd.DataFrame([line for part in parts for line in part(tables)])
 
 

@@ -36,12 +36,8 @@ def gu_estimates() -> pd.DataFrame:
     """Counts and Gu's estimates, indexed by state name and date."""
     table = pd.read_csv(fetch("gu_state_estimates.csv"), parse_dates=["date"])
     names = {code: name for name, code in us_places()["abbreviation"].items()}
-    return (
-        table.assign(state=table["state"].map(names))
-        .dropna(subset="state")
-        .set_index(["state", "date"])
-        .sort_index()
-    )
+    table = table.assign(state=table["state"].map(names)).dropna(subset="state")
+    return table.set_index(["state", "date"]).sort_index()
 
 
 def _series(name: str, cases: pd.Series, **others: pd.Series) -> CaseSeries:
@@ -78,9 +74,8 @@ def cdc_rounds() -> pd.DataFrame:
 
 def spring_surveys() -> pd.DataFrame:
     tables = [serosurveys(state).assign(region=state) for state in SPRING_STATES]
-    return pd.concat([*tables, pd.DataFrame([INDIANA], columns=COLUMNS)], ignore_index=True)[
-        COLUMNS
-    ]
+    tables.append(pd.DataFrame([INDIANA], columns=COLUMNS))
+    return pd.concat(tables, ignore_index=True)[COLUMNS]
 
 
 def as_survey(row: pd.Series, kind: str = "serosurvey") -> Survey:
@@ -103,10 +98,7 @@ def english_regions() -> dict[str, tuple[CaseSeries, int]]:
 
 def ons_positivity() -> pd.DataFrame:
     """COLUMNS, for each day and English region, by its code."""
-    table = pd.read_csv(fetch("ons_infection_survey.csv"), parse_dates=["end_date"]).query(
-        "level == 'regional'"
-    )
+    table = pd.read_csv(fetch("ons_infection_survey.csv"), parse_dates=["end_date"])
+    table = table[table["level"] == "regional"]
     shares = 100 * table[["proportion_pos", "proportion_pos_low_95", "proportion_pos_high_95"]]
-    return pd.concat([table[["geography_code", "end_date"]], shares], axis=1).set_axis(
-        COLUMNS, axis=1
-    )
+    return table[["geography_code", "end_date"]].join(shares).set_axis(COLUMNS, axis=1)

@@ -64,10 +64,8 @@ def score_thinning(
             truth = weekly_totals(series, date)[date + 7 * DAY]
             for kind, given in (("untouched", known), (curve, thinned(known, curve, rng))):
                 for label, says in LABELS.items():
-                    jobs[f"{name} {date:%Y%m%d} {kind} {label}"] = (
-                        replace(given, **says),
-                        population,
-                    )
+                    job = f"{name} {date:%Y%m%d} {kind} {label}"
+                    jobs[job] = replace(given, **says), population
                     rows.append(about | {"curve": kind, "file": label, "truth": truth})
     table = pd.DataFrame(rows).join(pd.DataFrame(run_every_job(next_week, jobs, folder).values()))
     quantiles, truth = np.array(table.pop("quantiles").tolist()), table["truth"].to_numpy()

@@ -53,12 +53,8 @@ def _sections(x: Array, data: Data) -> tuple[Array, Array, Array, Array]:
     """Views of the shared weights, beta1, beta2 and the regions' rows."""
     first = SCALARS + data.shared_basis.shape[1]
     second, rows = first + data.transmission.shape[1], len(data.priors)
-    return (
-        x[SCALARS:first],
-        x[first:second],
-        x[second:rows],
-        x[rows:].reshape(len(data.first_cases), -1),
-    )
+    own = x[rows:].reshape(len(data.first_cases), -1)
+    return x[SCALARS:first], x[first:second], x[second:rows], own
 
 
 @kernel

@@ -82,8 +82,7 @@ class NetworkFit:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the fit, with its counts, as a netCDF file that `sihc.load` and ArviZ open."""
-        run = self.divergences, self.seed, self.stats, self.code_hash
-        storage.write(Path(path), self.model, self.x, *run)
+        storage.write(Path(path), self)
 
     def summary(self) -> pd.DataFrame:
         """The parameters that the regions share: parameter, median, lower, upper, ess and r_hat.
@@ -158,9 +157,8 @@ class NetworkFit:
         per_100k = paths.infectious * (PER / population.to_numpy())
         infectious = table("infectious_per_100k", per_100k)
         infectious["probability_under_20"] = np.mean(per_100k < SAFE_LEVEL, axis=0).ravel()
-        return pd.concat(
-            [infectious, table("expected_cases", np.diff(paths.cases, axis=1))]
-        ).reset_index()
+        cases = table("expected_cases", np.diff(paths.cases, axis=1))
+        return pd.concat([infectious, cases]).reset_index()
 
 
 def _sampled(

@@ -62,9 +62,8 @@ def _need(table: pd.DataFrame, what: str, columns: Iterable[str]) -> pd.DataFram
 
 
 def check_names(names: Iterable[object], regions: pd.Index, what: str) -> None:
-    if unknown := [
-        name for name in pd.Series(list(names)).unique().tolist() if name not in regions
-    ]:
+    distinct = pd.Series(list(names)).unique().tolist()
+    if unknown := [name for name in distinct if name not in regions]:
         raise InputError(
             f"{what} names regions that are not in the regions table: {listing(unknown)}. "
             f"That table has {listing(list(regions), 3)}."
@@ -103,9 +102,8 @@ def distance_flows(regions: pd.DataFrame) -> sparse.csr_array:
     if not len(a):
         raise InputError(f"No two regions are within {KERNEL_KM * KERNEL_REACH:g} km. Give flows.")
     people = regions["population"].to_numpy(float)
-    pull = (
-        people[a] * people[b] * np.exp(-np.linalg.norm(places[a] - places[b], axis=1) / KERNEL_KM)
-    )
+    km = np.linalg.norm(places[a] - places[b], axis=1)
+    pull = people[a] * people[b] * np.exp(-km / KERNEL_KM)
     flow = pull * KERNEL_SHARE * people.sum() / pull.sum()
     pairs = pd.DataFrame(
         {"origin": regions.index[a], "destination": regions.index[b], "flow": flow}

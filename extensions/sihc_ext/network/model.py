@@ -95,9 +95,8 @@ class NetworkModel:
         scalars = [(-2, 1.5), (math.log(TYPICAL_SIZE), 1.5), (0, 0.7), (0, 0.7)]
         scalars += [(math.log(DAYS_TO_CONFIRM), PRIOR_WIDTH), (seed, 2)]
         shared = [(math.log(1.3 * leave), 0.5)] + [(0, 1)] * len(weeks)
-        betas = [(0, COEFFICIENT_SD)] * (
-            network.transmission.shape[1] + network.confirmation.shape[1]
-        )
+        covariates = network.transmission.shape[1] + network.confirmation.shape[1]
+        betas = [(0, COEFFICIENT_SD)] * covariates
         return Data(
             links=Links.of(flows, population),
             largest_scale=MOST_LEAVING / leaving.max() if leaving.any() else 0.0,
@@ -163,9 +162,8 @@ class NetworkModel:
             if reopening:
                 deviates = rng.spawn(1)[0].standard_normal(1)  # The same for any horizon.
                 after = rt[(reopening.date - self.network.end).days :]
-                after[:] = np.where(
-                    True if where is None else where, _reopened(after, reopening, deviates), after
-                )
+                opened = _reopened(after, reopening, deviates)
+                after[:] = opened if where is None else np.where(where, opened, after)
             later = rates._replace(alpha=np.ascontiguousarray(rt * steady))
             future = run(past[-1], later, data.links)[0]
             states = np.concatenate([past, future[1:]])

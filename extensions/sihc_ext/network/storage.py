@@ -3,6 +3,7 @@
 import hashlib
 import json
 from pathlib import Path
+from typing import Any
 
 import h5netcdf
 import numpy as np
@@ -51,15 +52,9 @@ def fingerprint(network: Network) -> str:
     return hashlib.sha256((_names(network) + numbers).encode()).hexdigest()
 
 
-def write(
-    path: Path,
-    model: NetworkModel,
-    x: Array,
-    divergences: int,
-    seed: int,
-    stats: Draws,
-    code_hash: str,
-) -> None:
+def write(path: Path, fit: Any) -> None:
+    """Save a `NetworkFit`."""
+    model, x, stats = fit.model, fit.x, fit.stats
     # A slash in a covariate's name would start a group.
     named = {name.replace("/", "|"): draws for name, draws in model.name_draws(x).items()}
     posterior = named | {"x": x}
@@ -67,9 +62,9 @@ def write(
         "format_version": storage.FORMAT_VERSION,
         "model": MODEL,
         "names": _names(model.network),
-        "seed": storage.storable(seed),
-        "divergences": divergences,
-        "code_hash": code_hash,
+        "seed": storage.storable(fit.seed),
+        "divergences": fit.divergences,
+        "code_hash": fit.code_hash,
         "input_sha256": fingerprint(model.network),
         "posterior_sha256": storage.checksum(posterior),
     }
@@ -87,7 +82,7 @@ def write(
 
 
 def read(file: h5netcdf.File, path: Path) -> tuple[NetworkModel, Array, int, int, Draws, str]:
-    """The arguments that `write` was given."""
+    """The fields of the `NetworkFit` that was written."""
     about, inputs = dict(file.attrs), storage.read_group(file, "constant_data")
     names, posterior = json.loads(about["names"]), storage.read_group(file, "posterior")
     regions = pd.Index(names["regions"], name="region")
@@ -103,11 +98,5 @@ def read(file: h5netcdf.File, path: Path) -> tuple[NetworkModel, Array, int, int
     )
     storage.check_sums(path, about, fingerprint(network), posterior)
     stats = storage.read_group(file, "sample_stats")
-    return (
-        NetworkModel(network),
-        posterior["x"],
-        int(about["divergences"]),
-        int(about["seed"]),
-        stats,
-        str(about.get("code_hash", "")),
-    )
+    run = int(about["divergences"]), int(about["seed"]), stats, str(about.get("code_hash", ""))
+    return NetworkModel(network), posterior["x"], *run

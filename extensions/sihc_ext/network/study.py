@@ -10,14 +10,13 @@ from pathlib import Path
 import pandas as pd
 
 from sihc.errors import FitWarning
-from sihc.files import atomic, source_hash
+from sihc.files import source_hash, write_text
 from sihc_ext.network import storage
-from sihc_ext.network.fit import RUN, NetworkFit, fit_network
+from sihc_ext.network.fit import RUN, NetworkFit, fit_network, read_fit
 from sihc_ext.network.inputs import make_network
 from sihc_ext.network.us_counties import county_tables
 from sihc_paper.folders import slug
 from sihc_paper.settings import SEPTEMBER
-from sihc_paper.storage import opened
 
 FIRST_DAY = "2020-03-15"  # Ten whole weeks before the last day of data.
 AREAS = {
@@ -53,15 +52,13 @@ class Area:
         digest = hashlib.sha256(f"{code} {draws} {inputs}".encode()).hexdigest()[:12]
         path = folder and folder / f"{slug(self.name)}.{slug(variant)}.{digest}.nc"
         if path and path.with_suffix(".minutes").exists():
-            with opened(path, [storage.MODEL]) as file:
-                fit = NetworkFit(*storage.read(file, path))
-            return fit, float(path.with_suffix(".minutes").read_text())
+            return read_fit(path), float(path.with_suffix(".minutes").read_text())
+
         began = time.perf_counter()
         with warnings.catch_warnings(action="ignore", category=FitWarning):  # The table has them.
             fit = fit_network(*tables, transmission=on_alpha, confirmation=on_d_c, draws=draws)
         minutes = (time.perf_counter() - began) / 60
         if path:
             fit.save(path)
-            with atomic(path.with_suffix(".minutes")) as scratch:
-                scratch.write_text(str(minutes))
+            write_text(path.with_suffix(".minutes"), str(minutes))
         return fit, minutes

@@ -17,16 +17,9 @@ def _is_label(name: str, cells: pd.Series) -> bool:
 def label_columns(table: pd.DataFrame, options: Options) -> list[str]:
     """The columns that name things, as opposed to counting them."""
     chosen = options.region_column and named_column(table, options.region_column)
-    return [
-        name
-        for name in table
-        if not (
-            options.cases_column
-            and plain(name) == plain(options.cases_column)
-            and is_numeric(table[name])
-        )
-        if name == chosen or (_is_label(name, table[name]) and (table[name] != "").any())
-    ]
+    counted = [x for x in table if options.cases_column and plain(x) == plain(options.cases_column)]
+    names = [x for x in table if not (x in counted and is_numeric(table[x]))]
+    return [x for x in names if x == chosen or (_is_label(x, table[x]) and (table[x] != "").any())]
 
 
 def stratifiers(table: pd.DataFrame, options: Options) -> list[str]:

@@ -8,7 +8,7 @@ from numbers import Integral
 from typing import Any
 
 from sihc.errors import InputError
-from sihc_ext.common.options import option, settings_of
+from sihc_ext.common.options import check_choices, option, settings_of
 from sihc_ext.reading.words import plain
 
 COMPANIONS = ("deaths", "tests")
@@ -109,10 +109,7 @@ class Options:
     )
 
     def __post_init__(self) -> None:
-        for name, settings in SETTINGS.items():
-            allowed, given = settings.get("choices"), getattr(self, name)
-            if allowed and given not in (None, *allowed):
-                raise InputError(f"{name} must be one of {allowed}, not {given!r}.")
+        check_choices(self)
         if self.year is not None and not re.fullmatch(r"(19|20)\d\d", str(self.year)):
             raise InputError(f"The year must be one such as 2021, not {self.year!r}.")
         if (days := self.rolling_days) is not None:

@@ -31,7 +31,7 @@ from sihc_ext.reading.files.opening import Source, opened
 from sihc_ext.reading.irregular import irregularities
 from sihc_ext.reading.names import listing
 from sihc_ext.reading.options import COMPANIONS, Options, settle
-from sihc_ext.reading.refusals import NotCountsError, RefusalError
+from sihc_ext.reading.refusals import NotCountsError
 from sihc_ext.reading.rows import line_lists, outlines, overlaps
 from sihc_ext.reading.rows.selection import Selection, select_rows
 from sihc_ext.reading.subject import count_columns, diseases, measures, unlike
@@ -183,7 +183,7 @@ def _read_numbers(shape: Shape, selection: Selection, name: str, reading: Readin
         grid = tabulate(counted, reading)
     except NotCountsError as error:
         advice = count_columns.instead_of(name, selection.table) if isinstance(shape, Long) else ""
-        raise RefusalError(str(error), advice) from None
+        raise InputError(str(error), advice) from None
     grid = grid.keeping(overlaps.distinct_units(grid.counts, selection.labels, reading))
     check_has_counts(grid, reading)
     return grid

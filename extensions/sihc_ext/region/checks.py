@@ -1,9 +1,9 @@
 """Can this series be fitted? Every refusal names its cause."""
 
-from numbers import Real
 from typing import Any
 
 from sihc.errors import InputError
+from sihc_ext.common.options import check_number
 from sihc_ext.series.case_series import CaseSeries
 from sihc_ext.series.suitable import FEWEST_USABLE
 
@@ -12,12 +12,8 @@ MOST_PEOPLE = 20_000_000_000
 
 
 def checked_population(population: Any) -> int:
-    is_number = isinstance(population, Real)
-    if is_number and 1 <= population <= MOST_PEOPLE:
-        return round(float(population))
-    raise InputError(
-        f"The population must be a positive number, at most {MOST_PEOPLE:,}, not {population!r}."
-    )
+    check_number("The population", population, 1, MOST_PEOPLE)
+    return round(float(population))
 
 
 def check_still_reporting(series: CaseSeries) -> None:

@@ -16,10 +16,7 @@ from sihc_ext.region.adaptive.expected_growth import (
     with_usual_growth,
 )
 from sihc_ext.region.adaptive.model import AdaptiveModel
-from sihc_ext.region.checks import (
-    check_still_reporting,
-    checked_population,
-)
+from sihc_ext.region.checks import check_still_reporting, checked_population
 from sihc_ext.region.doubts import testing_collapsed
 from sihc_ext.region.fitted import RegionFit
 from sihc_ext.region.late_reports.hypotheses import Hypothesis
@@ -64,14 +61,12 @@ def bind_adaptive(
             "A fatality ratio needs deaths, and none were read. Name them with --deaths-column."
         )
     weeks = WEEKS if options.weeks is None else options.weeks
-    model = adaptive_model(
-        series, people, weeks, surveys[0] if surveys and not by_evidence else None
-    )
+    survey = surveys[0] if surveys and not by_evidence else None
+    model = adaptive_model(series, people, weeks, survey)
     disease = disease_of(series, options)
     infectious_days = INFECTIOUS_DAYS.get(disease or "covid", model.infectious_days)
-    model = replace(
-        model, infectious_days=infectious_days, generation=generation_of(series, options)
-    )
+    generation = generation_of(series, options)
+    model = replace(model, infectious_days=infectious_days, generation=generation)
     model, hypotheses = allow_for_newest(model, options.incomplete_days)
     whole = series.from_first_case()
     if is_seasonal(series, options):
@@ -96,10 +91,8 @@ def fit_with(
     """As `sihc.fit`, without its warnings. `shared` is the trend of the other regions in a batch."""
     if not isinstance(series, Counts):
         raise InputError("fit needs a CaseSeries. sihc.read_cases makes one from a file or table.")
-    run, people = (
-        replace(run, draws=options.draws, seed=options.seed),
-        checked_population(population),
-    )
+    run = replace(run, draws=options.draws, seed=options.seed)
+    people = checked_population(population)
     series = with_subject(CaseSeries.of(series), options)
     basis: tuple[str, ...] = ()
     if options.model == "adaptive":

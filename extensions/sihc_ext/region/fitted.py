@@ -23,13 +23,7 @@ from sihc_ext.region import doubts
 from sihc_ext.region.adaptive import model as adaptive
 from sihc_ext.region.adaptive.calibration import calibrated
 from sihc_ext.series.case_series import CaseSeries
-from sihc_ext.series.concerns import (
-    Concern,
-    Cost,
-    allow_date,
-    allow_rt,
-    texts,
-)
+from sihc_ext.series.concerns import Concern, Cost, allow_date, allow_rt, texts
 from sihc_paper import storage
 
 if TYPE_CHECKING:

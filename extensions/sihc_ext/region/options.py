@@ -4,14 +4,23 @@ This module imports nothing slow, so that `sihc --help` is immediate.
 """
 
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any
 
 from sihc.errors import InputError
-from sihc_ext.common.options import option, settings_of
+from sihc_ext.common.options import check_choices, check_number, option, settings_of
 from sihc_ext.reading.options import SETTINGS as READING
 
 SEED_DIGITS = 1000  # Python refuses to write far longer numbers as text, as a saved fit must.
+LIMITS = {
+    "draws": (4, 1_000_000),
+    "weeks": (3, 52),
+    "incomplete_days": (0, 365),
+    "threshold": (0.001, 100_000),
+    "fatality": (0.001, 100),
+    "generation_days": (1.5, 20),
+    "generation_sd": (0.1, 20),
+}
 MODELS = ("adaptive", "paper")
 OUTLOOK = ("until", "reopen", "reopen_days", "reopen_rt", "reopen_rise")  # Of `Answer.of`.
 _SURVEY: dict[str, Any] = {
@@ -24,12 +33,6 @@ _SURVEY: dict[str, Any] = {
 def is_stated(model: Any) -> bool:
     """Whether a model is the user's own, as a file or a class."""
     return model.endswith(".py") if isinstance(model, str) else model is not None
-
-
-def _check_within(name: str, value: Any, lowest: float, highest: float) -> None:
-    is_number = isinstance(value, Real)
-    if value is not None and not (is_number and lowest <= value <= highest):
-        raise InputError(f"{name} must be from {lowest:,} to {highest:,}, not {value!r}.")
 
 
 @dataclass(frozen=True)
@@ -118,12 +121,7 @@ class FitOptions:
                 f"The model must be 'adaptive' or 'paper', not {self.model!r}. `sihc fit`, "
                 "`sihc.fit` and a study also take a file whose name ends in .py."
             )
-        for name, settings in SETTINGS.items():
-            allowed, given = settings.get("choices"), getattr(self, name)
-            if allowed and given not in allowed and given is not None:
-                raise InputError(
-                    f"The {name} must be {' or '.join(map(repr, allowed))}, not {given!r}."
-                )
+        check_choices(self)
         if not 0 < self.target_acceptance < 1:
             raise InputError(
                 f"target_acceptance must be between 0 and 1, not {self.target_acceptance}."
@@ -136,13 +134,9 @@ class FitOptions:
             from sihc.counts import as_date
 
             as_date(self.intervention, "intervention date")
-        _check_within("draws", self.draws, 4, 1_000_000)
-        _check_within("weeks", self.weeks, 3, 52)
-        _check_within("incomplete_days", self.incomplete_days, 0, 365)
-        _check_within("threshold", self.threshold, 0.001, 100_000)
-        _check_within("fatality, in percent,", self.fatality, 0.001, 100)
-        _check_within("generation_days", self.generation_days, 1.5, 20)
-        _check_within("generation_sd", self.generation_sd, 0.1, 20)
+        for name, limits in LIMITS.items():
+            if (value := getattr(self, name)) is not None:
+                check_number(name, value, *limits, whole=SETTINGS[name]["type"] is int)
         if self.generation_sd and not self.generation_days:
             raise InputError("--generation-sd needs the mean too. Give it with --generation-days.")
         if self.generation_sd:

@@ -1,21 +1,17 @@
 """Check a series, choose the days to fit, and bind a model to them."""
 
 from dataclasses import replace
-from numbers import Integral
 
-from sihc.counts import DAY, Date, as_date
+from sihc.counts import DAY, Date
 from sihc.errors import InputError
 from sihc.model import PaperModel
 from sihc_ext.region.adaptive.model import AdaptiveModel
-from sihc_ext.region.checks import (
-    check_still_reporting,
-    check_usable_reports,
-)
+from sihc_ext.region.checks import check_still_reporting, check_usable_reports
 from sihc_ext.region.late_reports.hypotheses import Hypothesis, judge_newest
 from sihc_ext.region.level.surveys import Survey
 from sihc_ext.series.case_series import CaseSeries
 from sihc_ext.series.concerns import Concern, Cost
-from sihc_ext.series.suitable import check_for_paper_model, check_series
+from sihc_ext.series.suitable import check_for_paper_model, check_series, day_of_intervention
 
 FEW_CASES = 50
 TAPERED_REPORTS = 4
@@ -26,9 +22,8 @@ def _from_take_off(series: CaseSeries) -> CaseSeries:
     """Drop a week or more of isolated first cases, which no smooth transmission rate explains."""
     few = series.cumulative <= min(0.005 * series.cumulative[-1], FEW_CASES)
     quiet = series.dates[few & (series.dates <= series.end - 21 * DAY)]
-    return (
-        series.between(quiet[-1]) if len(quiet) and quiet[-1] >= series.start + 7 * DAY else series
-    )
+    is_long = len(quiet) and quiet[-1] >= series.start + 7 * DAY
+    return series.between(quiet[-1]) if is_long else series
 
 
 def paper_model(series: CaseSeries, population: int, intervention: Date | None) -> PaperModel:
@@ -42,21 +37,13 @@ def paper_model(series: CaseSeries, population: int, intervention: Date | None) 
             "The paper's model needs the date on which transmission began to fall, such as that "
             "of a stay-at-home order. Give it with --intervention (in Python, intervention=)."
         )
-    date = as_date(intervention, "intervention date")
-    if not series.start <= date <= series.end:
-        raise InputError(
-            f"The intervention date {date:%Y-%m-%d} is outside the data, which run from "
-            f"{series.start:%Y-%m-%d} to {series.end:%Y-%m-%d}."
-        )
-    return PaperModel(fitted, population, d=(date - fitted.start).days + 1)
+    return PaperModel(fitted, population, day_of_intervention(intervention, series, fitted.start))
 
 
 def adaptive_model(
     series: CaseSeries, population: int, weeks: int = WEEKS, serosurvey: Survey | None = None
 ) -> AdaptiveModel:
     """The model of the last `weeks` weeks, which start on a day that really has a report."""
-    if not (isinstance(weeks, Integral) and 3 <= weeks <= MOST_WEEKS):
-        raise InputError(f"weeks must be a whole number from 3 to {MOST_WEEKS}, not {weeks!r}.")
     series = series.from_first_case()
     check_series(series, population)
     check_still_reporting(series)
@@ -65,9 +52,8 @@ def adaptive_model(
     earlier = reported[reported <= series.end - 7 * weeks * DAY]
     recent = series.between(earlier.max() if len(earlier) else None)
     if series.absent is None and not series.reports["cases"].tail(TAPERED_REPORTS).any():
-        recent = replace(
-            recent, absent="zero"
-        )  # The taper that shows it may lie before these weeks.
+        # The taper that shows it may lie before these weeks.
+        recent = replace(recent, absent="zero")
     check_usable_reports(recent)
     return AdaptiveModel(recent, population, serosurvey and serosurvey.per_case(series, population))
 

@@ -62,10 +62,8 @@ def with_subject(series: CaseSeries, options: FitOptions) -> CaseSeries:
     # The user's word replaces the reader's guess of the same thing.
     told = {name for name in ("disease", "signal") if getattr(options, name)}
     concerns = [x for x in series.concerns if not (x.cost == Cost.LEVEL and x.option in told)]
-    measure, explained = (
-        options.signal or series.measure,
-        any(x.cost == Cost.LEVEL for x in concerns),
-    )
+    measure = options.signal or series.measure
+    explained = any(x.cost == Cost.LEVEL for x in concerns)
     if measure == "cases" and options.is_covid and not explained:
         concerns += _of_the_dates(series, options)
         if disease not in (None, "covid") and series.end.year >= FIRST_COVID_YEAR:
@@ -75,8 +73,7 @@ def with_subject(series: CaseSeries, options: FitOptions) -> CaseSeries:
         text = (
             "R(t) needs the disease's generation time: give --generation-days and --generation-sd."
         )
-        text += " The paper's model takes none, so use the adaptive one." * (
-            options.model == "paper"
-        )
+        if options.model == "paper":
+            text += " The paper's model takes none, so use the adaptive one."
         concerns.append(Concern(NO_GENERATION_TIME, text, "generation_days", Cost.LEVEL))
     return replace(series, measure=measure, concerns=tuple(concerns))

@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 from sihc.compiling import Array
 from sihc.diagnostics import Convergence
 from sihc_ext.common.lags import growth_rate, mean_days, sd_days
-from sihc_ext.common.replacing import together
+from sihc_ext.common.replacing import together, write_files
 from sihc_ext.region.answer.spoken import amount, percent, with_span
 from sihc_ext.series.case_series import CaseSeries
-from sihc_ext.series.concerns import INVENTED, warnings_of
+from sihc_ext.series.concerns import warnings_of
 from sihc_paper.plots import style
 from sihc_paper.plots.style import styled
 from sihc_paper.readable import csv_text
@@ -45,22 +45,15 @@ class RtEstimate:
     @property
     def warnings(self) -> list[str]:
         """Every reason to doubt the estimate."""
-        return [str(self.convergence)] * (not self.convergence.ok) + warnings_of(
-            self.series.concerns
-        )
-
-    @property
-    def invented(self) -> bool:
-        """Whether the counts are the bundled example's."""
-        return any(concern.kind == INVENTED for concern in self.series.concerns)
+        unconverged = [] if self.convergence.ok else [str(self.convergence)]
+        return unconverged + warnings_of(self.series.concerns)
 
     def _pace(self, rt: float) -> str:
         rate = growth_rate(rt, self.generation)
         if abs(rate) < math.log(2) / LEVEL_DAYS:
             return "no change"
-        return (
-            f"{'doubling' if rate > 0 else 'halving'} every {amount(math.log(2) / abs(rate))} days"
-        )
+        verb = "doubling" if rate > 0 else "halving"
+        return f"{verb} every {amount(math.log(2) / abs(rate))} days"
 
     def _of_observed_days(self, firm: pd.DataFrame) -> list[str]:
         last = firm.iloc[-1]
@@ -100,13 +93,8 @@ class RtEstimate:
         figure, axes = style.panels(titles, columns=1, height=2.3, sharex=True)
         above, below = axes.values()
         reports = reports[reports["date"] >= table["date"][0]]
-        above.bar(
-            reports["date"],
-            reports["cases"] / reports["days"],
-            -reports["days"],
-            align="edge",
-            color=style.GREY,
-        )
+        per_day = reports["cases"] / reports["days"]
+        above.bar(reports["date"], per_day, -reports["days"], align="edge", color=style.GREY)
         style.count_axis(above, f"Reported {self.series.measure} a day")
         style.band(below, table, style.BLUE, label="Median and 95% interval")
         if len(partial := table.loc[table["partly_observed"], "date"]):
@@ -121,7 +109,7 @@ class RtEstimate:
         below.set_xlabel("Date of infection" if len(self.delay) > 1 else "Date of report")
         style.date_axis(below)
         style.legend_below(figure)
-        if self.invented:
+        if self.series.is_invented:
             style.stamp(figure, "invented")
         return figure
 
@@ -131,8 +119,7 @@ FILES = ("rt.csv", "rt.txt", "rt.png")
 
 def write_rt(estimate: RtEstimate, folder: Path) -> None:
     """Write rt.csv, rt.txt and rt.png into `folder`: all of them, or none."""
-    table = estimate.table.assign(data="invented") if estimate.invented else estimate.table
+    mark = {"data": "invented"} if estimate.series.is_invented else {}
+    texts = {"rt.csv": csv_text(estimate.table.assign(**mark)), "rt.txt": f"{estimate.summary()}\n"}
     with together(folder) as scratch:
-        (scratch / "rt.csv").write_bytes(csv_text(table).encode())
-        (scratch / "rt.txt").write_bytes(f"{estimate.summary()}\n".encode())
-        (scratch / "rt.png").write_bytes(style.render(estimate.plot()))
+        write_files(scratch, texts | {"rt.png": style.render(estimate.plot())})

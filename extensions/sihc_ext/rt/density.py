@@ -76,11 +76,9 @@ def renewal(x: Array, data: Any) -> tuple[Array, Array, Array, Array, float]:
     infections = np.empty(history + days)
     for t in range(-history, days):
         infections[history + t] = math.exp(log_i[t] if t >= 0 else log_i[0] + growth * t)
-    force, noisy, jump = (
-        _lagged_sum(infections, generation, history),
-        np.empty(days),
-        np.empty(days),
-    )
+    force = _lagged_sum(infections, generation, history)
+    noisy = np.empty(days)
+    jump = np.empty(days)
     for t in range(days):
         force[t] += imported_force[t]
         noisy[t] = log_i[t] - math.log(force[t]) + noise[t] / 2

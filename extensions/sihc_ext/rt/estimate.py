@@ -15,6 +15,7 @@ from sihc.diagnostics import Convergence
 from sihc.errors import FitWarning
 from sihc.integrators import Limits
 from sihc.nuts import sample_nuts
+from sihc.summaries import interval
 from sihc_ext.common.lags import mean_days
 from sihc_ext.common.options import showing
 from sihc_ext.rt import counts
@@ -115,18 +116,11 @@ def estimate_rt(source: Any, *, progress: bool = True, **options: Any) -> RtEsti
         draws.append(pd.DataFrame(rt.T, model.dates))
         checks.append(convergence)
     rt_by_day = _joined(draws, reach=max(generation_days, delay_days) + 3)
-    table = rt_by_day.quantile([0.5, 0.025, 0.975], axis=1).T.set_axis(
-        ["median", "lower", "upper"], axis=1
-    )
+    table = pd.DataFrame(interval(rt_by_day.to_numpy().T), rt_by_day.index)
     table["probability_growing"] = (rt_by_day > 1).mean(axis=1)
     table["partly_observed"] = _partly_observed(table.index, reports, delay)
-    result = RtEstimate(
-        table.reset_index(names="date"),
-        counted.series.noting(*found),
-        generation,
-        delay,
-        Convergence.worst(checks),
-    )
+    table, series = table.reset_index(names="date"), counted.series.noting(*found)
+    result = RtEstimate(table, series, generation, delay, Convergence.worst(checks))
     for text in result.warnings:
         warnings.warn(text, FitWarning, stacklevel=2)
     return result

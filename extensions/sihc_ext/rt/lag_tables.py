@@ -22,9 +22,8 @@ from sihc_ext.reading.words import words
 DAYS = {"day", "days", "lag"}
 R_WRITES = 5  # Numbers on each line, when R's write saves a vector.
 MOST_CELLS = 100_000  # A year of lags is far fewer, so a larger file is some other table.
-ROW_NAME = (
-    r"[A-Za-z]?(\d+)(?:[.,]0+)?"  # As R and pandas make them up: 1, V1, X1, or EpiEstim's t0.
-)
+# As R and pandas make them up: 1, V1, X1, or EpiEstim's t0.
+ROW_NAME = r"[A-Za-z]?(\d+)(?:[.,]0+)?"
 ROW_NAMES = "(row names)"  # In place of an empty heading beside others.
 LAYOUTS = "It needs the columns day and probability, or a bare row or column of weights from day 0."
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from sihc.errors import InputError
-from sihc_ext.common.options import option, settings_of
+from sihc_ext.common.options import check_choices, option, settings_of
 from sihc_ext.reading.options import flag
 from sihc_ext.region.options import SETTINGS as OF_A_FIT
 from sihc_ext.region.options import FitOptions
@@ -45,12 +45,10 @@ class RtOptions:
     def __post_init__(self) -> None:
         shared = ("incomplete_days", "seed", "draws", "target_acceptance")
         FitOptions(**{name: getattr(self, name) for name in shared})  # It checks them.
+        check_choices(self)
         for name in ("imported_label", "imported_counts", "imports"):
-            given, allowed = getattr(self, name), SETTINGS[name].get("choices")
-            if given is not None and not self.imported_column:
+            if getattr(self, name) is not None and not self.imported_column:
                 raise InputError(f"{flag(name)} needs --imported-column.")
-            if allowed and given not in (None, *allowed):
-                raise InputError(f"{name} must be one of {allowed}, not {given!r}.")
         labels = () if self.imported_label is None else self.imported_label
         labels = labels if isinstance(labels, list | tuple | set) else [labels]
         object.__setattr__(self, "imported_label", tuple(str(x).strip() for x in labels))

@@ -13,7 +13,7 @@ import pandas as pd
 
 from sihc.counts import Counts, Date
 from sihc.errors import InputError
-from sihc_ext.series.concerns import Concern, Cost, texts, warnings_of
+from sihc_ext.series.concerns import INVENTED, Concern, Cost, texts, warnings_of
 from sihc_ext.series.reports import tabulate_reports, towering
 
 MEASURES = ("cases", "admissions", "deaths")
@@ -84,9 +84,8 @@ class CaseSeries(Counts):
         super().__post_init__()
         if self.measure not in MEASURES:
             raise InputError(f"The measure must be one of {MEASURES}, not {self.measure!r}.")
-        object.__setattr__(
-            self, "unsure", self.dates[self.dates.isin(pd.DatetimeIndex(self.unsure))]
-        )
+        is_unsure = self.dates.isin(pd.DatetimeIndex(self.unsure))
+        object.__setattr__(self, "unsure", self.dates[is_unsure])
 
     def _repr_html_(self) -> str:
         """A notebook shows the series with every reason to doubt it."""
@@ -103,6 +102,11 @@ class CaseSeries(Counts):
     def doubts(self) -> tuple[str, ...]:
         """Guesses about the data that could well be wrong. Each warns, and withholds the safe date."""
         return texts(self.concerns, Cost.DATE)
+
+    @property
+    def is_invented(self) -> bool:
+        """Whether the counts are the bundled example's."""
+        return any(concern.kind == INVENTED for concern in self.concerns)
 
     @cached_property
     def reports(self) -> pd.DataFrame:
@@ -140,11 +144,9 @@ class CaseSeries(Counts):
     @classmethod
     def of(cls, counts: Counts) -> Self:
         """Plain counts as a series, so that their irregular reports can be found."""
-        return (
-            counts
-            if isinstance(counts, cls)
-            else cls(counts.dates, counts.cumulative, counts.region)
-        )
+        if isinstance(counts, cls):
+            return counts
+        return cls(counts.dates, counts.cumulative, counts.region)
 
     def stored(self) -> tuple[dict[str, str], dict[str, np.ndarray]]:
         about, daily = super().stored()

@@ -99,20 +99,14 @@ def tabulate_reports(
     days = (dates - dates[0]).days.to_numpy()
     keep = np.full(len(days), True) if absent == "zero" else ~_silent_days(days, totals)
     keep[np.flatnonzero(keep)[_stragglers(days[keep], totals[keep])]] = False
-    table = pd.DataFrame(
-        {
-            "date": dates[keep][1:],
-            "days": np.diff(days[keep]),
-            "cases": np.diff(totals[keep]),
-        }
-    )
+    gaps, cases = np.diff(days[keep]), np.diff(totals[keep])
+    table = pd.DataFrame({"date": dates[keep][1:], "days": gaps, "cases": cases})
     if absent == "unknown" and len(table):
         table["days"] = np.diff(np.flatnonzero(keep)) * np.diff(days).min()
     rate = _rates(table)
     # After a long silence, a report that is small for its days has not made up for them.
-    resumed = (table["days"] >= max(LONG_SILENCE_DAYS, 2 * table["days"].median())) & (
-        rate < _usual_before(rate) / 3
-    )
+    is_long = table["days"] >= max(LONG_SILENCE_DAYS, 2 * table["days"].median())
+    resumed = is_long & (rate < _usual_before(rate) / 3)
     kinds = {
         "correction": table["cases"] < 0,
         "unsure": table["date"].isin(unsure) | resumed,

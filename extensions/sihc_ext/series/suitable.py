@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from sihc.counts import Date, as_date
 from sihc.errors import InputError
 from sihc_ext.series.case_series import CaseSeries
 from sihc_ext.series.reports import WEEKLY_DAYS
@@ -51,6 +52,16 @@ def check_series(series: CaseSeries, population: int) -> None:
         )
 
 
+def day_of_intervention(date: Date, series: CaseSeries, first_day: pd.Timestamp) -> int:
+    """The model's d, counted from its `first_day`. The date must lie in the series."""
+    if not series.start <= (date := as_date(date, "intervention date")) <= series.end:
+        raise InputError(
+            f"The intervention date {date:%Y-%m-%d} is outside the data, which run from "
+            f"{series.start:%Y-%m-%d} to {series.end:%Y-%m-%d}."
+        )
+    return (date - first_day).days + 1
+
+
 def check_for_paper_model(series: CaseSeries, advice: str) -> None:
     """Its likelihood needs one plausible cumulative count on every day. `advice` ends a refusal."""
     table = series.reports
@@ -59,21 +70,25 @@ def check_for_paper_model(series: CaseSeries, advice: str) -> None:
     if much_is_weekly or series.end in set(weekly["date"]):
         raise InputError(
             "The paper's model needs a count for every day, and this series has weekly reports "
-            f"({some_dates(weekly['date'])}). {advice}"
+            f"({some_dates(weekly['date'])}).",
+            advice,
         )
     if len(missing := missing_days(series).union(series.unsure)):
         raise InputError(
             "The paper's model needs a count for every day, and a missing day is not a zero "
-            f"({some_dates(missing)}). {advice}"
+            f"({some_dates(missing)}).",
+            advice,
         )
     noise = np.sqrt(series.cumulative[:-1])
     if len(falls := series.dates[1:][np.diff(series.cumulative) < -CORRECTION_SDS * noise]):
         raise InputError(
             f"The paper's model cannot take the downward correction on {some_dates(falls)}: it is "
-            f"far larger than the model's Poisson noise allows. {advice}"
+            f"far larger than the model's Poisson noise allows.",
+            advice,
         )
     if len(series) > MOST_DAYS:
         raise InputError(
             f"The paper's model describes one wave, and takes at most {MOST_DAYS} days, not "
-            f"{len(series)}. {advice}"
+            f"{len(series)}.",
+            advice,
         )

@@ -10,7 +10,7 @@ from sihc.counts import DAY, Counts, Date, as_date
 from sihc.errors import InputError
 from sihc_ext.region.checks import checked_population
 from sihc_ext.series.case_series import CaseSeries
-from sihc_ext.series.suitable import check_for_paper_model, check_series
+from sihc_ext.series.suitable import check_for_paper_model, check_series, day_of_intervention
 from sihc_ext.stated.arguments import nearest
 from sihc_ext.stated.checking import try_days
 from sihc_ext.stated.epidemic import at_guess
@@ -74,12 +74,10 @@ def _of_a_table(
     if not observed and {CASES, TOTAL} & set(names):
         from sihc_ext.reading.reader import read_cases  # It is slow to import.
 
-        return read_cases(frame.drop(columns=covariates, errors="ignore")), _numbers(
-            table, covariates
-        )
-    if missing := [x for x in names if x not in (*observed, *statement.names("compartments"))] or (
-        not observed and names
-    ):
+        cases = read_cases(frame.drop(columns=covariates, errors="ignore"))
+        return cases, _numbers(table, covariates)
+    hidden = statement.names("compartments") if observed else []
+    if missing := [x for x in names if x not in (*observed, *hidden)]:
         raise InputError(
             f"{statement.__name__} observes {missing[0]}, and the table has no such column. It has "
             f"{', '.join(map(str, frame))}.{nearest(missing[0], map(str, table))}"
@@ -108,20 +106,11 @@ def bind(
         series, columns = CaseSeries.of(data), pd.DataFrame(index=pd.DatetimeIndex([]))
     else:
         raise InputError("The data must be a CaseSeries, or a data frame with a column date.")
-    start = series.start
-    if CASES not in columns:
-        series = series.from_first_case()
+    fitted = series if CASES in columns else series.from_first_case()
     if not len(columns.columns):
-        check_series(series, people)
-    d = None
-    if intervention is not None:
-        if not start <= (date := as_date(intervention, "intervention date")) <= series.end:
-            raise InputError(
-                f"The intervention date {date:%Y-%m-%d} is outside the data, which run from "
-                f"{start:%Y-%m-%d} to {series.end:%Y-%m-%d}."
-            )
-        d = (date - series.start).days + 1
-    bound = StatedModel(statement, series, people, d, columns=columns)
+        check_series(fitted, people)
+    d = None if intervention is None else day_of_intervention(intervention, series, fitted.start)
+    bound = StatedModel(statement, fitted, people, d, columns=columns)
     if TOTAL in bound.outline.observed:
-        check_for_paper_model(series, f'Observe "{CASES}" instead, or choose other dates.')
+        check_for_paper_model(fitted, f'Observe "{CASES}" instead, or choose other dates.')
     return bound

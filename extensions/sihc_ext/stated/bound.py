@@ -8,7 +8,7 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from sihc.counts import DAY, Counts, as_date
+from sihc.counts import DAY, Counts, Date, as_date
 from sihc.dynamics import DAYS_TO_HEAL
 from sihc.errors import InputError
 from sihc_ext.series.case_series import CaseSeries
@@ -102,6 +102,14 @@ class BoundModel:
         return days
 
     @property
+    def series_days(self) -> int:
+        return self.days - self.statement.days_before + 1
+
+    def day(self, date: Date) -> int:
+        """A date's t."""
+        return (as_date(date) - self.first_date).days + 1
+
+    @property
     def intervention_day(self) -> int | None:
         return None if self.d is None else self.d + self.statement.days_before - 1
 
@@ -110,10 +118,8 @@ class BoundModel:
         """By date, every column that the model may read."""
         if CASES in self.columns or not self.series.cumulative.any():
             return self.columns
-        of_series = columns_of(self.series)
-        return of_series.drop(columns=self.columns.columns, errors="ignore").join(
-            self.columns, how="outer"
-        )
+        of_series = columns_of(self.series).drop(columns=self.columns.columns, errors="ignore")
+        return of_series.join(self.columns, how="outer")
 
     def reports(self, name: str) -> pd.DataFrame:
         """The fitted values of a column: see `reports_of`."""
@@ -140,7 +146,7 @@ class BoundModel:
         return self._covered(CaseSeries.of(self.series).reports.query("kind == 'unsure'"))
 
     def _covered(self, reports: pd.DataFrame) -> set[int]:
-        ends = [(date - self.first_date).days + 1 for date in reports["date"]]
+        ends = map(self.day, reports["date"])
         return {t - k for t, days in zip(ends, reports["days"], strict=True) for k in range(days)}
 
     def daily_values(self) -> dict[str, pd.Series]:
@@ -173,18 +179,13 @@ class BoundModel:
     @property
     def labels(self) -> dict[str, list[str]]:
         """Those of each vector's values, for a summary."""
-        return {
-            x: prior.labels() for x, prior in self.priors.items() if not isinstance(prior, Prior)
-        }
+        return {name: x.labels() for name, x in self.priors.items() if not isinstance(x, Prior)}
 
     def known(self, values: Values, d: int | None, allow_blanks: bool = False) -> Values:
         """All that `p` holds, given the free parameters' values."""
         first = self.first_date
-        known: Values = {"N": float(self.population), "D_H": self.D_H} | (
-            {} if d is None else {"d": d}
-        )
-        known["has_intervention"] = d is not None
-        known["day"] = lambda date: (as_date(date) - first).days + 1
+        known: Values = {"N": float(self.population), "D_H": self.D_H, "day": self.day}
+        known |= {"has_intervention": d is not None} | ({} if d is None else {"d": d})
         known["date"] = lambda t: first + (t - 1) * DAY
         for name, column in self._covariates.items():
             known[name] = covariate(name, column, first, self.series, allow_blanks)
@@ -197,10 +198,8 @@ class BoundModel:
     @cached_property
     def _covariates(self) -> dict[str, pd.Series]:
         if isinstance(given := self.statement.covariates, Mapping):
-            return {
-                name: x.set_axis(pd.DatetimeIndex(map(as_date, x.index)))
-                for name, x in given.items()
-            }
+            dates = {name: pd.DatetimeIndex(map(as_date, x.index)) for name, x in given.items()}
+            return {name: x.set_axis(dates[name]) for name, x in given.items()}
         names = self.statement.names("covariates")
         if missing := [name for name in names if name not in self.table]:
             raise ModelError(f"The data have no column {missing[0]}.", "covariates")
@@ -209,13 +208,12 @@ class BoundModel:
     @cached_property
     def guess(self) -> Values:
         """A value near the middle of each prior. It is never exactly zero, which could hide a flow."""
-        singles: Values = {
-            x: getattr(prior, "each", prior) for x, prior in self.stated_priors.items()
-        }
-        return {
-            x: Drawn(float(np.median(singles[x].guesses(np.random.default_rng(0), 51))))
-            for x in singles
-        }
+        guess = {}
+        for name, prior in self.stated_priors.items():
+            single = prior if isinstance(prior, Prior) else prior.each
+            tries = single.guesses(np.random.default_rng(0), 51)
+            guess[name] = Drawn(float(np.median(tries)))
+        return guess
 
     def guessed_values(self, days: int = 0) -> Values:
         """That guess, with its vectors built as far as day `days`."""

@@ -48,16 +48,10 @@ class Calibration:
         from scipy.stats import kstest
 
         shares = (self.ranks + np.random.default_rng(0).random(self.ranks.shape)) / (KEPT + 1)
-        return pd.DataFrame(
-            {
-                "parameter": name,
-                "coverage_90": x.between(0.05, 0.95).mean(),
-                "p_value": min(
-                    1, 2 * min(kstest(y, "uniform").pvalue for y in (x, abs(2 * x - 1)))
-                ),
-            }
-            for name, x in shares.items()
-        )
+        p_values = [kstest(x, "uniform").pvalue for x in (shares, abs(2 * shares - 1))]
+        table = pd.DataFrame({"coverage_90": (abs(shares - 0.5) <= 0.45).mean()})
+        table["p_value"] = np.minimum(2 * np.minimum(*p_values), 1)
+        return table.reset_index(names="parameter")
 
     @property
     def ok(self) -> bool:
@@ -83,9 +77,8 @@ def refitted(model: StatedModel, table: pd.DataFrame) -> StatedModel:
     if TOTAL not in table:
         return replace(model, columns=table)
     totals = table[TOTAL].dropna()
-    return replace(
-        model, series=Counts(totals.index, totals.to_numpy()), columns=table.drop(columns=TOTAL)
-    )
+    series = Counts(totals.index, totals.to_numpy())
+    return replace(model, series=series, columns=table.drop(columns=TOTAL))
 
 
 def _ranks(
@@ -120,19 +113,13 @@ def calibrate(
     bound = bind(data, population, model, intervention)
     truths, simulated = simulations(bound, runs, seed, {})
     unchecked = replace(bound)  # What it has worked out need not travel to the workers.
-    jobs = (
-        joblib.delayed(_ranks)(
-            unchecked,
-            as_table(bound, simulated, k),
-            {name: np.ravel(x[k])[-1] for name, x in truths.items()},
-            k,
-            seed,
-        )
-        for k in range(runs)
-    )
-    rows = [
-        x for x in progress_bar(progress, iterable=in_parallel(jobs), total=runs, unit="fit") if x
-    ]
+    jobs = []
+    for k in range(runs):
+        truth = {name: np.ravel(x[k])[-1] for name, x in truths.items()}
+        table = as_table(bound, simulated, k)
+        jobs.append(joblib.delayed(_ranks)(unchecked, table, truth, k, seed))
+    finished = progress_bar(progress, iterable=in_parallel(jobs), total=runs, unit="fit")
+    rows = [ranks for ranks in finished if ranks]
     if not rows:
         raise InputError(
             "None of its simulations could be fitted. Look at its prior predictive check."

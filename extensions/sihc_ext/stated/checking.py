@@ -14,7 +14,7 @@ from sihc_ext.stated.epidemic import Epidemic, at_guess, moved
 from sihc_ext.stated.noises import NegativeBinomial, Noise, Poisson
 from sihc_ext.stated.numbers import Drawn, plain
 from sihc_ext.stated.observations import CASES, DEATHS, TOTAL, days_of
-from sihc_ext.stated.statement import ModelError
+from sihc_ext.stated.statement import ModelError, explaining
 
 ROUNDING = 0.05  # Of the population, by which the people of day 1 may miss it.
 
@@ -52,6 +52,13 @@ def try_days(epidemic: Epidemic, days: range) -> dict[str, Noise]:
                 "It must name the same counts on every day, even a blank one.", "noise"
             )
     return noise
+
+
+def try_future(model: BoundModel, last_day: int) -> None:
+    """Refuse a model that cannot be projected to day `last_day`, as when its covariates end."""
+    with explaining(model.statement):
+        days = range(model.days - 1, max(last_day, model.days))
+        try_days(at_guess(model, model.intervention_day, last_day), days)
 
 
 def _check_start(epidemic: Epidemic) -> None:
@@ -161,12 +168,10 @@ def _unused(model: BoundModel, tried: Epidemic) -> set[str]:
     if wanted <= read:
         return set()
     # It may be read only in the projection, or only where there is an intervention.
-    days = range(1, model.days + LONGEST_FORECAST_DAYS)
+    days, dropped = range(1, model.days + LONGEST_FORECAST_DAYS), set()
     if model.d is None and "has_intervention" in read:
         try_days(with_one := at_guess(model, d=1), range(1, model.days))
         dropped = _read(with_one) - read
-    else:
-        dropped = set()
     if not wanted <= read | dropped:
         with suppress(InputError, LookupError):  # Its covariates end.
             try_days(later := at_guess(model, model.intervention_day, len(days) + 1), days)

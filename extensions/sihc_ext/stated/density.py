@@ -89,6 +89,10 @@ class Density:
         priors, days = self.model.priors, self.model.days
         return {x: 1 if isinstance(priors[x], Prior) else priors[x].length(days) for x in priors}
 
+    @property
+    def _walks(self) -> list[str]:
+        return [name for name, x in self.model.priors.items() if isinstance(x, RandomWalk)]
+
     @cached_property
     def _first_places(self) -> dict[str, int]:
         return dict(zip(self.sizes, accumulate(self.sizes.values(), initial=0), strict=False))
@@ -98,41 +102,28 @@ class Density:
         """The parameters that are a latent count on day 1. They take the next day's scale."""
         epidemic = at_guess(self.model, self.model.intervention_day)
         starts = [x for name, x in epidemic.given_start().items() if name in self.latent]
-        positive = [
-            x for x in self.sizes if getattr(self.model.priors[x], "bounds", 0) == (0, math.inf)
-        ]
-        return {
-            x
-            for x in positive
-            if self.centred_until > 1 and any(epidemic.p[x] is y for y in starts)
-        }
+        priors = self.model.priors if self.centred_until > 1 else {}
+        positive = [x for x in priors if getattr(priors[x], "bounds", 0) == (0, math.inf)]
+        return {x for x in positive if any(epidemic.p[x] is start for start in starts)}
 
     def _log_transmission(self, values: Values, name: str, height: float = 0.0) -> list[Any]:
         """The log of the infections among fixed people, at each step of a walk held at `height`."""
-        model, structure = self.model, self.model.structure
-        still = {
-            x: [0.0] * self.sizes[x] for x in self.sizes if isinstance(model.priors[x], RandomWalk)
-        }
-        epidemic = Epidemic(
-            model, values | still | {name: [height] * self.sizes[name]}, model.intervention_day
-        )
-        people = dict.fromkeys(
-            epidemic.names, epidemic.number(model.population / len(epidemic.names))
-        )
-        days = (
-            min(1 + (k + 1) * model.priors[name].every, model.days - 1)
-            for k in range(self.sizes[name])
-        )
-        flows = (epidemic.rates(t, people, epidemic.alpha(t)) for t in days)
-        return [
-            np.log(sum(x[route] for route in x if structure.is_infection(route))) for x in flows
-        ]
+        model, is_infection = self.model, self.model.structure.is_infection
+        held = {x: [height if x == name else 0.0] * self.sizes[x] for x in self._walks}
+        epidemic = Epidemic(model, values | held, model.intervention_day)
+        each = epidemic.number(model.population / len(epidemic.names))
+        people, logs = dict.fromkeys(epidemic.names, each), []
+        for k in range(self.sizes[name]):
+            t = min(1 + (k + 1) * model.priors[name].every, model.days - 1)
+            flows = epidemic.rates(t, people, epidemic.alpha(t))
+            logs.append(np.log(sum(flows[route] for route in flows if is_infection(route))))
+        return logs
 
     @cached_property
     def _walk_on_transmission(self) -> str | None:
         """The name of a random walk whose exponential multiplies every infection, if there is one."""
         values = self.model.guessed_values()
-        for name in (x for x, prior in self.model.priors.items() if isinstance(prior, RandomWalk)):
+        for name in self._walks:
             low, high = (self._log_transmission(values, name, height) for height in (0.0, 0.5))
             if np.allclose([plain(b - a) for a, b in zip(low, high, strict=True)][:-1], 0.5):
                 return name
@@ -154,20 +145,16 @@ class Density:
                 sd = self._sd(name, values)
                 draws = [prior.each.at(next(unknowns) / sd) for _ in range(self.sizes[name])]
                 values[name] = prior.built([], [value for value, _ in draws], sd)
-                yield (
-                    f"the prior of {name}",
-                    sum(term for _, term in draws) - len(draws) * np.log(sd),
-                )
+                log_density = sum(term for _, term in draws) - len(draws) * np.log(sd)
+                yield f"the prior of {name}", log_density
         for name, heights in walks.items():
             sd, log_jacobian = self._sd(name, values), 0.0
             if name == self._walk_on_transmission:
                 heights, log_jacobian = self._heights_on_transmission(name, heights, values, sd)
             values[name] = heights
             squares = sum(step**2 for step in priors[name].steps_of(heights))
-            yield (
-                f"the prior of {name}",
-                -0.5 * squares / sd**2 - len(heights) * np.log(sd) + log_jacobian,
-            )
+            log_density = -0.5 * squares / sd**2 - len(heights) * np.log(sd)
+            yield f"the prior of {name}", log_density + log_jacobian
 
     def _weekly(self, name: str) -> range:
         """The places of a walk's values that are about a week apart, up to its last."""
@@ -185,12 +172,8 @@ class Density:
         rest, weekly = self._log_transmission(values, name), self._weekly(name)
         heights, spans = {-1: 0.0} | {k: x[k] - rest[k] for k in weekly}, [*pairwise([-1, *weekly])]
         between = [(k, a, b, (k - a) / (b - a)) for a, b in spans for k in range(a + 1, b)]
-        for (
-            k,
-            a,
-            b,
-            share,
-        ) in between:  # The line makes up for them, so that the week's sum is kept.
+        # The line makes up for them, so that the week's sum is kept.
+        for k, a, b, share in between:
             for end, weight in ((a, 1 - share), (b, share)) if a >= 0 else [(b, 2 * share)]:
                 heights[end] -= weight / (b - a) * sd * x[k]
         for k, a, b, share in between:
@@ -211,9 +194,8 @@ class Density:
         values |= {name: [state[name]] for name in self.latent}
         for name, people in state.items():
             yield f"the people in {name} on day 1", requiring_non_negative(people)
-        reports = {
-            x: model.reports(x).set_index("t").to_dict("index") for x in model.outline.observed
-        }
+        observed = model.outline.observed
+        reports = {name: model.reports(name).set_index("t").to_dict("index") for name in observed}
         noises: dict[str, list[Noise]] = {name: [] for name in reports}
         for t, date in enumerate(pd.date_range(model.first_date, model.series.end).date[1:], 1):
             after, flows = epidemic.day(t, state)
@@ -279,15 +261,10 @@ class Density:
         """
         draws, model, x = self.unpack(x[None]), self.model, x.copy()
         days = at_draws(model, draws, self.steps).without_noise(model.days)
-        means = np.array(
-            [
-                [np.ravel(plain(after[x]))[0] for x in model.outline.latent]
-                for _, _, after, _ in days
-            ]
-        )
-        is_large = np.maximum.accumulate(means.max(axis=1) > LARGE_COUNT) & (
-            TOTAL not in model.outline.observed
-        )
+        latent = model.outline.latent
+        means = np.array([[np.ravel(plain(day.after[x]))[0] for x in latent] for day in days])
+        is_large = np.maximum.accumulate(means.max(axis=1) > LARGE_COUNT)
+        is_large &= TOTAL not in model.outline.observed
         noisy = replace(self, is_noisy=True, centred_until=1 + int(np.sum(~is_large)))
         for name in noisy._first_counts:
             x[self._first_places[name]] = _from_count(draws[name][0])

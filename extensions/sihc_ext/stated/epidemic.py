@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,15 @@ from sihc_ext.stated.numbers import Drawn, Number
 from sihc_ext.stated.observations import TOTAL
 from sihc_ext.stated.priors import Prior
 from sihc_ext.stated.statement import ModelError, Values
+
+
+class Step(NamedTuple):
+    """From day t to the next."""
+
+    t: int
+    before: Values
+    after: Values
+    flows: Flows
 
 
 def _mapping(part: str, result: Any) -> Values:
@@ -58,10 +67,16 @@ class Epidemic:
             raise ModelError(f"compartments lacks {', '.join(missing)}.", "start")
         return given
 
+    @property
+    def counts_cases(self) -> bool:
+        """Whether it has the paper's compartment of all cases so far."""
+        structure = self.model.structure
+        return TOTAL in self.names and TOTAL not in (*structure.infected, *structure.susceptible)
+
     def first_day(self) -> Values:
         """The compartments on day 1."""
         state, structure = dict.fromkeys(self.names, 0.0), self.model.structure
-        if TOTAL in state and TOTAL not in (*structure.infected, *structure.susceptible):
+        if self.counts_cases:
             state[TOTAL] = float(self.model.series.cumulative[0])
         state |= self.given_start()
         if structure.remainder:
@@ -76,9 +91,8 @@ class Epidemic:
         """The model's rates. `boost` multiplies every infection."""
         arguments: Any = self.p, t, Named("compartment", state), alpha
         flows: Flows = {}
-        for text, rate in _mapping(
-            "rates", self.statement.rates(*arguments[: 3 + self._takes_alpha])
-        ).items():
+        stated = self.statement.rates(*arguments[: 3 + self._takes_alpha])
+        for text, rate in _mapping("rates", stated).items():
             route = route_of(text)
             if unknown := [end for end in route if end and end not in state]:
                 raise ModelError(
@@ -108,12 +122,12 @@ class Epidemic:
             state = moved(state, taken[-1], 1)
         return state, {x: sum((flows[x] for flows in taken[1:]), taken[0][x]) for x in taken[0]}
 
-    def without_noise(self, days: int) -> Iterator[tuple[int, Values, Values, Flows]]:
-        """Each day before day `days`: its number, its compartments, the next day's, and its flows."""
+    def without_noise(self, days: int) -> Iterator[Step]:
+        """The steps up to day `days`, where every compartment follows its mean."""
         state = self.first_day()
         for t in range(1, days):
             after, flows = self.day(t, state)
-            yield t, state, after, flows
+            yield Step(t, state, after, flows)
             state = after
 
     def noise(
@@ -121,9 +135,8 @@ class Epidemic:
     ) -> dict[str, Noise]:
         """The distributions of day t + 1. `history` has each day's flows, up to those of day t."""
         ending = After(after, history, self.model.structure.routes)
-        noise = _mapping(
-            "noise", self.statement.noise(self.p_of_noise, t, Named("compartment", before), ending)
-        )
+        stated = self.statement.noise(self.p_of_noise, t, Named("compartment", before), ending)
+        noise = _mapping("noise", stated)
         if wrong := [name for name, one in noise.items() if not isinstance(one, Noise)]:
             raise ModelError(
                 f"The noise of {wrong[0]} must be a Poisson, NegativeBinomial, Binomial, Normal or "
@@ -159,9 +172,8 @@ def at_draws(
             earlier, runs = [*map(Drawn, np.ascontiguousarray(draws[name].T))], len(draws[name])
             later = range(len(earlier), prior.length(max(days, model.days)))
             new = [prior.each.draw(np.random.default_rng([seed, 0, k, n]), runs) for n in later]
-            values[name] = prior.built(
-                earlier, [*map(Drawn, new)], values.get(f"{name}_sd", prior.sd)
-            )
+            sd = values.get(f"{name}_sd", prior.sd)
+            values[name] = prior.built(earlier, [*map(Drawn, new)], sd)
     return Epidemic(model, values, d or model.intervention_day, steps)
 
 

@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from sihc_ext.stated.arguments import Named, Parameters, route_of
+from sihc_ext.stated.arguments import Named, Parameters, route_of, spelt
 from sihc_ext.stated.bound import BoundModel
+from sihc_ext.stated.epidemic import at_guess
 from sihc_ext.stated.numbers import Number
-from sihc_ext.stated.priors import Prior
+from sihc_ext.stated.observations import TOTAL
 from sihc_ext.stated.vectors import Vector
 
 OF_SUMS, OF_PRODUCTS, OF_POWERS, TIGHTEST = range(4)  # How tightly an expression binds.
@@ -39,9 +40,7 @@ def _applied(name: str, *operands: Any) -> "Symbol":
 
 
 def _operator(name: str, is_reflected: bool = False) -> Callable[..., Any]:
-    return lambda self, *other: _applied(
-        name, *((*other, self) if is_reflected else (self, *other))
-    )
+    return lambda *operands: _applied(name, *(operands[::-1] if is_reflected else operands))
 
 
 class Symbol(Number):
@@ -94,21 +93,31 @@ def _symbols(model: BoundModel) -> Parameters:
     for name, prior in model.stated_priors.items():
         if isinstance(prior, Vector):
             symbols[name] = np.array([Symbol(f"{name}[{k}]") for k in range(prior.size)])
-    functions = {
-        "day": lambda date: Symbol(f"day({date})"),
-        "has_intervention": model.d is not None,
-    }
-    return Parameters(
-        symbols
-        | {x: functions[x] for x in functions if not isinstance(model.stated_priors.get(x), Prior)}
-    )
+    if "day" not in model.stated_priors:
+        symbols["day"] = lambda date: Symbol(f"day({date})")
+    return Parameters(symbols | {"has_intervention": model.d is not None})
 
 
-def _or_its_code(model: BoundModel, part: str, lines: Callable[[], list[str]]) -> list[str]:
+def _distribution(noise: Any) -> str:
+    parts = (f"{x.name} = {_text(getattr(noise, x.name))}" for x in fields(noise))
+    return f"{type(noise).__name__}({', '.join(parts)})"
+
+
+def _rest_of_the_start(model: BoundModel) -> list[str]:
+    """Day 1 in the compartments that `start` leaves out."""
+    epidemic, rest = at_guess(model, model.intervention_day), model.structure.remainder
+    usual = {TOTAL: "the cases reported by day 1"} if epidemic.counts_cases else {}
+    usual |= {rest: "the rest of N"} if rest else {}
+    given = epidemic.given_start()
+    return [f"{name}(1) = {usual.get(name, 0)}" for name in epidemic.names if name not in given]
+
+
+def _or_its_code(model: BoundModel, lines: Callable[[], list[str]]) -> list[str]:
     """A method that branches on the day has no one equation. Its code stands in, with its parents'."""
     try:
         return lines()
     except Exception:
+        part = lines.__name__
         methods = [vars(x)[part] for x in model.statement.__mro__[:-2] if part in vars(x)]
         try:
             return [textwrap.dedent(inspect.getsource(x)).rstrip() for x in methods]
@@ -121,44 +130,34 @@ def equations(model: BoundModel) -> str:
     statement: Any = model.statement()
     p, t = _symbols(model), Symbol("t")
     names, routes = statement.names("compartments"), model.structure.routes
-    now, before, after = (
-        {name: Symbol(name + when) for name in names} for when in ("", "(t)", "(t + 1)")
-    )
+    now, before, after = ({x: Symbol(x + when) for x in names} for when in ("", "(t)", "(t + 1)"))
+
+    def alpha() -> list[str]:
+        return [f"α(t) = {_text(statement.alpha(p, t))}"] if statement.has_alpha() else []
 
     def rates() -> list[str]:
         arguments = (p, t, Named("compartment", now), Symbol("α(t)"))
         found = statement.rates(*arguments[: len(inspect.signature(statement.rates).parameters)])
         return [f"[{_arrow(route)}] = {_text(rate)}" for route, rate in found.items()]
 
-    def noise() -> list[str]:
-        found = statement.noise(p, t, Named("compartment", before), _After("compartment", after))
-        parts = {
-            name: [f"{x.name} = {_text(getattr(one, x.name))}" for x in fields(one)]
-            for name, one in found.items()
-        }
-        return [
-            f"{name}(t + 1) ~ {type(found[name]).__name__}({', '.join(x)})"
-            for name, x in parts.items()
-        ]
-
     def balance(name: str) -> str:
-        terms = [
-            f"{'+' if name == b else '−'} [{_arrow(f'{a}->{b}')}]"
-            for a, b in routes
-            if name in (a, b)
-        ]
+        own = [route for route in routes if name in route]
+        terms = [f"{'+' if name == route[1] else '−'} [{_arrow(spelt(route))}]" for route in own]
         change = f"{name}(t + 1) − {name}(t)" if statement.discrete_time else f"d{name}/dt"
         return f"{change} = {' '.join(terms).removeprefix('+ ') or 0}"
 
+    def start() -> list[str]:
+        return [f"{name}(1) = {_text(people)}" for name, people in statement.start(p).items()]
+
+    def noise() -> list[str]:
+        found = statement.noise(p, t, Named("compartment", before), _After("compartment", after))
+        return [f"{name}(t + 1) ~ {_distribution(one)}" for name, one in found.items()]
+
     groups = [
-        _or_its_code(model, "alpha", lambda: [f"α(t) = {_text(statement.alpha(p, t))}"])
-        if statement.has_alpha()
-        else [],
-        _or_its_code(model, "rates", rates),
+        _or_its_code(model, alpha),
+        _or_its_code(model, rates),
         [balance(name) for name in names],
-        _or_its_code(
-            model, "start", lambda: [f"{x}(1) = {_text(v)}" for x, v in statement.start(p).items()]
-        ),
-        _or_its_code(model, "noise", noise),
+        _or_its_code(model, start) + _rest_of_the_start(model),
+        _or_its_code(model, noise),
     ]
     return "\n\n".join("\n".join(lines) for lines in groups if lines)

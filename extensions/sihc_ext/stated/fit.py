@@ -11,27 +11,17 @@ from sihc.counts import Date
 from sihc.errors import InputError
 from sihc.fitting import estimate_carefully
 from sihc.projection import Reopening
-from sihc.summaries import QUANTITIES, interval, parameter_table, recent_misfit
+from sihc.summaries import QUANTITIES, parameter_table, trajectories
 from sihc_ext.common.fit import Fit
 from sihc_ext.region.options import FitOptions
-from sihc_ext.stated.binding import Data, bind
-from sihc_ext.stated.files import ModelSource
 from sihc_ext.stated.model import StatedModel
 from sihc_ext.stated.predictive import Predictive
 
-RUN = Run(
-    warmup=150, draws=1000
-)  # The pilots have found the shape, so warm-up tunes only the step.
+# The pilots have found the shape, so warm-up tunes only the step.
+RUN = Run(warmup=150, draws=1000)
 OPTIONS = ("intervention", "seed", "draws", "target_acceptance")
-WITHOUT_CASES = (
-    "infectious",
-    "infectious_per_100k",
-    "new_infections",
-    "infected_percent",
-    "alpha",
-    "rt",
-)
-LEAST_COVERAGE, FEWEST_JUDGED = 0.75, 10  # Of a column's values, by their 95% intervals.
+NO_COST = "This model observes no cases. So a reopening has no cost in cases."
+WITHOUT_CASES = "infectious infectious_per_100k new_infections infected_percent alpha rt"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,22 +52,10 @@ class StatedFit(Fit):
         }
         return parameter_table(self.posterior | elements)
 
-    @cached_property
-    def misfit(self) -> str | None:
-        for row in self.posterior_predictive().summary().itertuples():
-            if row.values >= FEWEST_JUDGED and row.coverage_95 < LEAST_COVERAGE:
-                return (
-                    f"The model does not fit {row.quantity}: its 95% intervals hold only "
-                    f"{row.coverage_95:.0%} of the values. Do not use its estimates or its forecasts."
-                )
-        if not self.model.observes_cases:
-            return None
-        return recent_misfit(self._shared_paths(None), self.model.trusted_reports)
-
     def posterior_predictive(self) -> Predictive:
         """Data that the fitted model could have produced. It has `summary`, `plot`, `bands` and `draws`."""
-        days = (self.model.series.end - self.model.series.start).days + 1
-        columns = self._projector.simulator(days).pointwise()  # type: ignore[attr-defined]
+        projection: Any = self._projector.simulator(self.model.series_days)
+        columns = projection.pointwise()
         observed = {name: pd.Series(x.observed, x.dates) for name, x in columns.items()}
         return Predictive("posterior", observed, {name: x.predicted for name, x in columns.items()})
 
@@ -85,18 +63,12 @@ class StatedFit(Fit):
         self, until: Date | None = None, reopen: Date | Reopening | None = None
     ) -> pd.DataFrame:
         paths: Any = self._shared_paths(until, reopen)
-        names = QUANTITIES if self.model.observes_cases else WITHOUT_CASES
-        draws = {name: getattr(paths, name) for name in names} | paths.more
-        tables = [
-            pd.DataFrame({"date": paths.dates, "quantity": x} | interval(draws[x])) for x in draws
-        ]
-        return pd.concat(tables).dropna().reset_index(drop=True)
+        usual = QUANTITIES if self.model.observes_cases else WITHOUT_CASES.split()
+        return trajectories(paths, dict.fromkeys([*usual, *paths.more]))
 
     def reopening_cost(self, dates: Any, until: Date, within: int | None = None) -> pd.DataFrame:
         if not self.model.observes_cases:
-            raise InputError(
-                "This model observes no cases. So it has no cost in cases. `forecast` takes `reopen`."
-            )
+            raise InputError(NO_COST, "`forecast` takes `reopen`.")
         return super().reopening_cost(dates, until, within)
 
     def plot(self, until: Date | None = None, reopen: Date | Reopening | None = None) -> Any:
@@ -107,17 +79,16 @@ class StatedFit(Fit):
         return plots.overview(curves, self.model.daily_values(), self.model.series.end)
 
 
-def fit_stated(
-    data: Data, population: int, model: ModelSource, progress: bool, **options: Any
-) -> StatedFit:
-    """See `sihc.fit`."""
-    if others := [
-        name for name, value in options.items() if name not in OPTIONS and value is not None
-    ]:
+def checked_options(options: dict[str, Any]) -> FitOptions:
+    """Those of `sihc.fit`, if a stated model takes them."""
+    if others := [name for name, x in options.items() if name not in OPTIONS and x is not None]:
         raise InputError(
             f"A stated model takes no {others[0]}. Its options are {', '.join(OPTIONS)}."
         )
-    given = FitOptions(**options)
-    run = replace(RUN, draws=given.draws, seed=given.seed, progress=progress)
-    bound = bind(data, population, model, given.intervention)
-    return StatedFit.of(estimate_carefully(bound, run, given.target_acceptance))
+    return FitOptions(**options)
+
+
+def fit_stated(model: StatedModel, options: FitOptions, progress: bool = True) -> StatedFit:
+    """As `sihc.fit`, for a model from `bind`, and without its warnings."""
+    run = replace(RUN, draws=options.draws, seed=options.seed, progress=progress)
+    return StatedFit.of(estimate_carefully(model, run, options.target_acceptance))

@@ -11,17 +11,20 @@ import pandas as pd
 
 from sihc.chains import Draws, Target
 from sihc.compiling import Array
+from sihc.summaries import interval, recent_misfit
 from sihc_ext.stated.arguments import spelt
 from sihc_ext.stated.bound import BoundModel, Outline, Structure
 from sihc_ext.stated.checking import check
 from sihc_ext.stated.density import Density
 from sihc_ext.stated.epidemic import at_guess
-from sihc_ext.stated.observations import DEATHS, days_of
+from sihc_ext.stated.observations import DEATHS, TOTAL, days_of
 from sihc_ext.stated.projection import Projection, derived
 from sihc_ext.stated.search import prepared
 from sihc_ext.stated.statement import Values, explaining
 from sihc_ext.stated.structure import find_structure
 from sihc_paper.storage import Pointwise
+
+LEAST_COVERAGE, FEWEST_JUDGED = 0.75, 10  # Of a column's values, by their 95% intervals.
 
 
 class StatedModel(BoundModel):
@@ -56,19 +59,33 @@ class StatedModel(BoundModel):
     def unpack(self, x: Array) -> Draws:
         with explaining(self.statement):
             draws = self._prepared[0].unpack(x)
-            return draws | {
-                name: x
-                for name, x in derived(self, draws, self.steps_per_day).items()
-                if name not in draws
-            }
+            further = derived(self, draws, self.steps_per_day)
+        return draws | {name: x for name, x in further.items() if name not in draws}
 
     def simulator(self, draws: Draws, days: int, seed: int) -> Projection:
         return Projection(self, draws, days, seed, self.steps_per_day)
 
     def pointwise(self, draws: Draws, seed: int) -> dict[str, Pointwise]:
         """By column, each observation's log likelihood and a replicate of it, [draw, report]."""
-        days = (self.series.end - self.series.start).days + 1
-        return self.simulator(draws, days, seed).pointwise()
+        return self.simulator(draws, self.series_days, seed).pointwise()
+
+    def misfit(self, draws: Draws, seed: int) -> str | None:
+        """Why it does not fit some column, or its recent cases. None when it fits.
+
+        The paper's running total is judged only by the recent cases, as in the paper's own model.
+        """
+        projection = self.simulator(draws, self.series_days, seed)
+        for name, (reports, _, drawn) in projection.replicates(projection.past).items():
+            _, lower, upper = interval(drawn).values()
+            held = reports["value"].between(lower, upper)
+            if name != TOTAL and len(held) >= FEWEST_JUDGED and held.mean() < LEAST_COVERAGE:
+                return (
+                    f"The model does not fit {name}: its 95% intervals hold only "
+                    f"{held.mean():.0%} of the values. Do not use its estimates or its forecasts."
+                )
+        if not self.observes_cases:
+            return None
+        return recent_misfit(projection(None), self.trusted_reports)
 
     def description(self) -> str:
         """The model in words, for a report: its own docstring, and what its statement shows."""
@@ -92,19 +109,15 @@ class StatedModel(BoundModel):
 
     def assumed(self) -> Values:
         """Each parameter that the model reads, with its prior or its fixed value."""
-        fixed = {"D_H": self.D_H} | {
-            x: v for x, v in self.statement.priors.items() if isinstance(v, Real)
-        }
-        return self.priors | {
-            x: v for x, v in fixed.items() if x in self.outline.read - set(self.priors)
-        }
+        stated = {"D_H": self.D_H} | dict(self.statement.priors)
+        read = self.outline.read - set(self.priors)
+        return self.priors | {x: v for x, v in stated.items() if x in read and isinstance(v, Real)}
 
     def settings(self) -> dict[str, Any]:
         """With the statement, `restored` rebuilds the model from these."""
         deaths = self.table.filter([DEATHS, days_of(DEATHS)] * (DEATHS in self.outline.observed))
-        columns = self.columns.combine_first(
-            deaths.dropna(how="all")
-        )  # A saved series has no deaths.
+        # A saved series has no deaths.
+        columns = self.columns.combine_first(deaths.dropna(how="all"))
         columns = columns.set_axis(columns.index.strftime("%Y-%m-%d"))
         return {
             "d": self.d,

@@ -78,9 +78,8 @@ class NegativeBinomial(Noise):
 
     def log_mass(self, count: Any) -> Any:
         of_the_size = self.size * np.log(self.size) - gammaln(self.size)
-        of_the_mean = times_log(count, self.mean) - (count + self.size) * np.log(
-            self.mean + self.size
-        )
+        log_sum = np.log(self.mean + self.size)
+        of_the_mean = times_log(count, self.mean) - (count + self.size) * log_sum
         return gammaln(count + self.size) + of_the_size + of_the_mean
 
     def draw(self, rng: np.random.Generator, count: int) -> Array:

@@ -8,9 +8,8 @@ from sihc.errors import InputError
 from sihc_ext.series.case_series import CaseSeries
 from sihc_ext.stated.vectors import ByDay
 
-TOTAL = (
-    "C"  # The paper's running total of cases. It starts at the first count, and may be observed.
-)
+# The paper's running total of cases. It starts at the first count, and may be observed.
+TOTAL = "C"
 CASES, DEATHS = "new_cases", "new_deaths"  # With the total, what a series of cases can supply.
 
 
@@ -32,9 +31,8 @@ def columns_of(series: Counts) -> pd.DataFrame:
     if (deaths := getattr(series, "deaths", None)) is not None:
         totals = deaths[series.start : series.end].dropna()
         if len(totals) > 1:
-            parts.append(
-                _columns_of(CaseSeries(totals.index, totals.to_numpy()).regular_reports, DEATHS)
-            )
+            reports = CaseSeries(totals.index, totals.to_numpy()).regular_reports
+            parts.append(_columns_of(reports, DEATHS))
     return pd.concat(parts, axis=1, sort=True).astype(float)
 
 
@@ -44,16 +42,9 @@ def reports_of(
     """A row for each value of a column: its `date` and day `t`, its `value`, and the `days` it covers."""
     values = table.loc[first_date + DAY : last_date, name].dropna()
     days = table.get(days_of(name), pd.Series(dtype=float)).reindex(values.index).fillna(1)
-    reports = pd.DataFrame(
-        {
-            "date": values.index,
-            "t": (values.index - first_date).days + 1,
-            "value": values.to_numpy(),
-        }
-    )
-    is_wrong = ~days.between(1, reports["t"].diff().fillna(reports["t"] - 1).to_numpy()) | (
-        days % 1 != 0
-    )
+    t = (values.index - first_date).days + 1
+    reports = pd.DataFrame({"date": values.index, "t": t, "value": values.to_numpy()})
+    is_wrong = ~days.between(1, np.diff(t, prepend=1)) | (days % 1 != 0)
     if is_wrong.any():
         raise InputError(
             f"{days_of(name)} is {days[is_wrong].iloc[0]:g} on {days[is_wrong].index[0]:%Y-%m-%d}. It "

@@ -49,9 +49,8 @@ def overview(curves: pd.DataFrame, observed: Mapping[str, pd.Series], end: pd.Ti
 def predictive(bands: pd.DataFrame, kind: str) -> Figure:
     """`Predictive.bands`. Those of a prior span many powers of ten, and get a log scale."""
     by_name = dict(iter(bands.groupby("quantity", sort=False)))
-    figure, axes = style.panels(
-        [f"{style.title(x)}, from the {kind}" for x in by_name], min(len(by_name), 2)
-    )
+    titles = [f"{style.title(x)}, from the {kind}" for x in by_name]
+    figure, axes = style.panels(titles, columns=min(len(titles), 2))
     for (name, rows), ax in zip(by_name.items(), axes.values(), strict=True):
         is_wide = rows["upper"].max() > 20 * max(rows["observed"].abs().max(), 1)
         if is_wide:

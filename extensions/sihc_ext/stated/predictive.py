@@ -39,20 +39,17 @@ class Predictive:
 
     def bands(self) -> pd.DataFrame:
         """Columns quantity, date, observed, median, lower and upper."""
-        return pd.concat(
-            pd.DataFrame(
-                {"quantity": name, "date": seen.index, "observed": seen.to_numpy()}
-                | interval(self.draws[name])
-            )
-            for name, seen in self.observed.items()
-        ).reset_index(drop=True)
+        tables = []
+        for name, seen in self.observed.items():
+            columns = {"quantity": name, "date": seen.index, "observed": seen.to_numpy()}
+            tables.append(pd.DataFrame(columns | interval(self.draws[name])))
+        return pd.concat(tables, ignore_index=True)
 
     def summary(self) -> pd.DataFrame:
         """For each column, the share of its values in their 95% intervals, and of draws under zero."""
         bands = self.bands().eval("inside = lower <= observed <= upper")
-        table = bands.groupby("quantity", sort=False)["inside"].agg(
-            values="size", coverage_95="mean"
-        )
+        inside = bands.groupby("quantity", sort=False)["inside"]
+        table = inside.agg(values="size", coverage_95="mean")
         return table.assign(negative=[np.mean(x < 0) for x in self.draws.values()]).reset_index()
 
     def plot(self) -> Any:
@@ -67,10 +64,10 @@ def _from_priors(model: StatedModel, runs: int, seed: int, values: Mapping[str, 
         raise InputError(f"There is no parameter {', '.join(unknown)} to give a value to.")
     rng, count, draws = np.random.default_rng(seed), SPARE * runs + 20, Draws()
     for name, prior in model.priors.items():
-        if isinstance(prior, Prior):
-            draws[name] = (
-                np.full(count, float(values[name])) if name in values else prior.draw(rng, count)
-            )
+        if isinstance(prior, Prior) and name in values:
+            draws[name] = np.full(count, float(values[name]))
+        elif isinstance(prior, Prior):
+            draws[name] = prior.draw(rng, count)
         else:
             each = [prior.each.draw(rng, count) for _ in range(prior.length(model.days))]
             draws[name] = np.column_stack(prior.built([], each, draws.get(f"{name}_sd", prior.sd)))
@@ -88,13 +85,10 @@ def simulations(
     """Parameters from the priors, but for `values`, and the reports that each gives, [draw, report]."""
     with explaining(model.statement):
         draws = _from_priors(model, runs, seed, values)
-        days = (model.series.end - model.series.start).days + 1
-        projection = Projection(
-            model, draws, days, seed, steps_needed(model, draws, 1), is_fitted=False
-        )
-        return draws, {
-            name: x for name, (_, _, x) in projection.replicates(projection.run({})).items()
-        }
+        steps = steps_needed(model, draws, 1)
+        projection = Projection(model, draws, model.series_days, seed, steps, is_fitted=False)
+        replicates = projection.replicates(projection.run({}))
+    return draws, {name: drawn for name, (_, _, drawn) in replicates.items()}
 
 
 def as_table(model: StatedModel, simulated: Mapping[str, Array], run: int) -> pd.DataFrame:

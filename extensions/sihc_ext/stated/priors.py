@@ -13,6 +13,8 @@ from sihc.errors import InputError
 from sihc_ext.stated.noises import Noise
 from sihc_ext.stated.numbers import Number
 
+LOCATIONS = ("mean", "lower", "upper")  # Every other number of a prior must be positive.
+
 
 @dataclass(frozen=True)
 class Prior:
@@ -21,10 +23,10 @@ class Prior:
     def __str__(self) -> str:
         return f"{type(self).__name__}({', '.join(f'{x:.3g}' for x in astuple(self))})"
 
-    def _require_positive(self, *names: str) -> None:
+    def __post_init__(self) -> None:
         if not all(isinstance(x, Real) for x in vars(self).values()):
             raise InputError(f"A prior takes plain numbers: {self!r}.")
-        if wrong := [name for name in names if not getattr(self, name) > 0]:
+        if wrong := [name for name, x in vars(self).items() if name not in LOCATIONS and not x > 0]:
             raise InputError(f"The {wrong[0]} of a prior must be positive: {self!r}.")
         if not self.bounds[0] < self.bounds[1]:
             raise InputError(f"The lower bound of a prior must be under its upper one: {self!r}.")
@@ -107,9 +109,6 @@ class LogNormal(Prior):
     median: float
     sd: float
 
-    def __post_init__(self) -> None:
-        self._require_positive("median", "sd")
-
     def __str__(self) -> str:
         return "flat" if math.isinf(self.sd) else super().__str__()
 
@@ -137,9 +136,6 @@ class Beta(Prior):
     a: float
     b: float
 
-    def __post_init__(self) -> None:
-        self._require_positive("a", "b")
-
     @property
     def bounds(self) -> tuple[float, float]:
         return 0.0, 1.0
@@ -159,7 +155,7 @@ class Uniform(Prior):
     upper: float
 
     def __post_init__(self) -> None:
-        self._require_positive()
+        super().__post_init__()
         if math.isinf(self.upper - self.lower):
             raise InputError(f"The bounds of a Uniform must be finite: {self!r}.")
 
@@ -184,7 +180,7 @@ class TruncatedNormal(Prior):
     upper: float = math.inf
 
     def __post_init__(self) -> None:
-        self._require_positive("sd")
+        super().__post_init__()
         if math.isinf(self.lower) and math.isinf(self.upper):
             raise InputError(f"Without a bound, give a Normal in place of {self!r}.")
 
@@ -207,9 +203,6 @@ class HalfNormal(Prior):
 
     sd: float
 
-    def __post_init__(self) -> None:
-        self._require_positive("sd")
-
     def log_density(self, value: Any) -> Any:
         return -0.5 * (value / self.sd) ** 2
 
@@ -222,9 +215,6 @@ class HalfCauchy(Prior):
     """Positive, with its median at `scale` and a very long tail."""
 
     scale: float
-
-    def __post_init__(self) -> None:
-        self._require_positive("scale")
 
     def log_density(self, value: Any) -> Any:
         return -np.log1p((value / self.scale) ** 2)
@@ -239,9 +229,6 @@ class Exponential(Prior):
 
     rate: float
 
-    def __post_init__(self) -> None:
-        self._require_positive("rate")
-
     def log_density(self, value: Any) -> Any:
         return -self.rate * value
 
@@ -255,9 +242,6 @@ class Gamma(Prior):
 
     shape: float
     rate: float
-
-    def __post_init__(self) -> None:
-        self._require_positive("shape", "rate")
 
     def log_density(self, value: Any) -> Any:
         return (self.shape - 1) * np.log(value) - self.rate * value

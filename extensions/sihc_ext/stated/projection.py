@@ -14,7 +14,7 @@ from sihc.errors import InputError
 from sihc.projection import Histories, Paths, Reopening
 from sihc_ext.stated.arguments import Flows
 from sihc_ext.stated.bound import BoundModel
-from sihc_ext.stated.checking import try_days
+from sihc_ext.stated.checking import try_future
 from sihc_ext.stated.density import over
 from sihc_ext.stated.epidemic import at_draws, at_guess
 from sihc_ext.stated.noises import Noise
@@ -27,6 +27,7 @@ from sihc_paper.storage import Pointwise
 
 FAR_OFF = 365  # The day to which an intervention is put off, to see transmission without it.
 RARE = 0.05  # The share of draws whose compartments may be set back to zero.
+ONLY_A_SHOCK = "A gradual rise needs the adaptive model. A stated one has a shock."
 NO_R = "Its infections do not grow in proportion to the infectious, so it has no R(t)."
 
 
@@ -36,10 +37,8 @@ class StatedPaths(Paths):
 
     more: Mapping[str, Array] = field(default_factory=dict)
 
-    def on(self, date: Any, quantity: str) -> Array:
-        if quantity in self.more:
-            return self.more[quantity][:, self.dates.get_loc(pd.Timestamp(date))]
-        return super().on(date, quantity)
+    def __getitem__(self, quantity: str) -> Array:
+        return self.more[quantity] if quantity in self.more else super().__getitem__(quantity)
 
 
 class Day(NamedTuple):
@@ -97,29 +96,21 @@ class Projection:
         self.model, self.draws, self.seed, self.runs = model, draws, seed, _runs(draws)
         self.dates = pd.date_range(model.series.start, periods=days)
         self.last_day = days + model.statement.days_before - 1
-        self.totals = np.interp(
-            range(1, model.days + 1),
-            (model.series.dates - model.first_date).days + 1,
-            model.series.cumulative,
-        )
+        reported_on = (model.series.dates - model.first_date).days + 1
+        self.totals = np.interp(range(1, model.days + 1), reported_on, model.series.cumulative)
+        try_future(model, self.last_day)
         with explaining(model.statement):
-            try_days(
-                at_guess(model, model.intervention_day, self.last_day),
-                range(model.days - 1, max(self.last_day, model.days)),
-            )
             self.epidemic = at_draws(model, draws, steps, self.last_day, seed)
             self.generations = Generations(self.epidemic, self.runs)
             self.alpha = cache(self.epidemic.alpha)
             self.rt = cache(lambda t: self.generations(t, self.alpha(t)))
             state, structure = self.epidemic.first_day(), model.structure
-            infected = sum(
-                state[x] for x in structure.people if x in structure.infected and x != TOTAL
-            )
-            self.past = [Day(state, infected + self.totals[0], self.totals[0], {}, {}, {})]
+            stages = [x for x in structure.people if x in structure.infected and x != TOTAL]
+            ever_infected = sum(state[x] for x in stages) + self.totals[0]
+            self.past = [Day(state, ever_infected, self.totals[0], {}, {}, {})]
             for t in range(1, model.days if is_fitted else 1):
-                self.past.append(
-                    self._next(self.past, *self.epidemic.day(t, self.past[-1].state), is_fitted)
-                )
+                after, flows = self.epidemic.day(t, self.past[-1].state)
+                self.past.append(self._next(self.past, after, flows, is_fitted))
 
     def _next(self, days: list[Day], after: Values, flows: Flows, is_fitted: bool = False) -> Day:
         """The day that follows `days`, given its means. A fitted day keeps its fitted counts."""
@@ -136,35 +127,22 @@ class Projection:
         else:
             confirmed = drawn.get(TOTAL, today.confirmed + drawn.get(CASES, 0.0))
         counts |= {TOTAL: confirmed} if TOTAL in drawn else {}
-        state, added = self.epidemic.settled(
-            after, {x: Drawn(count) for x, count in counts.items()}
-        )
+        state, added = self.epidemic.settled(after, {x: Drawn(counts[x]) for x in counts})
         state |= {x: np.maximum(state[x], 0) for x in structure.pool if counts}
-        return Day(
-            state,
-            today.ever_infected + self._infections(flows) + added,
-            confirmed,
-            flows,
-            noise,
-            drawn,
-        )
+        ever_infected = today.ever_infected + self._infections(flows) + added
+        return Day(state, ever_infected, confirmed, flows, noise, drawn)
 
     def _infections(self, flows: Flows) -> Any:
-        structure = self.model.structure
-        return sum(
-            x
-            for route, x in flows.items()
-            if structure.is_infection(route) and route[1] in structure.people
-        )
+        """Those of people, and not of vectors."""
+        people, is_infection = self.model.structure.people, self.model.structure.is_infection
+        return sum(x for route, x in flows.items() if is_infection(route) and route[1] in people)
 
     def _ahead(self, t: int, state: Values, boost: Any) -> tuple[Values, Flows]:
         """A day beyond the fit, where rates may outgrow its steps. It then takes smaller ones."""
         for finer in (1, 4, 16):
             after, flows = self.epidemic.day(t, state, boost, finer)
-            negative = {
-                x: np.mean(~(np.asarray(plain(after[x])) > -1e-9 * self.model.population))
-                for x in after
-            }
+            least = -1e-9 * self.model.population
+            negative = {x: np.mean(~(np.asarray(plain(after[x])) > least)) for x in after}
             if not any(negative.values()):
                 return after, flows
         if negative[worst := max(negative, key=negative.__getitem__)] > RARE:
@@ -193,13 +171,12 @@ class Projection:
 
     def __call__(self, reopening: Reopening | None, brief: bool = False) -> StatedPaths:
         if reopening and reopening.rise is not None:
-            raise InputError("A gradual rise needs the adaptive model. A stated one has a shock.")
+            raise InputError(ONLY_A_SHOCK)
         with explaining(self.model.statement):
-            first = (reopening.date - self.model.first_date).days + 1 if reopening else 0
-            opened = (
-                range(first, min(first + reopening.days, self.last_day + 1)) if reopening else ()
-            )
-            boosts = {t: self._boost(t, reopening) for t in opened if reopening}
+            boosts = {}
+            if reopening:
+                opened = range(self.model.day(reopening.date), self.last_day + 1)[: reopening.days]
+                boosts = {t: self._boost(t, reopening) for t in opened}
             return self._paths(self.run(boosts), boosts)
 
     def run(self, boosts: Mapping[int, Array]) -> list[Day]:
@@ -220,9 +197,8 @@ class Projection:
             day, boost = days[t - 1], boosts.get(t, 1.0)
             out.infectious[k] = plain(sum(day.state[x] for x in model.structure.infectious))
             out.confirmed[k] = day.confirmed
-            out.healed[k] = (
-                plain(day.ever_infected) - out.infectious[k] - day.confirmed
-            )  # With any exposed.
+            # H takes in any exposed.
+            out.healed[k] = plain(day.ever_infected) - out.infectious[k] - day.confirmed
             out.alpha[k] = np.nan if self.alpha(t) is None else boost * plain(self.alpha(t))
             out.rt[k] = boost * self.rt(t) if has_r else np.nan
             for name in day.state.keys() - columns:
@@ -231,18 +207,15 @@ class Projection:
                 continue
             out.new_infections[k] = plain(self._infections(day.flows))
             for name in columns:
-                more[name][k], more[f"expected_{name}"][k] = (
-                    day.drawn[name],
-                    plain(day.noise[name].mean),
-                )
+                more[name][k] = day.drawn[name]
+                more[f"expected_{name}"][k] = plain(day.noise[name].mean)
             for name in day.drawn.keys() & {TOTAL, CASES}:
                 earlier = days[t - 2].confirmed * (name == TOTAL)
                 out.new_cases[k] = day.drawn[name] - earlier
                 out.expected_cases[k] = plain(day.noise[name].mean) - earlier
         arrays = {name: x.T for name, x in out._asdict().items()}
-        return StatedPaths(
-            self.dates, model.population, **arrays, more={x: more[x].T for x in more}
-        )
+        more = {name: x.T for name, x in more.items()}
+        return StatedPaths(self.dates, model.population, **arrays, more=more)
 
     def replicates(self, days: list[Day]) -> dict[str, tuple[pd.DataFrame, list[Noise], Array]]:
         """By column: its reports, each one's noise, and a draw from that, [draw, report]."""
@@ -264,10 +237,8 @@ class Projection:
         with explaining(self.model.statement):
             for name, (reports, noises, drawn) in self.replicates(self.past).items():
                 values = reports["value"].to_numpy()
-                logs = [
-                    plain(x.log_mass(y)) + x.log_constant(y)
-                    for x, y in zip(noises, values.tolist(), strict=True)
-                ]
+                pairs = zip(noises, values.tolist(), strict=True)
+                logs = [plain(noise.log_mass(x)) + noise.log_constant(x) for noise, x in pairs]
                 earlier = self.totals[reports["t"] - 2] * (name == TOTAL)
                 found[CASES if name == TOTAL else name] = Pointwise(
                     pd.DatetimeIndex(reports["date"]),

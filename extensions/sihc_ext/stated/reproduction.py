@@ -29,12 +29,9 @@ class Generations:
         returned = sum(state[name] for name in emptied if name in self.structure.people)
         growth = 1 + returned / np.maximum(sum(state[name] for name in pool), LEAK)
         self._uninfected = [state | emptied | {name: growth * state[name] for name in pool}]
-        self.susceptible_share = (
-            sum(self._uninfected[0][x] for x in pool) / epidemic.model.population
-        )
-        self._is_still = all(
-            route[0] in emptied or route[1] in emptied for route in self.structure.routes
-        )
+        susceptible = sum(self._uninfected[0][name] for name in pool)
+        self.susceptible_share = susceptible / epidemic.model.population
+        self._is_still = all(emptied.keys() & set(route) for route in self.structure.routes)
 
     def _had_nobody_been_infected(self, t: int) -> Values:
         """The compartments on day t. People are still born, vaccinated or sheltered."""

@@ -38,7 +38,7 @@ class SavedModel:
         )
 
     target = pointwise = simulator
-    observes_cases = property(simulator)
+    observes_cases = series_days = property(simulator)
 
     def given(self, statement: type[Compartments]) -> StatedModel:
         """The whole model. It warns if the statement's file has changed since the fit."""

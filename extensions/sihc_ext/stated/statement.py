@@ -153,11 +153,13 @@ def explaining(model: type[Compartments] | str) -> Iterator[None]:
     except (_ExplainedError, MemoryError):
         raise
     except Exception as error:
-        folders = (
-            Path(__file__).parents[1],
-            *(Path(x.__file__ or "").parent for x in (sihc, inspect)),
-        )
-        ours = [*map(str, folders), "site-packages", "<frozen", "<string>"]
+        folders = [Path(x.__file__ or "").parent for x in (sihc, inspect)]
+        ours = [
+            *map(str, [*folders, Path(__file__).parents[1]]),
+            "site-packages",
+            "<frozen",
+            "<string>",
+        ]
         frames = [
             (x.filename, x.lineno, x.line)
             for x in traceback.extract_tb(error.__traceback__)

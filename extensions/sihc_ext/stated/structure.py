@@ -48,9 +48,8 @@ def _infected(drivers: Drivers) -> set[str]:
     infections = {route for route, by in drivers.items() if by and all(route)}
     driving = {name for route in infections for name in drivers[route]}
     caught = _reached((b for _, b in infections), (x for x in drivers if x[0] not in driving))
-    at_risk = (
-        {a for a, _ in infections} - caught - driving
-    )  # They may also take imported infections.
+    # These may also take imported infections.
+    at_risk = {a for a, _ in infections} - caught - driving
     leading_back = [(b, a) for (a, b), by in drivers.items() if not by and a not in at_risk]
     leading_back += [(end, x) for (start, end), by in drivers.items() if not start for x in by]
     for _ in range(len(infections) + 1):
@@ -93,11 +92,8 @@ def find_structure(epidemic: Epidemic, days: int) -> Structure:
     susceptible = [name for name in names if any(name == a for a, _ in infections)]
     within = [(a, b) for a, b in routes if a in infected and b in infected]
     transmitting = {x for route in infections for x in drivers[route]} & infected
-    unsettled = [
-        x
-        for x in routes
-        if x[0] in susceptible and x not in infections and drivers[x] & transmitting
-    ]
+    other_exits = [x for x in routes if x[0] in susceptible and x not in infections]
+    unsettled = [route for route in other_exits if drivers[route] & transmitting]
     if unsettled and not statement.infected:
         raise ModelError(
             f"The flow {spelt(unsettled[0])!r} grows with the infectious, but leads to no "
@@ -108,13 +104,11 @@ def find_structure(epidemic: Epidemic, days: int) -> Structure:
     infectious = set(statement.names("infectious")) or transmitting - _reached([TOTAL], within)
     # A group that infects itself is of people. Mosquitoes, or a well, only pass infection on.
     links = [*routes, *(route[::-1] for route in routes)]
-    groups = {
-        x for a, b in infections if drivers[a, b] & (own := _reached([a], links)) for x in own
-    }
+    linked = {route: _reached([route[0]], links) for route in infections}
+    groups = {x for route, own in linked.items() if drivers[route] & own for x in own}
     is_settled = bool(statement.infectious) or infectious <= groups
-    if not (
-        infectious and is_settled and infectious <= _reached((b for _, b in infections), routes)
-    ):
+    caught = _reached((b for _, b in infections), routes)
+    if not (infectious and is_settled and infectious <= caught):
         raise ModelError(
             "The flows do not show which compartments are of infectious, unidentified people, and "
             'not of vectors or the like. Name them, as in infectious = "I".',

@@ -129,9 +129,9 @@ class RandomWalk(ManyValued):
             raise InputError(f"momentum must be a number from -1 to 1, not {self.momentum!r}.")
 
     def __str__(self) -> str:
-        text = f"a random walk with a step every {self.every} days"
+        text = f"a random walk from 0, with a normal step every {self.every} days"
         text += f", which repeats {self.momentum:g} of the last" * bool(self.momentum)
-        return text if isinstance(self.sd, Prior) else f"{text}, of sd {self.sd:g}"
+        return f"{text}, of sd {self.sd}"
 
     def length(self, days: int) -> int:
         return math.ceil((days - 1) / self.every)
@@ -167,7 +167,7 @@ class Weekdays(ManyValued):
         _check_sd(self.sd)
 
     def __str__(self) -> str:
-        return "weekday effects" + ("" if isinstance(self.sd, Prior) else f" of sd {self.sd:g}")
+        return f"weekday effects of sd {self.sd}"
 
     def length(self, days: int) -> int:
         return 7

@@ -87,12 +87,10 @@ def fit_states(
     for state, result in run_batch(fit_region, jobs, folder, scheduler).items():
         failed = {"converged": False, "fits_recent_counts": False, "flag": result.get("error")}
         rows[state] = result.get("row", failed)
-        daily = (
-            jobs[state][0].between(end=end).to_frame().set_index("date").diff().assign(state=state)
-        )
+        totals = jobs[state][0].between(end=end).to_frame().set_index("date")
         fitted = pd.DataFrame(result.get("curve"), columns=["date", *LEVELS])
         fitted = fitted.set_index(pd.to_datetime(fitted.pop("date"))).astype(float)
-        curves.append(daily.join(fitted).reset_index())
+        curves.append(totals.diff().assign(state=state).join(fitted).reset_index())
     table = policies.join(pd.DataFrame.from_dict(rows, orient="index")).reset_index()
     return table, pd.concat(curves, ignore_index=True)
 

@@ -17,39 +17,27 @@ from sihc_ext.common.scoring import score
 from sihc_ext.series.case_series import CaseSeries
 from sihc_ext.series.suitable import FEWEST_DAYS
 from sihc_ext.study.record import Study
-from sihc_ext.study.regions import check_region
+from sihc_ext.study.regions import checked_model
 from sihc_paper import data, readable, tables
 from sihc_paper.data import SCORED_DAYS
-from sihc_paper.posteriors import model_of, unsound
+from sihc_paper.posteriors import unsound
 from sihc_paper.settings import after
 
-ENDS, FORTNIGHTLY_FROM = (
-    3,
-    70,
-)  # The ends are two weeks apart if so many days are fitted, or else one.
-COLUMNS = [
-    "model",
-    "state",
-    "end",
-    "days",
-    "reported",
-    *LEVELS,
-    "covered",
-    "log_wis",
-    "fitted",
-    "note",
-]
+ENDS = 3
+FORTNIGHTLY_FROM = 70  # With so many days fitted, the ends are two weeks apart, and not one.
+COLUMNS = ["model", "state", "end", "days", "reported", *LEVELS]
+COLUMNS += ["covered", "log_wis", "fitted", "note"]
 
 
 class Trial(NamedTuple):
-    """One model's fit to one region, up to one day."""
+    """One model's fit to one region, up to one day.
 
-    row: dict[
-        str, Any
-    ]  # With the `COLUMNS`. The note says why it is unsound, or could not be made.
-    infectious: pd.DataFrame | None = (
-        None  # Per 100,000, [draw, date], if it is sound and of the study's end.
-    )
+    `row` has the `COLUMNS`, whose note says why the fit is unsound or could not be made. A sound fit
+    to the study's own end has its `infectious` per 100,000, as [draw, date].
+    """
+
+    row: dict[str, Any]
+    infectious: pd.DataFrame | None = None
 
 
 def earlier_ends(study: Study, state: str) -> list[str]:
@@ -63,36 +51,28 @@ def earlier_ends(study: Study, state: str) -> list[str]:
 
 def log_wis(table: pd.DataFrame) -> pd.Series:
     """The weighted interval score of log(1 + count), from each row's median and 95% interval."""
-    logs = np.log1p(
-        table[["lower", "median", "upper", "reported"]].astype(float).clip(lower=0)
-    ).to_numpy()
-    return pd.Series(
-        score(logs[:, :3], logs[:, 3], np.array([0.025, 0.5, 0.975]))["wis"], table.index
-    )
+    counts = table[["lower", "median", "upper", "reported"]].astype(float).clip(lower=0)
+    logs, levels = np.log1p(counts.to_numpy()), np.array(sorted(LEVELS.values()))
+    return pd.Series(score(logs[:, :3], logs[:, 3], levels)["wis"], table.index)
+
+
+def _last_scored_day(study: Study, state: str, end: str) -> str:
+    """Two weeks after `end`, or the last day before that on which the total was brought up to date."""
+    later = CaseSeries.of(data.reported(study, state, after(end, 2 * SCORED_DAYS)))
+    last, reported = min(pd.Timestamp(after(end, SCORED_DAYS)), later.end), later.reports["date"]
+    # If `end` has no report either, both days lack the same cases, as near as may be.
+    return f"{reported[reported <= last].max() if (reported == end).any() else last:%Y-%m-%d}"
 
 
 def judged(study: Study, name: str, state: str, fit: FittedModel) -> Trial:
     """A fit's projection of the two weeks after it, as far as there are reports of them."""
-    end = f"{fit.model.series.end:%Y-%m-%d}"
-    row = {
-        "model": name,
-        "state": state,
-        "end": end,
-        "fitted": True,
-        "note": unsound({state: fit}).get(state),
-    }
-    later = CaseSeries.of(data.reported(study, state, after(end, 2 * SCORED_DAYS)))
-    last, reported = min(pd.Timestamp(after(end, SCORED_DAYS)), later.end), later.reports["date"]
-    if (
-        reported == end
-    ).any():  # Or else both ends lack the same unreported days, as near as may be.
-        last = reported[reported <= last].max()
+    end, note = f"{fit.model.series.end:%Y-%m-%d}", unsound({state: fit}).get(state)
+    row = {"model": name, "state": state, "end": end, "fitted": True, "note": note}
+    last = _last_scored_day(study, state, end)
     paths = fit.paths(study.horizon if end == study.end else last)
-    scores = tables.next_weeks(
-        {state: paths}, {state: data.reported(study, state, f"{last:%Y-%m-%d}")}, end
-    )
+    scores = tables.next_weeks({state: paths}, {state: data.reported(study, state, last)}, end)
     row |= scores.assign(log_wis=log_wis(scores)).iloc[0].to_dict() if len(scores) else {}
-    if end != study.end or row["note"]:
+    if end != study.end or note:
         return Trial(row)
     return Trial(row, pd.DataFrame(paths.infectious_per_100k, columns=paths.dates))
 
@@ -101,11 +81,11 @@ def trial(study: Study, name: str, state: str, end: str, run: Run) -> Trial:
     """Fit one of a study's models up to `end`. One that cannot be fitted there gets only a note."""
     settings = study.with_model(name, end=end)
     try:
-        check_region(settings, state)
-        return judged(study, name, state, estimate_carefully(model_of(settings, state), run, 0.85))
+        fit = estimate_carefully(checked_model(settings, state), run, 0.85)
+        return judged(study, name, state, fit)
     except InputError as error:
-        reason = str(error).partition(". ")[0].rstrip(".")
-        return Trial({"model": name, "state": state, "end": end, "fitted": False, "note": reason})
+        row = {"model": name, "state": state, "end": end, "fitted": False, "note": error.cause}
+        return Trial(row)
 
 
 def trials_of(study: Study, state: str, run: Run) -> tuple[str, list[Trial]]:
@@ -120,9 +100,9 @@ def as_text(scores: pd.DataFrame) -> pd.DataFrame:
     """The trials that were fitted, for reading."""
     scores = scores[scores["fitted"]]
     scored = scores.dropna(subset="covered").astype({"covered": bool})
-    text = scores[["model", "state", "end"]].join(
-        readable.next_weeks(scored).drop(columns=["state", "days"])
-    )
+    # Under another heading than "state", the regions lack the marks of the study's own model.
+    text = scores[["model"]].assign(region=scores["state"], end=scores["end"].map(readable.day))
+    text = text.join(readable.next_weeks(scored).drop(columns=["state", "days"]))
     return text.assign(note=scores["note"]) if scores["note"].notna().any() else text
 
 
@@ -136,8 +116,6 @@ def levels_for(study: Study, state: str, infectious: Mapping[str, Any], seed: in
     if not study.benchmark:
         return study.level
     levels = infectious[study.benchmark][study.benchmark_date]
-    return (
-        levels
-        if state == study.benchmark
-        else levels.sample(len(infectious[state]), replace=True, random_state=seed)
-    )
+    if state == study.benchmark:
+        return levels
+    return levels.sample(len(infectious[state]), replace=True, random_state=seed)

@@ -86,17 +86,13 @@ def main(file: str, seed: str, jobs: int) -> None:
             return run("03_estimate", f"03_{plain_name(state)}", seed=int(seed), state=state)
 
         def finish(notebook: str) -> None:
-            if why := run(
-                notebook, notebook, **({} if notebook == REPORT else {"seed": int(seed)})
-            ):
+            parameters = {} if notebook == REPORT else {"seed": int(seed)}
+            if why := run(notebook, notebook, **parameters):
                 raise InputError(f"{notebook} failed, and earlier results are as they were. {why}")
 
         with ThreadPoolExecutor(jobs) as pool:
-            failed = {
-                x: why
-                for x, why in zip(study.states, pool.map(fit, study.states), strict=True)
-                if why
-            }
+            reasons = zip(study.states, pool.map(fit, study.states), strict=True)
+            failed = {state: why for state, why in reasons if why}
             failures = [f"{state} could not be fitted. {why}" for state, why in failed.items()]
             if len(failed) == len(study.states):
                 raise InputError("\n".join([*failures, "Earlier results are as they were."]))
@@ -107,9 +103,8 @@ def main(file: str, seed: str, jobs: int) -> None:
         finish(REPORT)
         export(runs / f"{REPORT}.ipynb", staging / "report.html", _own_code(study))
     dates = (folder / "recommended_dates.md").read_text(encoding="utf-8")
-    print(
-        "", dates, *failures, f"The report is {folder.relative_to(ROOT) / 'report.html'}", sep="\n"
-    )
+    page = folder.relative_to(ROOT) / "report.html"
+    print("", dates, *failures, f"The report is {page}", sep="\n")
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
+from sihc.summaries import LEVELS
 from sihc_paper.plots import style
 from sihc_paper.plots.epidemic import by_pages
 from sihc_paper.plots.style import GREY, INK, LABELS, PALETTE, band
@@ -18,11 +19,8 @@ def _plain_logs(axis: Any) -> None:
     """Label a log scale with a few plain numbers."""
     decades = np.log10(axis.get_view_interval()[1] / axis.get_view_interval()[0])
     multiples = (1,) if decades > 2.2 else (1, 3) if decades > 1.2 else (1, 2, 5)
-    axis.set_major_locator(
-        LogLocator(subs=multiples, numticks=4 if decades > 4 else 9)
-        if decades > 0.8
-        else MaxNLocator(4)
-    )
+    by_powers = LogLocator(subs=multiples, numticks=4 if decades > 4 else 9)
+    axis.set_major_locator(by_powers if decades > 0.8 else MaxNLocator(4))
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter("{x:,.10g}")
 
@@ -56,10 +54,9 @@ def backtest(scores: pd.DataFrame) -> Figure:
         for k, model in enumerate(models):
             own = rows[rows["model"] == model]
             x = own["end"].map(ends.index).astype(float) + 0.5 * ((k + 0.5) / len(models) - 0.5)
-            ax.vlines(x, own["lower"].clip(lower=1), own["upper"].clip(lower=1), color=PALETTE[k])
-            ax.plot(
-                x, own["median"].clip(lower=1), "o", ms=4, c=PALETTE[k], label=style.title(model)
-            )
+            median, lower, upper = (own[level].clip(lower=1) for level in LEVELS)
+            ax.vlines(x, lower, upper, color=PALETTE[k])
+            ax.plot(x, median, "o", ms=4, c=PALETTE[k], label=style.title(model))
         came = rows.groupby("end")["reported"].first().reindex(ends).clip(lower=1)
         places = np.arange(len(ends))
         ax.hlines(came, places - 0.35, places + 0.35, color=INK, linewidth=1.2, label="Reported")
@@ -69,14 +66,9 @@ def backtest(scores: pd.DataFrame) -> Figure:
             ax.set_yscale("log")
             _plain_logs(ax.yaxis)
     figure.supxlabel("The last day fitted")
-    figure.supylabel(
-        "New cases in the next two weeks (median and 95% interval, log scale)"
-        if len(axes) > 3
-        else "New cases in two weeks (log scale)"
-    )
-    figure.legend(
-        *next(iter(axes.values())).get_legend_handles_labels(), loc="outside upper center", ncols=4
-    )
+    figure.supylabel("New cases in the next two weeks\n(median and 95% interval, log scale)")
+    entries = next(iter(axes.values())).get_legend_handles_labels()
+    figure.legend(*entries, loc="outside upper center", ncols=4)
     return figure
 
 
@@ -93,11 +85,8 @@ def priors(table: pd.DataFrame) -> Figure:
         ax.hlines(0, first["prior_lower"], first["prior_upper"], color=GREY, linewidth=3)
         ax.plot(first["prior_median"], 0, "o", ms=4, c=INK)
         ends = rows[["lower", "upper", "prior_lower", "prior_upper"]].stack().dropna()
-        if (
-            ends.min() > 0
-            and ends.max() > WIDE * ends.min()
-            and not first["prior"].startswith(("Beta", "Uniform"))
-        ):
+        is_bounded = first["prior"].startswith(("Beta", "Uniform"))
+        if 0 < WIDE * ends.min() < ends.max() and not is_bounded:
             ax.set_xscale("log")
             _plain_logs(ax.xaxis)
         ax.set_title(LABELS.get(name, style.title(name)))

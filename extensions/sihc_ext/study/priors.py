@@ -21,10 +21,8 @@ def as_stated(model: PaperModel | StatedModel) -> StatedModel:
     """Either model as a statement, since that can describe itself. A test holds the two to one density."""
     if isinstance(model, StatedModel):
         return model
-    paper = read_model(EXAMPLES / "paper.py")
-    return StatedModel(
-        paper, model.series, model.population, model.d, model.D_H, asdict(model.priors)
-    )
+    paper, priors = read_model(EXAMPLES / "paper.py"), asdict(model.priors)
+    return StatedModel(paper, model.series, model.population, model.d, model.D_H, priors)
 
 
 def beside_priors(fit: FittedModel) -> pd.DataFrame:
@@ -39,9 +37,8 @@ def beside_priors(fit: FittedModel) -> pd.DataFrame:
             if str(prior) != str(FLAT):
                 before = prior.draw(rng, PRIOR_DRAWS)
                 row |= {f"prior_{level}": x for level, x in interval(before).items()}
-                row["sd_ratio"] = (
-                    prior.unconstrained(draws).std() / prior.unconstrained(before).std()
-                )
+                sds = [prior.unconstrained(x).std() for x in (draws, before)]
+                row["sd_ratio"] = sds[0] / sds[1]
             rows.append(row)
     columns = ["parameter", "prior", "prior_median", "prior_lower", "prior_upper"]
     return pd.DataFrame(rows, columns=[*columns, "median", "lower", "upper", "sd_ratio"])

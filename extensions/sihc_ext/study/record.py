@@ -49,11 +49,8 @@ class Study(Settings):
 def marks_of(scores: pd.DataFrame) -> dict[str, str]:
     """By region, how many of a model's projections missed, if any did. `scores` has state and covered."""
     covered = scores.dropna(subset="covered").groupby("state", sort=False)["covered"]
-    return {
-        str(x): f"missed {len(held) - held.sum()} of {len(held)} tests"
-        for x, held in covered
-        if not held.all()
-    }
+    missed = {str(state): (len(held) - held.sum(), len(held)) for state, held in covered}
+    return {state: f"missed {k} of {n} tests" for state, (k, n) in missed.items() if k}
 
 
 def with_findings(study: Study) -> Study:
@@ -63,7 +60,6 @@ def with_findings(study: Study) -> Study:
         study = replace(study, failed=json.loads((folder / FAILURES).read_bytes()))
     if (folder / "backtest.csv").exists():
         scores = pd.concat(read_table(folder, name) for name in ("backtest", "comparison"))
-        study = replace(
-            study, marks=marks_of(scores[scores["model"].astype(str) == study.model_name])
-        )
+        own = scores[scores["model"] == study.model_name]
+        study = replace(study, marks=marks_of(own))
     return study

@@ -11,13 +11,11 @@ from sihc_ext.common.us_states import state_policies, times_series
 from sihc_ext.reading.reader import read_cases
 from sihc_ext.series.case_series import CaseSeries
 from sihc_ext.series.suitable import check_for_paper_model, check_series
-from sihc_ext.stated.checking import try_days
-from sihc_ext.stated.epidemic import at_guess
+from sihc_ext.stated.checking import try_future
 from sihc_ext.stated.observations import CASES, TOTAL
-from sihc_ext.stated.statement import explaining
 from sihc_paper.data import SCORED_DAYS, TIMES_FINAL, TIMES_JUNE_2020, to_fit
 from sihc_paper.posteriors import model_of
-from sihc_paper.settings import SEPTEMBER, Settings, after, day_number
+from sihc_paper.settings import SEPTEMBER, Settings, after
 
 JUNE_EDITION_ENDS = "2020-06-29"
 
@@ -53,8 +51,8 @@ def counts_of(state: str, cases: dict[str, Any], end: str) -> CaseSeries:
     return times_series(TIMES_JUNE_2020 if in_june else TIMES_FINAL)[state]
 
 
-def check_region(settings: Settings, state: str) -> None:
-    """Refuse a region whose counts the study's model cannot take, or that lacks a fact that it needs."""
+def checked_model(settings: Settings, state: str) -> Any:
+    """A region's model. It refuses counts that the model cannot take, or the lack of a fact that it needs."""
     if (end := pd.Timestamp(settings.end)) not in (whole := settings.counts[state]).dates:
         raise InputError(
             f"It has no count for end, {settings.end}. Its counts run from {whole.start:%Y-%m-%d} to "
@@ -66,7 +64,8 @@ def check_region(settings: Settings, state: str) -> None:
     if settings.orders[state] is None and _needs_an_intervention(settings, state):
         raise InputError(
             f"The model needs the day on which transmission began to fall, from {settings.start} to "
-            f"{settings.end}. Give it as region.{state}.intervention, or use the default model."
+            f"{settings.end}.",
+            f"Give it as region.{state}.intervention, or use the default model.",
         )
     model = model_of(settings, state)
     if settings.model and not model.observes_cases:
@@ -75,9 +74,8 @@ def check_region(settings: Settings, state: str) -> None:
         check_for_paper_model(series, "Use the default model, or choose another start or end.")
     if settings.model:  # Its covariates must last.
         last = max(settings.horizon, after(settings.reopenings[-1], settings.equal_days))
-        with explaining(model.statement):
-            days = day_number(last, model.first_date)
-            try_days(at_guess(model, model.intervention_day, days), range(model.days - 1, days))
+        try_future(model, model.day(last))
+    return model
 
 
 def _needs_an_intervention(settings: Settings, state: str) -> bool:
@@ -88,17 +86,16 @@ def _needs_an_intervention(settings: Settings, state: str) -> bool:
 
 
 def checked(settings: Settings) -> Settings:
-    """The settings. It refuses, all at once, the regions that `check_region` does."""
+    """The settings. It refuses, all at once, the regions that `checked_model` does."""
     refusals, digests = dict[str, list[str]](), dict[str, str]()
     for state, series in settings.counts.items():
         try:
-            check_region(settings, state)
+            checked_model(settings, state)
             if (twin := digests.setdefault(series.sha256(), state)) != state:
                 raise InputError(f"It has the counts of {twin}. Does cases name them?")
         except InputError as error:
             refusals.setdefault(str(error), []).append(state)
     if refusals:
-        raise InputError(
-            "\n".join(f"{', '.join(states)}: {text}" for text, states in refusals.items())
-        )
+        lines = (f"{', '.join(states)}: {text}" for text, states in refusals.items())
+        raise InputError("\n".join(lines))
     return settings

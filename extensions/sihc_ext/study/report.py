@@ -3,6 +3,8 @@
 import html
 import shlex
 from collections import defaultdict
+from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -23,7 +25,8 @@ from sihc_paper.posteriors import model_of
 from sihc_paper.readable import day, escaped
 from sihc_paper.settings import SEPTEMBER
 
-AGREEMENT_DAYS = 7  # Two models disagree if their median dates are further apart.
+# Two models disagree if their median dates, or their chances by the horizon, are further apart.
+AGREEMENT_DAYS, AGREEMENT = 7, 0.25
 IRREGULAR = {
     "backlog": "a backlog",
     "correction": "a fall in the total",
@@ -38,12 +41,16 @@ CITATIONS = {
 
 
 def _table(study: Study, name: str) -> pd.DataFrame:
-    table = read_table(folders(study)[1], name)
-    return table.assign(**table.filter(regex="^crossing").apply(pd.to_datetime))
+    return read_table(folders(study)[1], name)
 
 
 def _in_words(model: Any) -> str:
     return "the paper's model" if model == PAPER else f"the model *{escaped(str(model))}*"
+
+
+def _listed(states: Iterable[str]) -> str:
+    *others, last = map(escaped, states)
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def _by_regions(texts: dict[str, list[str]]) -> str:
@@ -51,53 +58,42 @@ def _by_regions(texts: dict[str, list[str]]) -> str:
     having = defaultdict(list)
     for state, own in texts.items():
         for text in dict.fromkeys(own):
-            having[text].append(escaped(state))
-    return "".join(
-        f"- {'Every region' if len(states) == len(texts) > 1 else ', '.join(states)}: {escaped(text)}\n"
-        for text, states in having.items()
-    )
+            having[text].append(state)
+    lines = ""
+    for text, states in having.items():
+        who = "Every region" if len(states) == len(texts) > 1 else _listed(states)
+        lines += f"- {who}: {escaped(text)}\n"
+    return lines
 
 
 def reopening(study: Study) -> str:
     """What a reopening means here."""
     days, rt = study.shock
-    level = (
-        f"R(t) is raised to {rt:g}"
-        if rt
-        else "transmission returns to its rate from before the intervention"
-    )
-    return f"A reopening is a what-if: for {days} days, {level}."
+    usual = "transmission returns to its rate from before the intervention"
+    change = f"R(t) is raised to {rt:g}" if rt else usual
+    return f"A reopening is a what-if: for {days} days, {change}."
 
 
 def disagreements(study: Study) -> str:
-    """Where a compared model's median date is over a week from that of the study's own."""
+    """Where a compared model's date is not that of the study's own."""
     table = _table(study, "comparison").query("state in @study.others")
+    table = table.dropna(subset="probability_by_horizon").set_index("state", drop=False)
     table["when"] = table["crossing_median"].fillna(pd.Timestamp(study.horizon) + DAY)
-    dated = table.dropna(subset="probability_by_horizon")
-    own, paragraphs = (
-        dated[dated["model"].astype(str) == study.model_name].set_index("state")["when"],
-        [],
-    )
+    own, paragraphs = table[table["model"] == study.model_name], []
     for model in list(study.models)[1:]:
-        rows = dated[(dated["model"].astype(str) == model) & dated["state"].isin(own.index)]
-        apart = rows[
-            abs(rows["when"] - own.reindex(rows["state"]).to_numpy()) > AGREEMENT_DAYS * DAY
-        ]
-        theirs = "".join(
-            f"\n- {escaped(x.state)}: {readable.crossing(x, study)}" for x in apart.itertuples()
-        )
-        undated = ", ".join(escaped(x) for x in own.index.difference(rows["state"], sort=False))
-        name = _in_words(model)
-        if len(apart):
-            paragraphs.append(
-                f"**The models disagree.** By {name}, the first day at the level is:\n{theirs}"
-            )
-        if agreed := ", ".join(map(escaped, rows["state"][~rows.index.isin(apart.index)])):
-            paragraphs.append(
-                f"For {agreed}, {name} has its median within a week of this, or past the horizon too."
-            )
-        if undated:
-            paragraphs.append(f"For {undated}, {name} gives no date. The backtest below says why.")
+        rows = table[(table["model"] == model) & table.index.isin(own.index)]
+        ours, name = own.loc[rows.index], _in_words(model)
+        differ = abs(rows["when"] - ours["when"]) > AGREEMENT_DAYS * DAY
+        differ |= abs(rows["probability_by_horizon"] - ours["probability_by_horizon"]) > AGREEMENT
+        if differ.any():
+            lines = [f"**The models disagree.** By {name}, the first day at the level is:\n"]
+            for row in rows[differ].itertuples():
+                lines.append(f"- {escaped(row.state)}: {readable.crossing(row, study)}")
+            paragraphs.append("\n".join(lines))
+        if len(agreed := rows.index[~differ]):
+            paragraphs.append(f"For {_listed(agreed)}, {name} gives much the same answer.")
+        if len(undated := own.index.difference(rows.index, sort=False)):
+            paragraphs.append(f"For {_listed(undated)}, {name} gives no date: see the backtest.")
     return "\n\n".join(paragraphs)
 
 
@@ -111,8 +107,9 @@ def _left_out(model: Any) -> list[str]:
         for kind, rows in reports[reports["kind"] != "regular"].groupby("kind")
     ]
     if len(long := model.series.regular_reports.query("days > 1")):
+        dates = some_dates(long["date"])
         texts.append(
-            f"Fitted as sums over several days, as the days before have no report: {some_dates(long['date'])}."
+            f"Fitted as sums over several days, as the earlier ones had no report: {dates}."
         )
     return texts
 
@@ -122,20 +119,12 @@ def the_data(study: Study) -> str:
     rows, texts = [], {}
     for state in study.orders:
         series, whole = data.to_fit(study, state), CaseSeries.of(study.counts[state])
-        facts = (
-            f"{study.populations[state]:,}",
-            study.orders[state] or "none",
-            f"{series.start:%Y-%m-%d}",
-        )
-        rows.append((escaped(state), *facts, f"{series.cumulative[-1] - series.cumulative[0]:,}"))
-        texts[state] = [
-            *warnings_of(whole.concerns),
-            *whole.notes,
-            *_left_out(as_stated(model_of(study, state))),
-        ]
-    table = pd.DataFrame(
-        rows, columns=["region", "population", "intervention", "day 1", "new cases"]
-    )
+        people, cases = study.populations[state], series.cumulative[-1] - series.cumulative[0]
+        dates = study.orders[state] or "none", f"{series.start:%Y-%m-%d}"
+        rows.append((escaped(state), f"{people:,}", *dates, f"{cases:,}"))
+        left_out = _left_out(as_stated(model_of(study, state)))
+        texts[state] = [*warnings_of(whole.concerns), *whole.notes, *left_out]
+    headings = ["region", "population", "intervention", "day 1", "new cases"]
     source = f"The model is fitted to {escaped(study.source)}, from {study.start} to {study.end}."
     if study.source == SEPTEMBER.source:
         source += (
@@ -144,7 +133,8 @@ def the_data(study: Study) -> str:
             "State Policy Database (Raifman et al., 2020), or for their four states from Tian et al."
         )
     changes = _by_regions(texts) or "Every count was fitted as it is, and none was doubted."
-    return "\n\n".join([source, table.to_markdown(index=False, disable_numparse=True), changes])
+    table = pd.DataFrame(rows, columns=headings).to_markdown(index=False, disable_numparse=True)
+    return "\n\n".join([source, table, changes])
 
 
 def the_model(study: Study) -> str:
@@ -155,11 +145,9 @@ def the_model(study: Study) -> str:
     parts = []
     for states in kinds.values():
         model = as_stated(model_of(study, states[0]))
-        priors = "".join(
-            f"\n- `{name}`: {escaped(str(prior))}" for name, prior in model.assumed().items()
-        )
+        priors = "".join(f"\n- `{name}`: {escaped(str(x))}" for name, x in model.assumed().items())
         parts += [
-            f"**In {', '.join(map(escaped, states))}:**" * (len(kinds) > 1),
+            f"**In {_listed(states)}:**" * (len(kinds) > 1),
             f"<pre>{html.escape(equations(model))}</pre>",
             f"The priors and the fixed values are:\n{priors}",
         ]
@@ -195,30 +183,26 @@ def scores(study: Study) -> str:
     )
     parts = [held or "The counts are too short for any projection to be tested."]
     for model, rows in table[~table["fitted"].astype(bool)].groupby("model", sort=False):
-        reasons = {
-            state: [f"{note}."]
-            for state, note in rows.groupby("state", sort=False)["note"].first().items()
-        }
-        parts += [
-            f"In {len(rows)} trials, {_in_words(model)} could not be fitted.",
-            _by_regions({state: [] for state in study.states} | reasons),
-        ]
+        notes = rows.groupby("state", sort=False)["note"].first()
+        reasons = {state: [notes[state]] if state in notes else [] for state in study.states}
+        parts.append(f"In {len(rows)} trials, {_in_words(model)} could not be fitted.")
+        parts.append(_by_regions(reasons))
     return "\n\n".join(parts)
 
 
 def methods(study: Study, seed: str) -> str:
     """A paragraph that a paper could use, the citations, and the command."""
     convergence = _table(study, "convergence")
-    level = (
-        f"the level of {escaped(study.benchmark)} on {day(study.benchmark_date)}, drawn from its own posterior"
-        if study.benchmark
-        else f"{study.level:g} per 100,000"
+    level = f"{study.level or 0:g} per 100,000"
+    if study.benchmark:
+        level = f"the level of {escaped(study.benchmark)} on {day(study.benchmark_date)}"
+        level += ", drawn from its own posterior"
+    path = Path(owner_of(study.file))
+    shown = path.name if path.is_absolute() else path.as_posix()  # Not the user's folders.
+    command = html.escape(f"make study STUDY={shlex.quote(shown)} SEED={seed}")
+    sources = "".join(
+        f"- {x}: [doi:{doi}](https://doi.org/{doi})\n" for x, doi in CITATIONS.items()
     )
-    path = owner_of(study.file)
-    path = (
-        study.file.name if study.file.resolve().as_posix() == path else path
-    )  # Not the user's folders.
-    command = html.escape(f"make study STUDY={shlex.quote(path)} SEED={seed}")
     return (
         f"We fitted the compartment model above to each region's confirmed cases from {study.start} to "
         f"{study.end}, by the No-U-Turn Sampler with four chains of at least {convergence['draws'].min():,} "
@@ -232,9 +216,6 @@ def methods(study: Study, seed: str) -> str:
         "weeks' cases with those reported. Those were the counts as they stand now, and not as first "
         "published. The level is on the model's scale, which rests on its assumed share of infections that "
         "are confirmed, and so is not a count of all who are infectious.\n\n"
-        + "".join(
-            f"- {text}: [doi:{doi}](https://doi.org/{doi})\n" for text, doi in CITATIONS.items()
-        )
-        + "\nThe study's file is with the code below. This command remakes every result:\n\n"
-        + f"<pre>{command}</pre>"
+        f"{sources}\nThe study's file is with the code below. This command remakes every result:\n\n"
+        f"<pre>{command}</pre>"
     )

@@ -20,6 +20,8 @@ from sihc.counts import as_date
 from sihc.errors import InputError
 from sihc.projection import HIGHEST_RT, PER, SHOCK_DAYS
 from sihc.summaries import mondays
+from sihc_ext.common.fading import REOPENED_RT
+from sihc_ext.common.options import check_number
 from sihc_ext.reading.reader import read_cases
 from sihc_ext.stated import read_model
 from sihc_ext.stated.files import EXAMPLES
@@ -34,10 +36,8 @@ from sihc_paper.settings import SEPTEMBER, VERSIONS, Settings, after, day_number
 OWNER = ".study"  # The file, in a study's folder, that says whose results those are.
 KEYS = "regions benchmark start end horizon reopenings reopening threshold D_H cases invented"
 KEYS += " model compare priors region"
+FACTS = ("population", "intervention")  # The keys of a region's own table.
 DEFAULT_MODEL = "drifting.py"
-RT_WITHOUT_AN_ORDER = (
-    1.5  # A reopening's, where there is no rate from before an order to return to.
-)
 PROJECTED_DAYS = day_number(SEPTEMBER.horizon, SEPTEMBER.end) - 1
 LONGEST_PROJECTION = 365
 LONGEST_SHOCK, MOST_COMPARED = 365, 5
@@ -94,10 +94,8 @@ def _folder_of(file: Path) -> Path:
 def _found(path: Any, key: str, beside: Path, *elsewhere: Path) -> Path:
     """A file in the folder `beside`, or else at the top of the repository, or `elsewhere`."""
     for folder in (beside, ROOT, *elsewhere):
-        if (
-            isinstance(path, str | PathLike)
-            and (found := folder / Path(path).expanduser()).is_file()
-        ):
+        found = folder / Path(str(path)).expanduser()
+        if isinstance(path, str | PathLike) and found.is_file():
             return found.absolute()
     raise InputError(f"{key}: there is no file {str(path)!r}.")
 
@@ -106,10 +104,10 @@ def _table(value: Any, key: str, allowed: Any, required: str = "") -> dict[str, 
     """`value`, once it is known to be a table with only these keys. `key` ends in a dot, or is ""."""
     if not isinstance(value, Mapping):
         raise InputError(f"{key[:-1]} must be a table, with the keys {', '.join(allowed)}.")
-    table = {
-        regions.matching(name, allowed, f"{key[:-1] or 'A study'} has no key"): x
-        for name, x in value.items()
-    }
+    unknown = f"{key[:-1] or 'A study'} has no key"
+    if key == "region.":  # Either of the two spellings may be the wrong one.
+        unknown = "A table [region.NAME] has a name that regions lacks:"
+    table = {regions.matching(name, allowed, unknown): x for name, x in value.items()}
     if missing := [name for name in required.split() if name not in table]:
         raise InputError(f"{key}{missing[0]} is required, and is missing.")
     return table
@@ -127,7 +125,7 @@ def _date(
     value: Any, key: str, first: str = "1900-01-01", last: str = "2200-01-01", of: str = ""
 ) -> str:
     """A date from `first` to `last`. `of` says in words which those are."""
-    if not first <= (date := as_date(value, f"{key}").date().isoformat()) <= last:
+    if not first <= (date := as_date(value, key).date().isoformat()) <= last:
         raise InputError(f"{key} is {date}, and must be from {first} to {last}{of and ': '}{of}.")
     return date
 
@@ -157,10 +155,8 @@ def _cases(value: Any, folder: Path) -> dict[str, Any]:
 def _priors(given: Any, model: Any) -> dict[str, tuple[float, float]]:
     """The two numbers of each prior that is given, for the paper's model or a stated one."""
     usual = changeable_priors(model)
-    return {
-        x: _prior(f"priors.{x}.", one, *usual[x])
-        for x, one in _table(given, "priors.", usual).items()
-    }
+    tables = _table(given, "priors.", usual)
+    return {name: _prior(f"priors.{name}.", one, *usual[name]) for name, one in tables.items()}
 
 
 def _prior(key: str, value: Any, usual: tuple[float, float], is_beta: bool) -> tuple[float, float]:
@@ -203,9 +199,7 @@ def _with_regions(
 ) -> Any:
     """The study with the `wanted` regions, each with the facts that `given` has or that are known of it."""
     tables, in_the_us = _table(given, "region.", names), not cases
-    own = {
-        x: _table(tables.get(x, {}), f"region.{x}.", ["population", "intervention"]) for x in names
-    }
+    own = {x: _table(tables.get(x, {}), f"region.{x}.", FACTS) for x in names}
     if cases and any(len(facts) < 2 for facts in own.values()):
         with suppress(InputError):  # Georgia is a state only among other states.
             in_the_us = all(map(regions.us_state, names))
@@ -215,14 +209,10 @@ def _with_regions(
         known = regions.known_of(regions.us_state(name)) if in_the_us and len(facts) < 2 else {}
         if known and not period[0] <= str(known["intervention"])[:10] <= period[1]:
             del known["intervention"]  # It is of another wave.
-        facts = _table(known | facts, key, ["population", "intervention"], required="population")
+        facts = _table(known | facts, key, FACTS, required="population")
         populations[name] = round(_positive(facts["population"], f"{key}population", least=1))
-        orders[name] = facts.get("intervention") and _date(
-            facts["intervention"],
-            f"{key}intervention",
-            *period,
-            of="from start to end, or else left out",
-        )
+        order, within = facts.get("intervention"), "from start to end, or else left out"
+        orders[name] = order and _date(order, f"{key}intervention", *period, of=within)
     counts = {name: regions.counts_of(name, cases, settings.end) for name in wanted}
     return regions.checked(replace(settings, orders=orders, populations=populations, counts=counts))
 
@@ -248,9 +238,8 @@ def _models(keys: Mapping[str, Any], folder: Path) -> dict[str, Statement]:
     if len(compared) > MOST_COMPARED:
         raise InputError(f"compare may have up to {MOST_COMPARED} models, not {len(compared)}.")
     for name, statement in (_model(x, "compare", folder) for x in compared):
-        if getattr(models.setdefault(name, statement), "source_file", 0) != getattr(
-            statement, "source_file", 0
-        ):
+        namesakes = statement, models.setdefault(name, statement)
+        if len({getattr(x, "source_file", None) for x in namesakes}) > 1:
             raise InputError(f"compare: two models' files are both named {name}. Rename one.")
     return models
 
@@ -269,14 +258,11 @@ def _benchmark(given: Any, names: list[str]) -> tuple[str, Any, float | None]:
     return "", None, _positive(benchmark["level"], "benchmark.level", most=PER)
 
 
-def _shock(given: Any, has_orders: bool) -> tuple[int, float | None]:
+def _shock(given: Any) -> tuple[int, float | None]:
     shock = _table(given, "reopening.", ["days", "rt"])
-    days = _positive(shock.get("days", SHOCK_DAYS), "reopening.days", most=LONGEST_SHOCK)
-    if days % 1:
-        raise InputError(f"reopening.days must be a whole number, not {days}.")
-    if "rt" in shock:
-        return int(days), _positive(shock["rt"], "reopening.rt", most=HIGHEST_RT)
-    return int(days), None if has_orders else RT_WITHOUT_AN_ORDER
+    days, rt = shock.get("days", SHOCK_DAYS), shock.get("rt")
+    check_number("reopening.days", days, 1, LONGEST_SHOCK, whole=True)
+    return int(days), None if rt is None else _positive(rt, "reopening.rt", most=HIGHEST_RT)
 
 
 def _study(given: Mapping[str, Any], file: Path, region: str | None) -> Study:
@@ -288,11 +274,8 @@ def _study(given: Mapping[str, Any], file: Path, region: str | None) -> Study:
     cases = _cases(keys["cases"], file.parent) if "cases" in keys else {}
     models, wanted = _models(keys, file.parent), names
     if region is not None:  # So that the work of a study grows only in step with its regions.
-        wanted = [
-            regions.matching(region, names, "This study has no region")
-            if cases
-            else regions.us_state(region)
-        ]
+        unknown = "This study has no region"
+        wanted = [regions.matching(region, names, unknown) if cases else regions.us_state(region)]
     statement = next(iter(models.values()))
     study = replace(
         Study(**vars(SEPTEMBER), file=file, models=models),
@@ -300,6 +283,7 @@ def _study(given: Mapping[str, Any], file: Path, region: str | None) -> Study:
         folder=_folder_of(file),
         benchmark=benchmark,
         level=level,
+        shock=_shock(keys.get("reopening", {})),
         threshold=_positive(keys.get("threshold", SEPTEMBER.threshold), "threshold", most=PER),
         D_H=_positive(keys.get("D_H", SEPTEMBER.D_H), "D_H", least=1, most=365),
         priors=_priors(keys.get("priors", {}), statement),
@@ -309,17 +293,12 @@ def _study(given: Mapping[str, Any], file: Path, region: str | None) -> Study:
         invented=invented,
     )
     study = _period(keys, study, cases, benchmark or names[0])
-    study = replace(
-        study, shock=_shock(keys.get("reopening", {}), has_orders=True), benchmark_date=study.end
-    )
-    study = _with_regions(
-        study, list(dict.fromkeys([*names, *wanted])), wanted, keys.get("region", {}), cases
-    )
-    study = replace(study, shock=_shock(keys.get("reopening", {}), all(study.orders.values())))
+    named = list(dict.fromkeys([*names, *wanted]))
+    study = _with_regions(study, named, wanted, keys.get("region", {}), cases)
+    if not all(study.orders.values()):  # There is no rate from before an order to return to.
+        study = replace(study, shock=(study.shock[0], study.shock[1] or REOPENED_RT))
     if benchmark not in wanted:
-        return study
+        return replace(study, benchmark_date=study.end)
     limits = str(to_fit(study, benchmark).start.date()), study.horizon
-    return replace(
-        study,
-        benchmark_date=_date(date, "benchmark.date", *limits, "from its first case to horizon"),
-    )
+    date = _date(date, "benchmark.date", *limits, of="from its first case to horizon")
+    return replace(study, benchmark_date=date)

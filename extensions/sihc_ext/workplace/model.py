@@ -3,12 +3,11 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from numbers import Real
 
 import numpy as np
 
 from sihc.compiling import Array
-from sihc.errors import InputError
+from sihc_ext.common.options import check_number
 from sihc_ext.workplace import miao
 from sihc_ext.workplace.dynamics import C, Q, R, S, solve
 from sihc_ext.workplace.miao import GUIDELINES, PARAMETERS
@@ -29,17 +28,6 @@ def adjusted(parameters: Array, factor: float) -> Array:
     return np.where(INFECTION_RATES, factor * parameters, parameters)
 
 
-def _check(name: str, value: object, lowest: float, highest: float, whole: bool = False) -> None:
-    if isinstance(value, Real) and not isinstance(value, bool):
-        number = float(value)
-        if lowest <= number <= highest and (number.is_integer() or not whole):
-            return
-    kind = "a whole number" if whole else "a number"
-    raise InputError(
-        f"{name} must be {kind} from {lowest:,.10g} to {highest:,.10g}, not {value!r}."
-    )
-
-
 @dataclass(frozen=True)
 class Workplace:
     """The defaults are the paper's case study. Money is per person per day."""
@@ -57,19 +45,19 @@ class Workplace:
     plans: Mapping[str, Plan] = field(default_factory=lambda: miao.SCENARIOS)
 
     def __post_init__(self) -> None:
-        _check("on_site", self.on_site, 1, MOST_PEOPLE, whole=True)
-        _check("remote", self.remote, 0, MOST_PEOPLE, whole=True)
-        _check("remote_quarantined", self.remote_quarantined, 0, self.remote)
-        _check("days", self.days, 1, MOST_DAYS, whole=True)
-        _check("profit", self.profit, 0, 1e9)
-        _check("wage", self.wage, 0, 1e9)
-        _check("distancing_productivity", self.distancing_productivity, 0, 1)
+        check_number("on_site", self.on_site, 1, MOST_PEOPLE, whole=True)
+        check_number("remote", self.remote, 0, MOST_PEOPLE, whole=True)
+        check_number("remote_quarantined", self.remote_quarantined, 0, self.remote)
+        check_number("days", self.days, 1, MOST_DAYS, whole=True)
+        check_number("profit", self.profit, 0, 1e9)
+        check_number("wage", self.wage, 0, 1e9)
+        check_number("distancing_productivity", self.distancing_productivity, 0, 1)
         if self.carriers is not None:
-            _check("carriers", self.carriers, 0, self.on_site)
+            check_number("carriers", self.carriers, 0, self.on_site)
         if self.outside_per_1000 is not None:
-            _check("outside_per_1000", self.outside_per_1000, 0, 1000)
+            check_number("outside_per_1000", self.outside_per_1000, 0, 1000)
         for number, cost in self.costs.items():
-            _check(f"The cost of {miao.WORDS[number][0]}", cost, 0, 1e9)
+            check_number(f"The cost of {miao.WORDS[number][0]}", cost, 0, 1e9)
         object.__setattr__(self, "days", int(self.days))
 
     @property
@@ -89,12 +77,10 @@ class Workplace:
         self, parameters: Array, carriers: Array | None = None, steps_a_day: int = 16
     ) -> Array:
         """[row of `parameters`, day, compartment]."""
-        start = (
-            np.full(len(parameters), float(self.first_carriers)) if carriers is None else carriers
-        )
-        return solve(
-            self.first_states(start), np.ascontiguousarray(parameters), self.days, steps_a_day
-        )
+        if carriers is None:
+            carriers = np.full(len(parameters), float(self.first_carriers))
+        first = self.first_states(carriers)
+        return solve(first, np.ascontiguousarray(parameters), self.days, steps_a_day)
 
     def prevalence(self, states: Array) -> Array:
         return (states[..., C] + states[..., Q]) / self.on_site

@@ -59,6 +59,7 @@ def coming_mondays(workplace: Workplace, fitted: FittedModel, seed: int = 1) -> 
     ill = lfilter([1], [1, -still_ill], np.nan_to_num(paths.expected_cases[some]), axis=1)
     scale = "infectious_per_100k" if region.estimates_level else PAPER_SCALE
     infectious = getattr(paths, scale)[some] / PER
+    judged = "real" if region.threshold and region.basis else "paper"
     rows, advice = [], []
     for monday in mondays(end, end + 7 * WEEKS_AHEAD * DAY):
         day = paths.dates.get_loc(monday)
@@ -72,20 +73,12 @@ def coming_mondays(workplace: Workplace, fitted: FittedModel, seed: int = 1) -> 
         )
         advice.append(Advice(month, evaluate_plans(month, seed, carriers, outside)))
         best = {} if advice[-1].best is None else advice[-1].best.to_dict()
-        rows.append(
-            {
-                "date": monday,
-                "probability_under_20": region.chances_under([monday], PAPER_SCALE, SAFE_LEVEL)[0],
-                "carriers": month.carriers,
-                **{x: best.get(x) for x in ("plan", "probability_feasible", "mean_net_profit")},
-                "threshold": threshold,
-                "scale": "real" if region.threshold and region.basis else "paper",
-                "probability_under_threshold": region.chances_under([monday], quantity, threshold)[
-                    0
-                ],
-                **{x: best.get(x) for x in ("cost", "in_words")},
-            }
-        )
+        (under_20,) = region.chances_under([monday], PAPER_SCALE, SAFE_LEVEL)
+        (under,) = region.chances_under([monday], quantity, threshold)
+        row = {"date": monday, "probability_under_20": under_20, "carriers": month.carriers}
+        row |= {x: best.get(x) for x in ("plan", "probability_feasible", "mean_net_profit")}
+        row |= {"threshold": threshold, "scale": judged, "probability_under_threshold": under}
+        rows.append(row | {x: best.get(x) for x in ("cost", "in_words")})
     return Mondays(pd.DataFrame(rows), advice)
 
 

@@ -37,13 +37,8 @@ def compartments() -> Figure:
     }
     for letter, place in places.items():
         box(ax, place, letter, *PEOPLE[letter])
-    arrow(
-        ax,
-        (0.155, 0.54),
-        (0.33, 0.54),
-        "At work:\n" r"$(\beta_A \alpha + \beta_P (1 - \alpha))\,C / N$",
-        (0.24, 0.74),
-    )
+    at_work = "At work:\n" r"$(\beta_A \alpha + \beta_P (1 - \alpha))\,C / N$"
+    arrow(ax, (0.155, 0.54), (0.33, 0.54), at_work, (0.24, 0.74))
     arrow(ax, (0.155, 0.46), (0.33, 0.46), r"Outside: $\beta_O \kappa$", (0.24, 0.38))
     arrow(ax, (0.45, 0.54), (0.59, 0.54), r"$\tau (1 - \alpha)$", (0.52, 0.61))
     arrow(ax, (0.59, 0.46), (0.45, 0.46), r"$\omega$", (0.52, 0.4))
@@ -153,14 +148,8 @@ def frontier(plans: pd.DataFrame, recommended: pd.Series | None = None) -> Figur
         plans["infections"], plans["mean_net_profit"], 16, plans["probability_feasible"], cmap="cividis_r",
         vmin=0, vmax=1, edgecolors=GREY, linewidths=0.3,
     )  # fmt: skip
-    ax.plot(
-        best["infections"],
-        best["mean_net_profit"],
-        color=RED,
-        linewidth=1,
-        zorder=0.9,
-        label="Frontier",
-    )
+    line = best["infections"], best["mean_net_profit"]
+    ax.plot(*line, color=RED, linewidth=1, zorder=0.9, label="Frontier")
     if recommended is not None:
         place = recommended["infections"], recommended["mean_net_profit"]
         ax.plot(*place, "o", ms=9, mew=1.5, mfc="none", color=GREEN, label="Recommended")

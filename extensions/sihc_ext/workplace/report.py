@@ -7,7 +7,7 @@ import pandas as pd
 
 from sihc.errors import InputError
 from sihc_ext.common.fit import Fit
-from sihc_ext.common.replacing import together
+from sihc_ext.common.replacing import together, write_files
 from sihc_ext.loading import load
 from sihc_ext.region.answer.report import PAGES, PICTURE_DPI
 from sihc_ext.region.answer.spoken import amount
@@ -19,18 +19,10 @@ from sihc_paper.plots.style import render
 from sihc_paper.readable import csv_text
 
 SMALL_WORKPLACE = 1000  # Up to this many people on site, chance is simulated too.
-FILES = (  # All that the command can write.
-    "report.html",
-    "workplace.html",
-    "workplace.csv",
-    "scenarios.csv",
-    "plans.csv",
-    "chance.csv",
-    "mondays.csv",
-    "scenarios.png",
-    "profit.png",
-    "frontier.png",
-)
+TABLES = ("workplace", "scenarios", "plans", "chance", "mondays")
+FIGURES = ("scenarios.png", "profit.png", "frontier.png")
+# All that the command can write.
+FILES = ("report.html", "workplace.html", *(f"{name}.csv" for name in TABLES), *FIGURES)
 OPTIMISTIC = (
     "These figures are optimistic: the model takes protective equipment to stop "
     f"{1 - miao.GUIDELINES[2].transmission:.1%} of transmission, and lets almost no infection in "
@@ -116,11 +108,9 @@ def write_workplace(workplace: Workplace, folder: Path, fit_path: Path | None = 
         amount=amount,
         dollars=dollars,
     )
-    files = {f"{name}.csv": csv_text(table, digits=12).encode() for name, table in tables.items()}
-    files |= {f"{name}.png": content for name, content in pictures.items()}
-    files[report_file(folder).name] = page.encode()
+    texts = {f"{name}.csv": csv_text(table, digits=12) for name, table in tables.items()}
+    texts[report_file(folder).name] = page
     with together(folder, outdated=set(FILES) - {"report.html"}) as scratch:
-        for name, content in files.items():
-            (scratch / name).write_bytes(content)
+        write_files(scratch, texts | {f"{name}.png": png for name, png in pictures.items()})
     lines = [*answer, *(f"Warning: {text}" for text in warnings), OPTIMISTIC]
     return [textwrap.fill(x, 100, subsequent_indent="  ", break_on_hyphens=False) for x in lines]

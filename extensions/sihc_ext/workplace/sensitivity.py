@@ -55,11 +55,6 @@ def range_sweeps() -> pd.DataFrame:
             parameters = TABLE_1.copy()
             parameters[0, k] = LOWEST[k] + position * (HIGHEST[k] - LOWEST[k])
             curve = SMALL.solve(parameters)[0, :, S]
-            columns = {
-                "parameter": name,
-                "position": position,
-                "day": range(len(curve)),
-                "S": curve,
-            }
-            tables.append(pd.DataFrame(columns))
+            table = pd.DataFrame({"day": range(len(curve)), "S": curve})
+            tables.append(table.assign(parameter=name, position=position))
     return pd.concat(tables, ignore_index=True)

@@ -86,10 +86,10 @@ def judge_run(folder: Path, notebooks: list[str]) -> Verdict:
 
 def read_table(tables: Path, name: str) -> pd.DataFrame:
     """A published table, without the apostrophe that guards a name such as =1 in a spreadsheet."""
-    table = pd.read_csv(
-        tables / f"{name}.csv", dtype={"state": str}, keep_default_na=False, na_values=""
-    )
-    return table.assign(state=table["state"].str.replace(r"^'(?=\s*[=+@-])", "", regex=True))
+    names = dict.fromkeys(["state", "model"], str)
+    table = pd.read_csv(tables / f"{name}.csv", dtype=names, keep_default_na=False, na_values="")
+    table = table.replace(dict.fromkeys(names, r"^'(?=\s*[=+@-])"), "", regex=True)
+    return table.assign(**table.filter(regex="^crossing_").apply(pd.to_datetime))
 
 
 def against_published(tables: Path) -> pd.DataFrame:
@@ -102,7 +102,7 @@ def against_published(tables: Path) -> pd.DataFrame:
 def read_dates(tables: Path) -> pd.DataFrame:
     """The table of recommended dates in the folder `tables`."""
     table = read_table(tables, "recommended_dates")
-    return table.assign(**table.filter(regex="^(date|published|crossing)").apply(pd.to_datetime))
+    return table.assign(**table.filter(regex="^(date|published)").apply(pd.to_datetime))
 
 
 def _published_lines(tables: Path) -> list[str]:
@@ -134,12 +134,8 @@ def main(folder: str, *notebooks: str) -> int:
             f"Last digits differ between processors, but not by this much. {IF_MEANT}",
             *published[:1],
         ]
-    print(
-        "",
-        *lines,
-        "Every output is written." + " The report is build/report.html" * has_report,
-        sep="\n",
-    )
+    lines.append("Every output is written." + " The report is build/report.html" * has_report)
+    print("", *lines, sep="\n")
     return 0 if verdict.differing.empty else 1
 
 

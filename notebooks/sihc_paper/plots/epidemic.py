@@ -85,12 +85,8 @@ def infections_and_cases(curves: pd.DataFrame, observed: pd.DataFrame) -> Figure
     for state, ax in axes.items():
         seen = observed[observed["state"] == state]
         _cases_and_fit(ax, _rows(curves, state, "expected_cases"), seen)
-        band(
-            ax,
-            _rows(curves, state, "new_infections"),
-            _colour(curves, state),
-            label="New infections",
-        )
+        infections = _rows(curves, state, "new_infections")
+        band(ax, infections, _colour(curves, state), label="New infections")
         style.date_axis(ax, most)
         style.count_axis(ax)
         style.spare_the_medians(ax)
@@ -253,20 +249,10 @@ def fit_and_projection(curves: pd.DataFrame, observed: pd.DataFrame) -> Figure:
     """C and I per 100,000 against the observed counts: September's Figure 9."""
     figure, axes, most = _panels(curves)
     for state, ax in axes.items():
-        band(
-            ax,
-            _rows(curves, state, "confirmed_per_100k"),
-            _colour(curves, state),
-            label="Confirmed, $C$",
-        )
+        shade, confirmed = _colour(curves, state), _rows(curves, state, "confirmed_per_100k")
+        band(ax, confirmed, shade, label="Confirmed, $C$")
         infectious = _rows(curves, state, "infectious_per_100k")
-        band(
-            ax,
-            infectious,
-            _colour(curves, state),
-            linestyle="--",
-            label="Unidentified infectious, $I$",
-        )
+        band(ax, infectious, shade, linestyle="--", label="Unidentified infectious, $I$")
         observed_points(ax, observed[observed["state"] == state], "confirmed_per_100k")
         style.date_axis(ax, most)
         style.count_axis(ax)

@@ -32,6 +32,7 @@ LABELS = {
     "m": "$m$ (days)",
     "D_C": "$D_C$ (days)",
     "D_I": "$D_I$ (days)",
+    "I_1": "$I_1$ (people)",
     "infectious_per_100k": "Unidentified infectious per 100,000",
     "confirmed_per_100k": "Cumulative cases per 100,000",
     "rt": "Reproduction number $R(t)$",

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from sihc_ext.evaluation import real_time
-from surveillance import known_for
 
 WEEKS = pd.date_range("2025-01-04", periods=20, freq="7D")
 REFERENCE, CODES = WEEKS[15], ["01", "02"]
@@ -37,10 +36,3 @@ def test_a_later_version_changes_the_truth_and_not_the_forecast(monkeypatch):
     assert len(plain) == 8 and not plain["refused"].any()
     assert plain["median"].equals(revised["median"])
     assert plain["coverage_95"].all() and not revised["coverage_95"].any()
-
-
-def test_one_place_can_be_forecast_alone():
-    series = known_for(published(), REFERENCE)["02"]
-    assert series.end == WEEKS[14]
-    quantiles = real_time.forecast(series, 5_000_000, "flu", None, [str(REFERENCE)])["quantiles"]
-    assert quantiles[0][0] < 300 < quantiles[0][-1] < 600

@@ -79,7 +79,7 @@ def test_the_user_has_the_last_word(control):
     )
     for days, message in ((-1, "whole number"), (70, "under 3 complete")):
         with pytest.raises(sihc.InputError, match=message):
-            verdict(FLAT, incomplete_days=days)
+            fitted(table(FLAT), incomplete_days=days)
 
 
 def test_a_real_steep_decline_is_not_called_incomplete():

@@ -257,10 +257,10 @@ def test_the_command_and_the_saved_fit(tmp_path, capsys):
         ({"prevalence": ("2021-11-01", 1, 0.5, 2)}, "outside the data"),
         ({"prevalence": ("2020-11-01", 1, 0.5, 2), "level": "paper"}, "--level evidence"),
         ({"fatality": 0.5}, "--deaths-column"),
-        ({"fatality": -1}, "must be from"),
-        ({"threshold": float("nan")}, "must be from"),
-        ({"generation_days": 0}, "must be from"),
-        ({"level": "true"}, "must be 'evidence' or 'paper'"),
+        ({"fatality": -1}, "must be a number from"),
+        ({"threshold": float("nan")}, "must be a number from"),
+        ({"generation_days": 0}, "must be a number from"),
+        ({"level": "true"}, "must be one of 'evidence', 'paper'"),
     ],
 )
 def test_refusals(options, message):

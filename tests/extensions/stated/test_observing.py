@@ -8,11 +8,14 @@ from scipy import stats
 
 import sihc
 from helpers import assert_gradient
+from sihc.chains import Run
+from sihc.fitting import estimate_carefully
 from sihc_ext import stated
 from sihc_ext.cli import main
 from sihc_ext.stated import LogNormal, NegativeBinomial, Normal, calibrate, read_model, simulate
 from sihc_ext.stated.binding import bind
 from sihc_ext.stated.equations import equations
+from sihc_paper.posteriors import unsound
 from stating import (
     CASES,
     DATES,
@@ -254,9 +257,21 @@ def test_the_equations_are_the_models_and_fall_back_on_its_code():
     )
     assert "[S → I] = α(t) · S · I / N" in text and "I(1) = I_1 / (v[0] · v[1]) − (1 − eta)" in text
     assert "max(t - p.d, 0)" in text
+    assert "S(1) = the rest of N\nH(1) = 0\nC(1) = the cases reported by day 1" in text
 
 
-def test_the_command_fits_a_files_own_columns(school, tmp_path, capsys):
+def test_a_column_that_is_badly_fitted_costs_a_study_its_date():
+    noisy = DAILY.assign(new_cases=np.round(DAILY["new_cases"] * np.resize([0.5, 1.5], len(DAILY))))
+    model = variant(
+        priors={name: x for name, x in Plain.priors.items() if name != "size"},
+        noise=lambda _, p, t, a, b: {"new_cases": stated.Poisson(b["I -> C"])},
+    )
+    fit = estimate_carefully(bind(noisy, PEOPLE, model, ORDER), Run(100, 600, progress=False))
+    assert "does not fit new_cases" in fit.misfit
+    assert unsound({"A": fit}) == {"A": "does not fit"}
+
+
+def test_the_command_fits_a_files_own_columns(school, tmp_path, capsys, monkeypatch):
     file, out = tmp_path / "school.csv", tmp_path / "out"
     SCHOOL.set_axis(["Date", "In bed"], axis=1).to_csv(
         file, sep=";", index=False, date_format="%d.%m.%Y"
@@ -276,3 +291,11 @@ def test_the_command_fits_a_files_own_columns(school, tmp_path, capsys):
     assert "BoardingSchool" in (out / "report.html").read_text()
     assert "in_bed" in set(pd.read_csv(out / "trajectories.csv")["quantity"])
     assert main([*command, "--region", "x"]) == 2 and "--region is for" in capsys.readouterr().err
+
+    monkeypatch.delattr("sihc_ext.stated.fit.fit_stated")  # These are refused before any fit.
+    for flags, cause in (
+        (["--reopen", "1978-02-10"], "observes no cases"),
+        (["--reopen-days", "3"], "only on the dates that --reopen gives"),
+        (["--until", "1977-01-01"], "forecast date 1977-01-01 must be"),
+    ):
+        assert main([*command, *flags]) == 2 and cause in capsys.readouterr().err

@@ -12,10 +12,12 @@ import sihc
 from checkouts import copy_of_the_repository, edited, make
 from helpers import ROOT
 from sihc_ext.study import make as make_study
-from sihc_ext.study import study_file
+from sihc_ext.study import report, study_file
+from sihc_ext.study.record import Study
 from sihc_paper import readable, tables
 from sihc_paper.outputs import destination, show_figure
 from sihc_paper.plots import epidemic
+from sihc_paper.settings import SEPTEMBER
 from sihc_paper.simulation import Epidemic
 
 ODD = "<b>$(touch ran)</b> `touch ran`; 100% |a| $x^"
@@ -77,7 +79,8 @@ def test_a_study_of_other_counts(copy):
         rows = pd.read_csv(table)
         assert "published" not in " ".join(rows) and table.with_suffix(".tex").exists(), table
         assert rows.loc[rows["state"] == ODD, "flag"].eq(dated.loc[ODD, "flag"]).all(), table
-        assert dated.loc[ODD, "flag"] in table.with_suffix(".md").read_text(), table
+        is_marked = dated.loc[ODD, "flag"] in table.with_suffix(".md").read_text()
+        assert is_marked == ("model" not in rows), table  # Another model has misses of its own.
     page = re.sub(r'src="[^"]*"', "", (folder / "report.html").read_text())
     page, _, code = page.partition("<h2>The code</h2>")
     assert "<b>" not in page and "&lt;b&gt;$(touch ran)" in page.replace("&#36;", "$")
@@ -95,6 +98,28 @@ def test_the_first_day_at_a_level_pairs_each_draw_with_its_own_level():
     found = tables.crossing(future, np.repeat([9, 6, 0.5], [10, 80, 10]))
     assert (found["crossing_lower"], found["crossing_median"]) == (days[1], days[4])
     assert found["crossing_upper"] is pd.NaT and found["probability_by_horizon"] == 0.9
+
+
+def test_models_disagree_by_their_dates_or_by_their_chances(tmp_path):
+    rows = [
+        ("own", "Near", "2020-06-01", 0.9),
+        ("paper", "Near", "2020-06-08", 0.8),
+        ("own", "Far", "2020-06-01", 0.9),
+        ("paper", "Far", "2020-06-09", 0.9),
+        ("own", "Late", "", 0.46),
+        ("paper", "Late", "", 0.0),
+        ("own", "Unfitted", "2020-06-01", 0.9),
+        ("paper", "Unfitted", "", np.nan),
+    ]
+    table = pd.DataFrame(
+        rows, columns=["model", "state", "crossing_median", "probability_by_horizon"]
+    )
+    table.assign(crossing_lower="", crossing_upper="").to_csv(tmp_path / "comparison.csv")
+    own = {"orders": dict.fromkeys(table["state"]), "folder": tmp_path}
+    text = report.disagreements(Study(**vars(SEPTEMBER) | own, models={"own": None, "paper": None}))
+    assert re.findall(r"^- (\w+):", text, re.M) == ["Far", "Late"]
+    assert "For Near, the paper's model gives much the same" in text
+    assert "For Unfitted, the paper's model gives no date" in text
 
 
 def test_weeks_with_a_gap_in_their_counts_are_not_scored():

@@ -64,7 +64,7 @@ def test_counts_of_other_days_give_their_own_period(islands):
         ("m = { median = 25,", "alpha0 = {", "priors.alpha0.median is required"),
         ("population = 800_000", "", "region.St. Brendan's.population is required"),
         ("intervention = 2031-10-17", "intervention = 2032-10-17", "Brendan's.intervention is"),
-        ('[region."Great Skerry"]', "[region.Skerry]", "region has no key 'Skerry'"),
+        ('[region."Great Skerry"]', "[region.Skerry]", "regions lacks: 'Skerry'. The nearest"),
         ('"St. Brendan\'s"]', '"great skerry"]', "twice"),
         (
             "intervention = 2031-10-17",

@@ -15,7 +15,6 @@ from sihc_ext.reading.counts.running_totals import running_totals
 from sihc_ext.reading.counts.suppressed import DOUBTFUL_SHARE, leeway_of_total
 from sihc_ext.reading.names import FEW, listing, similar
 from sihc_ext.reading.options import COMPANIONS, flag
-from sihc_ext.reading.refusals import RefusalError
 from sihc_ext.reading.subject.companion_names import mentions, narrowness
 from sihc_ext.reading.words import plain
 from sihc_ext.series.case_series import CaseSeries
@@ -89,8 +88,7 @@ def _find(what: str, cases: Cases, reading: Reading) -> pd.Series | None:
             if grid and (totals := _running(grid, what, cases, reading)).any():
                 read.append((source.name, grid, totals))
         except InputError as error:
-            cause = error.cause if isinstance(error, RefusalError) else str(error)
-            troubles.append(f"{source.name!r} cannot be read as {what}: {cause.rstrip('.')}.")
+            troubles.append(f"{source.name!r} cannot be read as {what}: {error.cause.rstrip('.')}.")
     if troubles and not read:
         raise InputError(troubles[0])
     if not read:

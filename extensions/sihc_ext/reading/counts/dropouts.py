@@ -26,9 +26,8 @@ def _lost_share(counts: pd.DataFrame) -> pd.DataFrame:
     level, share = usual.mask(absent).ffill(), usual.div(total, axis=0).mask(absent).ffill()
     # On a day when the others report little, such as a Sunday, a zero is less of a surprise.
     others = usual.mask(absent).sum(axis=1)
-    level = level.mul(
-        (counts.sum(axis=1) / others.where(others > 0)).clip(QUIETEST_DAY, 1).fillna(1), axis=0
-    )
+    activity = counts.sum(axis=1) / others.where(others > 0)
+    level = level.mul(activity.clip(QUIETEST_DAY, 1).fillna(1), axis=0)
     run = absent.cumsum() - absent.cumsum().mask(absent).ffill()
     unlikely = (level >= SURELY_SOME) | ((level >= SOME_IN_A_RUN) & (level * run >= 2 * FEW_CASES))
     return share.where(absent & unlikely, 0.0)

@@ -13,7 +13,6 @@ import pandas as pd
 from sihc.errors import InputError
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.options import settle
-from sihc_ext.reading.refusals import RefusalError
 from sihc_ext.reading.words import CUMULATIVE, DAILY, TOTAL_OF_ANY_KIND, heading_words
 from sihc_ext.series.reports import WEEKLY_DAYS
 
@@ -108,7 +107,7 @@ def _evident_kind(values: pd.Series, heading: str) -> tuple[str, str] | None:
     """The kind and the reason, where the heading names it or the counts often fall."""
     said, shape = kind_by_heading(heading), kind_by_shape(values)
     if said == "cumulative" and shape == "daily":
-        raise RefusalError("The heading says cumulative, but the counts often fall.", SETTLE)
+        raise InputError("The heading says cumulative, but the counts often fall.", SETTLE)
     if said in ("daily", "cumulative"):
         return said, "the heading says so"
     if said is None and shape == "daily":

@@ -7,7 +7,7 @@ from sihc.errors import InputError
 from sihc_ext.reading.cell_text import is_missing
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.options import settle
-from sihc_ext.reading.refusals import NotCountsError, RefusalError
+from sihc_ext.reading.refusals import NotCountsError
 from sihc_ext.reading.words import names_a_rate
 
 LARGEST_COUNT = 1e15  # A float holds whole numbers exactly up to about here.
@@ -28,7 +28,7 @@ def _grouping_mark(cells: pd.Series, reading: Reading) -> str | None:
             continue
         if customary or len(marked) < len(cells) or (marked.str.count("[,.]") > 1).any():
             return mark
-        raise RefusalError(
+        raise InputError(
             f"In counts such as {marked.iloc[0]!r}, the {mark!r} could group thousands or start "
             "decimals.",
             settle("thousands"),
@@ -44,9 +44,8 @@ def parse_counts(cells: pd.Series, heading: str, reading: Reading) -> pd.Series:
     text = text.str.replace(r"^\((.*)\)$", r"-\1", regex=True)
     if mark := reading.options.thousands or _grouping_mark(text, reading):
         text = text.str.replace(mark, "")
-    values = pd.to_numeric(text.str.replace(",", ".").str.rstrip("%"), errors="coerce").astype(
-        float
-    )
+    decimals = text.str.replace(",", ".").str.rstrip("%")
+    values = pd.to_numeric(decimals, errors="coerce").astype(float)
     if (bad := ~(values.abs() < LARGEST_COUNT)).any():
         raise InputError(
             f"Row {given[bad].index[0]} has {given[bad].iloc[0]!r} where a count should be. "

@@ -10,7 +10,6 @@ from sihc_ext.reading import words as vocabulary
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.counts.kinds import kind_by_shape
 from sihc_ext.reading.options import settle
-from sihc_ext.reading.refusals import RefusalError
 from sihc_ext.reading.rows.strata import duplicate_error
 
 MOST_VERSIONS = 200  # More would only make a saved fit larger.
@@ -46,7 +45,7 @@ def _holds_increments(rows: pd.DataFrame, heading: str, reading: Reading) -> boo
         return reading.options.counts == "daily"
     if vocabulary.words(heading) & {"cum", "cumulative", "new"}:
         return "new" in vocabulary.words(heading)
-    raise RefusalError(
+    raise InputError(
         "A date's later counts could be additions to its earlier ones (daily), or replace them "
         "(cumulative).",
         'Head them "new" or "cumulative".'

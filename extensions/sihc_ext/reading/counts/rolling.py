@@ -14,7 +14,7 @@ from sihc.errors import InputError
 from sihc_ext.reading import words as vocabulary
 from sihc_ext.reading.context import Reading
 from sihc_ext.reading.options import LONGEST_SUM, settle
-from sihc_ext.reading.refusals import NotCountsError, RefusalError
+from sihc_ext.reading.refusals import NotCountsError
 
 USUAL_SPANS = (7, 14)
 FEWEST_DAYS, JUDGED_DAYS = 42, 140  # On fewer days, chance mimics the signs below.
@@ -47,7 +47,7 @@ def span_of(values: pd.Series, heading: str, reading: Reading) -> int:
         return days
     if is_headed_so(values, heading):
         told = f"{heading!r} has a value on every day, so it looks like a rolling sum."
-        raise RefusalError(told, _settle_span(7))
+        raise InputError(told, _settle_span(7))
     return 1
 
 
@@ -84,10 +84,8 @@ def totals_of_sums(
     # A --start or an --end that the file covers must not fall outside the dates that are kept.
     if options.end is not None and last <= as_date(options.end, "end date") <= counts.index[-1]:
         reading.assume(end=last)
-    if (
-        options.start is not None
-        and (start := as_date(options.start, "start date")) >= counts.index[0]
-    ):
+    start = None if options.start is None else as_date(options.start, "start date")
+    if start and start >= counts.index[0]:
         reading.assume(start=max(start, kept.index[0]))
     after_gap = kept.index.to_series().diff() > days * DAY
     lacks_part = (kept.isna() & kept.ffill().notna()).any(axis=1)
@@ -158,11 +156,8 @@ def doubt_overlapping(values: pd.Series, heading: str, reading: Reading) -> None
     values = values.reindex(pd.date_range(values.index[0], values.index[-1]))
     level = values.rolling(3).mean()
     wiggles = values.diff().diff().where(level > 0)  # A run of zeros is smooth, and says nothing.
-    if (
-        reading.options.rolling_days
-        or reading.doubted("occupancy")
-        or wiggles.count() < FEWEST_DAYS
-    ):
+    is_settled = reading.options.rolling_days or reading.doubted("occupancy")
+    if is_settled or wiggles.count() < FEWEST_DAYS:
         return
     if (values.diff() < 0).sum() < FEWEST_FALLS or not (wiggles**2).mean() > ROUNDING_WIGGLE:
         return

@@ -116,9 +116,8 @@ def row_dates(table: pd.DataFrame, cells: pd.Series, reading: Reading) -> pd.Ser
     undated = cells[dates.isna()]
     # Words alone, such as "no symptoms", are no mistyped date.
     unknown = is_missing(undated) | ~(undated.str.contains(r"\d") | (undated == FORMULA))
-    if reading.options.counts != "rows" and (undated == "").sum() > max(
-        MOST_BLANK_DATES * len(cells), 1
-    ):
+    many_blanks = (undated == "").sum() > max(MOST_BLANK_DATES * len(cells), 1)
+    if many_blanks and reading.options.counts != "rows":
         unknown &= undated != ""
     skipped = []
     for row, values in zip(undated.index, table.loc[undated.index].to_numpy(), strict=True):

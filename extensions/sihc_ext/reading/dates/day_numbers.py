@@ -62,9 +62,8 @@ def _check_numbers(days: pd.Series, texts: pd.Series, others: pd.DataFrame) -> N
     if (steps == 1).sum() == len(steps) - 1 > 1 and steps.min() <= 1 - SHORTEST_MONTH:
         raise InputError(f"{texts.name!r} starts again in row {steps.idxmin()}. Write whole dates.")
     for row in days.index[days.isna()]:
-        if others.loc[row].map(looks_like_number).any() and not vocabulary.names_a_total(
-            texts[row]
-        ):
+        has_count = others.loc[row].map(looks_like_number).any()
+        if has_count and not vocabulary.names_a_total(texts[row]):
             raise InputError(f"Row {row} has a count, but no day number in {texts.name!r}.")
 
 

@@ -6,7 +6,6 @@ import re
 import zipfile
 import zlib
 from pathlib import PurePosixPath
-from zipfile import BadZipFile
 
 import pandas as pd
 
@@ -21,6 +20,7 @@ MEGABYTE, CELL_BYTES = 2**20, 8
 GZIP, ZIP, PARQUET = b"\x1f\x8b", b"PK\x03\x04", b"PAR1"
 MOST_LAYERS = 2  # A gzip inside a zip.
 TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".parquet", ".gz"}
+DAMAGE = (OSError, EOFError, ValueError, NotImplementedError, zlib.error, zipfile.BadZipFile)
 _CLUTTER = re.compile(r"(?i)(^|/)(__MACOSX|\.|read.?me|licen[sc]e|metadata)")
 
 
@@ -86,14 +86,7 @@ def unpack(content: bytes, reading: Reading) -> bytes:
                 return content
         except InputError:
             raise
-        except (
-            OSError,
-            EOFError,
-            ValueError,
-            NotImplementedError,
-            zlib.error,
-            BadZipFile,
-        ) as error:
+        except DAMAGE as error:
             raise InputError(f"The compressed file or workbook is damaged ({error}).") from None
     raise InputError("The file is compressed several times over. Unpack it first.")
 
@@ -116,9 +109,8 @@ def read_parquet(content: bytes) -> pd.DataFrame:
         )
         table = parquet.ParquetFile(pa.BufferReader(content), read_dictionary=schema.names).read()
         for chunk in (chunk for column in table.columns for chunk in column.chunks):
-            if pa.types.is_dictionary(chunk.type) and not pa.types.is_primitive(
-                chunk.type.value_type
-            ):
+            kind = chunk.type
+            if pa.types.is_dictionary(kind) and not pa.types.is_primitive(kind.value_type):
                 lengths = compute.binary_length(chunk.dictionary).take(chunk.indices)
                 size += compute.sum(lengths).as_py() or 0
         check_size(size)

@@ -56,11 +56,8 @@ def _total_across(name: str, grid: pd.DataFrame, labels: pd.DataFrame) -> str | 
         across = pd.MultiIndex.from_frame(labels[crossing])
         shared = across.isin(across[keys == label]) & across.isin(across[keys != label])
         counts = _by_label(grid, keys[shared])
-        if (
-            counts.shape[1] > 1
-            and counts.sum().idxmax() == label
-            and totals.is_total(counts, label)
-        ):
+        is_largest = counts.shape[1] > 1 and counts.sum().idxmax() == label
+        if is_largest and totals.is_total(counts, label):
             return label
     return None
 

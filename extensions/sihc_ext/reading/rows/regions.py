@@ -98,9 +98,8 @@ def _refuse_columns_of_places(table: pd.DataFrame, region: str) -> None:
     counts = [x for x in count_columns(table) if not vocabulary.names_another_measure(x)]
     counts = [x for x in counts if not (vocabulary.names_a_group(x) or x.startswith("column "))]
     unexplained = [name for name in counts if not words(name) <= vocabulary.UNDERSTOOD]
-    if len(unexplained) > 1 or (
-        len(counts) > 1 and words(" ".join(unexplained)) & vocabulary.CASES
-    ):
+    some_are_cases = words(" ".join(unexplained)) & vocabulary.CASES
+    if len(unexplained) > 1 or (len(counts) > 1 and some_are_cases):
         raise InputError(
             f"There is no region {region!r} in the file, but one of its columns of counts may be "
             f"that region's: {listing(counts, MANY)}. {settle('cases_column')}"

@@ -7,7 +7,7 @@ from sihc_ext.reading import words as vocabulary
 from sihc_ext.reading.cell_text import is_numeric
 from sihc_ext.reading.names import listing, named_column
 from sihc_ext.reading.options import COMPANIONS, Options, settle
-from sihc_ext.reading.refusals import MayBeLineListError, RefusalError
+from sihc_ext.reading.refusals import MayBeLineListError
 from sihc_ext.reading.subject import diseases
 from sihc_ext.reading.words import CASES, POSITIVES, UNDERSTOOD, words
 
@@ -55,7 +55,7 @@ def _no_cases_error(table: pd.DataFrame) -> InputError:
     else:
         told += f" The columns are {listing(list(table))}."
     advice = f"If {listing(whole)} does count cases: {settle('cases_column')}" if whole else ""
-    return (RefusalError if rates or present else MayBeLineListError)(told, advice)
+    return (InputError if rates or present else MayBeLineListError)(told, advice)
 
 
 def case_columns(table: pd.DataFrame, disease: str | None = None) -> list[str]:

@@ -70,11 +70,8 @@ def choose_measure(kinds: list[str], where: str, advice: str, reading: Reading) 
 def choose_label(headings: dict[str, DatedHeading], reading: Reading) -> str | None:
     """In a wide table, the label of the columns to read, or None to read them all."""
     labels = list(dict.fromkeys(dated.label for dated in headings.values()))
-    wanted = (
-        labels
-        if reading.options.cases_column
-        else diseases.only_of(labels, reading.options.disease)
-    )
+    options = reading.options
+    wanted = labels if options.cases_column else diseases.only_of(labels, options.disease)
     chosen = choose_measure(wanted, "The header", settle("cases_column"), reading)
     if chosen is None and len({dated.period for dated in headings.values()}) < len(headings):
         raise InputError(f"Each date has columns for {listing(labels)}. {settle('cases_column')}")
@@ -101,12 +98,8 @@ def select_measure(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame,
                     )
                     table = table[table[name] == kind]
                 is_named = plain(kind) == plain(reading.options.cases_column or "")
-                if (
-                    len(kinds) > 1
-                    or is_named
-                    or vocabulary.quantity_in(kind)
-                    or vocabulary.names_another_measure(kind)
-                ):
+                is_measure = vocabulary.quantity_in(kind) or vocabulary.names_another_measure(kind)
+                if len(kinds) > 1 or is_named or is_measure:
                     return table.drop(columns=name), kind
     return table, ""
 

@@ -80,12 +80,7 @@ def with_usual_growth(
         own = OWN_SEASON if shared.season else 1.0
         usual = own * _as_g(season, days) + (1 - own) * usual
     departure = np.interp(shared_days, np.arange(1 - len(shared.g), 1), shared.g)
-    usual += (
-        waves.borrowed * departure * 0.5 ** (np.maximum(shared_days, 0) / waves.borrowing.half_life)
-    )
-    return replace(
-        model,
-        usual_g=tuple(usual.tolist()),
-        usual_sd=waves.borrowed * shared.last_sd,
-        tuning=waves.borrowing,
-    )
+    fading = 0.5 ** (np.maximum(shared_days, 0) / waves.borrowing.half_life)
+    usual += waves.borrowed * departure * fading
+    sd = waves.borrowed * shared.last_sd
+    return replace(model, usual_g=tuple(usual.tolist()), usual_sd=sd, tuning=waves.borrowing)

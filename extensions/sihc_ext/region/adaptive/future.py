@@ -92,24 +92,19 @@ def _reports_per_case(
     shocks = streams.reporting.standard_normal((days - known, count))
     sd = tuning.future_reporting_sd * wider
     factors = np.exp(fade(draws["reporting"], shocks, tuning.reporting_half_life, sd))
-    next_weekdays = (
-        expected.dates.day_of_week + 1
-    ) % 7  # A day's step feeds the next day's report.
+    # A day's step feeds the next day's report.
+    next_weekdays = (expected.dates.day_of_week + 1) % 7
     factors *= np.exp(expected.log_testing) * draws["weekday"][:, next_weekdays]
-    return (
-        factors
-        * (streams.dispersion.standard_gamma(draws["size"], (days, count)) / draws["size"]).T
-    )
+    overdispersion = streams.dispersion.standard_gamma(draws["size"], (days, count)) / draws["size"]
+    return factors * overdispersion.T
 
 
 def courses(
     draws: Draws, expected: Expected, tuning: Tuning, heal_rate: float, seed: int
 ) -> Courses:
     """On the paper's scale."""
-    count, streams = (
-        len(draws["g"]),
-        Streams(*np.random.default_rng(seed).spawn(len(Streams._fields))),
-    )
+    count = len(draws["g"])
+    streams = Streams(*np.random.default_rng(seed).spawn(len(Streams._fields)))
     wider = np.exp(tuning.surprise_spread * streams.per_draw.standard_normal(count))
     g = _growth(draws["g"], expected, tuning, wider, streams)
     pace = draws["D_I"] * (1 / DAYS_TO_CONFIRM + 1 / DAYS_TO_HEAL)  # gamma_0 / gamma.

@@ -1,4 +1,4 @@
-"""Work out the coordinates of `adaptive_coordinates.py` for one region's reports."""
+"""Work out the coordinates of `coordinates.py` for one region's reports."""
 
 import math
 
@@ -51,16 +51,12 @@ def _around(data: Data, first: float, weights: Array, size: float, rough: bool) 
 def guided(data: Data) -> Target:
     """The posterior. A rough guide finds the mode, and the course there gives a better one."""
     terms = data.basis.shape[1]
-    start = np.zeros(
-        WEIGHTS + terms + data.reporting_basis.shape[1] + data.completeness_basis.shape[1]
-    )
+    further = data.reporting_basis.shape[1] + data.completeness_basis.shape[1]
+    start = np.zeros(WEIGHTS + terms + further)
     start[:WEIGHTS], start[FIRST_CASES] = data.priors[:, 0], 0.0
     rough = _around(data, 0.0, np.zeros(terms), TYPICAL_SIZE, rough=True)
-    level = (
-        rough.guide.level
-        - rough.guide.lever @ place(start, rough.guide)[0][WEIGHTS : WEIGHTS + terms]
-    )
-    rough.priors[FIRST_CASES, 0] = level
+    weights = place(start, rough.guide)[0][WEIGHTS : WEIGHTS + terms]
+    rough.priors[FIRST_CASES, 0] = rough.guide.level - rough.guide.lever @ weights
 
     x = find_mode(Target(log_density, tuple(rough), start), NEWTON_STEPS)
     point = place(x, rough.guide)[0]

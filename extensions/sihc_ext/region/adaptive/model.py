@@ -89,10 +89,8 @@ class AdaptiveModel:
         tuning, table = self.tuning, self.series.regular_reports
         last = np.array((table["date"] - self.series.start).dt.days, dtype=np.int64)
         basis, reporting = bases(len(self.confirmed), tuning.smoothness, tuning.reporting_half_life)
-        d_c = (
-            math.log(self.stretch * DAYS_TO_CONFIRM),
-            SURVEYED_WIDTH if self.survey else PRIOR_WIDTH,
-        )
+        width = SURVEYED_WIDTH if self.survey else PRIOR_WIDTH
+        d_c = math.log(self.stretch * DAYS_TO_CONFIRM), width
         # `guided` centres the first day's cases on the reports.
         priors = [(0, 3.0), d_c, (0, 0.5), (math.log(TYPICAL_SIZE), 1.5), *[(0, 0.4)] * 6]
         data = Data(
@@ -138,9 +136,8 @@ class AdaptiveModel:
             "reporting": reporting @ data.reporting_basis.T,
         }
         if len(self.completeness):
-            draws["completeness"] = np.exp(
-                data.log_completeness + completeness @ data.completeness_basis.T
-            )
+            errors = completeness @ data.completeness_basis.T
+            draws["completeness"] = np.exp(data.log_completeness + errors)
         return draws
 
     def simulator(self, draws: Draws, days: int, seed: int) -> Simulator:

@@ -23,10 +23,8 @@ def two_waves(seed: int, days: int = 140) -> Simulated:
     levels = rng.uniform([1.25, 0.78, 1.15, 0.8], [1.5, 0.92, 1.3, 0.95])
     turns, widths = rng.normal([28, 65, 105], 4), rng.uniform(3, 6, 3)
     rt = levels[0] + expit((np.arange(days)[:, None] - turns) / widths) @ np.diff(levels)
-    confirm_rate, heal_rate = (
-        1 / (DAYS_TO_CONFIRM * rng.lognormal(0, PRIOR_WIDTH)),
-        1 / DAYS_TO_HEAL,
-    )
+    confirm_rate = 1 / (DAYS_TO_CONFIRM * rng.lognormal(0, PRIOR_WIDTH))
+    heal_rate = 1 / DAYS_TO_HEAL
 
     s, i, infectious, expected = float(POPULATION), rng.uniform(100, 500), [], []
     for today in rt:

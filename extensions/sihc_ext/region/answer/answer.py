@@ -223,10 +223,8 @@ class Answer(Outlook):
             return [
                 f"By {source}, {share:.0%} of infections are never confirmed. Counts cannot show it."
             ]
-        per_case, infected = (
-            interval(self.fit.draws["infections_per_case"]),
-            self.now("infected_percent"),
-        )
+        per_case = interval(self.fit.draws["infections_per_case"])
+        infected = self.now("infected_percent")
         if self.fit.bounds_level:
             least = (
                 f"Each confirmed case now stands for at least {amount(float(per_case['lower']))} infections, "
@@ -258,11 +256,8 @@ class Answer(Outlook):
 
     def lines(self) -> list[str]:
         sentences = [self.heading(), *self.state_now(), *self.ahead(), *self.withheld()]
-        lines = [
-            line
-            for text in sentences
-            for line in textwrap.wrap(text, LINE_WIDTH, break_on_hyphens=False)
-        ]
+        wrap = textwrap.TextWrapper(LINE_WIDTH, break_on_hyphens=False).wrap
+        lines = [line for text in sentences for line in wrap(text)]
         return [*lines, "", *self.reopenings()] if self.scenarios else lines
 
     def warnings(self) -> list[str]:

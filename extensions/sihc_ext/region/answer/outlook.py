@@ -18,7 +18,6 @@ from sihc_ext.region.answer.scenarios import planned
 from sihc_ext.region.fitted import RegionFit
 from sihc_ext.region.late_reports.nowcast import nowcast
 from sihc_ext.region.options import MODELS
-from sihc_ext.series.concerns import INVENTED
 
 WEEKS_AHEAD = (2, 4, 8)  # For the headline's chances.
 WORTH_DRAWING = 0.05  # A nowcast that can move a report by this share.
@@ -58,10 +57,6 @@ class Outlook:
     @property
     def until(self) -> pd.Timestamp:
         return self.trajectories["date"].max()
-
-    @property
-    def invented(self) -> bool:
-        return any(concern.kind == INVENTED for concern in self.fit.series.concerns)
 
     @cached_property
     def chances(self) -> pd.DataFrame:
@@ -145,9 +140,6 @@ class Outlook:
         table = self.fit.series.reports.merge(self.nowcast[["date", *LEVELS]], how="left")
         moving = (table["upper"] - table["cases"]).abs() > WORTH_DRAWING * table["cases"]
         moving &= any(x.option == "incomplete_days" for x in self.fit.concerns)  # As it warns.
-        counts = (
-            table[["cases", *LEVELS]]
-            .div(table["days"], axis=0)
-            .rename(columns={"cases": "per_day"})
-        )
+        counts = table[["cases", *LEVELS]].div(table["days"], axis=0)
+        counts = counts.rename(columns={"cases": "per_day"})
         return counts.assign(date=table["date"], kind=table["kind"].mask(moving, "incomplete"))

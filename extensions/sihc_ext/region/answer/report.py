@@ -8,7 +8,7 @@ import jinja2
 from matplotlib.figure import Figure
 
 from sihc.summaries import PAPER_SCALE
-from sihc_ext.common.replacing import together
+from sihc_ext.common.replacing import together, write_files
 from sihc_ext.region.answer import plots
 from sihc_ext.region.answer.answer import Answer
 from sihc_ext.region.answer.files import OF_A_BATCH, OF_A_FIT
@@ -46,7 +46,7 @@ PAGES.filters |= {
 
 
 def _marked(figure: Figure, answer: Answer) -> Figure:
-    if answer.invented:
+    if answer.fit.series.is_invented:
         stamp(figure, "invented")
     return figure
 
@@ -61,15 +61,8 @@ def overview(answer: Answer) -> Figure:
     if not (answer.on_real_level and fit.bounds_level):  # Else it is of a level that is not drawn.
         threshold = level
     curves = answer.with_quartiles(["expected_cases", judged, "rt"])
-    figure = overview_figure(
-        curves,
-        answer.reported(),
-        threshold,
-        series.region,
-        not fit.sound,
-        series.measure,
-        series.end,
-    )
+    titles = series.region, not fit.sound, series.measure
+    figure = overview_figure(curves, answer.reported(), threshold, *titles, series.end)
     return _marked(figure, answer)
 
 
@@ -88,14 +81,10 @@ def write_answer(answer: Answer, folder: Path, notes: Sequence[str] = ()) -> Non
     """A failure spares an earlier result. `notes` say how the file was read."""
     fit = answer.fit
     pictures = {name: render(figure, dpi=PICTURE_DPI) for name, figure in figures(answer).items()}
-    texts = {f"{name}.csv": csv_text(table) for name, table in tables(answer).items()} | {
-        "summary.txt": answer.summary() + "\n",
-    }
+    page = PAGES.get_template("region.html")
+    texts = {f"{name}.csv": csv_text(table) for name, table in tables(answer).items()}
+    texts["summary.txt"] = answer.summary() + "\n"
+    texts["report.html"] = page.render(answer=answer, fit=fit, pictures=pictures, notes=notes)
     with together(folder, outdated=OF_A_FIT + OF_A_BATCH) as scratch:
         fit.save(scratch / "posterior.nc")
-        page = PAGES.get_template("region.html")
-        texts["report.html"] = page.render(answer=answer, fit=fit, pictures=pictures, notes=notes)
-        for name, text in texts.items():
-            (scratch / name).write_bytes(text.encode())
-        for name, content in pictures.items():
-            (scratch / f"{name}.png").write_bytes(content)
+        write_files(scratch, texts | {f"{name}.png": png for name, png in pictures.items()})

@@ -16,9 +16,9 @@ def count(value: float) -> str:
 
 def amount(value: float) -> str:
     """As `count`, with two figures for a small one."""
-    return (
-        count(value) if abs(value) >= 10 else f"{float(f'{value:.2g}'):f}".rstrip("0").rstrip(".")
-    )
+    if abs(value) >= 10:
+        return count(value)
+    return f"{float(f'{value:.2g}'):f}".rstrip("0").rstrip(".")
 
 
 def points(value: float) -> str:

@@ -19,5 +19,5 @@ TABLES: dict[str, Callable[[Answer], pd.DataFrame]] = {
 
 def tables(answer: Answer) -> dict[str, pd.DataFrame]:
     """Those of invented counts say so in a last column, since a table travels without its page."""
-    mark = {"data": "invented"} if answer.invented else {}
+    mark = {"data": "invented"} if answer.fit.series.is_invented else {}
     return {name: table(answer).assign(**mark) for name, table in TABLES.items()}

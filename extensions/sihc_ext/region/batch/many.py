@@ -83,6 +83,11 @@ def _headlines(answer: Answer) -> dict[str, Any]:
     return row
 
 
+def _since(end: pd.Timestamp, table: pd.DataFrame) -> list[list[float]]:
+    """The rows of a table by date, each after its days since `end`."""
+    return table.set_axis((table.index - end).days).reset_index().to_numpy().tolist()
+
+
 def answer_region(
     series: CaseSeries,
     population: int,
@@ -102,16 +107,8 @@ def answer_region(
     return {
         "row": _headlines(answer),
         "tables": {name: csv_text(table) for name, table in tables.items()},
-        "curve": [
-            [(day - series.end).days, *row]
-            for day, row in zip(
-                shown.index, shown[list(LEVELS)].to_numpy().round(3).tolist(), strict=True
-            )
-        ],
-        "reports": [
-            [(day - series.end).days, round(x, 2)]
-            for day, x in zip(reported["date"], reported["per_day"], strict=True)
-        ],
+        "curve": _since(series.end, shown[list(LEVELS)].round(3)),
+        "reports": _since(series.end, reported.set_index("date")[["per_day"]].round(2)),
         "basis": answer.basis()[-1:],
         "rt_meaning": answer.rt_meaning(),
         "withheld": fit.why_no_level,
@@ -126,24 +123,15 @@ def answer_region(
 
 
 def _row(place: Place, outcome: Result | str | None) -> dict[str, Any]:
-    row = {
-        "region": place.region,
-        "status": "failed",
-        "message": "",
-        "name": place.name,
-        "population": place.population,
-    }
+    row: dict[str, Any] = {"region": place.region, "status": "failed", "message": ""}
+    row |= {"name": place.name, "population": place.population}
     if outcome is None:
-        return row | {
-            "status": "unmatched",
-            "message": "The populations table has no number as its population.",
-        }
-    if isinstance(outcome, str) or "error" in outcome:
-        return row | {
-            "message": (outcome if isinstance(outcome, str) else outcome["error"]).removeprefix(
-                "InputError: "
-            )
-        }
+        message = "The populations table has no number as its population."
+        return row | {"status": "unmatched", "message": message}
+    if isinstance(outcome, str):
+        return row | {"message": outcome}
+    if "error" in outcome:
+        return row | {"message": outcome["error"].removeprefix("InputError: ")}
     return row | outcome["row"]
 
 

@@ -40,10 +40,8 @@ def _picture(result: Result) -> dict[str, Any]:
         return WIDTH * (x - days.min()) / np.ptp(days)
 
     def points(x: np.ndarray, y: np.ndarray) -> list[str]:
-        return [
-            f"{a:.0f},{b:.1f}"
-            for a, b in zip(across(x), HEIGHT * (1 - np.minimum(y / top, 1)), strict=True)
-        ]
+        down = HEIGHT * (1 - np.minimum(y / top, 1))
+        return [f"{a:.0f},{b:.1f}" for a, b in zip(across(x), down, strict=True)]
 
     return {
         "line": " ".join(points(days, median)),

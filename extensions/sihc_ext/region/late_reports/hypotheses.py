@@ -5,7 +5,6 @@ carries both readings, each by its chance, unless one is too unlikely to matter.
 """
 
 import math
-from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
@@ -139,10 +138,8 @@ def _late_or_turning(
 ) -> Verdict:
     regular, log_share = series.regular_reports, evidence.log_share
     guess = Hypothesis("incomplete", _loosely(log_share, regular, evidence.reach), chance)
-    hypotheses, short = (
-        _with_guess(known, guess),
-        regular[log_share <= max(WORTH_NAMING, log_share[-1])],
-    )
+    hypotheses = _with_guess(known, guess)
+    short = regular[log_share <= max(WORTH_NAMING, log_share[-1])]
     if chance < PLAUSIBLE:
         return Verdict(hypotheses)
     if len(hypotheses) == 1:
@@ -227,12 +224,6 @@ def _recounted(series: CaseSeries) -> tuple[Concern, ...]:
 
 def judge_newest(series: CaseSeries, incomplete_days: int | None = None) -> Verdict:
     """The user's word comes first, then the file's revisions, then the shape of the counts."""
-    if incomplete_days is not None and not (
-        isinstance(incomplete_days, Integral) and incomplete_days >= 0
-    ):
-        raise InputError(
-            f"incomplete_days must be a whole number, 0 or more, not {incomplete_days!r}."
-        )
     with one_blas_thread():
         if incomplete_days is not None:
             verdict = _as_told(series, incomplete_days)

@@ -70,10 +70,8 @@ def growth_to_come(versions: pd.DataFrame, ladder: Ladder) -> pd.DataFrame:
     """By date: `log_growth` from the last version's count to the final one, and its `sd`."""
     versions = versions[versions.index >= versions.columns[-1] - HISTORY_DAYS * DAY]
     counts, ages = _by_delay(versions), (versions.columns[-1] - versions.index).days.to_numpy()
-    growth, present = (
-        _log_growth(counts, ages, ladder),
-        versions.iloc[:, -1].clip(lower=0).to_numpy(),
-    )
+    growth = _log_growth(counts, ages, ladder)
+    present = versions.iloc[:, -1].clip(lower=0).to_numpy()
     final = (present + 0.5) * np.exp(growth)
 
     squares, weights = np.zeros((2, LONGEST_DELAY + 1))
@@ -89,9 +87,8 @@ def growth_to_come(versions: pd.DataFrame, ladder: Ladder) -> pd.DataFrame:
             weights[delays] += weight
     delays = np.clip(ages, 0, LONGEST_DELAY)
     prior = (PRIOR_ERROR * growth) ** 2 + (FIRST_ERROR * 0.5 ** (ages - ages.min())) ** 2
-    variance = (np.maximum(squares, 0)[delays] + PRIOR_VERSIONS * prior) / (
-        weights[delays] + PRIOR_VERSIONS
-    )
+    weighted = np.maximum(squares, 0)[delays] + PRIOR_VERSIONS * prior
+    variance = weighted / (weights[delays] + PRIOR_VERSIONS)
     sd = ladder.inflation * np.sqrt(variance) * (ages < LONGEST_DELAY)
     return pd.DataFrame({"log_growth": growth, "sd": sd}, versions.index)
 

@@ -54,12 +54,10 @@ def ever_infected(history: History, day: int, generation_days: float) -> Array:
 
 def _pcr_positive(history: History, day: int, generation_days: float) -> Array:
     detected = PCR_DAYS * _gamma_by_day(PCR_MEAN_DAY, PCR_SHAPE)
-    reported = np.clip(
-        day + round(generation_days) - np.arange(len(detected)), 0, len(history.dates) - 1
-    )
-    return np.bincount(reported, detected * history.rate[reported], len(history.dates)).astype(
-        float
-    )
+    days = day + round(generation_days) - np.arange(len(detected))
+    reported = np.clip(days, 0, len(history.dates) - 1)
+    weights = np.bincount(reported, detected * history.rate[reported], len(history.dates))
+    return weights.astype(float)
 
 
 def surveyed(history: History, survey: Survey, population: int, generation_days: float) -> Measured:
@@ -89,11 +87,8 @@ def died(history: History, fatality: float | None, beliefs: Beliefs) -> tuple[Me
     days = (totals.index - dates[0]).days.to_numpy()
     # Where the file starts in mid-epidemic, the first deaths belong to cases that it lacks.
     under_way = history.rate[0] > 0.1 * history.rate[:90].max() and history.rate[0] > 1
-    marks = (
-        np.arange(days[-1], 2 * beliefs.days_to_death if under_way else -BLOCK_DAYS, -BLOCK_DAYS)
-        if len(days)
-        else days
-    )
+    first = 2 * beliefs.days_to_death if under_way else -BLOCK_DAYS
+    marks = np.arange(days[-1], first, -BLOCK_DAYS) if len(days) else days
     places = np.unique(np.maximum(np.searchsorted(days, marks, "right") - 1, 0))
     if len(places) < 2:
         return None, (
@@ -109,9 +104,8 @@ def died(history: History, fatality: float | None, beliefs: Beliefs) -> tuple[Me
     waited = np.clip(edges[:, None] - np.arange(len(dates)) + 1, 0, len(dead_by) - 1)
     weights = np.diff(dead_by[waited], axis=0) * ratio * history.cases
     fewest = weights.sum(axis=1)  # If every infection were confirmed.
-    usable = (deaths > 0) | (
-        (deaths == 0) & (fewest < ENOUGH_DEATHS / 2)
-    )  # Else they went unreported.
+    # No deaths, where many were due, went unreported.
+    usable = (deaths > 0) | ((deaths == 0) & (fewest < ENOUGH_DEATHS / 2))
     if fatality is None and fewest.sum() > max(deaths.sum(), ENOUGH_DEATHS):
         return None, (
             "they are too few even for the confirmed cases, so the default fatality ratio cannot hold "

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.ndimage import gaussian_filter1d
 
 from sihc.compiling import Array
+from sihc.counts import DAY
 from sihc_ext.region.trusted import trusted_days
 from sihc_ext.series.case_series import CaseSeries
 from sihc_ext.series.reports import tabulate_reports
@@ -66,9 +67,7 @@ class History:
 
         # Where cases come in late, deaths come in later still.
         late = 14 if incomplete_days or series.dated_by_event else 0
-        deaths = (
-            None if series.deaths is None else series.deaths[: series.end - pd.Timedelta(days=late)]
-        )
+        deaths = None if series.deaths is None else series.deaths[: series.end - late * DAY]
         cases[0] = series.cumulative[0]
         return cls(dates, cases, rate, deaths, *logs)
 

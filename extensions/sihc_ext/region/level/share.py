@@ -58,9 +58,8 @@ def _prior(history: History, beliefs: Beliefs) -> tuple[Array, Array]:
     """The mean of u, and its basis, [day, weight]."""
     dates, early = history.dates, earliness(history.dates, beliefs.early_days)
     knots, tents = _tents(len(dates), KNOT_DAYS)
-    drift = np.linalg.cholesky(
-        np.exp(-np.abs(np.subtract.outer(knots, knots)) / beliefs.drift_days)
-    )
+    apart = np.abs(np.subtract.outer(knots, knots))
+    drift = np.linalg.cholesky(np.exp(-apart / beliefs.drift_days))
     later = np.clip((dates - VACCINES_BEGAN).days / 180, 0, 1) + (dates < COVID_BEGAN)
     shapes = [
         np.full(len(dates), beliefs.region_sd),
@@ -77,9 +76,8 @@ def _prior(history: History, beliefs: Beliefs) -> tuple[Array, Array]:
         mean_with_tests += beliefs.positivity_slope * positivity
         # Before the first tests, u runs parallel to its course without them.
         first = np.isfinite(history.log_positivity).argmax()
-        mean = np.append(
-            mean[:first] - mean[first] + mean_with_tests[first], mean_with_tests[first:]
-        )
+        earlier = mean[:first] - mean[first] + mean_with_tests[first]
+        mean = np.append(earlier, mean_with_tests[first:])
         shapes += [
             beliefs.positivity_sd * positivity,
             *(beliefs.testing_sd * _testing_shapes(tests, history)).T,
