@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from sihc.counts import Counts
+from sihc.counts import DAY, Counts
 from sihc.posterior import FittedModel
 from sihc.projection import PER, Paths
 from sihc.summaries import LEVELS, interval, trajectories
@@ -27,13 +27,19 @@ def curves(paths: Mapping[str, Paths], *quantities: str) -> pd.DataFrame:
 
 
 def observed(series: Mapping[str, Counts], fits: Fits) -> pd.DataFrame:
-    """Columns state, date, confirmed_per_100k, new_cases (a day), and whether the fit saw the date."""
+    """Columns state, date, confirmed_per_100k, new_cases (a day), and whether the fit saw the date.
+
+    A report covers so many `days`, and `middle` is their middle.
+    """
 
     def table(state: str) -> pd.DataFrame:
         model, frame = fits[state].model, series[state].to_frame()
+        days = frame["date"].diff().dt.days.fillna(1)
         return frame.assign(
+            days=days,
+            middle=frame["date"] - (days - 1) / 2 * DAY,
             confirmed_per_100k=frame["cases"] * PER / model.population,
-            new_cases=frame["cases"].diff() / frame["date"].diff().dt.days,
+            new_cases=frame["cases"].diff() / days,
             fitted=frame["date"] <= model.series.end,
         )
 
@@ -41,18 +47,21 @@ def observed(series: Mapping[str, Counts], fits: Fits) -> pd.DataFrame:
 
 
 def next_weeks(paths: Mapping[str, Paths], counts: Mapping[str, Counts], end: str) -> pd.DataFrame:
-    """The new cases after `end`, the last fitted day, beside each state's projection of them.
+    """The new cases since each state's last count up to `end`, beside its projection of them.
 
     The columns are state, days, reported, median, lower, upper and covered. A state with no later
     count is left out, and so is one whose later counts may lack some days.
     """
     rows = []
     for state, series in counts.items():
-        has_gap = any(day > pd.Timestamp(end) for day in getattr(series, "unsure", ()))
-        if (days := (series.end - pd.Timestamp(end)).days) > 0 and not has_gap:
-            reported = series.cumulative[-1] - series.between(end=end).cumulative[-1]
-            new = paths[state].on(series.end, "confirmed") - paths[state].on(end, "confirmed")
-            rows.append({"state": state, "days": days, "reported": reported} | interval(new))
+        fitted = series.within(series.start, end)
+        has_gap = any(day > fitted.end for day in getattr(series, "unsure", ()))
+        if (days := (series.end - fitted.end).days) > 0 and not has_gap:
+            reported = series.cumulative[-1] - fitted.cumulative[-1]
+            first, last = (paths[state].on(x.end, "confirmed") for x in (fitted, series))
+            rows.append(
+                {"state": state, "days": days, "reported": reported} | interval(last - first)
+            )
     table = pd.DataFrame(rows, columns=["state", "days", "reported", *LEVELS])
     return table.assign(covered=table["reported"].between(table["lower"], table["upper"]))
 

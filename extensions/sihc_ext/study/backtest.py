@@ -64,11 +64,11 @@ def _last_scored_day(study: Study, state: str, end: str) -> str:
     return f"{reported[reported <= last].max() if (reported == end).any() else last:%Y-%m-%d}"
 
 
-def judged(study: Study, name: str, state: str, fit: FittedModel) -> Trial:
-    """A fit's projection of the two weeks after it, as far as there are reports of them."""
-    end, note = f"{fit.model.series.end:%Y-%m-%d}", unsound({state: fit}).get(state)
+def judged(study: Study, name: str, state: str, end: str, fit: FittedModel) -> Trial:
+    """The projection of a fit up to `end`, for two weeks or as far as there are reports of them."""
+    note = unsound({state: fit}).get(state)
     row = {"model": name, "state": state, "end": end, "fitted": True, "note": note}
-    last = _last_scored_day(study, state, end)
+    last = _last_scored_day(study, state, f"{fit.model.series.end:%Y-%m-%d}")
     paths = fit.paths(study.horizon if end == study.end else last)
     scores = tables.next_weeks({state: paths}, {state: data.reported(study, state, last)}, end)
     row |= scores.assign(log_wis=log_wis(scores)).iloc[0].to_dict() if len(scores) else {}
@@ -82,7 +82,7 @@ def trial(study: Study, name: str, state: str, end: str, run: Run) -> Trial:
     settings = study.with_model(name, end=end)
     try:
         fit = estimate_carefully(checked_model(settings, state), run, 0.85)
-        return judged(study, name, state, fit)
+        return judged(study, name, state, end, fit)
     except InputError as error:
         row = {"model": name, "state": state, "end": end, "fitted": False, "note": error.cause}
         return Trial(row)

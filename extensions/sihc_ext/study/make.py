@@ -18,6 +18,7 @@ from sihc.files import write_text
 from sihc_ext.common.console import print_any_text
 from sihc_ext.common.replacing import check_writable, read_manifest, together
 from sihc_ext.study.record import FAILURES, Study
+from sihc_ext.study.regions import doubts_of
 from sihc_ext.study.study_file import OWNER, owner_of, read_study
 from sihc_paper.folders import ROOT, plain_name
 from sihc_paper.outputs import NUMBERS_FILE, STAGING, folders
@@ -71,6 +72,9 @@ def main(file: str, seed: str, jobs: int) -> None:
     study: Any = read_study(path)
     folder, steps = folders(study)[1], itertools.count(1)
     check_writable(folder, _files_at_stake(folder), elsewhere="rename the study")
+    for state in study.states:
+        for text in doubts_of(study, state):
+            print(f"Warning: {state} will get no date. {text}", file=sys.stderr)
 
     with together(folder, outdated=read_manifest(folder)) as staging:
         runs = staging / "notebooks"

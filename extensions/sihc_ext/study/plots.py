@@ -33,7 +33,7 @@ def fit_against_counts(curves: pd.DataFrame, observed: pd.DataFrame) -> Figure:
     for state, ax in axes.items():
         rows, seen = curves[curves["state"] == state], observed[observed["state"] == state]
         band(ax, rows, rows["colour"].iloc[0], label="Median and 95% interval")
-        style.observed_points(ax, seen, "new_cases")
+        style.observed_points(ax, seen.assign(date=seen["middle"]), "new_cases")
         style.mark_end_of_data(ax, seen.loc[seen["fitted"], "date"].max())
         style.date_axis(ax, most=4 if len(states) in (1, 2, 4) else 3)
         style.count_axis(ax)

@@ -10,6 +10,7 @@ from sihc.errors import InputError
 from sihc_ext.common.us_states import state_policies, times_series
 from sihc_ext.reading.reader import read_cases
 from sihc_ext.series.case_series import CaseSeries
+from sihc_ext.series.concerns import Concern, Cost
 from sihc_ext.series.suitable import check_for_paper_model, check_series
 from sihc_ext.stated.checking import try_future
 from sihc_ext.stated.observations import CASES, TOTAL
@@ -18,6 +19,7 @@ from sihc_paper.posteriors import model_of
 from sihc_paper.settings import SEPTEMBER, Settings, after
 
 JUNE_EDITION_ENDS = "2020-06-29"
+AS_A_KEY = 'In a study, give an option as in cases = { file = "a.csv", date_order = "day-first" }.'
 
 
 def matching(name: str, known: Any, unknown: str) -> str:
@@ -43,21 +45,41 @@ def known_of(state: str) -> dict[str, Any]:
     return policies.loc[state].to_dict() if state in policies.index else {}
 
 
+def _with_its_subject(series: CaseSeries) -> CaseSeries:
+    """A level needs confirmed cases. Any disease will do, since the priors are the user's to set."""
+    unsure = (x for x in series.concerns if (x.cost, x.option) == (Cost.LEVEL, "signal"))
+    found = [concern._replace(cost=Cost.DATE) for concern in unsure]
+    if series.measure != "cases":
+        text = f"The counts are of {series.measure}. Name a column of cases with --cases-column."
+        found.append(Concern("not cases", text, "cases_column", Cost.DATE))
+    if series.disease not in (None, "covid"):
+        text = (
+            "The counts are not of COVID-19, so check that the priors and D_H suit their disease."
+        )
+        found.append(Concern("other disease", text, "disease", Cost.CAUTION))
+    return series.noting(*found)
+
+
 def counts_of(state: str, cases: dict[str, Any], end: str) -> CaseSeries:
     """All of a region's counts: from `read_cases(**cases)`, or the Times' first edition that reaches."""
     if cases:
-        return replace(read_cases(region=state, **cases), region=state)
+        try:
+            return _with_its_subject(replace(read_cases(region=state, **cases), region=state))
+        except InputError as error:
+            raise InputError(f"cases, for {state}: {error}", AS_A_KEY) from None
     in_june = after(end, SCORED_DAYS) <= JUNE_EDITION_ENDS
     return times_series(TIMES_JUNE_2020 if in_june else TIMES_FINAL)[state]
 
 
 def checked_model(settings: Settings, state: str) -> Any:
     """A region's model. It refuses counts that the model cannot take, or the lack of a fact that it needs."""
-    if (end := pd.Timestamp(settings.end)) not in (whole := settings.counts[state]).dates:
+    end, whole = pd.Timestamp(settings.end), settings.counts[state]
+    if not whole.dates.isin(pd.date_range(end=end, periods=7)).any():
+        nearest = whole.dates[abs(whole.dates - end).argmin()]
         raise InputError(
-            f"It has no count for end, {settings.end}. Its counts run from {whole.start:%Y-%m-%d} to "
-            f"{whole.end:%Y-%m-%d}. Set end to a day that has one, such as "
-            f"{whole.dates[abs(whole.dates - end).argmin()]:%Y-%m-%d}."
+            f"It has no count for end, {settings.end}, or the week before. Its counts run from "
+            f"{whole.start:%Y-%m-%d} to {whole.end:%Y-%m-%d}.",
+            f"Set end to a day that has one, such as {nearest:%Y-%m-%d}.",
         )
     series = CaseSeries.of(to_fit(settings, state))
     check_series(series, settings.populations[state])
@@ -83,6 +105,11 @@ def _needs_an_intervention(settings: Settings, state: str) -> bool:
         return True
     trial = model_of(replace(settings, orders={state: settings.start}), state)
     return "d" in trial.outline.read and "has_intervention" not in trial.outline.read
+
+
+def doubts_of(settings: Settings, state: str) -> list[str]:
+    """The reader's guesses that cost a region its date, each with the remedy."""
+    return [f"{text} {AS_A_KEY}" for text in settings.counts[state].doubts]
 
 
 def checked(settings: Settings) -> Settings:

@@ -17,6 +17,7 @@ from sihc_ext.stated.equations import equations
 from sihc_ext.stated.observations import CASES
 from sihc_ext.study.priors import UNINFORMED, as_stated
 from sihc_ext.study.record import PAPER, Study
+from sihc_ext.study.regions import doubts_of
 from sihc_ext.study.study_file import owner_of
 from sihc_paper import data, readable
 from sihc_paper.check.verdict import read_table
@@ -123,7 +124,10 @@ def the_data(study: Study) -> str:
         dates = study.orders[state] or "none", f"{series.start:%Y-%m-%d}"
         rows.append((escaped(state), f"{people:,}", *dates, f"{cases:,}"))
         left_out = _left_out(as_stated(model_of(study, state)))
-        texts[state] = [*warnings_of(whole.concerns), *whole.notes, *left_out]
+        warned = [text for text in warnings_of(whole.concerns) if text not in whole.doubts]
+        texts[state] = [*doubts_of(study, state), *warned, *whole.notes, *left_out]
+        if series.end < pd.Timestamp(study.end):
+            texts[state].append(f"The last count fitted is that of {series.end:%Y-%m-%d}.")
     headings = ["region", "population", "intervention", "day 1", "new cases"]
     source = f"The model is fitted to {escaped(study.source)}, from {study.start} to {study.end}."
     if study.source == SEPTEMBER.source:

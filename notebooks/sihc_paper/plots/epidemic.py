@@ -72,7 +72,8 @@ def daily_cases(daily: pd.DataFrame) -> Figure:
 def _cases_and_fit(ax: Axes, expected: pd.DataFrame, seen: pd.DataFrame) -> None:
     """One state's daily cases as bars, with the model's mean during the data and after them."""
     end = seen["date"].max()
-    ax.bar(seen["date"], seen["new_cases"], 1, color="#C8C8C8", label="Confirmed, observed")
+    bars = seen["middle"], seen["new_cases"], seen["days"]
+    ax.bar(*bars, color="#C8C8C8", label="Confirmed, observed")
     band(ax, expected[expected["date"] <= end], INK, linewidth=1, label="Confirmed, fitted mean")
     if len(projected := expected[expected["date"] >= end]) > 1:
         band(ax, projected, INK, linestyle="--", linewidth=1, label="Confirmed, projected mean")

@@ -44,7 +44,10 @@ def test_a_study_of_other_counts(copy):
         pd.DataFrame({"date": dates, "region": name, "cases": new.cumsum().round()})
         for name, new in (("Alpha", good), (ODD, bad), ("Gamma", good + 1))
     )
-    table.drop([11, 12]).to_csv(copy / "counts.csv", index=False)  # Two days are missing.
+    table = table.drop([11, 12])  # Two days are missing, and Alpha also lacks the study's end.
+    table[(table["region"] != "Alpha") | (table.index != 45)].to_csv(
+        copy / "counts.csv", index=False
+    )
     (copy / "mine.py").write_text(
         "from sihc_ext.stated import read_model\n"
         "class Mine(read_model('drifting.py')):\n"
@@ -85,6 +88,7 @@ def test_a_study_of_other_counts(copy):
     page, _, code = page.partition("<h2>The code</h2>")
     assert "<b>" not in page and "&lt;b&gt;$(touch ran)" in page.replace("&#36;", "$")
     assert "[I → C] = I / D_C" in page and "R(t) is raised to 1.4" in page and "class Mine" in code
+    assert "Alpha: The last count fitted is that of 2027-10-15" in page
     assert not re.search(r"California|New York|2020-|verdict", page) and str(copy) not in page
 
     with edited(folder / "table2.md", "Alpha", "Beta"):
@@ -126,6 +130,14 @@ def test_weeks_with_a_gap_in_their_counts_are_not_scored():
     dates = pd.date_range("2031-01-04", periods=5, freq="7D")
     series = sihc.CaseSeries(dates.delete(3), [10, 20, 30, 40], unsure=dates[4:])
     assert tables.next_weeks({}, {"A": series}, "2031-01-18").empty
+
+
+def test_a_region_is_scored_from_its_own_last_count():
+    paths = Epidemic(start="2031-01-01").paths(30, runs=9)
+    series = sihc.CaseSeries(paths.dates[::7], [10, 20, 40, 70, 110])
+    (row,) = tables.next_weeks({"A": paths}, {"A": series}, "2031-01-18").itertuples()
+    assert (row.days, row.reported) == (14, 70)
+    assert row.median == np.median(paths.confirmed[:, 28] - paths.confirmed[:, 14])
 
 
 def test_a_skewed_interval_keeps_its_small_numbers():

@@ -9,6 +9,7 @@ import pytest
 from helpers import ROOT
 from sihc import InputError
 from sihc_ext.study.backtest import earlier_ends
+from sihc_ext.study.regions import doubts_of
 from sihc_ext.study.study_file import read_study
 from sihc_paper.posteriors import model_of
 from sihc_paper.settings import SEPTEMBER
@@ -100,6 +101,32 @@ def test_irregular_reports_are_named_by_region_and_date(islands, tmp_path, chang
     with pytest.raises(InputError, match=f"Île du Nord: .*{cause}.*2031-11-20"):
         islands()
     assert list(islands('model = "paper"', "").models) == ["drifting", "paper"]  # Which takes them.
+
+
+def test_the_readers_doubts_and_refusals_have_their_remedy_as_a_key(islands, tmp_path):
+    table = pd.read_csv(tmp_path / "islands.csv", parse_dates=["date"])
+    table[table["date"].dt.day_of_week == 6].to_csv(tmp_path / "islands.csv", index=False)
+    (doubt,) = doubts_of(islands('model = "paper"', ""), "Great Skerry")
+    assert "could be the new cases" in doubt and "cases = { file" in doubt
+    table.replace("Great Skerry", "Skerry").to_csv(tmp_path / "islands.csv", index=False)
+    with pytest.raises(InputError, match=r"cases, for Great Skerry: .*no region.*cases = \{ file"):
+        islands()
+
+
+@pytest.mark.parametrize(
+    ("heading", "cause"),
+    [
+        ("total_admissions", "of admissions"),
+        ("total_inf_all", "Nothing says"),
+        ("total_flu_cases", ""),
+    ],
+)
+def test_only_cases_get_a_date(islands, tmp_path, heading, cause):
+    table = pd.read_csv(tmp_path / "islands.csv")
+    table.rename(columns={"cases": heading}).to_csv(tmp_path / "islands.csv", index=False)
+    study = islands('"islands.csv"', f'{{ file = "islands.csv", cases_column = "{heading}" }}')
+    doubts = model_of(study, "Great Skerry").series.doubts
+    assert len(doubts) == bool(cause) and cause in "".join(doubts)
 
 
 @pytest.mark.real_data
