@@ -17,6 +17,7 @@ class Drifting(SIHC):
         "drift": RandomWalk(sd=LogNormal(0.08, 0.5), every=7),  # On the log of transmission.
         "size": LogNormal(15, 1),  # A smaller size is noisier.
     }
+    prior_immunity = True  # So that in a later wave too, cases begin to grow at an R(t) of 1.
 
     def alpha(self, p, t):
         """The paper's fall, if there was an intervention, times the drift."""

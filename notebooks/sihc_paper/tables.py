@@ -34,6 +34,9 @@ def observed(series: Mapping[str, Counts], fits: Fits) -> pd.DataFrame:
 
     def table(state: str) -> pd.DataFrame:
         model, frame = fits[state].model, series[state].to_frame()
+        if (reports := getattr(series[state], "reports", None)) is not None:
+            # A user's series may only repeat its total on a day with no report.
+            frame = frame[frame["date"].isin([series[state].start, *reports["date"]])]
         days = frame["date"].diff().dt.days.fillna(1)
         return frame.assign(
             days=days,

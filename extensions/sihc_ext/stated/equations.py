@@ -130,7 +130,8 @@ def equations(model: BoundModel) -> str:
     statement: Any = model.statement()
     p, t = _symbols(model), Symbol("t")
     names, routes = statement.names("compartments"), model.structure.routes
-    now, before, after = ({x: Symbol(x + when) for x in names} for when in ("", "(t)", "(t + 1)"))
+    forms = ("{}", "{}(t)", "[{} after the flows of day t]")
+    now, before, after = ({x: Symbol(form.format(x)) for x in names} for form in forms)
 
     def alpha() -> list[str]:
         return [f"α(t) = {_text(statement.alpha(p, t))}"] if statement.has_alpha() else []

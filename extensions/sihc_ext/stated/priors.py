@@ -21,7 +21,8 @@ class Prior:
     """A subclass gives `log_density` and `draw`, and `bounds` unless the parameter is positive."""
 
     def __str__(self) -> str:
-        return f"{type(self).__name__}({', '.join(f'{x:.3g}' for x in astuple(self))})"
+        numbers = (f"{x:.3g}" if abs(x) < 100 else f"{x:g}" for x in astuple(self))
+        return f"{type(self).__name__}({', '.join(numbers)})"
 
     def __post_init__(self) -> None:
         if not all(isinstance(x, Real) for x in vars(self).values()):

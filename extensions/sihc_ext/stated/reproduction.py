@@ -25,7 +25,8 @@ class Generations:
         self.epidemic, self.runs, self.structure = epidemic, runs, epidemic.model.structure
         state, pool = epidemic.first_day(), self.structure.pool
         self._nobody = dict.fromkeys(self.structure.infected, Drawn(0.0))
-        emptied = self._nobody | ({TOTAL: Drawn(0.0)} if TOTAL in state.keys() - pool else {})
+        empties_total = TOTAL in state.keys() - pool and not epidemic.statement.prior_immunity
+        emptied = self._nobody | ({TOTAL: Drawn(0.0)} if empties_total else {})
         returned = sum(state[name] for name in emptied if name in self.structure.people)
         growth = 1 + returned / np.maximum(sum(state[name] for name in pool), LEAK)
         self._uninfected = [state | emptied | {name: growth * state[name] for name in pool}]

@@ -20,7 +20,15 @@ from sihc_ext.stated.vectors import ManyValued
 
 Values = dict[str, Any]
 METHODS = ("start", "alpha", "rates", "noise")
-SETTINGS = ("infected", "latent", "covariates", "days_before", "discrete_time", "steps_per_day")
+SETTINGS = (
+    "infected",
+    "latent",
+    "covariates",
+    "days_before",
+    "discrete_time",
+    "prior_immunity",
+    "steps_per_day",
+)
 PARTS = ("compartments", "infectious", "priors", *METHODS)
 MOST_STEPS = 32  # In a day.
 
@@ -37,6 +45,7 @@ class Compartments:
     covariates: ClassVar[Any] = ""  # Names of the data's columns, or a dated Series for each name.
     days_before = 1  # How long before the first observation the model starts.
     discrete_time = False  # Whether `rates` are whole days' changes, and not derivatives.
+    prior_immunity = False  # Whether R(t) takes those in C on day 1 as immune from earlier waves.
     # The flows usually settle these four.
     infected = ""  # Every stage of infection that leads to transmission.
     infectious = ""  # Those that count as infectious and unidentified.

@@ -30,10 +30,12 @@ def beside_priors(fit: FittedModel) -> pd.DataFrame:
 
     `sd_ratio` is the posterior sd over the prior's, on the sampler's unconstrained scale.
     """
-    rows, rng = [], np.random.default_rng(0)
+    rows, rng, posterior = [], np.random.default_rng(0), fit.draws
+    if isinstance(fit.model, PaperModel):
+        posterior["I_1"] = posterior["I"][:, 0]
     for name, prior in as_stated(fit.model).priors.items():  # type: ignore[arg-type]
         if isinstance(prior, Prior):
-            row = {"parameter": name, "prior": str(prior)} | interval(draws := fit.draws[name])
+            row = {"parameter": name, "prior": str(prior)} | interval(draws := posterior[name])
             if str(prior) != str(FLAT):
                 before = prior.draw(rng, PRIOR_DRAWS)
                 row |= {f"prior_{level}": x for level, x in interval(before).items()}

@@ -70,8 +70,11 @@ def _by_regions(texts: dict[str, list[str]]) -> str:
 def reopening(study: Study) -> str:
     """What a reopening means here."""
     days, rt = study.shock
-    usual = "transmission returns to its rate from before the intervention"
-    change = f"R(t) is raised to {rt:g}" if rt else usual
+    change = "transmission returns to its rate from before the intervention"
+    if rt:
+        counts_earlier = getattr(study.models[study.model_name], "prior_immunity", False)
+        cases = "cases since day 1" if counts_earlier else "past cases"
+        change = f"R(t) is raised to {rt:g}. R(t) does not allow for the immunity of {cases}"
     return f"A reopening is a what-if: for {days} days, {change}."
 
 
@@ -197,7 +200,7 @@ def scores(study: Study) -> str:
 def methods(study: Study, seed: str) -> str:
     """A paragraph that a paper could use, the citations, and the command."""
     convergence = _table(study, "convergence")
-    level = f"{study.level or 0:g} per 100,000"
+    level = f"{study.level or 0:g}"
     if study.benchmark:
         level = f"the level of {escaped(study.benchmark)} on {day(study.benchmark_date)}"
         level += ", drawn from its own posterior"

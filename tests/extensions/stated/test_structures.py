@@ -175,6 +175,13 @@ def test_r_falls_as_people_are_vaccinated():
     assert paths.rt[0] == pytest.approx(projected(Plain).rt[0] * np.exp(-0.01 * np.arange(86)))
 
 
+def test_with_prior_immunity_cases_are_steady_at_an_r_of_one():
+    later = variant(start=lambda _, p: {"I": p.I_1, "C": 0.3 * p.N}, prior_immunity=True)
+    paths = projected(later, sihc.Reopening(DATES[-1], days=28, rt=1), alpha0=0.4, eta=0.1)
+    assert paths.rt[0, -5] == pytest.approx(1) and paths.rt[0, 50] < 0.9
+    assert paths.infectious[0, -5] == pytest.approx(paths.infectious[0, -25], rel=0.01)
+
+
 def test_r_is_the_largest_eigenvalue_for_groups_that_mix_unevenly():
     contacts, shares = np.array([[1.6, 0.3], [0.5, 0.7]]), np.array([0.3, 0.7])
 

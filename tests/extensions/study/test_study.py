@@ -13,6 +13,7 @@ from checkouts import copy_of_the_repository, edited, make
 from helpers import ROOT
 from sihc_ext.study import make as make_study
 from sihc_ext.study import report, study_file
+from sihc_ext.study.priors import beside_priors
 from sihc_ext.study.record import Study
 from sihc_paper import readable, tables
 from sihc_paper.outputs import destination, show_figure
@@ -94,6 +95,22 @@ def test_a_study_of_other_counts(copy):
     with edited(folder / "table2.md", "Alpha", "Beta"):
         result = make(copy, "study", f"STUDY={FILE}")
     assert "table2.md (changed since" in result.stderr and "Running" not in result.stdout
+
+
+def test_the_papers_model_can_be_the_studys_own(fit):
+    table = beside_priors(fit).set_index("parameter")
+    assert list(table.index) == ["alpha0", "eta", "m", "D_C", "I_1"]
+    assert table.loc["I_1", "median"] == np.median(fit.draws["I"][:, 0])
+    assert table.loc["eta", "sd_ratio"] < 0.5 and table.loc["I_1", "prior"] == "flat"
+    text = report.the_model(sihc.read_study(ROOT / "examples/islands.toml"))
+    assert "C(t + 1) ~ Poisson(mean = [C after the flows of day t])" in text
+
+
+def test_a_day_without_a_report_is_drawn_with_the_next(fit):
+    totals = np.cumsum([500, 100, 100, 100, 0, 200, 100, 100])
+    series = sihc.CaseSeries(pd.date_range("2020-03-13", periods=8), totals)
+    seen = tables.observed({"A": series}, {"A": fit})[1:]
+    assert list(seen["days"]) == [1, 1, 1, 2, 1, 1] and (seen["new_cases"] == 100).all()
 
 
 def test_the_first_day_at_a_level_pairs_each_draw_with_its_own_level():
