@@ -77,7 +77,7 @@ def bound(model, data=CASES):
 
 
 def fitted(model, data=CASES, **options):
-    return sihc.fit(data, PEOPLE, model, intervention=ORDER, draws=400, progress=False, **options)
+    return sihc.fit(data, PEOPLE, model, intervention=ORDER, progress=False, **options)
 
 
 def medians(fit):

@@ -217,7 +217,7 @@ def test_a_mode_on_a_kink_does_not_fix_the_samplers_scale():
 
 
 def test_drifting_needs_no_intervention_and_never_projects_a_negative_count():
-    fit = sihc.fit(CASES.between(DATES[25]), PEOPLE, "drifting.py", draws=500, progress=False)
+    fit = sihc.fit(CASES.between(DATES[25]), PEOPLE, "drifting.py", progress=False)
     assert fit.convergence.mixed and "eta" not in fit.posterior
     assert np.nanmin(fit.paths("2034-03-01").new_cases) >= 0
 
